@@ -1,0 +1,1 @@
+"""Loop invariants: proved, short, and over the few variables that matter."""

@@ -1,0 +1,123 @@
+"""What the engine is asked and what it answers.
+
+Neither side holds a position: loops, checks and inputs are indices into the problem, so an answer
+stays good when the text around a function moves.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from oasis_engine.data.problem import Language, Problem
+from oasis_engine.data.terms import Value
+
+Engine = Literal["auto", "oasis"]
+State = dict[str, Value]
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """Decide the `checks` of `problem` within `seconds`.
+
+    `describe` lists the locations that should show what holds in them even if no proof needs it.
+    `samples` asks for states to plot.
+    """
+
+    problem: Problem
+    checks: tuple[int, ...]
+    language: Language
+    seconds: float
+    engine: Engine = "auto"
+    describe: tuple[int, ...] = ()
+    samples: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Invariant:
+    """A certified formula at a loop head, as text. `facts` are its conjuncts, with their variables.
+
+    `proves` lists the checks whose proof it is part of; it is empty if it only describes the loop.
+    """
+
+    text: str
+    relevant: tuple[str, ...]
+    facts: tuple[tuple[str, tuple[str, ...]], ...]
+    proves: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Visit:
+    """A run's `step`-th state, from 0: at a loop head, or at the check if `location` is FAIL.
+
+    Values that rest on an approximation are left out.
+    """
+
+    step: int
+    location: int
+    values: State
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """The value of `problem.inputs[input]`, read on the way to visit `step` and the `times - 1` next."""
+
+    step: int
+    input: int
+    value: Value
+    times: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Proved:
+    """Made by the certifier alone."""
+
+    prover: str
+
+
+@dataclass(frozen=True, slots=True)
+class Violated:
+    """Made by replay alone. `visits` is cut in the middle if the run, of `steps` states, is long."""
+
+    prover: str
+    visits: tuple[Visit, ...]
+    steps: int
+    readings: tuple[Reading, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Undecided:
+    """If `approximation` is set, the only failing run found leans on that one of `problem.inputs`."""
+
+    reason: str
+    approximation: int | None = None
+
+
+Verdict = Proved | Violated | Undecided
+
+
+@dataclass(frozen=True, slots=True)
+class Plot:
+    """States at a loop head over two variables. `region[row][column]` says whether the invariant
+    allows the point `(xs[column], ys[row])`; it is empty if there is no invariant."""
+
+    axes: tuple[str, str]
+    reachable: tuple[tuple[int, int], ...]
+    bad: tuple[tuple[int, int], ...]
+    xs: tuple[int, ...]
+    ys: tuple[int, ...]
+    region: tuple[tuple[bool, ...], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """All that is known so far; each outcome of a task replaces the one before.
+
+    A check that is not in `verdicts` is still open. `relevant` is the current guess at the
+    variables that matter. The other dicts are keyed by location.
+    """
+
+    verdicts: dict[int, Verdict] = field(default_factory=dict)
+    invariants: dict[int, Invariant] = field(default_factory=dict)
+    relevant: tuple[str, ...] = ()
+    plots: dict[int, Plot] = field(default_factory=dict)

@@ -1,0 +1,173 @@
+"""What a front end makes of a file: one transition system for each function.
+
+A `Problem` has one location for each loop head. A transition is all the loop-free paths between
+two locations. Its terms read the source location's variables, and *inputs*: any other variable,
+arbitrary and fresh each time the transition is taken. A relation such as SyGuS's Trans is a guard
+whose primed variables are inputs, with the updates `x := x!`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from oasis_engine.data.terms import TRUE, Term
+
+ENTRY = -1
+"""The source of transitions from the start. It has no variables."""
+FAIL = -2
+"""The target of a check's failures."""
+
+Language = Literal["c", "loop", "sygus"]
+CheckKind = Literal["assert", "division", "bounds", "overflow", "invariant", "requires", "ensures"]
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """Offsets, in code points, into the text of the user's own file."""
+
+    start: int
+    end: int
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    span: Span
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Variable:
+    """A variable at a loop head. Its term's name is what the user would call it there.
+
+    The bounds are those of its type: every transition into the location keeps within them.
+    A `hidden` variable cannot be named at the loop (it is shadowed, a caller's, or a temporary).
+    """
+
+    term: Term
+    low: int | None = None
+    high: int | None = None
+    changed: bool = True
+    hidden: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Input:
+    """An input of the transitions from `source`, read if `when` holds. `label` is for people.
+
+    If `approximates` names a construct, the program cannot choose the value: the engine does not
+    know it, and no counterexample may lean on it.
+    """
+
+    term: Term
+    source: int
+    label: str
+    span: Span
+    low: int | None = None
+    high: int | None = None
+    when: Term = TRUE
+    approximates: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Location:
+    """A loop head. `span` is the loop's keyword or label, and `extent` the whole loop.
+
+    `unmodelled` names the variables in scope that the problem leaves out (floats, pointers, ...).
+    `assigns` lists the ACSL locations that the loop may write, or is None if they cannot be named.
+    `written` holds the user's own invariants: hints only, each also a check.
+    """
+
+    variables: tuple[Variable, ...]
+    span: Span
+    extent: Span
+    function: str = ""
+    unmodelled: tuple[str, ...] = ()
+    assigns: tuple[str, ...] | None = None
+    written: tuple[Term, ...] = ()
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return tuple(variable.term for variable in self.variables)
+
+
+@dataclass(frozen=True, slots=True)
+class Transition:
+    """Taken if `guard` and `assumed` hold; `updates` are the target's variables' new values.
+
+    `assumed` says that signed arithmetic on the way does not overflow. It stands apart because
+    few proofs need it. A failure has no updates, and `watched` names the values at the check.
+    """
+
+    source: int
+    target: int
+    guard: Term
+    updates: tuple[Term, ...] = ()
+    assumed: Term = TRUE
+    watched: tuple[tuple[str, Term], ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    """Holds if none of its `failures`, transitions to FAIL, can be taken. `function` contains it."""
+
+    kind: CheckKind
+    span: Span
+    failures: tuple[Transition, ...]
+    function: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """`inputs` is in order of execution. An input that it does not list is unbounded and exact."""
+
+    name: str
+    locations: tuple[Location, ...]
+    transitions: tuple[Transition, ...]
+    checks: tuple[Check, ...]
+    inputs: tuple[Input, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Function:
+    """A function alone, for all arguments that its preconditions allow, with its callees inlined.
+
+    `callers` names the functions whose problems together hold every call of this one in the file;
+    it is empty if there is no call, or if some call is not inlined. `assumptions` are what a proof
+    takes for granted, in words.
+    """
+
+    problem: Problem
+    span: Span
+    callers: tuple[str, ...] = ()
+    assumptions: tuple[Message, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Symbol:
+    """A name that the file defines, for outlines and go-to-definition."""
+
+    name: str
+    kind: Literal["function", "variable", "loop"]
+    span: Span
+    extent: Span
+    uses: tuple[Span, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Program:
+    """All that was read from one file. A function with an error is not among `functions`."""
+
+    language: Language
+    functions: tuple[Function, ...] = ()
+    errors: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
+    symbols: tuple[Symbol, ...] = ()
+
+
+class Notation(Protocol):
+    """How a language writes formulas over a location's variables. `read` undoes `show`."""
+
+    def show(self, term: Term) -> str: ...
+
+    def read(self, text: str, scope: tuple[Term, ...]) -> Term: ...

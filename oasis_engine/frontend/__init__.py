@@ -1,0 +1,1 @@
+"""Text to problems and located errors. The only user of Lark."""

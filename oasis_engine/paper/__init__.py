@@ -1,0 +1,1 @@
+"""The method of "On Scaling Data-Driven Loop Invariant Inference"."""

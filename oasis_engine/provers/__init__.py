@@ -1,0 +1,1 @@
+"""The provers beside the paper's, one module each."""

@@ -1,0 +1,1 @@
+"""Scoped, limited solver queries. The only user of z3."""

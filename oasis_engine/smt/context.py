@@ -1,0 +1,105 @@
+"""A z3 context, and terms translated into it.
+
+This calls z3's C API directly: its object layer costs more than most of our queries do.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from z3 import z3core as z3
+from z3.z3types import Ast
+
+from oasis_engine.data.terms import ZERO, Op, Sort, Term, div, ite, le, mod, neg, subterms
+
+Native = Any
+
+_VARIADIC = {Op.ADD: z3.Z3_mk_add, Op.MUL: z3.Z3_mk_mul, Op.AND: z3.Z3_mk_and, Op.OR: z3.Z3_mk_or}
+_FIXED = {
+    Op.DIV: z3.Z3_mk_div,
+    Op.MOD: z3.Z3_mk_mod,
+    Op.ITE: z3.Z3_mk_ite,
+    Op.EQ: z3.Z3_mk_eq,
+    Op.LE: z3.Z3_mk_le,
+    Op.LT: z3.Z3_mk_lt,
+    Op.NOT: z3.Z3_mk_not,
+}
+
+
+class OutOfTime(Exception):
+    """A query was asked after the deadline."""
+
+
+def array(items: Sequence[Native]) -> Native:
+    return (Ast * len(items))(*items)
+
+
+def version() -> str:
+    return str(z3.Z3_get_full_version())
+
+
+class Smt:
+    """One thread's solver context. No query runs past `deadline`, a time of `time.monotonic`."""
+
+    def __init__(self, deadline: float = float("inf")) -> None:
+        self.deadline = deadline
+        config = z3.Z3_mk_config()
+        # Without reference counts, every term lives as long as the context does.
+        self.native = z3.Z3_mk_context(config)
+        z3.Z3_del_config(config)
+        self._handler = z3.Z3_set_error_handler(self.native, lambda *_: None)
+        self.sorts = {Sort.INT: z3.Z3_mk_int_sort(self.native), Sort.BOOL: z3.Z3_mk_bool_sort(self.native)}
+        self._translated: dict[Term, Native] = {}
+        self._delete = z3.Z3_del_context
+
+    def __del__(self) -> None:
+        self._delete(self.native)
+
+    def seconds_left(self) -> float:
+        left = self.deadline - time.monotonic()
+        if left <= 0:
+            raise OutOfTime
+        return left
+
+    def interrupt(self) -> None:
+        """End the running query and refuse later ones. Any thread may call this."""
+        self.deadline = 0.0
+        z3.Z3_interrupt(self.native)
+
+    def symbol(self, name: str) -> Native:
+        return z3.Z3_mk_string_symbol(self.native, name)
+
+    def parameters(self, values: dict[str, int | bool]) -> Native:
+        """A parameter set, which lives until the context makes its next object."""
+        parameters = z3.Z3_mk_params(self.native)
+        for name, value in values.items():
+            setter = z3.Z3_params_set_bool if isinstance(value, bool) else z3.Z3_params_set_uint
+            setter(self.native, parameters, self.symbol(name), value)
+        return parameters
+
+    def translate(self, root: Term) -> Native:
+        known = self._translated
+        if root not in known:
+            for term in subterms(root, skip=known):
+                known[term] = self._node(term, [known[arg] for arg in term.args])
+        return known[root]
+
+    def _node(self, term: Term, args: list[Native]) -> Native:
+        context = self.native
+        if term.op in _FIXED:
+            return _FIXED[term.op](context, *args)
+        if term.op in _VARIADIC:
+            return _VARIADIC[term.op](context, len(args), array(args))
+        if term.op is Op.VAR:
+            # A user's name never reaches the solver.
+            symbol = z3.Z3_mk_int_symbol(context, len(self._translated))
+            return z3.Z3_mk_const(context, symbol, self.sorts[term.sort])
+        if term.sort is Sort.BOOL:
+            return z3.Z3_mk_true(context) if term.value else z3.Z3_mk_false(context)
+        if term.op is Op.CONST:
+            return z3.Z3_mk_numeral(context, str(term.value), self.sorts[Sort.INT])
+        left, right = term.args
+        euclid = div if term.op is Op.QUOT else mod
+        return self.translate(ite(le(ZERO, left), euclid(left, right), neg(euclid(neg(left), right))))

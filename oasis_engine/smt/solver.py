@@ -1,0 +1,111 @@
+"""Incremental satisfiability queries under a work limit."""
+
+from __future__ import annotations
+
+import enum
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from z3 import z3core as z3
+from z3.z3types import Ast, Z3Exception
+
+from oasis_engine.data.system import Valuation
+from oasis_engine.data.terms import Sort, Term, Value
+from oasis_engine.smt.context import Native, Smt, array
+
+WORK = 300_000
+"""The default limit of one query, in z3's resource units: roughly a tenth of a second."""
+_WORK_PER_SECOND = 300_000  # z3 does not count all nonlinear work, so a generous clock backs the limit.
+
+
+class Status(enum.Enum):
+    UNSAT = -1
+    UNKNOWN = 0
+    SAT = 1
+
+
+class Solver:
+    """`check` gives UNKNOWN past `work`, and raises `OutOfTime` past the context's deadline."""
+
+    def __init__(self, smt: Smt, *formulas: Term, work: int = WORK, native: Native = None) -> None:
+        self.smt = smt
+        self._context = smt.native
+        self._solver = native or z3.Z3_mk_simple_solver(self._context)
+        z3.Z3_solver_inc_ref(self._context, self._solver)
+        self._release = z3.Z3_solver_dec_ref, z3.Z3_model_dec_ref
+        self._model: Native = None
+        self._assumptions: Sequence[Term] = ()
+        self._work = work
+        self._seconds = float("inf")
+        self.add(*formulas)
+
+    def __del__(self) -> None:
+        self._forget_model()
+        self._release[0](self._context, self._solver)
+
+    def add(self, *formulas: Term) -> None:
+        for formula in formulas:
+            self._call(z3.Z3_solver_assert, self.smt.translate(formula))
+
+    @contextmanager
+    def scope(self, *formulas: Term) -> Iterator[None]:
+        """Assert formulas for the length of a `with` block."""
+        self._call(z3.Z3_solver_push)
+        try:
+            self.add(*formulas)
+            yield
+        finally:
+            self._call(z3.Z3_solver_pop, 1)
+
+    def configure(self, **options: int | bool) -> None:
+        self._call(z3.Z3_solver_set_params, self.smt.parameters(options))
+
+    def check(self, *assumptions: Term) -> Status:
+        """Are the assertions satisfiable together with these formulas?"""
+        self._forget_model()
+        seconds = min(self.smt.seconds_left(), 0.2 + self._work / _WORK_PER_SECOND)
+        if seconds < self._seconds - 0.1:
+            self._seconds = seconds
+            self.configure(timeout=int(seconds * 1000) + 1, rlimit=min(self._work, 2**31), ctrl_c=False)
+        self._assumptions = assumptions
+        natives = array([self.smt.translate(assumption) for assumption in assumptions])
+        try:
+            return Status(z3.Z3_solver_check_assumptions(self._context, self._solver, len(natives), natives))
+        except Z3Exception:
+            return Status.UNKNOWN
+
+    def value(self, term: Term) -> Value:
+        """The term's value in the model of the last check, which was SAT."""
+        if self._model is None:
+            self._model = self._call(z3.Z3_solver_get_model)
+            z3.Z3_model_inc_ref(self._context, self._model)
+        result = (Ast * 1)()
+        z3.Z3_model_eval(self._context, self._model, self.smt.translate(term), True, result)
+        if term.sort is Sort.BOOL:
+            return bool(z3.Z3_get_bool_value(self._context, result[0]) == 1)
+        return int(z3.Z3_get_numeral_string(self._context, result[0]))
+
+    def values(self, terms: Iterable[Term]) -> Valuation:
+        return {term: self.value(term) for term in terms}
+
+    def core(self) -> list[Term]:
+        """Assumptions of the last check, which was UNSAT, that suffice to make it so."""
+        vector = self._call(z3.Z3_solver_get_unsat_core)
+        count = z3.Z3_ast_vector_size(self._context, vector)
+        used = {z3.Z3_ast_vector_get(self._context, vector, i).value for i in range(count)}
+        return [term for term in self._assumptions if self.smt.translate(term).value in used]
+
+    def _call(self, function: Native, *args: Native) -> Native:
+        try:
+            return function(self._context, self._solver, *args)
+        except Z3Exception:
+            # An interrupted context fails in any call.
+            if time.monotonic() >= self.smt.deadline:
+                self.smt.seconds_left()
+            raise
+
+    def _forget_model(self) -> None:
+        if self._model is not None:
+            self._release[1](self._context, self._model)
+            self._model = None

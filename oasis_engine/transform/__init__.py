@@ -1,0 +1,1 @@
+"""Simplifications of a system, each with its way back."""
