@@ -1,0 +1,36 @@
+"""How a file is to be checked."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from oasis_engine.data.outcome import Engine
+
+ENGINES = ("auto", "oasis")
+CHECKS = ("assert", "division", "bounds", "overflow")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Options:
+    """`timeout` is wall time for one file, reading included. A define is `NAME` or `NAME=VALUE`.
+
+    `plots` asks for `Loop.plot`. `without` switches provers off, for the benchmarks.
+    """
+
+    timeout: float = 10.0
+    engine: Engine = "auto"
+    checks: tuple[str, ...] = ("assert", "division", "bounds")
+    include_paths: tuple[str, ...] = ()
+    defines: tuple[str, ...] = ()
+    plots: bool = False
+    without: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not (self.timeout > 0 and math.isfinite(self.timeout)):
+            raise ValueError("the time limit must be a positive number of seconds")
+        if self.engine not in ENGINES:
+            raise ValueError(f"unknown engine {self.engine!r}: choose from {', '.join(ENGINES)}")
+        for kind in self.checks:
+            if kind not in CHECKS:
+                raise ValueError(f"unknown check {kind!r}: choose from {', '.join(CHECKS)}")

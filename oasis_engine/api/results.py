@@ -1,0 +1,165 @@
+"""What users are told about a file. Plain data, with positions in the text that was checked."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from oasis_engine.data.outcome import Engine, Plot
+from oasis_engine.data.problem import CheckKind, Language
+
+Status = Literal["proved", "violated", "unknown"]
+Verdict = Literal["safe", "unsafe", "unknown", "error"]
+
+
+@dataclass(frozen=True, slots=True)
+class Range:
+    """`text[start:end]`. Lines and columns count from 1, in code points; the end is exclusive."""
+
+    start: int
+    end: int
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    range: Range
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Edit:
+    """Replace `range` with `text`."""
+
+    range: Range
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Symbol:
+    """A name that the file defines: `range` is the name, and `extent` the whole definition."""
+
+    name: str
+    kind: Literal["function", "variable", "loop"]
+    range: Range
+    extent: Range
+    uses: tuple[Range, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Fact:
+    """One conjunct of an invariant."""
+
+    text: str
+    variables: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Loop:
+    """`range` is the loop's keyword, and `extent` the whole loop.
+
+    `invariant` is certified, or None if there is none to show. `proves` indexes `Result.checks`; it
+    is empty if the invariant only describes the loop. If `callers` names functions, the invariant
+    holds as the function is called from them. `edits` write it into the source, and strengthen the
+    user's own invariant if one is `written`; there are none if the source says it already.
+    """
+
+    range: Range
+    extent: Range
+    function: str = ""
+    invariant: str | None = None
+    facts: tuple[Fact, ...] = ()
+    relevant: tuple[str, ...] = ()
+    irrelevant: tuple[str, ...] = ()
+    proves: tuple[int, ...] = ()
+    assumptions: tuple[Message, ...] = ()
+    callers: tuple[str, ...] = ()
+    written: bool = False
+    edits: tuple[Edit, ...] = ()
+    plot: Plot | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """State number `index`, from 0, of a failing run: at a loop head, or at the check if it is last."""
+
+    index: int
+    range: Range
+    values: dict[str, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Input:
+    """A failing run reads `value` on the way to state `step`, and to the `times - 1` that follow."""
+
+    name: str
+    range: Range
+    value: int
+    step: int = 0
+    times: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    """Something to prove.
+
+    An unknown check has a `reason`; it is `pending` while work on it goes on, and `timed_out` if more
+    time could help. A violated one has `inputs` and a `trace`, which is cut in the middle if the run,
+    of `steps` states, is long. `loops` indexes the `Result.loops` whose invariants prove it. If
+    `callers` names functions, it was checked as its function is called from them.
+    """
+
+    range: Range
+    kind: CheckKind
+    status: Status
+    function: str = ""
+    reason: str | None = None
+    pending: bool = False
+    timed_out: bool = False
+    prover: str | None = None
+    trace: tuple[Step, ...] = ()
+    steps: int = 0
+    inputs: tuple[Input, ...] = ()
+    loops: tuple[int, ...] = ()
+    assumptions: tuple[Message, ...] = ()
+    callers: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """All that is known about `text`; loops and checks are in source order.
+
+    A result that is not `final` will be replaced; its `relevant` is the current guess at the
+    variables that matter to the check being worked on.
+    """
+
+    file: str
+    text: str
+    language: Language | None
+    engine: Engine = "auto"
+    seconds: float = 0.0
+    loops: tuple[Loop, ...] = ()
+    checks: tuple[Check, ...] = ()
+    errors: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
+    symbols: tuple[Symbol, ...] = ()
+    final: bool = True
+    relevant: tuple[str, ...] = ()
+
+    @property
+    def verdict(self) -> Verdict:
+        statuses = {check.status for check in self.checks}
+        if self.errors:
+            return "error"
+        return "unsafe" if "violated" in statuses else "unknown" if "unknown" in statuses else "safe"
+
+
+class InputError(Exception):
+    """A text could not be lowered. `result.errors` says why."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__("; ".join(f"line {error.range.line}: {error.text}" for error in result.errors))
+        self.result = result
