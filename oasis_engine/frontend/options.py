@@ -1,0 +1,21 @@
+"""What a front end needs to know besides the text."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+DEFAULT_CHECKS = ("assert", "division", "bounds")
+
+
+@dataclass(frozen=True, slots=True)
+class ReadOptions:
+    """`path` finds headers beside the file, and `defines` are `NAME` or `NAME=VALUE`, as after `-D`.
+
+    Without `symbols`, a front end may leave out the outline, which only editors need.
+    """
+
+    path: str | None = None
+    include_paths: tuple[str, ...] = ()
+    defines: tuple[str, ...] = ()
+    checks: tuple[str, ...] = DEFAULT_CHECKS
+    symbols: bool = True
