@@ -21,7 +21,7 @@ class Task:
     """Decide the `checks` of `problem` within `seconds`.
 
     `describe` lists the locations that should show what holds in them even if no proof needs it.
-    `samples` asks for states to plot.
+    `samples` asks for states to plot. `without` switches provers off, to measure what each adds.
     """
 
     problem: Problem
@@ -31,6 +31,7 @@ class Task:
     engine: Engine = "auto"
     describe: tuple[int, ...] = ()
     samples: bool = False
+    without: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -127,6 +127,12 @@ class Problem:
     checks: tuple[Check, ...]
     inputs: tuple[Input, ...] = ()
 
+    @property
+    def edges(self) -> list[tuple[int, Transition]]:
+        """The transitions, each with -1, and then the failures, each with its check."""
+        failures = [(i, failure) for i, check in enumerate(self.checks) for failure in check.failures]
+        return [(-1, transition) for transition in self.transitions] + failures
+
 
 @dataclass(frozen=True, slots=True)
 class Function:

@@ -10,7 +10,8 @@ from __future__ import annotations
 import enum
 import threading
 import weakref
-from collections.abc import Callable, Iterable, Mapping
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 Value = int  # A Boolean term's value is a bool, which is an int too.
@@ -40,14 +41,18 @@ class Op(enum.StrEnum):
 
 
 class Term:
-    """Build terms with this module's functions. `name` is a variable's, `value` a constant's."""
+    """Build terms with this module's functions. `name` is a variable's, `value` a constant's.
 
-    __slots__ = ("__weakref__", "args", "name", "op", "sort", "value")
+    `rank` is a hash of the structure that is the same in every run, to sort by.
+    """
+
+    __slots__ = ("__weakref__", "args", "name", "op", "rank", "sort", "value")
     op: Op
     sort: Sort
     args: tuple[Term, ...]
     name: str
     value: Value
+    rank: int
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unflatten, (flatten([self]),)
@@ -71,6 +76,7 @@ def _make(op: Op, sort: Sort, args: tuple[Term, ...] = (), name: str = "", value
     if term is None:
         term = Term()
         term.op, term.sort, term.args, term.name, term.value = key
+        term.rank = hash((zlib.crc32((name or op).encode(errors="replace")), value, *[a.rank for a in args]))
         with _interning:
             term = _interned.setdefault(key, term)
     return term
@@ -300,7 +306,7 @@ def subterms(*roots: Term, skip: Mapping[Term, object] | None = None) -> list[Te
     """Each subterm once, arguments first. Terms in `skip` are neither listed nor entered."""
     skip = {} if skip is None else skip
     done: dict[Term, None] = {}
-    stack = [(None, iter(roots))]  # type: list[tuple[Term | None, Any]]
+    stack: list[tuple[Term | None, Iterator[Term]]] = [(None, iter(roots))]
     while stack:
         parent, rest = stack[-1]
         for term in rest:
@@ -368,3 +374,18 @@ def size(term: Term) -> int:
     for part in subterms(term):
         sizes[part] = 1 + sum(sizes[arg] for arg in part.args)
     return sizes[term]
+
+
+def is_nonlinear(term: Term) -> bool:
+    """Is this very node a product of unknowns, or a division by one?"""
+    if term.op is Op.MUL:
+        return len(term.args) > 2 or term.args[0].op is not Op.CONST
+    return term.op in DIVISIONS and term.args[1].op is not Op.CONST
+
+
+def is_comparison(term: Term) -> bool:
+    return term.op in (Op.LE, Op.LT, Op.EQ) and term.args[0].sort is Sort.INT
+
+
+def constants(*roots: Term) -> list[int]:
+    return [term.value for term in subterms(*roots) if term.op is Op.CONST and term.sort is Sort.INT]

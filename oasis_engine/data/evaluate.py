@@ -1,0 +1,135 @@
+"""The values of terms, with a third truth value for what cannot be known."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from oasis_engine.data.terms import DIVISIONS, Op, Term, Value, is_nonlinear, subterms
+
+_MOST_BITS = 20_000
+
+
+class Unknown:
+    """A value that nothing may rely on. It spreads to all that depends on it."""
+
+    __slots__ = ("cause",)
+
+    def __init__(self, cause: int | str) -> None:
+        self.cause = cause
+
+    def _spread(self, _: object) -> Any:
+        return self
+
+    __add__ = __radd__ = __mul__ = __rmul__ = __xor__ = _spread
+    __le__ = __lt__ = __ge__ = __gt__ = __eq__ = _spread
+    __hash__ = object.__hash__
+
+    def __and__(self, other: object) -> Any:
+        return False if other is False else self
+
+    def __or__(self, other: object) -> Any:
+        return True if other is True else self
+
+    __rand__, __ror__ = __and__, __or__
+
+
+UNSET = Unknown("a value that is not given")
+BY_ZERO = Unknown("a division by zero")
+TOO_LARGE = Unknown("a number too large to compute")
+
+
+def _choose(condition: Any, then: Any, otherwise: Any) -> Any:
+    if condition.__class__ is not Unknown:
+        return then if condition else otherwise
+    return then if (then == otherwise) is True else condition
+
+
+def _product(*factors: Any) -> Any:
+    result: Any = 1
+    for factor in factors:
+        result = result * factor
+    return TOO_LARGE if result.__class__ is int and result.bit_length() > _MOST_BITS else result
+
+
+def _dividing(divide: Callable[[int, int], int]) -> Callable[[Any, Any], Any]:
+    def apply(left: Any, right: Any) -> Any:
+        if left.__class__ is Unknown or right.__class__ is Unknown:
+            return left + right
+        return divide(left, right) if right else BY_ZERO
+
+    return apply
+
+
+def _folding(combine: Callable[[Any, Any], Any]) -> Callable[..., Any]:
+    def apply(result: Any, *rest: Any) -> Any:
+        for value in rest:
+            result = combine(result, value)
+        return result
+
+    return apply
+
+
+_MEANING: dict[Op, Callable[..., Any]] = {
+    Op.ADD: _folding(operator.add),
+    Op.MUL: _product,
+    Op.ITE: _choose,
+    Op.EQ: operator.eq,
+    Op.LE: operator.le,
+    Op.LT: operator.lt,
+    Op.NOT: lambda value: value ^ True,
+    Op.AND: _folding(operator.and_),
+    Op.OR: _folding(operator.or_),
+    **{op: _dividing(divide) for op, divide in DIVISIONS.items()},
+}
+_INFIX = {Op.ADD: "+", Op.MUL: "*", Op.EQ: "==", Op.LE: "<=", Op.LT: "<", Op.AND: "&", Op.OR: "|"}
+
+
+def evaluate_all(roots: Sequence[Term], valuation: Mapping[Term, Value]) -> list[Value | None]:
+    """Each term's value, or None if it depends on a missing variable or a division by zero.
+
+    Boolean variables must be given as `bool`s.
+    """
+    values: dict[Term, Any] = {}
+    for term in subterms(*roots):
+        if term.args:
+            values[term] = _MEANING[term.op](*[values[arg] for arg in term.args])
+        else:
+            values[term] = valuation.get(term, UNSET) if term.op is Op.VAR else term.value
+    return [None if values[root].__class__ is Unknown else values[root] for root in roots]
+
+
+def evaluate(term: Term, valuation: Mapping[Term, Value]) -> Value | None:
+    return evaluate_all((term,), valuation)[0]
+
+
+def compiled(parameters: Sequence[Term], results: Sequence[Term]) -> Callable[..., tuple[Any, ...]]:
+    """A fast function from the parameters' values, any of them `Unknown`, to the results'.
+
+    Test a Boolean result with `is True`. The generated code holds no name or number from a file.
+    """
+    names = {term: f"p{i}" for i, term in enumerate(parameters)}
+    scope: dict[str, Any] = {op.name: meaning for op, meaning in _MEANING.items()}
+    lines = [f"def run({', '.join(f'p{i}' for i in range(len(parameters)))}):"]
+    for i, term in enumerate(subterms(*results, skip=names)):
+        name = names[term] = f"t{i}"
+        args = [names[arg] for arg in term.args]
+        if not args:
+            scope[name] = UNSET if term.op is Op.VAR else term.value
+        elif term.op is Op.NOT:
+            lines.append(f" {name} = {args[0]} ^ True")
+        elif term.op is Op.ITE:
+            test, then, otherwise = args
+            unsure = f"ITE({test}, {then}, {otherwise})"
+            lines.append(
+                f" {name} = {then} if {test} is True else {otherwise} if {test} is False else {unsure}"
+            )
+        elif term.op in _INFIX and len(args) < 50 and not is_nonlinear(term):
+            lines.append(f" {name} = {_INFIX[term.op].join(args)}")
+        else:
+            lines.append(f" {name} = {term.op.name}({', '.join(args)})")
+    lines.append(f" return ({''.join(names[result] + ',' for result in results)})")
+    exec("\n".join(lines), scope)
+    run: Callable[..., tuple[Any, ...]] = scope.pop("run")
+    return run

@@ -1,0 +1,50 @@
+"""A problem as a system, edge for edge."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from oasis_engine.data.problem import Input, Problem, Variable
+from oasis_engine.data.system import Edge, System
+from oasis_engine.data.terms import TRUE, Sort, Term, and_, le, num, variables
+
+_WIDE = -(2**31)
+
+
+def within(name: Variable | Input, overflow: bool = True) -> Term:
+    """The bounds of a variable's type; those of wide signed types only with `overflow`."""
+    if name.term.sort is Sort.BOOL or (not overflow and name.low is not None and name.low <= _WIDE):
+        return TRUE
+    low = TRUE if name.low is None else le(num(name.low), name.term)
+    return and_(low, TRUE if name.high is None else le(name.term, num(name.high)))
+
+
+def system_of(problem: Problem, checks: Iterable[int] | None = None, overflow: bool = True) -> System:
+    """The transitions, then the failures of `checks`. An edge's origin is its place in `problem.edges`.
+
+    Without `overflow`, signed values are unbounded: more runs, and much simpler guards.
+    """
+    wanted = set(range(len(problem.checks)) if checks is None else checks)
+    inputs = {entry.term: entry for entry in problem.inputs}
+    edges = []
+    for origin, (check, step) in enumerate(problem.edges):
+        if check < 0 or check in wanted:
+            guard = and_(step.guard, step.assumed) if overflow else step.guard
+            read = variables(guard, *step.updates) if inputs else []
+            bounds = [within(inputs[name], overflow) for name in read if name in inputs]
+            edges.append(Edge(step.source, step.target, and_(guard, *bounds), step.updates, check, origin))
+    return System(tuple(location.terms for location in problem.locations), tuple(edges))
+
+
+def with_bounds(system: System, problem: Problem, overflow: bool) -> System:
+    """Add to each guard the bounds of its source's variables. Done late, it keeps no dead variable alive."""
+    bounds = [
+        and_(*(within(variable, overflow) for variable in location.variables if variable.term in state))
+        for location, state in zip(problem.locations, map(set, system.locations), strict=True)
+    ]
+    edges = [
+        edge if edge.source < 0 else replace(edge, guard=and_(edge.guard, bounds[edge.source]))
+        for edge in system.edges
+    ]
+    return System(system.locations, tuple(edges))
