@@ -1,0 +1,418 @@
+"""The syntax tree of C, of the `.loop` dialect and of ACSL annotations.
+
+Every span inside an `Item` counts from that item's `offset`, so the tree of a function is the same
+object wherever edits move it. A macro's own tokens have the span of its use, and all that comes
+from a header has the span of the `#include` line. Nodes compare and hash by identity.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, dataclass_transform
+
+from oasis_engine.data.problem import Message, Span
+
+
+@dataclass_transform(frozen_default=True, eq_default=False)
+class Node:
+    """Each subclass is a frozen dataclass."""
+
+    def __init_subclass__(cls) -> None:
+        dataclass(frozen=True, eq=False)(cls)
+
+
+# Types. `const` and `volatile` are a `Qualified` around the type that they qualify.
+
+BasicName = Literal[
+    "void", "_Bool", "char", "signed char", "unsigned char", "short", "unsigned short", "int",
+    "unsigned int", "long", "unsigned long", "long long", "unsigned long long", "__int128",
+    "unsigned __int128", "float", "double", "long double", "_Complex",
+]  # fmt: skip
+
+
+class Basic(Node):
+    name: BasicName
+
+
+class Named(Node):
+    """A typedef name. It may never have been declared. The standard ones arrive as `Basic`."""
+
+    name: str
+    span: Span
+
+
+class Qualified(Node):
+    """`volatile` also stands for `_Atomic`. `altered` is an attribute such as `mode` or
+    `vector_size`, which makes the type another than it reads."""
+
+    type: Type
+    const: bool = False
+    volatile: bool = False
+    altered: bool = False
+
+
+class Pointer(Node):
+    target: Type
+
+
+class Array(Node):
+    element: Type
+    length: Expression | None
+
+
+class Parameter(Node):
+    """Array and function types are as written, not yet adjusted to pointers."""
+
+    name: str | None
+    type: Type
+    span: Span
+
+
+class Signature(Node):
+    """`(void)` has no parameters; `()` has none and is variadic."""
+
+    result: Type
+    parameters: tuple[Parameter, ...]
+    variadic: bool = False
+
+
+class Field(Node):
+    name: str | None
+    type: Type
+    bits: Expression | None = None
+
+
+class Record(Node):
+    """The declarators of one declaration share one `Record` or `Enum` object."""
+
+    kind: Literal["struct", "union"]
+    tag: str | None
+    fields: tuple[Field, ...] | None
+
+
+class Enumerator(Node):
+    name: str
+    value: Expression | None
+    span: Span
+
+
+class Enum(Node):
+    tag: str | None
+    enumerators: tuple[Enumerator, ...] | None
+
+
+class TypeOf(Node):
+    """With no operand, `__auto_type`."""
+
+    operand: Expression | None
+
+
+Type = Basic | Named | Qualified | Pointer | Array | Signature | Record | Enum | TypeOf
+
+
+class Expression(Node):
+    span: Span
+
+
+class Name(Expression):
+    name: str
+
+
+class Integer(Expression):
+    """A character constant is a decimal one, maybe negative. `true` and `\\true` are 1."""
+
+    value: int
+    unsigned: bool = False
+    longs: int = 0
+    decimal: bool = True
+
+
+class Floating(Expression):
+    text: str
+
+
+class String(Expression):
+    """`size` counts the elements with the final zero, or is None for a wide string."""
+
+    size: int | None
+
+
+class Unary(Expression):
+    operator: Literal["+", "-", "!", "~", "*", "&"]
+    operand: Expression
+
+
+class Step(Expression):
+    operator: Literal["++", "--"]
+    operand: Expression
+    prefix: bool
+
+
+class Binary(Expression):
+    """C's operators with `&&`, `||` and `,`; in ACSL also `==>`, `<==>` and `^^`."""
+
+    operator: str
+    left: Expression
+    right: Expression
+
+
+class Chain(Expression):
+    """ACSL's `a <= b < c`, with at least two operators."""
+
+    operators: tuple[str, ...]
+    operands: tuple[Expression, ...]
+
+
+class Assign(Expression):
+    """`operator` is None for `=`, and `+` for `+=`."""
+
+    operator: str | None
+    target: Expression
+    value: Expression
+
+
+class Conditional(Expression):
+    """`then` is None in GNU's `a ?: b`."""
+
+    condition: Expression
+    then: Expression | None
+    otherwise: Expression
+
+
+class Call(Expression):
+    function: Expression
+    arguments: tuple[Expression, ...]
+
+
+class Index(Expression):
+    array: Expression
+    index: Expression
+
+
+class Member(Expression):
+    record: Expression
+    name: str
+    arrow: bool
+
+
+class Cast(Expression):
+    type: Type
+    operand: Expression
+
+
+class SizeOf(Expression):
+    operand: Expression | Type
+
+
+class Initializers(Expression):
+    """`{...}`. If `designated`, some value has a `.field =` or `[index] =`, which is not kept."""
+
+    values: tuple[Expression, ...]
+    designated: bool = False
+
+
+class CompoundLiteral(Expression):
+    type: Type
+    initializers: Initializers
+
+
+class BlockValue(Expression):
+    """GNU's `({ ...; value; })`."""
+
+    block: Block
+
+
+class Opaque(Expression):
+    """A value that the tree does not describe; `what` names it for people. Any of `operands` may
+    be evaluated, or not: `_Generic`, `_Alignof`, `&&label`, a type given to a macro."""
+
+    what: str
+    operands: tuple[Expression, ...] = ()
+
+
+class Choice(Expression):
+    """The `*` of a `.loop` file: a condition that may go either way."""
+
+
+class Result(Expression):
+    """ACSL's `\\result`."""
+
+
+class At(Expression):
+    """ACSL's `\\at(operand, label)`. `\\old(x)` has the label `Old`."""
+
+    operand: Expression
+    label: str
+
+
+class Clause(Node):
+    """One ACSL clause. `span` runs from its keyword to its semicolon.
+
+    `terms` is the one predicate, or the locations of an `assigns` (none for `\\nothing`; a range
+    in one is `Opaque`). A clause that cannot be read is in `Item.warnings` instead.
+    """
+
+    kind: Literal["assert", "requires", "ensures", "assigns", "loop invariant", "loop assigns"]
+    terms: tuple[Expression, ...]
+    span: Span
+
+
+class Statement(Node):
+    span: Span
+
+
+class Declarator(Node):
+    """`span` is the name's. `cleanup` is set by the attribute: a call that the text does not show."""
+
+    name: str
+    type: Type
+    initializer: Expression | None
+    span: Span
+    noreturn: bool = False
+    cleanup: bool = False
+
+
+class Declaration(Statement):
+    """`base` is what the specifiers say, which may define a tag or enumerators."""
+
+    storage: Literal["typedef", "extern", "static"] | None
+    base: Type
+    declarators: tuple[Declarator, ...]
+    contract: tuple[Clause, ...] = ()
+
+
+class Block(Statement):
+    """An empty statement is an empty block."""
+
+    body: tuple[Statement, ...]
+
+
+class Evaluate(Statement):
+    expression: Expression
+
+
+class TupleAssign(Statement):
+    """`(a, b) = (b, a);` in a `.loop` file. Both sides have the same length."""
+
+    targets: tuple[Expression, ...]
+    values: tuple[Expression, ...]
+
+
+class If(Statement):
+    condition: Expression
+    then: Statement
+    otherwise: Statement | None
+
+
+class Loop(Statement):
+    """`while`, `do` or `for`. `clauses` are the `loop ...` annotations before it."""
+
+    kind: Literal["while", "do", "for"]
+    keyword: Span
+    start: Statement | None
+    condition: Expression | None
+    step: Expression | None
+    body: Statement
+    clauses: tuple[Clause, ...] = ()
+
+
+class MacroLoop(Statement):
+    """`list_for_each(p, head) body` with an unknown macro: the body runs any number of times,
+    and the macro may assign to its arguments."""
+
+    call: Call
+    body: Statement
+
+
+class Switch(Statement):
+    value: Expression
+    body: Statement
+
+
+class Case(Statement):
+    """`default` has no `value`; GNU's `case 1 ... 5` has a `last`. In `case 1: case 2: x;` the
+    first one's body is an empty block, and the second follows it, wherever a block allows that."""
+
+    value: Expression | None
+    last: Expression | None
+    body: Statement
+
+
+class Label(Statement):
+    """The name is at the start of `span`."""
+
+    name: str
+    body: Statement
+
+
+class Goto(Statement):
+    """The target is an expression in GNU's `goto *p`."""
+
+    target: str | Expression
+
+
+class Break(Statement):
+    pass
+
+
+class Continue(Statement):
+    pass
+
+
+class Return(Statement):
+    value: Expression | None
+
+
+class Assembly(Statement):
+    """It may write its operands and any memory, and jump to its `labels`."""
+
+    operands: tuple[Expression, ...]
+    labels: tuple[str, ...] = ()
+
+
+class Assertion(Statement):
+    """ACSL's `assert`."""
+
+    clause: Clause
+
+
+class FunctionDefinition(Node):
+    """A `.loop` file is one definition, named `main`, with no parameters and an empty `name_span`."""
+
+    name: str
+    name_span: Span
+    type: Signature
+    body: Block
+    span: Span
+    static: bool = False
+    noreturn: bool = False
+    contract: tuple[Clause, ...] = ()
+
+
+class Unreadable(Node):
+    """An item with an error. `name` is the function that it seems to define. It may call, change
+    or take the address of anything that it `mentions`."""
+
+    name: str | None
+    mentions: tuple[str, ...]
+    span: Span
+
+
+class Item(Node):
+    """One top-level item. Equal `key`s mean equal trees, spans and messages, `offset` apart."""
+
+    node: FunctionDefinition | Declaration | Unreadable
+    offset: int
+    key: bytes
+    included: bool = False
+    errors: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
+
+
+class Unit(Node):
+    """A file. Its messages, with spans from the start of the text, include those of its items."""
+
+    items: tuple[Item, ...]
+    errors: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
+    headers: tuple[str, ...] = ()
