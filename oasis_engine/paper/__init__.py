@@ -1,1 +1,1 @@
-"""The method of "On Scaling Data-Driven Loop Invariant Inference"."""
+"""OASIS (Bhatia, Padhi, Natarajan, Sharma and Jain): the learner, the relevance loop and RelInfer."""

@@ -1,0 +1,197 @@
+"""Conflict, Learn and BoolCombine: a clause that keeps every positive and excludes some negatives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass, replace
+
+from oasis_engine.data.evaluate import evaluate_all
+from oasis_engine.data.polynomial import Polynomial, at_most_zero, is_zero, plus, polynomial, scaled
+from oasis_engine.data.system import Valuation
+from oasis_engine.data.terms import (
+    FALSE,
+    ONE,
+    TRUE,
+    ZERO,
+    Sort,
+    Term,
+    and_,
+    ite,
+    not_,
+    or_,
+    size,
+    variables,
+)
+from oasis_engine.paper.classifier import Atom, Classifier, Condition, Learner, Question, Row, Shape
+from oasis_engine.paper.hull import Hull
+from oasis_engine.paper.positives import Positives
+
+Finding = Generator[None, None, Term | None]
+
+
+@dataclass
+class Vocabulary:
+    columns: list[Term]
+    wide_columns: list[Term]
+    conditions: list[Term]
+    constants: list[int]
+    prices: dict[Term, int]
+
+
+class Conflict:
+    """Negatives to tell from the positives, and the features that can be evaluated on them."""
+
+    def __init__(self, learn: Learner, words: Vocabulary, positives: Positives, negatives: list[Valuation]):
+        self.learn, self.words, self.positives, self.negatives = learn, words, positives, negatives
+        self.columns = self._known(words.columns)
+        self.wide_columns = self.columns + self._known(words.wide_columns)
+        by_mask: dict[int, Term] = {}
+        truths = [evaluate_all(words.conditions, negative) for negative in negatives]
+        for condition, *values in zip(words.conditions, *truths, strict=True):
+            if all(value is False for value in values) and (mask := positives.mask(condition)):
+                if mask not in by_mask or self.price(condition) < self.price(by_mask[mask]):
+                    by_mask[mask] = condition
+        self.conditions = {condition: mask for mask, condition in by_mask.items()}
+        near = {sign * c + d for c in words.constants for sign in (1, -1) for d in (-1, 0, 1)}
+        self.near = tuple(sorted(near))
+        self.far = 2 * max(near) + 10
+
+    def _known(self, terms: list[Term]) -> list[Term]:
+        values = [evaluate_all(terms, negative) for negative in self.negatives]
+        return [term for term, *column in zip(terms, *values, strict=True) if None not in column]
+
+    def price(self, term: Term) -> int:
+        return sum(self.words.prices.get(name, 1) for name in variables(term)) + (2 if term.args else 0)
+
+    def _rows(self, columns: list[Term]) -> list[Row]:
+        return [tuple(evaluate_all(columns, negative)) for negative in self.negatives]
+
+    def condition(self) -> Finding:
+        yield from ()
+        return next((c for c, mask in self.conditions.items() if mask == self.positives.everyone), None)
+
+    def equation(self, guarded: bool, wide: bool = False) -> Finding:
+        columns = self.wide_columns if wide else self.columns
+        if not columns or (wide and columns == self.columns):
+            return None
+        rows = self.positives.rows(columns)
+        guards = (
+            sorted(self.conditions.items(), key=lambda pair: pair[1].bit_count()) if guarded else [(FALSE, 0)]
+        )
+        negatives = self._rows(columns)
+        for guard, mask in guards[:30]:
+            group = list(dict.fromkeys(row for i, row in enumerate(rows) if not mask >> i & 1))
+            if not group:
+                continue
+            hull = Hull(group)
+            if guarded and len(group) < len(hull.directions) + 3:
+                continue
+            offsets = [hull.offset(row) for row in negatives]
+            if not all(map(any, offsets)):
+                continue
+            shape = Shape(weight=min(self.far, 1000), bounds=0, equality=True)
+            found = yield from self.learn(
+                Question(hull.directions, offsets, list(map(self.price, columns)), shape)
+            )
+            if found:
+                weights = found.clauses[0][0].weights
+                bound = sum(w * x for w, x in zip(weights, hull.origin, strict=True))
+                return or_(guard, is_zero(_slack(Atom(weights, bound), columns)))
+        return None
+
+    def inequality(self, shape: Shape, free: bool = False, wide: bool = False) -> Finding:
+        columns = self.wide_columns if wide else self.columns
+        if wide and columns == self.columns:
+            return None
+        shape = replace(shape, bounds=self.far * min(shape.weight, 4) if free else self.near)
+        rows = self.positives.rows(columns)
+        offered = list(self.conditions) if shape.conditions else []
+        if shape.conditions and not offered:
+            return None
+        conditions = [Condition(self.conditions[c], self.price(c)) for c in offered]
+        if not offered:
+            rows = list(dict.fromkeys(rows))
+        prices = list(map(self.price, columns))
+        found = yield from self.learn(Question(rows, self._rows(columns), prices, shape, conditions))
+        return found and or_(*(offered[i] for i in found.conditions), formula(found, columns))
+
+    def combination(self) -> Finding:
+        features = dict(self.conditions)
+        covered = 0
+        for mask in features.values():
+            covered |= mask
+        if covered != self.positives.everyone:
+            rows = self.positives.rows(self.columns)
+            group = list(dict.fromkeys(row for i, row in enumerate(rows) if not covered >> i & 1))
+            prices = list(map(self.price, self.columns))
+            for shape in (Shape(), Shape(disjuncts=2), Shape(disjuncts=3, weight=2)):
+                shape = replace(shape, bounds=self.far)
+                if found := (yield from self.learn(Question(group, self._rows(self.columns), prices, shape))):
+                    break
+            else:
+                return None
+            for atom in found.clauses[0]:
+                feature = _inequality(atom, self.columns)
+                features[feature] = self.positives.mask(feature)
+        chosen, left = [], self.positives.everyone
+        while left:
+            best = max(features, key=lambda feature: (features[feature] & left).bit_count())
+            if not features[best] & left:
+                return None
+            chosen.append(best)
+            left &= ~features[best]
+        return or_(*chosen)
+
+
+def _slack(atom: Atom, columns: Sequence[Term]) -> Polynomial:
+    total: Polynomial = {(): -atom.bound} if atom.bound else {}
+    for index, weight in atom.support:
+        column = columns[index]
+        total = plus(
+            total, polynomial(ite(column, ONE, ZERO) if column.sort is Sort.BOOL else column), weight
+        )
+    return total
+
+
+def _inequality(atom: Atom, columns: Sequence[Term]) -> Term:
+    if len(atom.support) == 1 and columns[atom.support[0][0]].sort is Sort.BOOL:
+        ((index, weight),) = atom.support
+        return ite(
+            columns[index], TRUE if weight >= atom.bound else FALSE, TRUE if atom.bound <= 0 else FALSE
+        )
+    return at_most_zero(scaled(_slack(atom, columns), -1))
+
+
+def formula(classifier: Classifier, columns: Sequence[Term]) -> Term:
+    cnf = and_(*(or_(*(_inequality(atom, columns) for atom in clause)) for clause in classifier.clauses))
+    return not_(cnf) if classifier.negated else cnf
+
+
+STAGES: dict[str, Callable[[Conflict], Finding]] = {
+    "c": lambda c: c.condition(),
+    "e": lambda c: c.equation(False),
+    "E": lambda c: c.equation(True),
+    "m": lambda c: c.equation(False, True),
+    "M": lambda c: c.equation(True, True),
+    "a": lambda c: c.inequality(Shape()),
+    "A": lambda c: c.inequality(Shape(conditions=1)),
+    "B": lambda c: c.inequality(Shape(conditions=2, weight=2)),
+    "f": lambda c: c.inequality(Shape(), free=True),
+    "F": lambda c: c.inequality(Shape(conditions=1, weight=2), free=True),
+    "v": lambda c: c.inequality(Shape(weight=3)),
+    "w": lambda c: c.inequality(Shape(weight=min(c.far, 1000))),
+    "W": lambda c: c.inequality(Shape(weight=min(c.far, 1000)), free=True),
+    "p": lambda c: c.inequality(Shape(), wide=True),
+    "d": lambda c: c.inequality(Shape(disjuncts=2)),
+    "z": lambda c: c.combination(),
+}
+
+
+def exclude(conflict: Conflict, plan: str) -> Finding:
+    if not len(conflict.positives):
+        return FALSE
+    for stage in plan:
+        if (clause := (yield from STAGES[stage](conflict))) is not None:
+            conflict.stage = stage
+            return clause
+    return None
