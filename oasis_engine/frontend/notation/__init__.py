@@ -1,0 +1,15 @@
+"""How each language writes formulas. `show` and `read` raise ValueError if they cannot."""
+
+from __future__ import annotations
+
+from oasis_engine.data.problem import Language, Notation
+
+
+def notation_for(language: Language) -> Notation:
+    if language == "sygus":
+        from oasis_engine.frontend.notation.sygus import SygusNotation
+
+        return SygusNotation()
+    from oasis_engine.frontend.notation.c import CNotation
+
+    return CNotation(casts=language == "c")
