@@ -114,7 +114,7 @@ class Plot:
 class Outcome:
     """All that is known so far; each outcome of a task replaces the one before.
 
-    A check that is not in `verdicts` is still open. `relevant` is the current guess at the
+    A check that is not in `verdicts` is still open: more time could decide it. `relevant` is the current guess at the
     variables that matter. The other dicts are keyed by location.
     """
 

@@ -11,7 +11,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from oasis_engine.data.terms import TRUE, Term
+from oasis_engine.data.terms import TRUE, Sort, Term, and_, le, num
 
 ENTRY = -1
 """The source of transitions from the start. It has no variables."""
@@ -67,6 +67,14 @@ class Input:
     high: int | None = None
     when: Term = TRUE
     approximates: str | None = None
+
+
+def within(name: Variable | Input, wide: bool = True) -> Term:
+    """The bounds of a variable's type. Without `wide`, `int` and larger signed types have none."""
+    if name.term.sort is Sort.BOOL or (not wide and name.low is not None and name.low <= -(2**31)):
+        return TRUE
+    low = TRUE if name.low is None else le(num(name.low), name.term)
+    return and_(low, TRUE if name.high is None else le(name.term, num(name.high)))
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,8 +5,10 @@ This calls z3's C API directly: its object layer costs more than most of our que
 
 from __future__ import annotations
 
+import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from z3 import z3core as z3
@@ -41,10 +43,12 @@ def version() -> str:
 
 
 class Smt:
-    """One thread's solver context. No query runs past `deadline`, a time of `time.monotonic`."""
+    """One thread's solver context. No query runs past `deadline`, a time of `time.monotonic`,
+    and none starts once `stop` is set."""
 
-    def __init__(self, deadline: float = float("inf")) -> None:
+    def __init__(self, deadline: float = float("inf"), stop: threading.Event | None = None) -> None:
         self.deadline = deadline
+        self._stop = stop or threading.Event()
         config = z3.Z3_mk_config()
         # Without reference counts, every term lives as long as the context does.
         self.native = z3.Z3_mk_context(config)
@@ -59,9 +63,19 @@ class Smt:
 
     def seconds_left(self) -> float:
         left = self.deadline - time.monotonic()
-        if left <= 0:
+        if left <= 0 or self._stop.is_set():
             raise OutOfTime
         return left
+
+    @contextmanager
+    def within(self, share: float) -> Iterator[None]:
+        """Allow a `with` block only this share of the time that is left."""
+        deadline = self.deadline
+        self.deadline = time.monotonic() + share * self.seconds_left()
+        try:
+            yield
+        finally:
+            self.deadline = deadline
 
     def interrupt(self) -> None:
         """End the running query and refuse later ones. Any thread may call this."""

@@ -5,19 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from oasis_engine.data.problem import Input, Problem, Variable
+from oasis_engine.data.problem import Problem, within
 from oasis_engine.data.system import Edge, System
-from oasis_engine.data.terms import TRUE, Sort, Term, and_, le, num, variables
-
-_WIDE = -(2**31)
-
-
-def within(name: Variable | Input, overflow: bool = True) -> Term:
-    """The bounds of a variable's type; those of wide signed types only with `overflow`."""
-    if name.term.sort is Sort.BOOL or (not overflow and name.low is not None and name.low <= _WIDE):
-        return TRUE
-    low = TRUE if name.low is None else le(num(name.low), name.term)
-    return and_(low, TRUE if name.high is None else le(name.term, num(name.high)))
+from oasis_engine.data.terms import and_, variables
 
 
 def system_of(problem: Problem, checks: Iterable[int] | None = None, overflow: bool = True) -> System:

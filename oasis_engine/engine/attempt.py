@@ -1,0 +1,129 @@
+"""The relevance loop around the provers: decide one check on as small a system as will do.
+
+Each smaller system has more runs than the problem. A proof carries over as it is. A failing run
+that does not carry over says which simplification went too far, and that one is taken back.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+
+from oasis_engine.data.outcome import Task
+from oasis_engine.data.system import Invariants, Knowledge, Path, Proof, System
+from oasis_engine.data.terms import Term, and_, conjuncts, variables
+from oasis_engine.engine.portfolio import Claim, Race, paper_alone, race
+from oasis_engine.smt.context import Smt
+from oasis_engine.transform.back import follow, lift
+from oasis_engine.transform.lower import system_of, with_bounds
+from oasis_engine.transform.project import project
+from oasis_engine.transform.relevance import Cones
+from oasis_engine.transform.simplify import simplify, sliced
+
+_GUESS_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class Found:
+    """Invariants with the system that they were proved on, or a path of the problem itself."""
+
+    prover: str
+    system: System
+    answer: Invariants | Path
+    overflow: bool = False
+
+
+Attempt = Generator[bool, None, Found | None]
+
+
+def attempt(
+    task: Task,
+    check: int,
+    smt: Smt,
+    known: Callable[[], Invariants],
+    on_relevant: Callable[[list[Term]], None],
+) -> Attempt:
+    """`known` gives what was certified for other checks."""
+    problem = task.problem
+    exact = system_of(problem, [check])
+    tried: list[System] = []
+    for forget, overflow in ((True, False), (False, False), (False, True)):
+        lowered = system_of(problem, [check], overflow)
+        system = with_bounds(simplify(lowered, forget), problem, overflow)
+        if system in tried:
+            continue
+        tried.append(system)
+        found = yield from _Relevance(task, system, smt, known, on_relevant).search()
+        if found is None:
+            return None
+        if not isinstance(found.answer, Path):
+            return Found(found.prover, found.system, found.answer, overflow)
+        if path := follow(smt, exact, lift(system, found.answer)):
+            return Found(found.prover, exact, lift(exact, path))
+    return None
+
+
+@dataclass(frozen=True)
+class _Relevance:
+    task: Task
+    system: System
+    smt: Smt
+    known: Callable[[], Invariants]
+    on_relevant: Callable[[list[Term]], None]
+
+    def search(self) -> Attempt:
+        system = self.system
+        if self.task.engine == "auto":
+            cones = Cones(system)
+            keep = cones.guess()
+            while len(keep) < len(system.variables):
+                projection = project(system, keep)
+                small = sliced(projection)
+                found = yield from self._prove(small, _GUESS_SHARE * self.smt.seconds_left())
+                if found is None:
+                    break
+                if not isinstance(found.answer, Path):
+                    return found
+                suspect = lift(small, found.answer)
+                if path := follow(self.smt, system, suspect):
+                    return Found(found.prover, system, path)
+                keep = self._widened(keep, cones, suspect)
+        return (yield from self._prove(system, float("inf")))
+
+    def _widened(self, keep: set[Term], cones: Cones, suspect: Path) -> set[Term]:
+        """Add the cheapest cone that rules the run out, or else everything."""
+        for cone in [cone for cone in cones.cheapest_first() if not cone <= keep][:-1]:
+            if follow(self.smt, project(self.system, keep | cone), suspect) is None:
+                return keep | cone
+        return set(self.system.variables)
+
+    def _prove(self, system: System, seconds: float) -> Attempt:
+        knowledge = Knowledge.empty(system)
+        knowledge.on_relevant = self.on_relevant
+        end = time.monotonic() + seconds
+        if self.task.engine == "oasis":
+            contest: Race = paper_alone(system, knowledge, self.smt)
+        else:
+            self.on_relevant(system.variables)
+            for place, (location, state) in enumerate(
+                zip(self.task.problem.locations, system.locations, strict=True)
+            ):
+                hints = [*location.written, self.known()[place]]
+                parts = [part for hint in hints for part in conjuncts(hint)]
+                knowledge.hints[place] += [part for part in parts if set(variables(part)) <= set(state)]
+            contest = race(system, knowledge, self.smt, self.task.without)
+        claim: Claim | None = None
+        try:
+            while not (dear := next(contest)) or time.monotonic() < end:
+                yield dear
+        except StopIteration as stop:
+            claim = stop.value
+        finally:
+            contest.close()
+        if claim is None:
+            return None
+        if isinstance(claim.answer, Proof):
+            both = zip(knowledge.facts, claim.answer.invariants, strict=True)
+            return Found(claim.prover, system, tuple(and_(fact, own) for fact, own in both))
+        return Found(claim.prover, system, claim.answer)

@@ -1,0 +1,106 @@
+"""The invariants that a task shows. They change only to text that was read back and certified."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+
+from oasis_engine.certify import Rejected, certify
+from oasis_engine.data.outcome import Invariant, Proved, Task
+from oasis_engine.data.problem import Notation
+from oasis_engine.data.system import Invariants, System
+from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, variables
+from oasis_engine.explain.minimise import Facts, minimise
+from oasis_engine.explain.tidy import in_reading_order, tidy
+from oasis_engine.smt.context import Smt
+from oasis_engine.transform.lower import system_of, with_bounds
+from oasis_engine.transform.project import project
+
+_MINIMISING_SHARE = 0.6
+
+
+class Ledger:
+    def __init__(self, task: Task, notation: Notation, smt: Smt) -> None:
+        self._task, self._notation, self._smt = task, notation, smt
+        places = task.problem.locations
+        self.shown: Invariants = (TRUE,) * len(places)
+        self._needed: Facts = [[] for _ in places]
+        self._proves: dict[int, set[int]] = {}
+        self._overflow = False
+        self._joined = False
+        self._finished = False
+        self._invariants: dict[int, Invariant] = {}
+
+    def invariants(self) -> dict[int, Invariant]:
+        return dict(self._invariants)
+
+    def prove(self, check: int, prover: str, system: System, proof: Invariants, overflow: bool) -> Proved:
+        """Add a check's proof to those of the others."""
+        try:
+            return self._add(check, prover, self._minimised(system, proof), overflow)
+        except Rejected:
+            # What the solver showed while minimising, it may fail to show again.
+            return self._add(check, prover, [conjuncts(tidy(invariant)) for invariant in proof], overflow)
+
+    def _add(self, check: int, prover: str, facts: Facts, overflow: bool) -> Proved:
+        needed = [list(dict.fromkeys(old + new)) for old, new in zip(self._needed, facts, strict=True)]
+        proves = self._proves | {check: {place for place, own in enumerate(facts) if own}}
+        proved = self._show(needed, proves, prover)
+        self._joined |= any(self._needed) and needed != self._needed
+        self._needed, self._proves, self._finished = needed, proves, False
+        self._overflow |= overflow
+        return proved
+
+    def finish(self) -> Iterator[None]:
+        """Cut what the checks' proofs say twice, and describe the loops that no proof needs."""
+        if self._finished:
+            return
+        self._finished = True
+        problem = self._task.problem
+        if self._joined:
+            self._joined = False
+            system = with_bounds(system_of(problem, self._proves, self._overflow), problem, self._overflow)
+            needed = self._minimised(system, tuple(and_(*facts) for facts in self._needed))
+            with contextlib.suppress(Rejected):
+                self._show(needed, self._proves)
+                self._needed = needed
+        if silent := [place for place in self._task.describe if not self._needed[place]]:
+            from oasis_engine.engine.describe import describe
+
+            facts = yield from describe(problem, silent, self._needed, self._smt)
+            with contextlib.suppress(Rejected):
+                self._show(facts, self._proves)
+        yield
+
+    def _minimised(self, system: System, proof: Invariants) -> Facts:
+        with self._smt.within(_MINIMISING_SHARE):
+            small = project(system, variables(*proof))
+            return minimise(small, proof, self._smt, truncating=self._task.language != "sygus")
+
+    def _show(self, facts: Facts, proves: dict[int, set[int]], prover: str = "") -> Proved:
+        problem, show = self._task.problem, self._notation.show
+        ordered = [in_reading_order(own, place) for own, place in zip(facts, problem.locations, strict=True)]
+        texts = [show(and_(*own)) for own in ordered]
+        shown = tuple(
+            self._notation.read(text, place.terms)
+            for text, place in zip(texts, problem.locations, strict=True)
+        )
+        # Checks that these very formulas were certified for need no second look.
+        checks = [check for check in proves if shown != self.shown or check not in self._proves]
+        proved = certify(problem, shown, checks, prover, self._smt)
+        self.shown = shown
+        self._invariants = {
+            place: Invariant(
+                texts[place],
+                self._names(place, shown[place]),
+                tuple((show(fact), self._names(place, fact)) for fact in ordered[place]),
+                tuple(check for check, places in sorted(proves.items()) if place in places),
+            )
+            for place in range(len(shown))
+            if ordered[place] or self._task.language == "sygus"
+        }
+        return proved
+
+    def _names(self, place: int, formula: Term) -> tuple[str, ...]:
+        read = set(variables(formula))
+        return tuple(name.name for name in self._task.problem.locations[place].terms if name in read)

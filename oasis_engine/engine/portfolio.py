@@ -1,0 +1,124 @@
+"""The provers of one system: the cheap ones in turn, then the dear ones side by side."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+import time
+from collections.abc import Callable, Collection, Generator
+from dataclasses import dataclass
+from functools import partial
+
+from oasis_engine.data.system import Knowledge, Path, Proof, Search, System
+from oasis_engine.data.terms import Sort
+from oasis_engine.provers import bounded, houdini, simulation, spacer
+from oasis_engine.provers.induction import proof_by_facts
+from oasis_engine.smt.context import Smt
+from oasis_engine.smt.validity import has_products
+
+Prover = Callable[[System, Knowledge, Smt], Search]
+Race = Generator[bool, None, "Claim | None"]
+"""Yields whether it has come to the dear provers."""
+
+_MOST_BOOLEANS = 3
+_MOST_VARIABLES = 24
+
+
+@dataclass(frozen=True)
+class Claim:
+    prover: str
+    answer: Proof | Path
+
+
+def _late(module: str) -> Prover:
+    """A prover whose libraries are slow to load."""
+
+    def search(system: System, knowledge: Knowledge, smt: Smt) -> Search:
+        prover: Prover = importlib.import_module(f"oasis_engine.{module}").search
+        return (yield from prover(system, knowledge, smt))
+
+    return search
+
+
+def _known(system: System, knowledge: Knowledge, smt: Smt) -> Search:
+    yield
+    return proof_by_facts(system, knowledge, smt)
+
+
+def _cheap(system: System) -> list[tuple[str, Prover]]:
+    booleans = sum(name.sort is Sort.BOOL for name in system.variables)
+    numeric = booleans <= _MOST_BOOLEANS and max(map(len, system.locations), default=0) <= _MOST_VARIABLES
+    products = has_products(*system.terms)
+    stages: list[tuple[str, Prover, bool]] = [
+        ("z3", _known, True),
+        ("simulation", simulation.shallow, numeric),
+        ("houdini", houdini.plain, numeric),
+        ("bounded", partial(bounded.search, depth=4), numeric),
+        ("polynomial", _late("provers.polynomial"), numeric and products),
+        ("spacer", spacer.brief, not products),
+        ("simulation", simulation.shallow, not numeric),
+        ("houdini", houdini.plain, not numeric),
+    ]
+    return [(name, prover) for name, prover, wanted in stages if wanted]
+
+
+def _dear(system: System) -> list[tuple[str, Prover, float, float]]:
+    """Each prover with its share of the time, and how long the others run before it starts."""
+    provers: list[tuple[str, Prover, float, float]] = [
+        ("phases", houdini.phased, 6, 0),
+        ("acceleration", _late("provers.acceleration"), 1, 0),
+        ("simulation", simulation.deep, 2, 0),
+        ("bounded", bounded.search, 1, 0),
+        ("oasis", _late("paper.oasis"), 4, 0.8),
+    ]
+    if not has_products(*system.terms):
+        provers.append(("polynomial", _late("provers.polynomial"), 2, 0.1))
+    return provers
+
+
+def paper_alone(system: System, knowledge: Knowledge, smt: Smt) -> Race:
+    search = _late("paper.oasis")(system, knowledge, smt)
+    while True:
+        try:
+            next(search)
+        except StopIteration as end:
+            return Claim("oasis", end.value) if end.value else None
+        yield True
+
+
+def race(system: System, knowledge: Knowledge, smt: Smt, without: Collection[str]) -> Race:
+    for name, prover in _cheap(system):
+        if name not in without:
+            search = prover(system, knowledge, smt)
+            try:
+                while True:
+                    next(search)
+                    yield False
+            except StopIteration as end:
+                if end.value:
+                    return Claim(name, end.value)
+    yield True
+    second_core = spacer.Background(system, knowledge, smt)
+    with contextlib.closing(second_core):
+        entries = [entry for entry in _dear(system) if entry[0] not in without]
+        searches = {name: prover(system, knowledge, smt) for name, prover, _, _ in entries}
+        shares = {name: share for name, _, share, _ in entries}
+        starts = {name: start for name, _, _, start in entries}
+        spent = dict.fromkeys(searches, 0.0)
+        while searches or not ("spacer" in without or second_core.exhausted):
+            if not ("spacer" in without or second_core.exhausted):
+                if answer := second_core.poll(0.0 if searches else 0.02):
+                    return Claim("spacer", answer)
+            if searches:
+                total = sum(spent.values())
+                name = min(searches, key=lambda name: (starts[name] > total, spent[name] / shares[name]))
+                began = time.monotonic()
+                try:
+                    next(searches[name])
+                except StopIteration as end:
+                    if end.value:
+                        return Claim(name, end.value)
+                    del searches[name]
+                spent[name] += time.monotonic() - began
+            yield True
+    return None

@@ -1,0 +1,200 @@
+"""Cut a proof down to what it needs."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator, Sequence
+
+from oasis_engine.data.evaluate import evaluate_all
+from oasis_engine.data.problem import ENTRY, FAIL
+from oasis_engine.data.system import Edge, Invariants, System
+from oasis_engine.data.terms import (
+    FALSE,
+    TRUE,
+    Op,
+    Term,
+    and_,
+    conjuncts,
+    constants,
+    is_nonlinear,
+    not_,
+    or_,
+    rem,
+    size,
+    substitute,
+    subterms,
+    variables,
+)
+from oasis_engine.explain.tidy import merged, tidy
+from oasis_engine.smt.algebra import linearised
+from oasis_engine.smt.context import OutOfTime, Smt
+from oasis_engine.smt.solver import WORK, Solver, Status
+from oasis_engine.smt.validity import has_products, satisfiable
+
+Facts = list[list[Term]]
+"""The conjuncts at each location."""
+
+_MOST_QUERIES = 400
+_UNSURE_COST = 40
+
+
+class _Spent(Exception):
+    """Minimising has had its share of work."""
+
+
+def cost(fact: Term) -> tuple[int, int, int]:
+    """How hard a fact is to read. An equation beats the inequalities that follow from it."""
+    parts = subterms(fact)
+    awkward = sum(2 * (p.op in (Op.OR, Op.MOD, Op.REM, Op.ITE, Op.NOT)) + is_nonlinear(p) for p in parts)
+    digits = sum(abs(number).bit_length() for number in constants(fact))
+    return size(fact) + awkward + len(variables(fact)), fact.op is not Op.EQ, digits
+
+
+def minimise(
+    system: System, proof: Invariants, smt: Smt, truncating: bool, keep: Facts | None = None
+) -> Facts:
+    """A short proof made from this one, which still has the facts in `keep`.
+
+    With `truncating`, remainders become C's where the proof allows.
+    """
+    pool = [sorted(dict.fromkeys(conjuncts(tidy(invariant))), key=cost) for invariant in proof]
+    minimiser = _Minimiser(system, pool, keep or [[] for _ in pool], smt)
+    with contextlib.suppress(_Spent, OutOfTime):
+        minimiser.select()
+        minimiser.drop_facts()
+        if minimiser.shorten_facts(truncating):
+            minimiser.drop_facts()
+    return [merged(facts) for facts in minimiser.facts]
+
+
+class _Minimiser:
+    """`facts` is a proof at all times."""
+
+    def __init__(self, system: System, facts: Facts, keep: Facts, smt: Smt) -> None:
+        self.facts = facts
+        self._system, self._keep, self._smt = system, keep, smt
+        self._solver = Solver(smt)
+        self._queries = 0
+        self._edges = sorted(system.edges, key=lambda edge: edge.target != FAIL)
+        self._products = has_products(*system.terms, *(fact for each in facts for fact in each))
+        self._known: dict[Term, bool] = {}
+
+    def _breach(self, facts: Facts, edge: Edge, goals: Sequence[Term] | None = None) -> Term:
+        if goals is None:
+            goals = [FALSE] if edge.target == FAIL else facts[edge.target]
+        before = () if edge.source == ENTRY else facts[edge.source]
+        return and_(*before, edge.guard, not_(self._system.after(edge, and_(*goals))))
+
+    def _spend(self, queries: int = 1) -> None:
+        self._queries += queries
+        if self._queries > _MOST_QUERIES:
+            raise _Spent
+
+    def _impossible(self, formula: Term) -> bool:
+        if formula is not FALSE and formula not in self._known:
+            self._spend()
+            if self._products and has_products(formula):
+                status = satisfiable(self._smt, formula, WORK // 5)
+            else:
+                with self._solver.scope(formula):
+                    status = self._solver.check()
+            self._known[formula] = status is Status.UNSAT
+            self._spend(_UNSURE_COST if status is Status.UNKNOWN else 0)
+        return self._known.get(formula, True)
+
+    def _keeps(self, facts: Facts, edge: Edge, goals: Sequence[Term] | None = None) -> bool:
+        if self._products and edge.target != FAIL:
+            each = facts[edge.target] if goals is None else goals
+            return all(self._impossible(self._breach(facts, edge, [goal])) for goal in each)
+        return self._impossible(self._breach(facts, edge, goals))
+
+    def select(self) -> None:
+        """Start from nothing, and add the cheapest fact that rules out each state that breaks the proof."""
+        chosen = [list(facts) for facts in self._keep]
+        waiting = list(self._edges)
+        while waiting:
+            edge = waiting[0]
+            pool = (
+                []
+                if edge.source == ENTRY
+                else [f for f in self.facts[edge.source] if f not in chosen[edge.source]]
+            )
+            if not pool or not (needed := self._needed(chosen, edge, pool)):
+                waiting.pop(0)
+                continue
+            chosen[edge.source] += needed
+            waiting += [
+                e for e in self._edges if e.target == edge.source and not any(e is w for w in waiting)
+            ]
+        self.facts = chosen
+
+    def _needed(self, chosen: Facts, edge: Edge, pool: list[Term]) -> list[Term]:
+        breach = self._breach(chosen, edge)
+        state = self._system.state(edge.source)
+        if self._products and has_products(breach):
+            if self._keeps(chosen, edge):
+                return []
+            solver = Solver(self._smt, breach, work=WORK // 10)
+            if solver.check() is not Status.SAT:
+                solver = Solver(self._smt, *linearised(breach))
+                if solver.check() is not Status.SAT:
+                    return pool
+            values = solver.values(state)
+        else:
+            self._spend()
+            with self._solver.scope(breach):
+                status = self._solver.check()
+                if status is not Status.SAT:
+                    self._known[breach] = status is Status.UNSAT
+                    return [] if status is Status.UNSAT else pool
+                values = self._solver.values(state)
+        return next(
+            ([fact] for fact, truth in zip(pool, evaluate_all(pool, values), strict=True) if not truth), pool
+        )
+
+    def _try(self, location: int, old: Term, new: Term) -> bool:
+        trial = list(self.facts)
+        added = [fact for fact in conjuncts(new) if fact not in trial[location]]
+        trial[location] = [fact for fact in trial[location] if fact is not old] + added
+        entering = (e for e in self._edges if added and e.target == location and e.source != location)
+        leaving = (e for e in self._edges if e.source == location)
+        if all(self._keeps(trial, e, added) for e in entering) and all(
+            self._keeps(trial, e) for e in leaving
+        ):
+            self.facts = trial
+            return True
+        return False
+
+    def _dearest_first(self) -> list[tuple[int, Term]]:
+        placed = [
+            (i, fact) for i, facts in enumerate(self.facts) for fact in facts if fact not in self._keep[i]
+        ]
+        return sorted(placed, key=lambda pair: cost(pair[1]), reverse=True)
+
+    def drop_facts(self) -> None:
+        """Dropping a fact can free the ones that it rested on, so go round until none goes."""
+        while len(facts := self._dearest_first()) > 1 and sum(self._try(*fact, TRUE) for fact in facts):
+            pass
+
+    def shorten_facts(self, truncating: bool) -> bool:
+        changed = False
+        waiting = self._dearest_first()
+        while waiting:
+            location, fact = waiting.pop(0)
+            for shorter in _variants(fact, truncating):
+                if self._try(location, fact, shorter):
+                    waiting[:0] = [(location, part) for part in conjuncts(shorter)]
+                    changed = True
+                    break
+        return changed
+
+
+def _variants(fact: Term, truncating: bool) -> Iterator[Term]:
+    """The fact without one operand of a conjunction or disjunction, the largest first."""
+    parts = subterms(fact)
+    cuts = [(part, arg) for part in parts if part.op in (Op.AND, Op.OR) for arg in part.args]
+    for part, arg in sorted(cuts, key=lambda cut: cost(cut[1]), reverse=True):
+        rest = (and_ if part.op is Op.AND else or_)(*(other for other in part.args if other is not arg))
+        yield substitute(fact, {part: rest})
+    if truncating and (remainders := {part: rem(*part.args) for part in parts if part.op is Op.MOD}):
+        yield substitute(fact, remainders)

@@ -1,0 +1,92 @@
+"""Rewrite a formula as a person would write it, with the same meaning."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from oasis_engine.data.polynomial import at_most_zero, difference, is_zero, normal, plus, scaled
+from oasis_engine.data.problem import Location
+from oasis_engine.data.terms import (
+    BUILD,
+    Op,
+    Sort,
+    Term,
+    and_,
+    conjuncts,
+    disjuncts,
+    is_comparison,
+    not_,
+    or_,
+    size,
+    subterms,
+    variables,
+)
+
+
+def tidy(formula: Term) -> Term:
+    """Negations pushed inward, comparisons balanced, and two bounds that meet made an equation."""
+    positive: dict[Term, Term] = {}
+    negative: dict[Term, Term] = {}
+    for term in subterms(formula):
+        args = [positive[arg] for arg in term.args]
+        if term.op is Op.NOT:
+            positive[term], negative[term] = negative[term.args[0]], args[0]
+        elif term.op in (Op.AND, Op.OR):
+            opposite = [negative[arg] for arg in term.args]
+            first, second = (_all, _any) if term.op is Op.AND else (_any, _all)
+            positive[term], negative[term] = first(args), second(opposite)
+        else:
+            plain = BUILD[term.op](*args) if args else term
+            positive[term] = _balanced(plain)
+            if term.sort is Sort.BOOL:
+                negative[term] = _balanced(not_(positive[term]))
+    return positive[formula]
+
+
+def _balanced(term: Term) -> Term:
+    if not is_comparison(term):
+        return term
+    expanded = normal(term)
+    return term if size(expanded) > size(term) + 2 else expanded
+
+
+def _all(parts: Sequence[Term]) -> Term:
+    return and_(*merged(conjuncts(and_(*parts))))
+
+
+def _any(parts: Sequence[Term]) -> Term:
+    found = dict.fromkeys(disjuncts(or_(*parts)))
+    for part in [part for part in found if part.op in (Op.LE, Op.LT)]:
+        # `p < 0 || p > 0`, with the first written `p + 1 <= 0`.
+        summands = plus(difference(part), {(): -1})
+        other = at_most_zero(plus(scaled(summands, -1), {(): 1}))
+        if part in found and other in found:
+            del found[part], found[other]
+            found[not_(is_zero(summands))] = None
+    return or_(*found)
+
+
+def merged(facts: Sequence[Term]) -> list[Term]:
+    """Conjuncts, with `a <= b` and `b <= a` as `a == b`."""
+    found = dict.fromkeys(facts)
+    for fact in [fact for fact in found if fact.op in (Op.LE, Op.LT)]:
+        summands = difference(fact)
+        other = at_most_zero(scaled(summands, -1))
+        if fact in found and other in found:
+            del found[fact], found[other]
+            found[is_zero(summands)] = None
+    return list(found)
+
+
+def in_reading_order(facts: Sequence[Term], location: Location) -> list[Term]:
+    """Simple facts first, variable by variable, and a lower bound just before its upper bound."""
+    ranked = sorted(location.variables, key=lambda variable: not variable.changed)
+    place = {variable.term: i for i, variable in enumerate(ranked)}
+
+    def key(fact: Term) -> tuple[int, int, int, int]:
+        subject = min(variables(fact), key=place.__getitem__, default=fact)
+        is_bound = fact.op in (Op.LE, Op.LT)
+        side = 0 if is_bound and fact.args[1] is subject else 1 if is_bound and fact.args[0] is subject else 2
+        return fact.op is Op.OR, place.get(subject, 0), side, size(fact)
+
+    return sorted(facts, key=key)

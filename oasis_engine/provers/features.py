@@ -1,0 +1,57 @@
+"""What a system's text suggests might be part of an invariant."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from oasis_engine.data.polynomial import normal
+from oasis_engine.data.problem import FAIL
+from oasis_engine.data.system import System
+from oasis_engine.data.terms import (
+    Op,
+    Sort,
+    Term,
+    conjuncts,
+    is_comparison,
+    not_,
+    or_,
+    size,
+    subterms,
+    variables,
+)
+
+_LARGEST = 60
+
+
+@dataclass(frozen=True)
+class Features:
+    """Over one location's variables: the program's `conditions`, `goals` that a check needs to
+    hold there, and the `remainders` that it takes."""
+
+    conditions: list[Term]
+    goals: list[Term]
+    remainders: list[Term]
+
+
+def features(system: System, location: int) -> Features:
+    state = set(system.locations[location])
+
+    def usable(term: Term) -> bool:
+        return term.op is not Op.CONST and size(term) <= _LARGEST and state.issuperset(variables(term))
+
+    # Conditions near the loop come first, but one that guards an enclosing loop may matter too.
+    edges = sorted(system.edges, key=lambda edge: (edge.source != location, edge.target != location))
+    parts = subterms(*(term for edge in edges for term in (edge.guard, *edge.updates)))
+    conditions = [normal(term) for term in parts if is_comparison(term) and usable(term)]
+    conditions += [name for name in system.locations[location] if name.sort is Sort.BOOL]
+    goals = []
+    for edge in system.edges:
+        if edge.target == FAIL:
+            escapes = [not_(part) for part in conjuncts(edge.guard) if usable(part)]
+            goals += [or_(*escapes), *(goal for escape in escapes for goal in conjuncts(escape))]
+    remainders = [term for term in parts if term.op in (Op.MOD, Op.REM) and term.args[1].op is Op.CONST]
+    return Features(
+        [term for term in dict.fromkeys(conditions) if term.op is not Op.CONST],
+        [term for term in dict.fromkeys(goals) if term.op is not Op.CONST],
+        list(filter(usable, remainders)),
+    )

@@ -1,0 +1,143 @@
+"""Concrete, seeded execution of a system."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from oasis_engine.data.evaluate import compiled
+from oasis_engine.data.polynomial import difference
+from oasis_engine.data.problem import ENTRY, FAIL
+from oasis_engine.data.system import Move, Path, System
+from oasis_engine.data.terms import Op, Sort, Term, Value, conjuncts, constant, constants, is_comparison
+
+Values = Sequence[Value]
+Step = tuple[int, Values, Values]
+"""An edge, the inputs that it was taken with, and the state that it led to."""
+
+
+@dataclass(frozen=True)
+class _Input:
+    name: Term
+    low: int | None
+    high: int | None
+
+
+@dataclass(frozen=True)
+class _Action:
+    index: int
+    target: int
+    inputs: list[_Input]
+    run: Callable[..., tuple[Any, ...]]
+
+
+def _inputs(names: list[Term], guard: Term) -> list[_Input]:
+    """The inputs, with the constant bounds that the guard gives them."""
+    lows: dict[Term, int] = {}
+    highs: dict[Term, int] = {}
+    for fact in conjuncts(guard) if names else ():
+        if is_comparison(fact) and fact.op is not Op.EQ:
+            summands = difference(fact)
+            offset = summands.pop((), 0)
+            for product, c in summands.items() if len(summands) == 1 else ():
+                if len(product) == 1 and c > 0:
+                    highs[product[0]] = min(highs.get(product[0], -offset // c), -offset // c)
+                elif len(product) == 1:
+                    lows[product[0]] = max(lows.get(product[0], -(offset // c)), -(offset // c))
+    return [_Input(name, lows.get(name), highs.get(name)) for name in names]
+
+
+class Machine:
+    """`spread` is how far from zero, or from a bound, inputs are drawn; `bold` draws the program's
+    own constants too."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.random = random.Random(0)
+        self.spread = 8
+        self.bold = False
+        self._constants = sorted({0, *constants(*system.terms)})
+        self._moves: dict[int, list[_Action]] = {}
+        self._failures: dict[int, list[_Action]] = {}
+        self._actions = []
+        for index, edge in enumerate(system.edges):
+            names = system.inputs(edge)
+            run = compiled((*system.state(edge.source), *names), (edge.guard, *edge.updates))
+            self._actions.append(_Action(index, edge.target, _inputs(names, edge.guard), run))
+            kind = self._failures if edge.target == FAIL else self._moves
+            kind.setdefault(edge.source, []).append(self._actions[-1])
+
+    def _draw(self, entry: _Input) -> Value:
+        chance = self.random.random()
+        if entry.name.sort is Sort.BOOL:
+            return chance < 0.5
+        if self.bold and chance < 0.3:
+            value = self.random.choice(self._constants) + self.random.randint(-1, 2)
+        elif chance > 0.8:
+            value = 0
+        else:
+            value = int((self.random.random() * 1.3 - 0.3) * self.spread)
+        if entry.low is not None and value < entry.low:
+            value = entry.low + int(self.random.random() * self.spread)
+        if entry.high is not None and value > entry.high:
+            room = self.spread if entry.low is None else min(self.spread, entry.high - entry.low + 1)
+            value = entry.high - int(self.random.random() * room)
+        return value
+
+    def _try(self, actions: list[_Action], values: Values, tries: int) -> Step | None:
+        if len(actions) > 1:
+            start = int(self.random.random() * len(actions))
+            actions = actions[start:] + actions[:start]
+        for attempt in range(tries):
+            for action in actions:
+                if action.inputs or not attempt:
+                    inputs = [self._draw(entry) for entry in action.inputs]
+                    found = action.run(*values, *inputs)
+                    if found[0] is True:
+                        return action.index, inputs, found[1:]
+        return None
+
+    def walk(self, length: int, location: int = ENTRY, values: Values = ()) -> Iterator[Step]:
+        """A random run, which fails as soon as it can, and ends if a value can no longer be computed."""
+        for _ in range(length):
+            tries = 40 if location == ENTRY else 6
+            step = self._try(self._failures.get(location, []), values, 1)
+            step = step or self._try(self._moves.get(location, []), values, tries)
+            if step is None or not all(isinstance(value, int) for value in step[2]):
+                return
+            yield step
+            location, values = self._actions[step[0]].target, step[2]
+
+    def repeat(self, step: Step, most: int) -> tuple[int, Values]:
+        """Take a loop's edge again with the same inputs, while it can be and no failure can.
+
+        Gives how many more times it was taken, and the last state.
+        """
+        index, inputs, values = step
+        action = self._actions[index]
+        watches = [
+            (f.run, [self._draw(entry) for entry in f.inputs]) for f in self._failures.get(action.target, [])
+        ]
+        run = action.run
+        for count in range(most):
+            for watch, drawn in watches:
+                if watch(*values, *drawn)[0] is True:
+                    return count, values
+            found = run(*values, *inputs)
+            if found[0] is not True:
+                return count, values
+            values = found[1:]
+        return most, values
+
+    def path(self, steps: Sequence[tuple[Step, int]]) -> Path:
+        """The run of these steps, each taken so many times."""
+        moves: list[Move] = []
+        for (index, inputs, _), times in steps:
+            names = [entry.name for entry in self._actions[index].inputs]
+            given = {name: constant(value, name.sort) for name, value in zip(names, inputs, strict=True)}
+            if moves and (moves[-1].edge, moves[-1].inputs) == (index, given):
+                times += moves.pop().times
+            moves.append(Move(index, given, times))
+        return Path(tuple(moves))

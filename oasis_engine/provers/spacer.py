@@ -1,0 +1,95 @@
+"""z3's Spacer, with global guidance, seeded with the facts proved so far."""
+
+from __future__ import annotations
+
+import itertools
+import threading
+import time
+
+from oasis_engine.data.problem import ENTRY, FAIL
+from oasis_engine.data.system import Knowledge, Path, Proof, Search, System
+from oasis_engine.data.terms import TRUE
+from oasis_engine.smt.context import OutOfTime, Smt
+from oasis_engine.smt.horn import HornQuery
+from oasis_engine.smt.solver import Status
+from oasis_engine.smt.unroll import solve_along
+
+_BRIEF_WORK = 400_000
+_FIRST_SECONDS = 1.5
+
+
+def brief(system: System, knowledge: Knowledge, smt: Smt) -> Search:
+    """One try under a work limit."""
+    query = HornQuery(smt, system, tuple(knowledge.facts), _BRIEF_WORK)
+    status = query.solve()
+    yield
+    return _answer(query, status, system, smt)
+
+
+class Background:
+    """Tries with doubling time, on a second core. Every other one goes without the facts, which can mislead."""
+
+    def __init__(self, system: System, knowledge: Knowledge, smt: Smt) -> None:
+        self._system, self._knowledge, self._smt = system, knowledge, smt
+        self._tries = itertools.count()
+        self._status = Status.UNKNOWN
+        self._running: tuple[Smt, HornQuery, threading.Thread] | None = None
+
+    def poll(self, wait: float = 0.0) -> Proof | Path | None:
+        """Start the next try if none is running, and give the answer of one that has ended."""
+        if self._running is None:
+            self._start()
+        assert self._running is not None
+        _, query, thread = self._running
+        thread.join(wait)
+        if thread.is_alive():
+            return None
+        self._running = None
+        try:
+            return _answer(query, self._status, self._system, self._smt)
+        except OutOfTime:
+            return None
+
+    @property
+    def exhausted(self) -> bool:
+        return self._running is None and self._quit >= 2
+
+    _quit = 0
+
+    def _start(self) -> None:
+        number = next(self._tries)
+        seconds = min(_FIRST_SECONDS * 2**number, self._smt.seconds_left())
+        own = Smt(time.monotonic() + seconds)
+        facts = (TRUE,) * len(self._system.locations) if number % 2 else tuple(self._knowledge.facts)
+        query = HornQuery(own, self._system, facts, seed=number // 2)
+
+        def solve() -> None:
+            self._status = query.solve()
+            self._quit += time.monotonic() < own.deadline
+
+        thread = threading.Thread(target=solve, daemon=True)
+        self._running = own, query, thread
+        thread.start()
+
+    def close(self) -> None:
+        if self._running is not None:
+            own, _, thread = self._running
+            # An interrupt that comes before the query has begun is lost, so repeat it.
+            for _ in range(10):
+                own.interrupt()
+                thread.join(0.02)
+                if not thread.is_alive():
+                    break
+            self._running = None
+
+
+def _answer(query: HornQuery, status: Status, system: System, smt: Smt) -> Proof | Path | None:
+    if status is Status.UNSAT:
+        invariants = query.invariants()
+        return None if invariants is None else Proof(invariants)
+    if status is Status.SAT:
+        edges = query.edges()
+        stops = [ENTRY, *(system.edges[index].target for index in edges)]
+        if stops == [*(system.edges[index].source for index in edges), FAIL]:
+            return solve_along(smt, system, edges)
+    return None
