@@ -14,10 +14,9 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, NamedTuple
-
-import oasis_grammars
 
 if TYPE_CHECKING:
     from lark import Lark
@@ -92,7 +91,7 @@ def _children(rule: Rule) -> tuple[int | None, ...]:
 
 
 def _kept(name: str, options: str, build: Callable[[str], bytes]) -> bytes:
-    with open(os.path.join(oasis_grammars.__path__[0], name), encoding="utf-8") as grammar:
+    with open(os.path.join(import_module("oasis_grammars").__path__[0], name), encoding="utf-8") as grammar:
         text = grammar.read()
     recipe = repr((text, options, sys.version, _makers())).encode()
     # One file for each installation: they neither evict each other nor pile up with upgrades.

@@ -1,0 +1,138 @@
+"""Parses one top-level item. The result depends on nothing but the `Piece`, so it can be reused."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+from oasis_engine.data.problem import Message, Span
+from oasis_engine.frontend.c.syntax import tree
+from oasis_engine.frontend.c.syntax.automaton import Automaton
+from oasis_engine.frontend.c.syntax.expressions import check_depth, too_deep
+from oasis_engine.frontend.c.syntax.lexer import CLOSE, FAULT, OPEN
+from oasis_engine.frontend.c.syntax.limits import MAX_DEPTH, ReadError
+from oasis_engine.frontend.c.syntax.scopes import Meaning, Scopes
+from oasis_engine.frontend.c.syntax.split import function_name
+from oasis_engine.frontend.c.syntax.statements import CONTRACT, Statements
+from oasis_engine.frontend.c.syntax.tokens import WORD, Tokens, c_tables, kind_of
+from oasis_engine.frontend.c.syntax.words import CONTEXTUAL, Words
+
+if TYPE_CHECKING:
+    from oasis_engine.frontend.c.syntax.acsl import Annotations
+
+
+class Piece(NamedTuple):
+    """An item's tokens, with offsets into its own `source`, and what earlier items made each mean."""
+
+    texts: tuple[str, ...]
+    starts: tuple[int, ...]
+    ends: tuple[int, ...]
+    meanings: tuple[Meaning | None, ...]
+    source: str
+    is_script: bool
+
+
+class Parsed(NamedTuple):
+    node: tree.FunctionDefinition | tree.Declaration | tree.Unreadable
+    key: bytes
+    declared: dict[str, Meaning]
+    errors: tuple[Message, ...]
+    warnings: tuple[Message, ...]
+
+
+def parse_item(piece: Piece) -> Parsed:
+    key = hashlib.blake2b(ascii(piece).encode(), digest_size=16).digest()
+    scopes = Scopes(
+        {text: meaning for text, meaning in zip(piece.texts, piece.meanings, strict=True) if meaning}
+    )
+    try:
+        node, warnings = _Parser(piece, scopes).run()
+    except ReadError as error:
+        # A fault of the preprocessor is the cause of whatever else went wrong.
+        faults = (
+            Message(Span(start, end), text.removeprefix(FAULT))
+            for text, start, end in zip(*piece[:3], strict=True)
+            if text.startswith(FAULT)
+        )
+        return Parsed(_unreadable(piece), key, {}, (next(faults, error.message),), ())
+    return Parsed(node or _unreadable(piece), key, scopes.exported, (), tuple(warnings))
+
+
+def _unreadable(piece: Piece) -> tree.Unreadable:
+    mentions = tuple(str(text) for text in dict.fromkeys(piece.texts) if kind_of(text) == WORD)
+    name = "main" if piece.is_script else function_name(piece.texts)
+    return tree.Unreadable(name, mentions, Span(0, len(piece.source)))
+
+
+class _Parser:
+    def __init__(self, piece: Piece, scopes: Scopes) -> None:
+        self._piece = piece
+        self._scopes = scopes
+        self._tokens = Tokens(piece.texts, piece.starts, piece.ends, piece.source)
+        self._builder = Statements(self._tokens, scopes, piece.is_script)
+        self._automaton = Automaton(c_tables(), "script" if piece.is_script else "item", self._builder)
+        self._annotations: Annotations | None = None
+
+    def run(self) -> tuple[tree.FunctionDefinition | tree.Declaration | None, list[Message]]:
+        first = self._feed()
+        node: tree.FunctionDefinition | tree.Declaration | None = self._automaton.result
+        if isinstance(node, tree.Declaration) and any(
+            isinstance(each.type, tree.Signature) for each in node.declarators
+        ):
+            node = replace(node, contract=self._builder.take(first, *CONTRACT))
+        if node and len(self._tokens.texts) > MAX_DEPTH // 2:
+            check_depth(
+                node,
+                self._tokens.span(first, first) if first < len(self._tokens.texts) else node.span,
+                MAX_DEPTH,
+            )
+        warnings = self._annotations.warnings if self._annotations else []
+        left = [clause for clauses in self._builder.clauses.values() for clause in clauses]
+        return node, warnings + [_misplaced(clause) for clause in left]
+
+    def _feed(self) -> int:
+        """Returns the index of the first token that is no annotation or attribute."""
+        tokens, automaton, builder = self._tokens, self._automaton, self._builder
+        words = Words(tokens, self._scopes, automaton, self._piece.is_script)
+        kinds = tokens.kinds
+        clauses: list[tree.Clause] = []
+        first = index = 0
+        while index < len(kinds):
+            kind = kinds[index]
+            terminal, after = words.read(index) if kind in CONTEXTUAL else (kind, index + 1)
+            if terminal is None:
+                if kind == OPEN:
+                    clauses += self._annotation(index + 1, after - (tokens.texts[after - 1] == CLOSE))
+                else:
+                    builder.set_aside += range(index, after)
+                first = after if first == index else first
+            else:
+                if clauses:
+                    builder.clauses[index], clauses = clauses, []
+                if not automaton.feed(terminal, index, after - 1):
+                    from oasis_engine.frontend.c.syntax.diagnose import syntax_error
+
+                    ending = "the end of the file" if self._piece.is_script else "nothing after this"
+                    raise syntax_error(tokens, index, automaton, ending)
+                if len(automaton.stack) > 8 * MAX_DEPTH:
+                    raise too_deep(tokens.span(index, index), MAX_DEPTH)
+            index = after
+        for text in tokens.texts:
+            if text.startswith(FAULT):  # inside an attribute or an annotation
+                raise ReadError(Span(0, 0), text)
+        return first
+
+    def _annotation(self, start: int, stop: int) -> list[tree.Clause]:
+        if self._annotations is None:
+            from oasis_engine.frontend.c.syntax.acsl import Annotations
+
+            self._annotations = Annotations(self._tokens, self._scopes)
+        return self._annotations.read(start, stop)
+
+
+def _misplaced(clause: tree.Clause) -> Message:
+    if clause.kind == "assert":
+        raise ReadError(clause.span, "an `assert` annotation must stand where a statement can")
+    place = "a `while`, `for` or `do`" if clause.kind.startswith("loop") else "a function"
+    return Message(clause.span, f"this `{clause.kind}` is not used: it must stand directly before {place}")
