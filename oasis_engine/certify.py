@@ -37,7 +37,7 @@ class Rejected(Exception):
 def certify(
     problem: Problem, invariants: Invariants, checks: Collection[int], prover: str, smt: Smt
 ) -> Proved:
-    """Check that the invariants hold at the start, are kept by every step, and rule out the checks' failures."""
+    """Check that the invariants hold at the start, survive each step, and rule out the checks' failures."""
     for location, invariant in zip(problem.locations, invariants, strict=True):
         if not set(variables(invariant)) <= set(location.terms):
             raise Rejected("the invariant mentions a variable that its loop lacks")

@@ -100,7 +100,8 @@ Verdict = Proved | Violated | Undecided
 @dataclass(frozen=True, slots=True)
 class Plot:
     """States at a loop head over two variables. `region[row][column]` says whether the invariant
-    allows the point `(xs[column], ys[row])`; it is empty if there is no invariant."""
+    allows the point `(xs[column], ys[row])`; it is empty if there is no invariant. All of it is for
+    the values in `fixed`, of relevant variables that the loop does not change."""
 
     axes: tuple[str, str]
     reachable: tuple[tuple[int, int], ...]
@@ -108,14 +109,15 @@ class Plot:
     xs: tuple[int, ...]
     ys: tuple[int, ...]
     region: tuple[tuple[bool, ...], ...]
+    fixed: tuple[tuple[str, int], ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
     """All that is known so far; each outcome of a task replaces the one before.
 
-    A check that is not in `verdicts` is still open: more time could decide it. `relevant` is the current guess at the
-    variables that matter. The other dicts are keyed by location.
+    A check that is not in `verdicts` is still open: more time could decide it. `relevant` is the
+    current guess at the variables that matter. The other dicts are keyed by location.
     """
 
     verdicts: dict[int, Verdict] = field(default_factory=dict)

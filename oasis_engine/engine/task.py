@@ -38,7 +38,7 @@ def solve(
     if task.samples:
         from oasis_engine.engine.plot import plots
 
-        outcome = replace(outcome, plots=plots(task, work.ledger.shown, outcome))
+        outcome = replace(outcome, plots=plots(task.problem, work.ledger.shown, smt))
     yield outcome
 
 
@@ -55,7 +55,7 @@ class _Work:
         self._relevant = tuple(name.name for name in relevant)
 
     def steps(self) -> Generator[None, None, None]:
-        """The cheap provers for every check, then descriptions, then turns of doubling length for the rest."""
+        """The cheap provers for every check, then descriptions, then ever longer turns for the rest."""
         attempts = {
             check: attempt(self.task, check, self.smt, lambda: self.ledger.shown, self._guess)
             for check in self.task.checks

@@ -128,7 +128,7 @@ def inductive_facts(
 def _escape(
     solver: Solver, system: System, edge: Edge, before: Term, place: _Candidates
 ) -> list[Value] | None:
-    """None if the edge keeps the target's candidates. Else weaken them, and give the state that broke them, if any."""
+    """None if the edge keeps the target's candidates. Else weaken them, and give the state to blame."""
     goals = place.formulas()
     after = substitute_all(goals, dict(zip(system.state(edge.target), edge.updates, strict=True)))
     query = [and_(before, not_(and_(*after))), *edge.updates, *after]

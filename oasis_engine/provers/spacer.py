@@ -27,12 +27,13 @@ def brief(system: System, knowledge: Knowledge, smt: Smt) -> Search:
 
 
 class Background:
-    """Tries with doubling time, on a second core. Every other one goes without the facts, which can mislead."""
+    """Tries with doubling time, on a second core. Every other one is without the facts, which can mislead."""
 
     def __init__(self, system: System, knowledge: Knowledge, smt: Smt) -> None:
         self._system, self._knowledge, self._smt = system, knowledge, smt
         self._tries = itertools.count()
         self._status = Status.UNKNOWN
+        self._quit = 0
         self._running: tuple[Smt, HornQuery, threading.Thread] | None = None
 
     def poll(self, wait: float = 0.0) -> Proof | Path | None:
@@ -53,8 +54,6 @@ class Background:
     @property
     def exhausted(self) -> bool:
         return self._running is None and self._quit >= 2
-
-    _quit = 0
 
     def _start(self) -> None:
         number = next(self._tries)
