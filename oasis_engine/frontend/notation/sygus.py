@@ -16,6 +16,12 @@ _RESERVED = re.compile(
     r"[_!]|as|let|exists|forall|match|par|BINARY|DECIMAL|HEXADECIMAL|NUMERAL|STRING|assert|assume|constraint"
     r"|echo|exit|include|pop|push|reset|simplify|(block|check|declare|define|find|get|inv|reset|set|synth)-.*"
 )
+_PREDEFINED = re.compile(
+    r"true|false|not|and|or|xor|=>|implies|iff|ite|distinct|[-+*/=]|[<>]=?|div|mod|rem|abs|to_real|to_int|is_int"
+    r"|Int|Bool|Real|select|store|concat|exp|sqrt|lambda"
+)
+_WORTH_A_LINE = 20
+_DEEPEST_BREAK = 3
 _WORTH_A_NAME = 12
 """A repeated subterm of fewer symbols reads better written out."""
 _CONVERSE = {Op.LE: ">=", Op.LT: ">", Op.EQ: "="}
@@ -47,6 +53,11 @@ def symbol(name: str) -> str:
     return f"|{name}|"
 
 
+def is_free(name: str) -> bool:
+    """Can a variable have this name, unquoted, in any solver?"""
+    return bool(_SIMPLE.fullmatch(name)) and not (_RESERVED.fullmatch(name) or _PREDEFINED.fullmatch(name))
+
+
 def parameter_list(parameters: Iterable[Term]) -> str:
     return f"({' '.join(f'({symbol(term.name)} {term.sort})' for term in parameters)})"
 
@@ -55,14 +66,26 @@ def define_fun(name: str, parameters: Iterable[Term], body: str) -> str:
     return f"(define-fun {symbol(name)} {parameter_list(parameters)} Bool {body})"
 
 
-def show_smt(root: Term) -> str:
-    """Large subterms that occur more than once are bound by `let`, so the text is linear in the term."""
+def show_smt(root: Term, indent: int | None = None) -> str:
+    """Large subterms that occur more than once are bound by `let`, so the text is linear in the term.
+
+    If the text starts at column `indent`, long conjunctions and disjunctions get a line for each part.
+    """
     root = _euclidean(root)
     names: dict[Term, str] = {}
 
     def write(term: Term) -> str:
         return render(term, lambda part: [names[part]] if part in names else _layout(part, names))
 
+    def block(term: Term, column: int, depth: int) -> str:
+        text = write(term)
+        if term.op not in (Op.AND, Op.OR) or text.count(" ") < _WORTH_A_LINE or depth == _DEEPEST_BREAK:
+            return text
+        column += len(term.op) + 2
+        parts = (block(arg, column, depth + 1) for arg in term.args)
+        return f"({term.op} " + ("\n" + " " * column).join(parts) + ")"
+
+    gap = " " if indent is None else "\n" + " " * indent
     taken = {term.name for term in subterms(root)}
     fresh = (name for i in count(1) if (name := f"t{i}") not in taken)
     lets = []
@@ -72,8 +95,8 @@ def show_smt(root: Term) -> str:
             text = write(term)
             names[term] = next(fresh)
             bindings.append(f"({names[term]} {text})")
-        lets.append(f"(let ({' '.join(bindings)}) ")
-    return "".join(lets) + write(root) + ")" * len(lets)
+        lets.append(f"(let ({(gap if indent is None else gap + ' ' * 6).join(bindings)}){gap}")
+    return "".join(lets) + (write(root) if indent is None else block(root, indent, 0)) + ")" * len(lets)
 
 
 def _euclidean(root: Term) -> Term:

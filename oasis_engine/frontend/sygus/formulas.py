@@ -170,7 +170,9 @@ class Formulas:
         word = _leading_word(group)
         reason = self.unavailable.get(word) or word_refusal(word)
         hint = suggestion(name, [*self.definitions, *OPERATORS])
-        raise Refusal(head, f"{quoted(word)} {reason}" if reason else f"unknown function {quoted(name)}{hint}")
+        raise Refusal(
+            head, f"{quoted(word)} {reason}" if reason else f"unknown function {quoted(name)}{hint}"
+        )
 
     def _unknown(self, word: Word) -> Term:
         name = word.text

@@ -46,7 +46,9 @@ _GENERAL = ("constraint", "assume", "chc-constraint", "optimize-synth", "declare
 _SMT_LIB = ("assert", "check-sat", "get-model", "rule", "query", "declare-rel")
 
 
-def lower(commands: Sequence[Command]) -> tuple[tuple[Function, ...], tuple[Message, ...], tuple[Message, ...]]:
+def lower(
+    commands: Sequence[Command],
+) -> tuple[tuple[Function, ...], tuple[Message, ...], tuple[Message, ...]]:
     """The problem's one function unless there are errors, the errors, and the warnings."""
     script = _Script()
     errors: list[Message] = []
@@ -110,7 +112,9 @@ class _Script:
         synth, constraint, state = self._synth, self._constraint, self._state
         if synth is None:
             place = constraint.extent if constraint else Span(0, 0)
-            raise Refusal(place, "there is no invariant to find: expected `(synth-inv NAME ((NAME SORT) ...))`")
+            raise Refusal(
+                place, "there is no invariant to find: expected `(synth-inv NAME ((NAME SORT) ...))`"
+            )
         if constraint is None:
             expected = f"(inv-constraint {synth.name.text} PRE TRANS POST)"
             raise Refusal(synth.name, f"nothing says what this invariant must do: expected `{expected}`")
@@ -133,7 +137,9 @@ class _Script:
     def _declare(self, command: DeclareVar) -> None:
         name, sort = command.name, self._formulas.sort(command.sort)
         if command.primed:
-            reason = "is not a parameter of this definition, and `declare-primed-var` does not make it an input"
+            reason = (
+                "is not a parameter of this definition, and `declare-primed-var` does not make it an input"
+            )
             self._formulas.unavailable.update(dict.fromkeys((name.text, name.text + "!"), reason))
             return
         self._require_new(name)
@@ -147,7 +153,9 @@ class _Script:
         self._formulas.unavailable[command.name.text] = "cannot be used in its own definition"
         body = self._formulas.term(command.body, scope)
         if body.sort is not sort:
-            raise Refusal(command.body, f"{quoted(command.name.text)} must be {sort}, but this is {body.sort}")
+            raise Refusal(
+                command.body, f"{quoted(command.name.text)} must be {sort}, but this is {body.sort}"
+            )
         self._register(command, Definition(tuple(scope.values()), body))
 
     def _register(self, command: DefineFun, definition: Definition) -> None:
@@ -172,7 +180,9 @@ class _Script:
         if command.sort is not None and self._formulas.sort(command.sort) is not Sort.BOOL:
             raise Refusal(command.sort, "only invariants can be synthesised, so expected `Bool`")
         self._synth = command
-        self._formulas.unavailable[command.name.text] = "is the invariant to find, so no definition can use it"
+        self._formulas.unavailable[command.name.text] = (
+            "is the invariant to find, so no definition can use it"
+        )
         if command.grammar:
             place = Span(command.grammar[0].start, command.grammar[-1].end)
             self.warnings.append(Message(place, "this grammar is ignored: the answer may lie outside it"))
@@ -205,7 +215,11 @@ class _Script:
 
     def _read_by(self, source: int, *formulas: Term) -> list[Input]:
         read = set(variables(*formulas)) if self._inputs else set()
-        return [Input(term, source, name.name, span_of(name)) for term, name in self._inputs.items() if term in read]
+        return [
+            Input(term, source, name.name, span_of(name))
+            for term, name in self._inputs.items()
+            if term in read
+        ]
 
 
 def _primed(state: tuple[Term, ...]) -> tuple[Term, ...]:

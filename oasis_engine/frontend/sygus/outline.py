@@ -35,7 +35,9 @@ def outline(commands: Sequence[Command]) -> tuple[Symbol, ...]:
     visible: dict[str, _Name] = {}
     for command in commands:
         if isinstance(command, DeclareVar | DefineFun | Synth):
-            kind: Literal["function", "variable"] = "variable" if isinstance(command, DeclareVar) else "function"
+            kind: Literal["function", "variable"] = (
+                "variable" if isinstance(command, DeclareVar) else "function"
+            )
             names.append(visible.setdefault(command.name.text, _Name(command.name, kind, command.extent)))
     for command in commands:
         if isinstance(command, DefineFun | Synth):
@@ -47,7 +49,9 @@ def outline(commands: Sequence[Command]) -> tuple[Symbol, ...]:
             for word in (command.invariant, command.pre, command.trans, command.post):
                 _record_uses(word, {}, visible)
     ordered = {name.word.start: name for name in sorted(names, key=lambda name: name.word.start)}
-    return tuple(Symbol(n.word.name, n.kind, span_of(n.word), n.extent, tuple(n.uses)) for n in ordered.values())
+    return tuple(
+        Symbol(n.word.name, n.kind, span_of(n.word), n.extent, tuple(n.uses)) for n in ordered.values()
+    )
 
 
 def _parameters(parameters: Sequence[Parameter]) -> dict[str, _Name]:

@@ -41,7 +41,9 @@ class PlainGroup(NamedTuple):
     @property
     def items(self) -> list[Word]:
         start = self.start
-        return [Word(word[0], start + word.start(), start + word.end()) for word in _PLAIN.finditer(self.text)]
+        return [
+            Word(word[0], start + word.start(), start + word.end()) for word in _PLAIN.finditer(self.text)
+        ]
 
 
 class Binding(NamedTuple):

@@ -1,0 +1,165 @@
+"""A problem as text for other solvers: SyGuS-Inv, or Horn clauses in SMT-LIB.
+
+Both say exactly what the certifier checks, with the types' bounds and the overflow assumption.
+An approximated value becomes an ordinary input, so a failing run of the text may not be a real one.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+
+from oasis_engine.data.problem import ENTRY, FAIL, Problem, Transition, within
+from oasis_engine.data.terms import (
+    Op,
+    Sort,
+    Term,
+    and_,
+    eq,
+    is_nonlinear,
+    not_,
+    num,
+    or_,
+    substitute_all,
+    subterms,
+    var,
+    variables,
+)
+from oasis_engine.frontend.notation.sygus import is_free, parameter_list, show_smt, symbol
+
+_PARTS = ("inv", "pre", "trans", "post")
+
+
+def to_sygus(problem: Problem) -> str:
+    """SyGuS has one loop, so with several, or with a check before the first, `pc` says where a run is."""
+    relations = _Relations(problem, _PARTS)
+    state, primed = list(relations.now.values()), list(relations.next.values())
+    failures = [step for _, step in problem.edges if step.target == FAIL]
+    fails_early = any(step.source == ENTRY for step in failures)
+    counted = fails_early or len(problem.locations) != 1 or not state
+    pc, next_pc = relations.fresh("pc", Sort.INT), relations.fresh("pc!", Sort.INT)
+    if counted:
+        state, primed = [pc, *state], [next_pc, *primed]
+
+    def at(counter: Term, place: int) -> list[Term]:
+        return [eq(counter, num(place + 1))] if counted else []
+
+    starts, steps = at(pc, ENTRY) if fails_early else [], []
+    for step in problem.transitions:
+        if step.source == ENTRY:
+            starts.append(and_(*at(pc, step.target), relations.of(step, relations.now)))
+        else:
+            moves = at(pc, step.source) + at(next_pc, step.target)
+            steps.append(and_(*moves, relations.of(step, relations.next)))
+    safe = [not_(and_(*at(pc, step.source), relations.of(step, {}))) for step in failures]
+    parts = {
+        "pre": (state, or_(*starts)),
+        "trans": (state + primed, or_(*steps)),
+        "post": (state, and_(*safe)),
+    }
+    used = dict.fromkeys(subterms(*(body for _, body in parts.values())))
+    notes = ["pc is 0 at the start, and n at the head of loop n."] if counted else []
+    inputs = [term for term in relations.inputs.values() if term in used]
+    paragraphs = [
+        _comments([*notes, *relations.notes()])
+        + f"(set-logic {'NIA' if any(map(is_nonlinear, used)) else 'LIA'})",
+        f"(synth-inv inv {parameter_list(state)})",
+        "\n".join(f"(declare-var {symbol(term.name)} {term.sort})" for term in inputs),
+        *(
+            f"(define-fun {name} {parameter_list(parameters)} Bool\n  {show_smt(body, indent=2)})"
+            for name, (parameters, body) in parts.items()
+        ),
+        f"(inv-constraint {' '.join(_PARTS)})\n(check-synth)\n",
+    ]
+    return "\n\n".join(filter(None, paragraphs))
+
+
+def to_horn(problem: Problem) -> str:
+    """One predicate for each loop and one clause for each path: `sat` means that every check holds."""
+    count = len(problem.locations)
+    predicates = ["inv"] if count == 1 else [f"inv{place + 1}" for place in range(count)]
+    relations = _Relations(problem, predicates)
+
+    def arguments(place: int, names: dict[Term, Term]) -> list[Term]:
+        return [names[term] for term in problem.locations[place].terms] if place >= 0 else []
+
+    def applied(place: int, terms: list[Term]) -> str:
+        words = [predicates[place], *(symbol(term.name) for term in terms)]
+        return f"({' '.join(words)})" if terms else words[0]
+
+    clauses = []
+    for _, step in problem.edges:
+        names = relations.now if step.source == ENTRY else relations.next
+        before, after = arguments(step.source, relations.now), arguments(step.target, names)
+        relation = relations.of(step, names)
+        body = show_smt(relation, indent=6 if step.source == ENTRY else 11)
+        if step.source != ENTRY:
+            body = f"(and {applied(step.source, before)}\n           {body})"
+        clause = f"(=> {body}\n      {'false' if step.target == FAIL else applied(step.target, after)})"
+        bound = variables(*before, *after, relation)
+        clauses.append(
+            f"(assert (forall {parameter_list(bound)}\n  {clause}))" if bound else f"(assert\n  {clause})"
+        )
+    declarations = "\n".join(
+        f"(declare-fun {name} ({' '.join(term.sort for term in location.terms)}) Bool)"
+        for name, location in zip(predicates, problem.locations, strict=True)
+    )
+    paragraphs = [_comments(relations.notes()) + "(set-logic HORN)", declarations, *clauses, "(check-sat)\n"]
+    return "\n\n".join(filter(None, paragraphs))
+
+
+class _Relations:
+    """Transitions as formulas over `now`, `next` and `inputs`, whose names any solver takes."""
+
+    def __init__(self, problem: Problem, reserved: Iterable[str]) -> None:
+        self._problem = problem
+        self._taken = dict.fromkeys(reserved, 1)
+        self._listed = {(entry.source, entry.term): entry for entry in problem.inputs}
+        state = dict.fromkeys(term for location in problem.locations for term in location.terms)
+        self.now = {term: self.fresh(term.name, term.sort) for term in state}
+        self.next = {term: self.fresh(self.now[term].name + "!", term.sort) for term in state}
+        self.inputs: dict[Term, Term] = {}
+        self._approximated: dict[Term, str] = {}
+
+    def fresh(self, wish: str, sort: Sort) -> Term:
+        name = base = re.sub(r"[^\w!$.?-]+", "_", wish.partition("|")[0], flags=re.ASCII).lstrip(".") or "_"
+        while name in self._taken or not is_free(name):
+            self._taken[base] = self._taken.get(base, 0) + 1
+            name = f"{base}_{self._taken[base]}" if is_free(f"{base}_1") else f"_{base}_{self._taken[base]}"
+        self._taken[name] = 1
+        return var(name, sort)
+
+    def of(self, step: Transition, targets: dict[Term, Term]) -> Term:
+        locations = self._problem.locations
+        sources = locations[step.source].variables if step.source != ENTRY else ()
+        assigned = locations[step.target].terms if step.target != FAIL else ()
+        names = {source.term: self.now[source.term] for source in sources}
+        inputs = [term for term in variables(step.guard, step.assumed, *step.updates) if term not in names]
+        listed = [entry for term in inputs if (entry := self._listed.get((step.source, term)))]
+        # A variable that is given an input's value can stand for that input.
+        for target, update in zip(assigned, step.updates, strict=True):
+            if update.op is Op.VAR:
+                names.setdefault(update, targets[target])
+        for term in inputs:
+            if term not in names:
+                names[term] = self.inputs.get(term) or self.fresh(term.name, term.sort)
+                self.inputs[term] = names[term]
+        self._approximated |= {
+            names[entry.term]: entry.approximates for entry in listed if entry.approximates
+        }
+        bounds = and_(*map(within, sources), *map(within, listed))
+        guard, assumed, bounds, *updates = substitute_all(
+            (step.guard, step.assumed, bounds, *step.updates), names
+        )
+        equations = [eq(targets[target], update) for target, update in zip(assigned, updates, strict=True)]
+        return and_(guard, *equations, assumed, bounds)
+
+    def notes(self) -> list[str]:
+        return [
+            f"{term.name} may be any value: it stands for {what}."
+            for term, what in self._approximated.items()
+        ]
+
+
+def _comments(lines: Sequence[str]) -> str:
+    return "".join(f"; {''.join(c if c.isprintable() else ' ' for c in line)}\n" for line in lines)
