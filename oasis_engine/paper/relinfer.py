@@ -49,11 +49,23 @@ class RelInfer:
             for i, state in enumerate(system.locations)
         ]
 
+    def run(self):
+        try:
+            for number in range(24):
+                attempt = self.attempt(number)
+                try:
+                    for _ in range(int(300 * 1.3**number)):
+                        yield next(attempt)
+                except StopIteration as stop:
+                    if stop.value:
+                        return stop.value
+        except Failure as failure:
+            return failure.path
+
     def attempt(self, number: int) -> Generator[None, None, Proof | None]:
         self.plan = PLANS[number % len(PLANS)]
         self.length = 300 * 4 ** min(number, 4)
         yield from self.sampler.sample(24, 40)
-        yield from self.sampler.sample(3, self.length * 4)
         while len(self.unrollings) < 4 + 2 * number:
             unrolling = Unrolling(self.smt, self.system)
             self.unrollings.append(unrolling)
@@ -62,6 +74,7 @@ class RelInfer:
             if unrolling.reaches(FAIL) is Status.SAT:
                 raise Failure(unrolling.path())
             yield
+        yield from self.sampler.sample(3, self.length * 4)
         log("attempt", number, self.system.variables, [len(p) for p in self.sampler.positives])
         self.lemmas = [[] for _ in self.system.locations]
         self.rejected = set()

@@ -1,0 +1,94 @@
+"""The paths that the positive and negative searches follow, shortest first."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Generator
+
+from oasis_engine.data.evaluate import evaluate
+from oasis_engine.data.problem import ENTRY, FAIL
+from oasis_engine.data.system import Valuation
+from oasis_engine.data.terms import (
+    TRUE,
+    Term,
+    and_,
+    constant,
+    is_nonlinear,
+    substitute,
+    subterms,
+    var,
+    variables,
+)
+from oasis_engine.paper.runs import Machine, Step
+from oasis_engine.smt.solver import Solver, Status
+
+Edges = tuple[int, ...]
+
+
+def _copy(name: Term, position: int) -> Term:
+    return var(f"input{position}|{name.name}", name.sort)
+
+
+class Paths:
+    """Paths from ENTRY if `forward`, or else paths to FAIL. An unsatisfiable one is tried once."""
+
+    def __init__(self, machine: Machine, solver: Solver, forward: bool) -> None:
+        self._machine, self._solver, self._forward = machine, solver, forward
+        self._found: list[Edges] = []
+        self._waiting = deque(self._extensions((), ENTRY if forward else FAIL))
+
+    def get(self, number: int) -> Generator[None, None, Edges | None]:
+        """The path of this rank, or None if there are fewer."""
+        while len(self._found) <= number and self._waiting:
+            path = self._waiting.popleft()
+            if linear_model(self._solver, self.precondition(path, TRUE))[0] is not Status.UNSAT:
+                self._found.append(path)
+                self._waiting += self._extensions(path, self.location(path))
+            yield
+        return self._found[number] if number < len(self._found) else None
+
+    def location(self, path: Edges) -> int:
+        """Where the path's open end is."""
+        edges = self._machine.system.edges
+        return edges[path[-1]].target if self._forward else edges[path[0]].source
+
+    def precondition(self, path: Edges, formula: Term) -> Term:
+        """Says, of the first state and the inputs, that the path can be taken and ends in `formula`."""
+        system = self._machine.system
+        for position in reversed(range(len(path))):
+            edge = system.edges[path[position]]
+            copies = {name: _copy(name, position) for name in self._machine.inputs[path[position]]}
+            formula = substitute(and_(edge.guard, system.after(edge, formula)), copies)
+        return formula
+
+    def steps(self, path: Edges, model: Valuation) -> list[Step]:
+        """The run that a model of a precondition stands for."""
+        steps = []
+        for position, index in enumerate(path):
+            copies = {name: _copy(name, position) for name in self._machine.inputs[index]}
+            values = {name: model[copy] for name, copy in copies.items() if copy in model}
+            steps.append(self._machine.step(index, values))
+        return steps
+
+    def _extensions(self, path: Edges, location: int) -> list[Edges]:
+        edges = enumerate(self._machine.system.edges)
+        if self._forward:
+            return [(*path, index) for index, edge in edges if edge.source == location]
+        return [(index, *path) for index, edge in edges if edge.target == location and edge.source != ENTRY]
+
+
+def linear_model(solver: Solver, formula: Term) -> tuple[Status, Valuation]:
+    """Solve without showing the solver a product: first with products left free, then with factors fixed."""
+    products = [term for term in subterms(formula) if is_nonlinear(term)]
+    names = variables(formula)
+    with solver.scope(substitute(formula, {term: var(f"product|{i}") for i, term in enumerate(products)})):
+        if (status := solver.check()) is not Status.SAT:
+            return status, {}
+        model = solver.values(names)
+    if products and not evaluate(formula, model):
+        factors = {name: model[name] for name in variables(*products)}
+        with solver.scope(substitute(formula, {n: constant(value, n.sort) for n, value in factors.items()})):
+            if solver.check() is not Status.SAT:
+                return Status.UNKNOWN, {}
+            model = solver.values(names) | factors
+    return (Status.SAT, model) if evaluate(formula, model) else (Status.UNKNOWN, {})
