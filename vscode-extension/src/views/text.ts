@@ -1,0 +1,4 @@
+/** Labels draw `$(name)` as an icon, and text from a file must stay text. */
+export function withoutIcons(text: string): string {
+  return text.replaceAll("$(", "\\$(");
+}

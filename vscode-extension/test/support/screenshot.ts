@@ -1,0 +1,26 @@
+import { copyFileSync, mkdirSync } from "node:fs";
+import * as path from "node:path";
+import { test, type Locator } from "@playwright/test";
+import { extensionRoot } from "./codeServer";
+import type { Editor } from "./editor";
+
+const documented = ["hover", "counterexample", "stepping", "plot-dark", "plot-light", "actions", "dimming"];
+
+/**
+ * Write .editor/screenshots/NAME.png: the window, or its editors down to the lowest of `parts`.
+ * `npm run screenshots` also refreshes those that the docs show.
+ */
+export async function screenshot({ page }: Editor, name: string, ...parts: Locator[]): Promise<void> {
+  const file = path.join(extensionRoot, ".editor/screenshots", `${name}.png`);
+  const editors = await page.locator(".part.editor").boundingBox();
+  const boxes = (await Promise.all(parts.map((part) => part.boundingBox()))).filter((box) => box !== null);
+  const top = Math.min(editors?.y ?? 0, ...boxes.map((box) => box.y - 6));
+  const bottom = Math.max(...boxes.map((box) => box.y + box.height + 12));
+  const clip = editors && boxes.length > 0 ? { ...editors, y: top, height: bottom - top } : undefined;
+  await page.screenshot({ path: file, clip });
+  if (test.info().config.updateSnapshots === "changed" && documented.includes(name)) {
+    const images = path.join(extensionRoot, "../docs/images");
+    mkdirSync(images, { recursive: true });
+    copyFileSync(file, path.join(images, `${name}.png`));
+  }
+}
