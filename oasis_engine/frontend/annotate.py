@@ -77,7 +77,7 @@ class Annotator:
         clauses = [f"{clause};" for clause in dict.fromkeys(clauses) if _squeezed(clause) not in said]
         if not clauses:
             return []
-        return [self._merged(comments[0], clauses) if comments else self._comment(span[0], clauses)]
+        return [self._merged(comments[0], span[0], clauses) if comments else self._comment(span[0], clauses)]
 
     def _opens_loop(self, offset: int) -> bool:
         """Is a loop's keyword here, or a macro that is one loop's head, such as `FOR(i, n)`?"""
@@ -117,7 +117,7 @@ class Annotator:
         newline = self._newline(offset) + before
         return Insertion(offset, offset, f"/*@ {f'{newline}    '.join(clauses)} */{newline}")
 
-    def _merged(self, comment: Offsets, clauses: list[str]) -> Insertion:
+    def _merged(self, comment: Offsets, loop: int, clauses: list[str]) -> Insertion:
         """After the leading invariants: ACSL wants behaviors and the variant last."""
         start, end = comment
         code = _code(self._text[start:end])
@@ -126,7 +126,8 @@ class Annotator:
         anchor = later or written[-1]
         before = self._before(start + anchor.start())
         gap = " "
-        if self._text[start + 1] == "*" and re.fullmatch(r"\s*(/\*@)?[\s@]*", before):
+        stands_alone = re.fullmatch(r"\s*(/\*@)?[\s@]*", before) and _LINE_END.search(self._text, start, loop)
+        if self._text[start + 1] == "*" and stands_alone:
             gap = self._newline(start) + before.replace("/*@", "   ")
         if later is None and code.rstrip().endswith(";"):
             offset = start + len(code.rstrip())

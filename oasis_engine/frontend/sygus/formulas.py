@@ -8,7 +8,7 @@ from functools import cached_property
 
 from oasis_engine.data.terms import BUILD, FALSE, TRUE, ZERO, Op, Sort, Term, eq, mod, num, subterms
 from oasis_engine.frontend.numerals import MAX_BITS, MAX_DIGITS, read_integer
-from oasis_engine.frontend.sygus.operators import OPERATORS
+from oasis_engine.frontend.sygus.operators import MISSPELT, OPERATORS
 from oasis_engine.frontend.sygus.theories import word_refusal
 from oasis_engine.frontend.sygus.tree import (
     NUMERAL,
@@ -170,6 +170,8 @@ class Formulas:
         word = _leading_word(group)
         reason = self.unavailable.get(word) or word_refusal(word)
         hint = suggestion(name, [*self.definitions, *OPERATORS])
+        if name in MISSPELT:
+            hint = f"; did you mean `{MISSPELT[name]}`?"
         raise Refusal(
             head, f"{quoted(word)} {reason}" if reason else f"unknown function {quoted(name)}{hint}"
         )

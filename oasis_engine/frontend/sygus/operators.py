@@ -61,3 +61,9 @@ OPERATORS = {
     "mod": Operator(terms.mod, Sort.INT, 2, 2),
     "abs": Operator(lambda x: ite(terms.le(terms.ZERO, x), x, neg(x)), Sort.INT, 1, 1),
 }
+
+MISSPELT = {
+    "==": "=", "!=": "distinct", "&&": "and", "%": "mod", "if": "ite", "->": "=>", "=<": "<=",
+    "≤": "<=", "≥": ">=", "≠": "distinct", "∧": "and", "∨": "or", "¬": "not", "⇒": "=>", "−": "-", "×": "*",
+}  # fmt: skip
+"""How C, or a paper that a formula was pasted from, writes some of them."""

@@ -1,0 +1,42 @@
+"""Check generated C programs, compile them with gcc's -fsanitize=undefined, and compare.
+
+No proved check may fail, each invariant must hold at its loop head, and each counterexample's inputs
+must reach its failure. Exits with 1 if there is a fault.
+"""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections import Counter
+from importlib import import_module
+from pathlib import Path
+
+_BATCH = 50
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--programs", type=int, default=5000)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--seconds", type=float, default=0.4, help="CPU time for each program's main")
+    parser.add_argument("--reduce", action="store_true", help="print the smallest program with each fault")
+    arguments = parser.parse_args()
+    sys.path.insert(0, str(Path(__file__).parent.parent))
+    differential = import_module("tests.gcc.differential")
+    seeds = range(arguments.first, arguments.first + arguments.programs)
+    totals: Counter[str] = Counter(faults=0)
+    for start in range(0, len(seeds), _BATCH):
+        faults, counts = differential.examine(seeds[start : start + _BATCH], arguments.seconds)
+        totals.update(counts, faults=len(faults))
+        for fault in faults:
+            if arguments.reduce:
+                text, fault = differential.smallest(fault, arguments.seconds)
+                print("".join(f"{n:3} {line}\n" for n, line in enumerate(text.splitlines(), 1)), end="")
+            print(f"seed {fault.seed}: {fault.kind}: {fault.detail}")
+        print(", ".join(f"{count:,} {name}" for name, count in totals.items()), flush=True)
+    return int(totals["faults"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,72 @@
+"""A real Frama-C proves programs from what `oasis annotate` prints, and nothing else."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+PROGRAMS = {
+    "one loop": """
+        void f(int n) {
+            int x = n, y = 0, noise = 1;
+            if (n < 0) return;
+            while (x > 0) { x--; y++; noise = noise * x; }
+            //@ assert y == n;
+        }""",
+    "nested loops, after a label and as an unbraced body": """
+        #define EACH(i, n) for (i = 0; i < n; i++)
+        void f(int n) {
+            int i, count = 0;
+            start: EACH(i, n)
+                for (int j = 0; j < i; j++) count++;
+            if (n > 0) do count++; while (count < 5);
+            //@ assert count >= 0;
+        }""",
+    "a written invariant that is too weak": """
+        /*@ requires n >= 0; ensures \\result == 2 * n; */
+        int twice(int n) {
+            int i = 0, sum = 0;
+            /*@ loop invariant i >= 0;
+              @ loop variant n - i;
+              @*/
+            while (i < n) { i++; sum += 2; }
+            return sum;
+        }""",
+    "an array, and a parameter that changes": """
+        /*@ requires 0 <= n <= 8; ensures \\result == n; */
+        int clear(int n) {
+            int cells[8], done = 0;
+            //@ loop invariant n >= 0;
+            while (n > 0) { cells[--n] = 0; done++; }
+            return done;
+        }""",
+}
+
+
+def annotate(path):
+    command = [Path(sys.executable).with_name("oasis"), "annotate", "--timeout", "120", path]
+    return subprocess.run(command, capture_output=True, check=True).stdout
+
+
+def completes(path):
+    command = ["frama-c", "-wp", "-wp-prover", "z3", "-wp-timeout", "60", path.name]
+    output = subprocess.run(command, cwd=path.parent, capture_output=True, text=True, check=True).stdout
+    proved, goals = re.search(r"Proved goals: +(\d+) / (\d+)", output).groups()
+    return proved == goals
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_wp_completes_the_annotated_program(name, tmp_path):
+    path = tmp_path / "program.c"
+    path.write_text(PROGRAMS[name])
+    path.write_bytes(annotate(path))
+    assert completes(path), path.read_text()
+    assert annotate(path) == path.read_bytes()
+
+
+def test_wp_needs_the_annotations(tmp_path):
+    path = tmp_path / "program.c"
+    path.write_text(PROGRAMS["one loop"])
+    assert not completes(path)

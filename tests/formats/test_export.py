@@ -1,0 +1,51 @@
+"""What `oasis lower` prints has the verdict of the program, for us and for z3."""
+
+import pytest
+import z3
+
+from oasis_engine.frontend.export import to_horn, to_sygus
+
+from .support import problem_of, verdict
+
+ODD_NAMES = """
+    (synth-inv i ((|a b| Int) (pc Int) (pc! Int) (inv Bool) (|\\| Int)))
+    (declare-var pc Int)
+    (define-fun any () Int pc)
+    (define-fun p ((a Int) (b Int) (c Int) (d Bool) (e Int)) Bool (and (= a b c e 0) d))
+    (define-fun t ((a Int) (b Int) (c Int) (d Bool) (e Int) (A Int) (B Int) (C Int) (D Bool) (E Int)) Bool
+        (and (> any 0) (= A (+ a any)) (= B c) (= C A) (= D d) (= E e)))
+    (define-fun q ((a Int) (b Int) (c Int) (d Bool) (e Int)) Bool (and d (< b (+ a LIMIT))))
+    (inv-constraint i p t q)"""
+PROGRAMS = {
+    "one loop": ("loop", "x = 0; while (x < 3) x++; assert(x == 2 + LIMIT);"),
+    "no loop": ("loop", "assume(x >= 0); assert(x + LIMIT > 0);"),
+    "no state": ("loop", "while (*) { assert(LIMIT); }"),
+    "before a loop that is never reached": ("loop", "assume(x >= 0); assert(x > -LIMIT); assume(0); while (*) x++;"),
+    "two loops": ("loop", "x = 0; while (x < 2) x++; y = x; while (y > 0) y--; assert(y < LIMIT);"),
+    "one input twice": ("loop", "x = y = unknown(); while (*) x = y = unknown(); assert(x < y + LIMIT);"),
+    "truncation": ("loop", "x = -7; while (*) x = x / 2; assert(x < LIMIT);"),
+    "types": ("c", "void f(unsigned char c, int div, int let) { while (div < let) div++; assert(c < 255 + LIMIT); }"),
+    "overflow": ("c", "void f(int x) { x++; while (unknown()) {} assert(x > -2147483647 - LIMIT); }"),
+    "a call": ("c", "int f(int i) { while (i < 2) i++; return i; } int main() { int i = 0; assert(f(i) < 2 + i + LIMIT); }"),
+    "odd names": ("sygus", ODD_NAMES),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize(("limit", "expected"), [("1", "safe"), ("0", "unsafe")])
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_lowering_keeps_the_verdict(name, limit, expected):
+    language, text = PROGRAMS[name]
+    problem = problem_of(text.replace("LIMIT", limit), language)
+    assert verdict(to_sygus(problem), "sygus") == expected
+    solver = z3.SolverFor("HORN", ctx=z3.Context())
+    solver.from_string(to_horn(problem))
+    assert str(solver.check()) == {"safe": "sat", "unsafe": "unsat"}[expected]
+
+
+def test_an_approximation_is_named():
+    text = to_sygus(problem_of("void f(float a) { int x = a; while (x > 0) x--; assert(x == 0); }", "c"))
+    assert "stands for floating-point arithmetic" in text.splitlines()[0]
+
+
+def test_products_change_the_logic():
+    assert "(set-logic NIA)" in to_sygus(problem_of("while (*) x = x * y; assert(x != 3);", "loop"))

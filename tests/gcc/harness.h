@@ -1,0 +1,46 @@
+/* What gcc's copy of a generated program runs against. */
+#include <limits.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef __int128 wide;
+
+void *memset(void *, int, size_t);
+unsigned long input(int line);
+void finish(const char *outcome, int line);
+void spend(void);
+int discard(const char *, ...);
+void touch(int *), keep(int *), poke(void);
+extern int judging, trusting;
+extern long judged;
+
+/* Variables in this section are put back before each run. */
+#define RESET __attribute__((section("state")))
+#define COMPUTED(e) ({ __auto_type computed = (e); computed; })
+#define CLAUSE(kind, line, e) ({ judging = 1; if (!(e)) finish(kind, line); judging = 0; })
+#define CLAIM(e) ({ spend(); if (trusting) CLAUSE("claim", __LINE__, e); })
+#define JUDGED(e) (judged++, (e))
+#define REQUIRE(e) CLAUSE("requires", 0, e)
+#define RETURN(type, promise, e) ({ type result = (e); CLAUSE("ensures", 0, promise); return result; })
+
+#define assert(e) ((e) ? (void)0 : finish("assert", __LINE__))
+#define reach_error() assert(0)
+#define assume(e) ((e) ? (void)0 : finish("end", 0))
+#define __VERIFIER_assume assume
+#define exit(code) assume(0)
+#define abort() assume(0)
+#define printf discard
+#define abs(e) ({ int signed_value = (e); signed_value < 0 ? -signed_value : signed_value; })
+
+#define INPUT input(__LINE__)
+#define ask() ((int)INPUT)
+#define __VERIFIER_nondet_int() ((int)INPUT)
+#define __VERIFIER_nondet_uint() ((unsigned)INPUT)
+#define __VERIFIER_nondet_char() ((char)INPUT)
+#define __VERIFIER_nondet_uchar() ((unsigned char)INPUT)
+#define __VERIFIER_nondet_short() ((short)INPUT)
+#define __VERIFIER_nondet_ushort() ((unsigned short)INPUT)
+#define __VERIFIER_nondet_long() ((long)INPUT)
+#define __VERIFIER_nondet_ulong() INPUT
+#define __VERIFIER_nondet_bool() (INPUT % 4 != 0)
