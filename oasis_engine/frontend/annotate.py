@@ -43,7 +43,8 @@ class Insertion(NamedTuple):
 
 
 def apply(text: str, edits: Iterable[Insertion]) -> str:
-    pieces, done = [], 0
+    pieces: list[str] = []
+    done = 0
     for start, end, new in sorted(dict.fromkeys(edits), key=lambda edit: edit.start):
         pieces += (text[done:start], new)
         done = end

@@ -48,7 +48,8 @@ def test_in_the_middle_of_a_line(before):
         ),
         (
             "/*@ loop invariant a;\n  @ loop variant n;\n  @*/\n",
-            "/*@ loop invariant a;\n  @ loop invariant i >= 0;\n  @ loop assigns i;\n  @ loop variant n;\n  @*/\n",
+            "/*@ loop invariant a;\n  @ loop invariant i >= 0;\n  @ loop assigns i;\n"
+            "  @ loop variant n;\n  @*/\n",
         ),
         (
             "/*@\n  loop invariant a;\n*/\n",

@@ -20,15 +20,25 @@ PROGRAMS = {
     "one loop": ("loop", "x = 0; while (x < 3) x++; assert(x == 2 + LIMIT);"),
     "no loop": ("loop", "assume(x >= 0); assert(x + LIMIT > 0);"),
     "no state": ("loop", "while (*) { assert(LIMIT); }"),
-    "before a loop that is never reached": ("loop", "assume(x >= 0); assert(x > -LIMIT); assume(0); while (*) x++;"),
+    "before a loop that is never reached": (
+        "loop",
+        "assume(x >= 0); assert(x > -LIMIT); assume(0); while (*) x++;",
+    ),
     "two loops": ("loop", "x = 0; while (x < 2) x++; y = x; while (y > 0) y--; assert(y < LIMIT);"),
     "one input twice": ("loop", "x = y = unknown(); while (*) x = y = unknown(); assert(x < y + LIMIT);"),
     "truncation": ("loop", "x = -7; while (*) x = x / 2; assert(x < LIMIT);"),
-    "types": ("c", "void f(unsigned char c, int div, int let) { while (div < let) div++; assert(c < 255 + LIMIT); }"),
+    "types": (
+        "c",
+        "void f(unsigned char c, int div, int let) { while (div < let) div++; assert(c < 255 + LIMIT); }",
+    ),
     "overflow": ("c", "void f(int x) { x++; while (unknown()) {} assert(x > -2147483647 - LIMIT); }"),
-    "a call": ("c", "int f(int i) { while (i < 2) i++; return i; } int main() { int i = 0; assert(f(i) < 2 + i + LIMIT); }"),
+    "a call": (
+        "c",
+        "int f(int i) { while (i < 2) i++; return i; }"
+        "int main() { int i = 0; assert(f(i) < 2 + i + LIMIT); }",
+    ),
     "odd names": ("sygus", ODD_NAMES),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize(("limit", "expected"), [("1", "safe"), ("0", "unsafe")])

@@ -6,17 +6,12 @@ The text is marked up: `⟦a¦b⟧` is `a` for us and `b` for gcc, whose copy al
 import re
 
 SIGNED = ["int", "int", "int", "int", "long", "short", "signed char", "char", "long long", "int16_t"]
-UNSIGNED = [
-    "unsigned",
-    "unsigned",
-    "unsigned char",
-    "unsigned short",
-    "unsigned long",
-    "size_t",
-    "uint8_t",
-    "_Bool",
-]
-EDGES = ["127", "128", "255", "256", "32767", "65535", "65536", "2147483647", "2147483648", "4294967295", "4294967295u", "0x7fffffff", "0x80000000", "0xffffffff", "1u", "2u", "0u", "1L", "3ul", "1ll", "010", "'a'", "'\\xff'", "'\\n'", "INT_MAX", "INT_MIN", "UINT_MAX", "LONG_MAX", "UCHAR_MAX", "true"]
+UNSIGNED = ["unsigned", "unsigned", "unsigned char", "unsigned short", "size_t", "uint8_t", "_Bool"]
+EDGES = [
+    "127", "128", "255", "256", "32767", "65535", "65536", "2147483647", "2147483648", "4294967295",
+    "4294967295u", "0x7fffffff", "0x80000000", "0xffffffff", "1u", "2u", "0u", "1L", "3ul", "1ll", "010",
+    "'a'", "'\\xff'", "'\\n'", "INT_MAX", "INT_MIN", "UINT_MAX", "LONG_MAX", "UCHAR_MAX", "true",
+]  # fmt: skip
 COMPARISONS = ["<", "<=", ">", ">=", "==", "!="]
 
 _LEVELS = ["||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %"]

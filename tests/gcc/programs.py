@@ -114,9 +114,8 @@ class _Writer(Expressions):
                 start = self.pick(self.input(), self.constant(), self.constant(), self.value(1))
                 self.declare(name, self.type(), f" = {start}")
             if self.chance(0.5):
-                self.say(
-                    f"{self.pick('assume', '__VERIFIER_assume')}({self.pick('n > 0', 'n < -2', 'n > 2 && n < 9')});"
-                )
+                wish = self.pick("n > 0", "n < -2", "n > 2 && n < 9")
+                self.say(f"{self.pick('assume', '__VERIFIER_assume')}({wish});")
             self.unmodelled()
             self.exits = [lambda: self.pick("return 0;", "exit(1);", "abort();")]
             self.budget = self.pick(3, 4, 5, 7)
