@@ -8,12 +8,10 @@ from __future__ import annotations
 
 from typing import Literal, TypedDict
 
-from lsprotocol.types import Range
-
 # Commands of `workspace/executeCommand`. A position is an LSP position; without one, a command
 # acts on the whole file.
 CHECK = "oasis.check"  # uri
-RETRY = "oasis.retry"  # uri, position?
+RETRY = "oasis.retry"  # uri
 CANCEL = "oasis.cancel"  # uri?
 ACTIONS = "oasis.actions"  # uri, position
 SHOW_SYSTEM = "oasis.showSystem"  # uri, position?
@@ -27,6 +25,16 @@ SYSTEM = "oasis/system"
 
 FileState = Literal["off", "unchecked", "running", "proved", "violated", "undecided", "error", "empty"]
 MarkState = Literal["running", "proved", "violated", "undecided"]
+
+
+class Position(TypedDict):
+    line: int
+    character: int
+
+
+class Range(TypedDict):
+    start: Position
+    end: Position
 
 
 class Mark(TypedDict):

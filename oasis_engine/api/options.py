@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+import os
 from dataclasses import dataclass
 
 from oasis_engine.data.outcome import Engine
+from oasis_engine.frontend.options import DEFAULT_CHECKS
 
 ENGINES = ("auto", "oasis")
+LANGUAGES = ("c", "loop", "sygus")
 CHECKS = ("assert", "division", "bounds", "overflow")
 
 
@@ -20,7 +23,7 @@ class Options:
 
     timeout: float = 10.0
     engine: Engine = "auto"
-    checks: tuple[str, ...] = ("assert", "division", "bounds")
+    checks: tuple[str, ...] = DEFAULT_CHECKS
     include_paths: tuple[str, ...] = ()
     defines: tuple[str, ...] = ()
     plots: bool = False
@@ -31,6 +34,10 @@ class Options:
             raise ValueError("the time limit must be a positive number of seconds")
         if self.engine not in ENGINES:
             raise ValueError(f"unknown engine {self.engine!r}: choose from {', '.join(ENGINES)}")
+        for name in ("checks", "include_paths", "defines", "without"):
+            if isinstance(given := getattr(self, name), str):
+                raise TypeError(f"`{name}` must be a sequence of strings, not one string")
+            object.__setattr__(self, name, tuple(map(os.fspath, given)))
         for kind in self.checks:
             if kind not in CHECKS:
                 raise ValueError(f"unknown check {kind!r}: choose from {', '.join(CHECKS)}")

@@ -156,6 +156,16 @@ class Result:
             return "error"
         return "unsafe" if "violated" in statuses else "unknown" if "unknown" in statuses else "safe"
 
+    def annotated(self) -> str:
+        """The text with every loop's edits made."""
+        edits = sorted((edit for loop in self.loops for edit in loop.edits), key=lambda edit: edit.range.start)
+        parts, copied = [], 0
+        for edit in edits:
+            if edit.range.start >= copied:
+                parts += [self.text[copied : edit.range.start], edit.text]
+                copied = edit.range.end
+        return "".join(parts) + self.text[copied:]
+
 
 class InputError(Exception):
     """A text could not be lowered. `result.errors` says why."""
@@ -163,3 +173,12 @@ class InputError(Exception):
     def __init__(self, result: Result) -> None:
         super().__init__("; ".join(f"line {error.range.line}: {error.text}" for error in result.errors))
         self.result = result
+
+
+START = Range(0, 0, 1, 1, 1, 1)
+"""The place of what is said of a whole file."""
+
+
+def refusal(file: str, language: Language | None, engine: Engine, cause: str) -> Result:
+    """The result for a file that has no text to point into."""
+    return Result(file, "", language, engine, errors=(Message(START, cause),))

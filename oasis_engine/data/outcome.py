@@ -39,12 +39,14 @@ class Invariant:
     """A certified formula at a loop head, as text. `facts` are its conjuncts, with their variables.
 
     `proves` lists the checks whose proof it is part of; it is empty if it only describes the loop.
+    `missing` lists the facts that the loop's written invariants do not imply.
     """
 
     text: str
     relevant: tuple[str, ...]
     facts: tuple[tuple[str, tuple[str, ...]], ...]
     proves: tuple[int, ...]
+    missing: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

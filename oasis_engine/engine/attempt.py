@@ -11,9 +11,11 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass
 
 from oasis_engine.data.outcome import Task
+from oasis_engine.data.problem import Problem
 from oasis_engine.data.system import Invariants, Knowledge, Path, Proof, System
 from oasis_engine.data.terms import Term, and_, conjuncts, variables
-from oasis_engine.engine.portfolio import Claim, Race, paper_alone, race
+from oasis_engine.engine.portfolio import Claim, Race, cheaply, paper_alone, race
+from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.back import follow, lift
 from oasis_engine.transform.lower import system_of, with_bounds
@@ -47,6 +49,8 @@ def attempt(
     """`known` gives what was certified for other checks."""
     problem = task.problem
     exact = system_of(problem, [check])
+    if found := (yield from _as_written(problem, check, smt)):
+        return found
     tried: list[System] = []
     for forget, overflow in ((True, False), (False, False), (False, True)):
         lowered = system_of(problem, [check], overflow)
@@ -61,6 +65,18 @@ def attempt(
             return Found(found.prover, found.system, found.answer, overflow)
         if path := follow(smt, exact, lift(system, found.answer)):
             return Found(found.prover, exact, lift(exact, path))
+    return None
+
+
+def _as_written(problem: Problem, check: int, smt: Smt) -> Attempt:
+    """A proof by the user's own invariants alone."""
+    written = [conjuncts(and_(*location.written)) for location in problem.locations]
+    for overflow in (False, True) if any(written) else ():
+        system = with_bounds(system_of(problem, [check], overflow), problem, overflow)
+        knowledge = Knowledge.empty(system)
+        learn(knowledge, (yield from cheaply(inductive_part(system, knowledge.facts, written, smt))))
+        if proof_by_facts(system, knowledge, smt):
+            return Found("written", system, tuple(knowledge.facts), overflow)
     return None
 
 

@@ -7,12 +7,14 @@ from collections.abc import Iterator
 
 from oasis_engine.certify import Rejected, certify
 from oasis_engine.data.outcome import Invariant, Proved, Task
-from oasis_engine.data.problem import Notation
+from oasis_engine.data.problem import Notation, within
 from oasis_engine.data.system import Invariants, System
-from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, variables
+from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, not_, variables
 from oasis_engine.explain.minimise import Facts, minimise
 from oasis_engine.explain.tidy import in_reading_order, tidy
 from oasis_engine.smt.context import Smt
+from oasis_engine.smt.solver import Status
+from oasis_engine.smt.validity import satisfiable
 from oasis_engine.transform.lower import system_of, with_bounds
 from oasis_engine.transform.project import project
 
@@ -24,6 +26,7 @@ class Ledger:
         self._task, self._notation, self._smt = task, notation, smt
         places = task.problem.locations
         self.shown: Invariants = (TRUE,) * len(places)
+        self._written = {part for place in places for part in conjuncts(and_(*place.written))}
         self._needed: Facts = [[] for _ in places]
         self._proves: dict[int, set[int]] = {}
         self._overflow = False
@@ -75,7 +78,7 @@ class Ledger:
     def _minimised(self, system: System, proof: Invariants) -> Facts:
         with self._smt.within(_MINIMISING_SHARE):
             small = project(system, variables(*proof))
-            return minimise(small, proof, self._smt, truncating=self._task.language != "sygus")
+            return minimise(small, proof, self._smt, self._task.language != "sygus", written=self._written)
 
     def _show(self, facts: Facts, proves: dict[int, set[int]], prover: str = "") -> Proved:
         problem, show = self._task.problem, self._notation.show
@@ -95,11 +98,20 @@ class Ledger:
                 self._names(place, shown[place]),
                 tuple((show(fact), self._names(place, fact)) for fact in ordered[place]),
                 tuple(check for check, places in sorted(proves.items()) if place in places),
+                tuple(show(fact) for fact in ordered[place] if not self._is_said(fact, place)),
             )
             for place in range(len(shown))
             if ordered[place] or self._task.language == "sygus"
         }
         return proved
+
+    def _is_said(self, fact: Term, place: int) -> bool:
+        """Do the user's own invariants imply the fact?"""
+        location = self._task.problem.locations[place]
+        if not location.written:
+            return False
+        doubt = and_(*location.written, *map(within, location.variables), not_(fact))
+        return satisfiable(self._smt, doubt) is Status.UNSAT
 
     def _names(self, place: int, formula: Term) -> tuple[str, ...]:
         read = set(variables(formula))

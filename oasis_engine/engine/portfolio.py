@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Collection, Generator
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeVar
 
 from oasis_engine.data.system import Knowledge, Path, Proof, Search, System
 from oasis_engine.data.terms import Sort
@@ -16,6 +17,7 @@ from oasis_engine.provers.induction import proof_by_facts
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.validity import has_products
 
+T = TypeVar("T")
 Prover = Callable[[System, Knowledge, Smt], Search]
 Race = Generator[bool, None, "Claim | None"]
 """Yields whether it has come to the dear provers."""
@@ -55,6 +57,7 @@ def _cheap(system: System) -> list[tuple[str, Prover]]:
         ("houdini", houdini.plain, numeric),
         ("bounded", partial(bounded.search, depth=4), numeric),
         ("polynomial", _late("provers.polynomial"), numeric and products),
+        ("phases", houdini.flagged, numeric and booleans > 1),
         ("spacer", spacer.brief, not products),
         ("simulation", simulation.shallow, not numeric),
         ("houdini", houdini.plain, not numeric),
@@ -76,6 +79,17 @@ def _dear(system: System) -> list[tuple[str, Prover, float, float]]:
     return provers
 
 
+def cheaply(work: Generator[None, None, T]) -> Generator[bool, None, T]:
+    """Run to the end, as part of the cheap stages."""
+    while True:
+        try:
+            next(work)
+        except StopIteration as end:
+            result: T = end.value
+            return result
+        yield False
+
+
 def paper_alone(system: System, knowledge: Knowledge, smt: Smt) -> Race:
     search = _late("paper.oasis")(system, knowledge, smt)
     while True:
@@ -88,15 +102,8 @@ def paper_alone(system: System, knowledge: Knowledge, smt: Smt) -> Race:
 
 def race(system: System, knowledge: Knowledge, smt: Smt, without: Collection[str]) -> Race:
     for name, prover in _cheap(system):
-        if name not in without:
-            search = prover(system, knowledge, smt)
-            try:
-                while True:
-                    next(search)
-                    yield False
-            except StopIteration as end:
-                if end.value:
-                    return Claim(name, end.value)
+        if name not in without and (answer := (yield from cheaply(prover(system, knowledge, smt)))):
+            return Claim(name, answer)
     yield True
     second_core = spacer.Background(system, knowledge, smt)
     with contextlib.closing(second_core):
@@ -106,9 +113,8 @@ def race(system: System, knowledge: Knowledge, smt: Smt, without: Collection[str
         starts = {name: start for name, _, _, start in entries}
         spent = dict.fromkeys(searches, 0.0)
         while searches or not ("spacer" in without or second_core.exhausted):
-            if not ("spacer" in without or second_core.exhausted):
-                if answer := second_core.poll(0.0 if searches else 0.02):
-                    return Claim("spacer", answer)
+            if "spacer" not in without and (answer := second_core.poll(0.0 if searches else 0.02)):
+                return Claim("spacer", answer)
             if searches:
                 total = sum(spent.values())
                 name = min(searches, key=lambda name: (starts[name] > total, spent[name] / shares[name]))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from oasis_engine.data.evaluate import evaluate_all
 from oasis_engine.data.problem import ENTRY, FAIL
@@ -25,6 +25,7 @@ from oasis_engine.data.terms import (
     subterms,
     variables,
 )
+from oasis_engine.explain.equations import definitions, eliminated
 from oasis_engine.explain.tidy import merged, tidy
 from oasis_engine.smt.algebra import linearised
 from oasis_engine.smt.context import OutOfTime, Smt
@@ -51,27 +52,43 @@ def cost(fact: Term) -> tuple[int, int, int]:
 
 
 def minimise(
-    system: System, proof: Invariants, smt: Smt, truncating: bool, keep: Facts | None = None
+    system: System,
+    proof: Invariants,
+    smt: Smt,
+    truncating: bool,
+    keep: Facts | None = None,
+    written: Collection[Term] = (),
 ) -> Facts:
     """A short proof made from this one, which still has the facts in `keep`.
 
-    With `truncating`, remainders become C's where the proof allows.
+    With `truncating`, remainders become C's where the proof allows. Facts that the user has
+    `written` are preferred, and never reworded.
     """
-    pool = [sorted(dict.fromkeys(conjuncts(tidy(invariant))), key=cost) for invariant in proof]
-    minimiser = _Minimiser(system, pool, keep or [[] for _ in pool], smt)
+    pool = [
+        sorted(
+            dict.fromkeys(part for f in conjuncts(each) for part in ([f] if f in written else conjuncts(tidy(f)))),
+            key=lambda fact: (fact not in written, cost(fact)),
+        )
+        for each in proof
+    ]
+    minimiser = _Minimiser(system, pool, keep or [[] for _ in pool], written, smt)
     with contextlib.suppress(_Spent, OutOfTime):
         minimiser.select()
         minimiser.drop_facts()
-        if minimiser.shorten_facts(truncating):
+        if minimiser.shorten_facts(truncating) | minimiser.use_equations():
             minimiser.drop_facts()
-    return [merged(facts) for facts in minimiser.facts]
+    return [
+        [*(fact for fact in facts if fact in written), *merged([fact for fact in facts if fact not in written])]
+        for facts in minimiser.facts
+    ]
 
 
 class _Minimiser:
     """`facts` is a proof at all times."""
 
-    def __init__(self, system: System, facts: Facts, keep: Facts, smt: Smt) -> None:
+    def __init__(self, system: System, facts: Facts, keep: Facts, written: Collection[Term], smt: Smt) -> None:
         self.facts = facts
+        self._written = written
         self._system, self._keep, self._smt = system, keep, smt
         self._solver = Solver(smt)
         self._queries = 0
@@ -169,7 +186,7 @@ class _Minimiser:
         placed = [
             (i, fact) for i, facts in enumerate(self.facts) for fact in facts if fact not in self._keep[i]
         ]
-        return sorted(placed, key=lambda pair: cost(pair[1]), reverse=True)
+        return sorted(placed, key=lambda pair: (pair[1] not in self._written, cost(pair[1])), reverse=True)
 
     def drop_facts(self) -> None:
         """Dropping a fact can free the ones that it rested on, so go round until none goes."""
@@ -181,12 +198,38 @@ class _Minimiser:
         waiting = self._dearest_first()
         while waiting:
             location, fact = waiting.pop(0)
-            for shorter in _variants(fact, truncating):
+            for shorter in () if fact in self._written else _variants(fact, truncating):
                 if self._try(location, fact, shorter):
                     waiting[:0] = [(location, part) for part in conjuncts(shorter)]
                     changed = True
                     break
         return changed
+
+    def use_equations(self) -> bool:
+        """Do without a variable that an equation defines, or else put its value where that reads better."""
+        before = list(self.facts)
+        for location, facts in enumerate(before):
+            for equation, name in definitions(facts):
+                own = self.facts[location]
+                fixed = [fact for fact in own if fact in self._written or fact in self._keep[location]]
+                readers = [fact for fact in own if fact is not equation and name in variables(fact)]
+                if equation not in own or not readers or any(fact in fixed for fact in (equation, *readers)):
+                    continue
+                rewritten = {fact: eliminated(fact, equation, name) for fact in readers}
+                if _length(rewritten.values()) < _length([equation, *readers]):
+                    # These follow from the facts that they replace, so the edges that enter keep them.
+                    trial = list(self.facts)
+                    trial[location] = conjuncts(and_(*(rewritten.get(f, f) for f in own if f is not equation)))
+                    if all(self._keeps(trial, edge) for edge in self._edges if edge.source == location):
+                        self.facts = trial
+                        continue
+                better = {old: new for old, new in rewritten.items() if cost(new) < cost(old)}
+                self.facts[location] = conjuncts(and_(*(better.get(fact, fact) for fact in own)))
+        return self.facts != before
+
+
+def _length(facts: Iterable[Term]) -> int:
+    return sum(cost(fact)[0] for fact in facts)
 
 
 def _variants(fact: Term, truncating: bool) -> Iterator[Term]:

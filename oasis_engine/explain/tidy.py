@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 
 from oasis_engine.data.polynomial import at_most_zero, difference, is_zero, normal, plus, scaled
@@ -21,6 +22,8 @@ from oasis_engine.data.terms import (
     subterms,
     variables,
 )
+
+_MOST_CLAUSES = 30
 
 
 def tidy(formula: Term) -> Term:
@@ -55,26 +58,45 @@ def _all(parts: Sequence[Term]) -> Term:
 
 
 def _any(parts: Sequence[Term]) -> Term:
-    found = dict.fromkeys(disjuncts(or_(*parts)))
-    for part in [part for part in found if part.op in (Op.LE, Op.LT)]:
-        # `p < 0 || p > 0`, with the first written `p + 1 <= 0`.
-        summands = plus(difference(part), {(): -1})
-        other = at_most_zero(plus(scaled(summands, -1), {(): 1}))
-        if part in found and other in found:
-            del found[part], found[other]
-            found[not_(is_zero(summands))] = None
-    return or_(*found)
+    opposites = [_balanced(not_(part)) for part in disjuncts(or_(*parts))]
+    joined = _joined(opposites)
+    return or_(*parts) if joined == opposites else or_(*(_balanced(not_(part)) for part in joined))
 
 
-def merged(facts: Sequence[Term]) -> list[Term]:
-    """Conjuncts, with `a <= b` and `b <= a` as `a == b`."""
+def _join(bound: Term, other: Term) -> Term | None:
+    """One comparison for a bound and another: `a <= b && b <= a`, or `a <= b && a != b`."""
+    if bound.op not in (Op.LE, Op.LT):
+        return None
+    summands = difference(bound)
+    if other is at_most_zero(scaled(summands, -1)):
+        return is_zero(summands)
+    if other.op is Op.NOT and other.args[0] is is_zero(summands):
+        return at_most_zero(plus(summands, {(): 1}))
+    return None
+
+
+def _joined(facts: Sequence[Term]) -> list[Term]:
     found = dict.fromkeys(facts)
     for fact in [fact for fact in found if fact.op in (Op.LE, Op.LT)]:
         summands = difference(fact)
-        other = at_most_zero(scaled(summands, -1))
-        if fact in found and other in found:
-            del found[fact], found[other]
-            found[is_zero(summands)] = None
+        for other in (at_most_zero(scaled(summands, -1)), not_(is_zero(summands))):
+            if fact in found and other in found and (both := _join(fact, other)):
+                del found[fact], found[other]
+                found[both] = None
+    return list(found)
+
+
+def merged(facts: Sequence[Term]) -> list[Term]:
+    """Conjuncts, with `a <= b` and `b <= a` as `a == b`, also where both have the same premise."""
+    found = dict.fromkeys(_joined(facts))
+    clauses = [fact for fact in found if fact.op is Op.OR]
+    for one, other in itertools.permutations(clauses if len(clauses) < _MOST_CLAUSES else (), 2):
+        own = [part for part in one.args if part not in other.args]
+        others = [part for part in other.args if part not in one.args]
+        both = _join(own[0], others[0]) if len(own) == len(others) == 1 else None
+        if both and one in found and other in found:
+            del found[one], found[other]
+            found[or_(*(both if part is own[0] else part for part in one.args))] = None
     return list(found)
 
 

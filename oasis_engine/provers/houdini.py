@@ -6,7 +6,7 @@ candidates are drawn again, so an equality or bound that no sample showed is sti
 
 from __future__ import annotations
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Edge, Knowledge, Proof, Search, System
@@ -25,9 +25,9 @@ from oasis_engine.data.terms import (
     or_,
     substitute_all,
 )
-from oasis_engine.provers.features import features
+from oasis_engine.provers.features import Features, features
 from oasis_engine.provers.hull import Hull, Templates
-from oasis_engine.provers.induction import learn, proof_by_facts
+from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
 from oasis_engine.provers.machine import Machine
 from oasis_engine.smt.algebra import linearised
 from oasis_engine.smt.context import Smt
@@ -37,7 +37,10 @@ from oasis_engine.smt.validity import has_products
 _MOST_CONDITIONS = 40
 _MOST_PHASES = 12
 _MOST_SAMPLES = 150
+_MOST_FLAGS = 4
 _LOOKAHEAD = 6
+
+Phases = Callable[[Features], list[Term]]
 
 
 def plain(system: System, knowledge: Knowledge, smt: Smt) -> Search:
@@ -46,25 +49,45 @@ def plain(system: System, knowledge: Knowledge, smt: Smt) -> Search:
     return proof_by_facts(system, knowledge, smt)
 
 
+def flagged(system: System, knowledge: Knowledge, smt: Smt) -> Search:
+    """The same for each value of each Boolean variable."""
+    return _guarded(system, knowledge, smt, _flags)
+
+
 def phased(system: System, knowledge: Knowledge, smt: Smt) -> Search:
     """The same under each of the program's conditions, and under its negation."""
-    found = yield from inductive_facts(system, knowledge, smt, phases=True)
-    # These facts are so many that they would slow the other provers down, so they are not shared.
+    return _guarded(system, knowledge, smt, _conditions)
+
+
+def _flags(found: Features) -> list[Term]:
+    return [term for term in found.conditions if term.op is Op.VAR and term not in found.goals][:_MOST_FLAGS]
+
+
+def _conditions(found: Features) -> list[Term]:
+    splits = list(dict.fromkeys([*_flags(found), *found.conditions]))[:_MOST_PHASES]
+    return [*splits, *(eq(term, ZERO) for term in found.remainders[:2])]
+
+
+def _guarded(system: System, knowledge: Knowledge, smt: Smt, phases: Phases) -> Search:
+    found = yield from inductive_facts(system, knowledge, smt, phases)
     trial = Knowledge(knowledge.reachable, list(knowledge.facts), knowledge.hints)
     learn(trial, found)
-    return Proof(tuple(trial.facts)) if proof_by_facts(system, trial, smt, 5 * WORK) else None
+    if proof_by_facts(system, trial, smt, 5 * WORK):
+        return Proof(tuple(trial.facts))
+    # The guarded bounds are so many that they would slow the other provers down.
+    plain = [[fact for fact in facts if fact.op is not Op.OR or fact.args[-1].op is Op.EQ] for facts in found]
+    learn(knowledge, (yield from inductive_part(system, knowledge.facts, plain, smt)))
+    return None
 
 
 class _Candidates:
     """One location's hulls: one of all its states, and one for each phase."""
 
-    def __init__(self, system: System, location: int, knowledge: Knowledge, phases: bool) -> None:
+    def __init__(self, system: System, location: int, knowledge: Knowledge, phases: Phases | None) -> None:
         found = features(system, location)
         conditions = found.conditions[:_MOST_CONDITIONS]
-        self._congruences = phases or bool(found.remainders)
-        splits = (
-            [*conditions[:_MOST_PHASES], *(eq(term, ZERO) for term in found.remainders[:2])] if phases else []
-        )
+        self._congruences = phases is _conditions or bool(found.remainders)
+        splits = phases(found) if phases else []
         guards = list(dict.fromkeys(side for split in splits for side in (split, not_(split))))
         literals = [side for term in conditions if term.op in (Op.EQ, Op.VAR) for side in (term, not_(term))]
         hints = [part for hint in knowledge.hints[location] for part in conjuncts(hint)]
@@ -96,7 +119,7 @@ class _Candidates:
 
 
 def inductive_facts(
-    system: System, knowledge: Knowledge, smt: Smt, phases: bool = False
+    system: System, knowledge: Knowledge, smt: Smt, phases: Phases | None = None
 ) -> Generator[None, None, list[list[Term]]]:
     places = [_Candidates(system, location, knowledge, phases) for location in range(len(system.locations))]
     for place, names, states in zip(places, system.locations, knowledge.reachable, strict=True):

@@ -38,6 +38,8 @@ class Background:
 
     def poll(self, wait: float = 0.0) -> Proof | Path | None:
         """Start the next try if none is running, and give the answer of one that has ended."""
+        if self.exhausted:
+            return None
         if self._running is None:
             self._start()
         assert self._running is not None

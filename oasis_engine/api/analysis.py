@@ -1,0 +1,131 @@
+"""Checking one file: its time is shared among its functions, short slices first."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Hashable
+
+from oasis_engine.api.document import Document
+from oasis_engine.api.evidence import Attempt, Evidence, Goal, is_out_of_time
+from oasis_engine.api.memory import Memory, Remembered
+from oasis_engine.api.report import report
+from oasis_engine.api.results import Result
+from oasis_engine.data.outcome import Outcome
+from oasis_engine.workers.messages import Read, Solve
+from oasis_engine.workers.slot import Failed, Overdue, Slot
+
+_SHORTEST_SLICE, _LONGEST_FIRST_SLICE = 0.2, 0.75
+_RETRY_GAIN = 1.5  # An attempt starts afresh, so it needs this much more time than the last to be of use.
+_OVERRUN = 2.0  # A slice may have to load CP-SAT.
+_UPDATE_SECONDS = 0.1
+
+
+class Analysis:
+    """Raises `Unread` if the file cannot be read. With `only`, other functions are left out."""
+
+    def __init__(
+        self,
+        slot: Slot,
+        document: Document,
+        request: Read,
+        memory: Memory | None,
+        on_update: Callable[[Result], None] | None = None,
+        only: str | None = None,
+    ) -> None:
+        self._slot, self._document, self._request = slot, document, request
+        self._memory, self._on_update = memory, on_update
+        self._outline = document.read(slot, request)
+        self._limits: dict[Goal, float] = {}
+        self._evidence = Evidence(self._outline, self._recall, only)
+        self._relevant: tuple[str, ...] = ()
+        self._updated, self._news = document.start, True
+
+    def run(self) -> Result:
+        while self._left() > 0 and self._round():
+            pass
+        for attempt in self._evidence.open_attempts():
+            self._remember(attempt, self._document.options.timeout)
+        return report(self._document, self._evidence)
+
+    def _left(self) -> float:
+        """The engine stops a little early, so that its last words arrive in time."""
+        return self._document.deadline - min(0.1, self._document.options.timeout / 20) - time.monotonic()
+
+    def _round(self) -> bool:
+        """Make the first attempts that are due, or else try the others for longer. Was any made?"""
+        attempts = self._evidence.open_attempts()
+        attempts = [attempt for attempt in attempts if not self._had_its_share(attempt, len(attempts))]
+        fresh = [attempt for attempt in attempts if not attempt.seconds]
+        rivals = len(attempts) - len(fresh)
+        batch = fresh or sorted(attempts, key=lambda attempt: attempt.goal.host == attempt.goal.owner)
+        made = False
+        for position, attempt in enumerate(batch):
+            left, behind = self._left(), len(batch) - position - 1
+            if not fresh:
+                seconds = max(left / (behind + 1), 2 * attempt.seconds)
+            elif behind or rivals or self._outline.units[attempt.goal.host].callers:
+                seconds = min(max(left / (2 * behind + 2), _SHORTEST_SLICE), _LONGEST_FIRST_SLICE)
+            else:
+                seconds = left
+            if min(seconds, left) > _RETRY_GAIN * attempt.seconds:
+                self._attempt(attempt, min(seconds, left))
+                rivals += attempt.spent
+                made = True
+        return made
+
+    def _had_its_share(self, attempt: Attempt, among: int) -> bool:
+        """Did it run out of time before, under this time limit and with about as many rivals?"""
+        timeout = self._document.options.timeout
+        return self._limits.get(attempt.goal, 0) >= timeout and attempt.seconds * 4 * among >= timeout
+
+    def _attempt(self, attempt: Attempt, seconds: float) -> None:
+        start = time.monotonic()
+        try:
+            self._solve(attempt, seconds)
+        except Overdue:
+            pass
+        except Failed as error:
+            attempt.failure = str(error)
+            kept = {i: v for i, v in attempt.outcome.verdicts.items() if not is_out_of_time(v)}
+            attempt.outcome = Outcome(kept, attempt.outcome.invariants, plots=attempt.outcome.plots)
+        attempt.seconds, attempt.spent = seconds, time.monotonic() - start > 0.9 * seconds
+        self._relevant, self._news = (), True
+        self._remember(attempt)
+
+    def _solve(self, attempt: Attempt, seconds: float) -> None:
+        options, goal, deadline = self._document.options, attempt.goal, self._document.deadline
+        self._slot.settle()
+        reread = self._slot.loaded is not self._request
+        if reread and self._outline not in list(self._slot.ask(self._request, deadline)):
+            self._slot.loaded = None
+            raise Failed("a header changed while the file was being checked")
+        describe = () if self._document.language == "sygus" else goal.describe
+        request = Solve(goal.host, goal.checks, describe, seconds, options.engine, options.plots, options.without)
+        for reply in self._slot.ask(request, min(deadline, time.monotonic() + seconds + _OVERRUN)):
+            if isinstance(reply, Outcome):
+                attempt.offer(reply)
+                self._relevant, self._news = reply.relevant, True
+            self._update()
+
+    def _update(self) -> None:
+        if self._on_update and self._news and time.monotonic() > self._updated + _UPDATE_SECONDS:
+            start = time.monotonic()
+            self._on_update(report(self._document, self._evidence, final=False, relevant=self._relevant))
+            # A large file's report takes long to make: leave most of the time for the work.
+            self._updated, self._news = time.monotonic() + 3 * (time.monotonic() - start), False
+
+    def _key(self, goal: Goal) -> Hashable:
+        options, digest = self._document.options, self._outline.units[goal.host].digest
+        return digest, goal[2:], self._document.language, options.engine, options.plots, options.without
+
+    def _recall(self, goal: Goal) -> Attempt:
+        if self._memory is None or (entry := self._memory.get(self._key(goal))) is None:
+            return Attempt(goal)
+        self._limits[goal] = entry.limit
+        return Attempt(goal, entry.outcome, entry.seconds, entry.spent)
+
+    def _remember(self, attempt: Attempt, limit: float = 0.0) -> None:
+        if self._memory is not None and attempt.seconds and not attempt.failure:
+            limit = max(limit, self._limits.get(attempt.goal, 0))
+            entry = Remembered(attempt.outcome, attempt.seconds, attempt.spent, limit)
+            self._memory.put(self._key(attempt.goal), entry)

@@ -1,0 +1,145 @@
+"""What the engine's answers add up to, and what is still worth asking.
+
+A function is tried alone first. A check that is not proved so is tried in the problem of each
+caller, and so on up the calls: it is proved if all prove it, and violated if one violates it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from oasis_engine.data.outcome import Outcome, Proved, Undecided, Verdict, Violated
+from oasis_engine.workers.outline import Outline, Site
+
+OUT_OF_TIME = Undecided("out of time")
+_DEEPEST_CALL = 100
+
+
+class Goal(NamedTuple):
+    """Decide `checks` of function `owner` in the problem of function `host`; both index the units."""
+
+    host: int
+    owner: int
+    checks: tuple[int, ...]
+    describe: tuple[int, ...] = ()
+
+
+@dataclass(slots=True)
+class Attempt:
+    """The best answer to a goal so far. It was given `seconds`, and `spent` them all or not."""
+
+    goal: Goal
+    outcome: Outcome = field(default_factory=Outcome)
+    seconds: float = 0.0
+    spent: bool = False
+    failure: str | None = None
+
+    def verdict(self, check: int) -> Verdict:
+        return self.outcome.verdicts.get(check) or (Undecided(self.failure) if self.failure else OUT_OF_TIME)
+
+    def offer(self, outcome: Outcome) -> None:
+        """A second attempt starts from nothing, and must not take back what the first found."""
+        if _worth(outcome) >= _worth(self.outcome):
+            self.outcome = outcome
+
+
+def _worth(outcome: Outcome) -> tuple[int, int]:
+    decided = sum(not isinstance(verdict, Undecided) for verdict in outcome.verdicts.values())
+    return decided, len(outcome.invariants)
+
+
+def is_out_of_time(verdict: Verdict) -> bool:
+    return isinstance(verdict, Undecided) and verdict.reason.startswith(OUT_OF_TIME.reason)
+
+
+class Finding(NamedTuple):
+    """A verdict on a site. `grounds` are the attempts and their checks that it rests on, and `open`
+    the attempts that could yet change it."""
+
+    verdict: Verdict
+    grounds: tuple[tuple[Attempt, int], ...] = ()
+    open: tuple[Attempt, ...] = ()
+
+
+class Evidence:
+    """`recall` gives a goal's first attempt: an empty one, or one that is remembered."""
+
+    def __init__(self, outline: Outline, recall: Callable[[Goal], Attempt], only: str | None = None) -> None:
+        self.outline = outline
+        self.units = outline.units
+        self.numbers = {unit.name: number for number, unit in enumerate(self.units)}
+        self._recall = recall
+        self._called: dict[tuple[int, int], Attempt] = {}
+        self._instances: list[dict[Site, list[int]]] = [{} for _ in self.units]
+        self.alone: dict[int, Attempt] = {}
+        for number, unit in enumerate(self.units):
+            for index, site in enumerate(unit.sites):
+                self._instances[number].setdefault(site, []).append(index)
+            checks = tuple([i for i, site in enumerate(unit.sites) if site.function == unit.name])
+            loops = tuple([i for i, head in enumerate(unit.heads) if head.function == unit.name])
+            if (checks or loops) and only in (None, unit.name):
+                self.alone[number] = recall(Goal(number, number, checks, loops))
+
+    def findings(self) -> dict[Site, Finding]:
+        return {
+            site: self._find(site, owner, owner, {})
+            for owner, attempt in self.alone.items()
+            for site in dict.fromkeys(self.units[owner].sites[check] for check in attempt.goal.checks)
+        }
+
+    def open_attempts(self) -> list[Attempt]:
+        """Those that were never made, or that more time could improve."""
+        found = [attempt for finding in self.findings().values() for attempt in finding.open]
+        for attempt in self.alone.values():
+            undescribed = attempt.spent and not attempt.goal.checks and not attempt.outcome.invariants
+            if not attempt.seconds or undescribed:
+                found.append(attempt)
+        return list({id(attempt): attempt for attempt in found if not attempt.failure}.values())
+
+    def _find(self, site: Site, owner: int, host: int, seen: dict[int, Finding], depth: int = 0) -> Finding:
+        if host not in seen:
+            seen[host] = Finding(Undecided("the calls that lead here are too deep to follow"))
+            if depth < _DEEPEST_CALL:
+                seen[host] = self._follow(site, owner, host, seen, depth)
+        return seen[host]
+
+    def _follow(self, site: Site, owner: int, host: int, seen: dict[int, Finding], depth: int) -> Finding:
+        unit = self.units[host]
+        if site not in self._instances[host]:
+            return Finding(Undecided(f"it could not be followed into the call from {unit.name}"))
+        attempt = self.alone[owner] if host == owner else self._as_called(host, owner)
+        here = _together([_of(attempt, check) for check in self._instances[host][site]])
+        if isinstance(here.verdict, Proved) or not unit.callers or attempt.failure:
+            return here
+        if not attempt.seconds:
+            return Finding(OUT_OF_TIME, open=(attempt,))
+        callers = [self.numbers[name] for name in unit.callers]
+        called = _together([self._find(site, owner, caller, seen, depth + 1) for caller in callers])
+        return called._replace(open=called.open + here.open) if isinstance(called.verdict, Undecided) else called
+
+    def _as_called(self, host: int, owner: int) -> Attempt:
+        if (host, owner) not in self._called:
+            alone, sites = self.alone[owner], self.units[owner].sites
+            unproved = {sites[i] for i in alone.goal.checks if not isinstance(alone.verdict(i), Proved)}
+            checks = tuple(i for i, site in enumerate(self.units[host].sites) if site in unproved)
+            self._called[host, owner] = self._recall(Goal(host, owner, checks))
+        return self._called[host, owner]
+
+
+def _of(attempt: Attempt, check: int) -> Finding:
+    verdict = attempt.verdict(check)
+    return Finding(verdict, ((attempt, check),), (attempt,) if is_out_of_time(verdict) else ())
+
+
+def _together(parts: list[Finding]) -> Finding:
+    """The verdict on all the parts at once."""
+    for part in parts:
+        if isinstance(part.verdict, Violated):
+            return part
+    undecided = [part for part in parts if isinstance(part.verdict, Undecided)]
+    if undecided:
+        return undecided[0]._replace(open=tuple(attempt for part in undecided for attempt in part.open))
+    grounds = {(id(attempt), check): (attempt, check) for part in parts for attempt, check in part.grounds}
+    return Finding(parts[0].verdict, tuple(grounds.values()))

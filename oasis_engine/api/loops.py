@@ -1,0 +1,125 @@
+"""One invariant to show for each loop, though a loop that is called has one in each caller."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+from oasis_engine.api.document import Document
+from oasis_engine.api.evidence import Attempt, Evidence, Finding
+from oasis_engine.api.results import Edit, Fact, Loop
+from oasis_engine.data.outcome import Invariant, Proved
+from oasis_engine.data.problem import Span
+from oasis_engine.workers.outline import Head, Offsets, Unit
+
+
+def loops_of(document: Document, evidence: Evidence, findings: list[Finding]) -> list[Loop]:
+    """In source order. `Loop.proves` indexes the findings."""
+    proofs: dict[tuple[str, Offsets], dict[int, list[Attempt]]] = defaultdict(dict)
+    for number, finding in enumerate(findings):
+        for attempt, check in finding.grounds if isinstance(finding.verdict, Proved) else ():
+            heads = evidence.units[attempt.goal.host].heads
+            for place, invariant in attempt.outcome.invariants.items():
+                if check in invariant.proves:
+                    proofs[heads[place].function, heads[place].span].setdefault(number, []).append(attempt)
+    loops = []
+    for owner, alone in evidence.alone.items():
+        unit, places = evidence.units[owner], defaultdict(list)
+        for place in alone.goal.describe:
+            places[unit.heads[place].span].append(place)
+        for span, own in places.items():
+            loops.append(_loop(document, evidence, alone, own, proofs.get((unit.name, span), {})))
+    return sorted(loops, key=lambda loop: loop.range.start)
+
+
+def _loop(
+    document: Document, evidence: Evidence, alone: Attempt, places: list[int], proofs: dict[int, list[Attempt]]
+) -> Loop:
+    unit = evidence.units[alone.goal.host]
+    head = unit.heads[places[0]]
+    # A loop of a header's function, or one that a macro repeats, stands for several.
+    own = alone.outcome.invariants.get(places[0]) if len(places) == 1 else None
+    proves = {check for check, attempts in proofs.items() if own and any(a is alone for a in attempts)}
+    loop = Loop(
+        document.range(head.span),
+        document.range(head.extent),
+        unit.name,
+        assumptions=document.messages(unit.assumptions),
+        written=head.written,
+        plot=alone.outcome.plots.get(places[0]),
+    )
+    if own:
+        loop = replace(loop, invariant=own.text, facts=_facts(own), relevant=own.relevant)
+    writable: tuple[Fact, ...] | None = loop.facts if alone.seconds and len(places) == 1 else None
+    calls = _calls(evidence, unit, head, [a for attempts in proofs.values() for a in attempts])
+    if called := _either([facts for each in calls.values() for facts in each]):
+        facts = tuple(dict.fromkeys([*(loop.facts if proves else ()), *called]))
+        callers = tuple(evidence.units[host].name for host in calls)
+        loop = replace(loop, invariant=_all_of(facts), facts=facts, relevant=_names(facts), callers=callers)
+        proves |= {check for check, attempts in proofs.items() if any(a.goal.host in calls for a in attempts)}
+        if unit.callers and set(unit.callers) <= set(callers):
+            writable = tuple(fact for fact in facts if set(fact.variables) <= set(head.names))
+    return replace(
+        loop,
+        irrelevant=tuple(name for name in head.names if name not in loop.relevant) if loop.invariant else (),
+        proves=tuple(sorted(proves)),
+        edits=_edits(document, head, loop, writable) if writable is not None else (),
+    )
+
+
+def _calls(
+    evidence: Evidence, unit: Unit, head: Head, attempts: list[Attempt]
+) -> dict[int, list[tuple[Fact, ...]]]:
+    """For each caller that has something to say of all its calls, what holds in each of them."""
+    by_host: dict[int, dict[int, Attempt]] = defaultdict(dict)
+    for attempt in attempts:
+        if evidence.units[attempt.goal.host] is not unit:
+            by_host[attempt.goal.host][id(attempt)] = attempt
+    calls = {}
+    for host, known in sorted(by_host.items()):
+        each = [
+            tuple(fact for a in known.values() for fact in _facts(a.outcome.invariants.get(place)))
+            for place, copy in enumerate(evidence.units[host].heads)
+            if (copy.function, copy.span) == (head.function, head.span)
+        ]
+        if all(each):
+            calls[host] = each
+    return calls
+
+
+def _either(cases: list[tuple[Fact, ...]]) -> list[Fact]:
+    """The conjuncts of the cases' disjunction. Only C has calls, so it is written in C."""
+    if not cases:
+        return []
+    common = [fact for fact in cases[0] if all(fact in case for case in cases)]
+    rests = list(dict.fromkeys(tuple(fact for fact in case if fact not in common) for case in cases))
+    if not all(rests):
+        return common
+    text = " || ".join(f"({_all_of(rest)})" if len(rest) > 1 else _operand(rest[0].text) for rest in rests)
+    return [*common, Fact(text, _names(fact for rest in rests for fact in rest))]
+
+
+def _all_of(facts: tuple[Fact, ...]) -> str:
+    return facts[0].text if len(facts) == 1 else " && ".join(_operand(fact.text) for fact in facts)
+
+
+def _operand(text: str) -> str:
+    return f"({text})" if any(loose in text for loose in ("||", "?", "==>")) else text
+
+
+def _facts(invariant: Invariant | None) -> tuple[Fact, ...]:
+    return tuple(Fact(*fact) for fact in invariant.facts) if invariant else ()
+
+
+def _names(facts: Iterable[Fact]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for fact in facts for name in fact.variables))
+
+
+def _edits(document: Document, head: Head, loop: Loop, facts: tuple[Fact, ...]) -> tuple[Edit, ...]:
+    from oasis_engine.frontend.annotate import loop_edits
+
+    invariant = loop.invariant if facts == loop.facts else _all_of(facts) or None
+    span, extent, texts = Span(*head.span), Span(*head.extent), [fact.text for fact in facts]
+    edits = loop_edits(document.text, document.language, span, extent, invariant, texts, head.assigns)
+    return tuple(Edit(document.range((where.start, where.end)), text) for where, text in edits)

@@ -1,0 +1,89 @@
+"""The evidence on a file, as the result that users see."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+
+from oasis_engine.api.document import Document
+from oasis_engine.api.evidence import Evidence, Finding, is_out_of_time
+from oasis_engine.api.loops import loops_of
+from oasis_engine.api.results import Check, Input, Result, Step, Symbol
+from oasis_engine.data.outcome import Proved, Undecided, Violated
+from oasis_engine.workers.outline import Site, Unit
+
+
+def report(
+    document: Document, evidence: Evidence, final: bool = True, relevant: tuple[str, ...] = ()
+) -> Result:
+    outline = evidence.outline
+    findings = sorted(evidence.findings().items(), key=lambda item: item[0])
+    loops = loops_of(document, evidence, [finding for _, finding in findings])
+    proving: dict[int, list[int]] = defaultdict(list)
+    for number, loop in enumerate(loops):
+        for check in loop.proves:
+            proving[check].append(number)
+    checks = [
+        _check(document, evidence, site, finding, tuple(proving[number]), final)
+        for number, (site, finding) in enumerate(findings)
+    ]
+    symbols = [
+        Symbol(name, kind, document.range(span), document.range(extent), tuple(map(document.range, uses)))
+        for name, kind, span, extent, uses in outline.symbols
+    ]
+    return document.result(
+        loops=tuple(loops),
+        checks=tuple(checks),
+        errors=document.messages(outline.errors),
+        warnings=document.messages(outline.warnings),
+        symbols=tuple(symbols),
+        final=final,
+        relevant=relevant,
+    )
+
+
+def _check(
+    document: Document, evidence: Evidence, site: Site, finding: Finding, loops: tuple[int, ...], final: bool
+) -> Check:
+    verdict = finding.verdict
+    hosts = [evidence.units[host] for host in dict.fromkeys(a.goal.host for a, _ in finding.grounds)]
+    check = Check(
+        document.range(site.span),
+        site.kind,
+        "unknown",
+        site.function,
+        callers=tuple(host.name for host in hosts if host.name != site.function),
+    )
+    if isinstance(verdict, Proved):
+        assumed = tuple(dict.fromkeys(remark for host in hosts for remark in host.assumptions))
+        assumptions = document.messages(assumed)
+        return replace(check, status="proved", prover=verdict.prover, loops=loops, assumptions=assumptions)
+    if isinstance(verdict, Violated):
+        return _violated(document, check, verdict, hosts[0])
+    return replace(
+        check,
+        reason=_reason(document, verdict, hosts),
+        pending=not final and bool(finding.open),
+        timed_out=final and (bool(finding.open) or is_out_of_time(verdict)),
+    )
+
+
+def _violated(document: Document, check: Check, run: Violated, host: Unit) -> Check:
+    trace = [
+        Step(v.step, document.range(host.heads[v.location].span) if v.location >= 0 else check.range, v.values)
+        for v in run.visits
+    ]
+    inputs = []
+    for reading in run.readings:
+        label, span, _ = host.inputs[reading.input]
+        inputs.append(Input(label, document.range(span), reading.value, reading.step, reading.times))
+    return replace(
+        check, status="violated", prover=run.prover, trace=tuple(trace), steps=run.steps, inputs=tuple(inputs)
+    )
+
+
+def _reason(document: Document, verdict: Undecided, hosts: list[Unit]) -> str:
+    if verdict.approximation is None:
+        return verdict.reason
+    _, span, construct = hosts[0].inputs[verdict.approximation]
+    return f"{verdict.reason}: {construct} on line {document.range(span).line}"

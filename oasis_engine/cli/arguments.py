@@ -1,0 +1,160 @@
+"""The command line's grammar and help."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NoReturn
+
+from oasis_engine import __version__
+from oasis_engine.api.options import CHECKS, ENGINES, LANGUAGES, Options
+from oasis_engine.cli.terminal import printable
+from oasis_engine.data.problem import Language
+
+_DEFAULTS = Options()
+_SOLVERS = {"z3": "z3-solver", "OR-Tools (CP-SAT)": "ortools", "python-flint": "python-flint"}
+
+_EXAMPLES = """examples:
+  oasis check ring_buffer.c            prove its assertions, divisions and array bounds
+  oasis check --jobs 2 src/            all .c, .loop and .sl files in a folder
+  oasis solve tickets.sl               answer a SyGuS-Inv problem
+  oasis annotate --in-place search.c   write the invariants into the file, in ACSL
+  oasis lower --to horn paper.loop     the same problem for a Horn clause solver
+
+`oasis COMMAND --help` lists a command's options."""
+_CHECK = """examples:
+  oasis check -I include -DSIZE=64 queue.c
+  oasis check --checks assert,overflow --timeout 60 sum.c
+  oasis check --format sarif --jobs 2 src/ > oasis.sarif
+  echo 'i = 0; while (i < 9) i++; assert(i == 9);' | oasis check -
+
+exit status:
+  0 all is proved      2 bad input or usage (wins over 1)
+  1 a check fails      3 something is undecided"""
+_SOLVE = """example:
+  oasis solve --timeout 60 tickets.sl
+
+The reply is `( (define-fun ...) )`, `infeasible` or `fail`. The exit status is 0 with a reply,
+and 2 on bad input."""
+_ANNOTATE = """examples:
+  oasis annotate search.c > annotated.c && frama-c -wp annotated.c
+  oasis annotate --in-place search.c"""
+_LOWER = """examples:
+  oasis lower --to sygus paper.loop
+  oasis lower --to horn --function find search.c | z3 -in"""
+
+
+@dataclass(frozen=True, slots=True)
+class Arguments:
+    command: str
+    paths: list[str]
+    options: Options
+    language: Language | None = None
+    jobs: int = 1
+    format: str = "text"
+    in_place: bool = False
+    to: Literal["sygus", "horn"] = "sygus"
+    function: str | None = None
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings, formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"oasis {__version__}")
+        for name, distribution in _SOLVERS.items():
+            print(name, version(distribution))
+        print("Python", sys.version.split()[0])
+        parser.exit()
+
+
+def parse(words: Sequence[str]) -> Arguments:
+    """Raises SystemExit after help or an error."""
+    top, commands = _parsers()
+    if not words or words[0] not in commands:
+        top.parse_args(words)
+        top.error("choose a command")
+    parser = commands[words[0]]
+    # Unlike `parse_args`, this lets options stand between the paths, as compilers do.
+    intermixed = "--" not in words
+    given = vars((parser.parse_intermixed_args if intermixed else parser.parse_args)(words[1:]))
+    try:
+        options = Options(
+            timeout=given.pop("timeout"),
+            engine=given.pop("engine", _DEFAULTS.engine),
+            checks=given.pop("checks", _DEFAULTS.checks),
+            include_paths=tuple(given.pop("include_paths", ())),
+            defines=tuple(given.pop("defines", ())),
+        )
+    except ValueError as error:
+        parser.error(str(error))
+    arguments = Arguments(words[0], options=options, **given)
+    if arguments.jobs < 1:
+        parser.error("--jobs must be at least 1")
+    if arguments.in_place and arguments.paths == ["-"]:
+        parser.error("--in-place needs a file, not standard input")
+    return arguments
+
+
+def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
+    about = "Short, proved loop invariants, or the run that breaks your assertion."
+    top = _Parser(prog="oasis", description=about, epilog=_EXAMPLES)
+    top.add_argument("--version", action=_Version, nargs=0, help="show the versions of oasis and its solvers")
+    commands = top.add_subparsers(title="commands", metavar="COMMAND")
+
+    def command(name: str, purpose: str, epilog: str) -> _Parser:
+        sentence = f"{purpose[0].upper()}{purpose[1:]}."
+        parser = commands.add_parser(name, help=purpose, description=sentence, epilog=epilog)
+        limit = "wall time for each file, reading included (default: %(default)g)"
+        parser.add_argument("--timeout", type=float, default=_DEFAULTS.timeout, metavar="S", help=limit)
+        if name != "lower":
+            which = "auto: all provers (default); oasis: the method of the OASIS paper alone"
+            parser.add_argument("--engine", choices=ENGINES, default=_DEFAULTS.engine, help=which)
+        if name != "solve":
+            _add_reading(parser)
+        return parser
+
+    check = command("check", "prove each check, or show a run that breaks it", _CHECK)
+    check.add_argument("paths", nargs="+", metavar="PATH", help="files or folders; - is standard input")
+    formats = "json is one object for each file, one a line (default: text)"
+    check.add_argument("--format", choices=("text", "json", "sarif"), default="text", help=formats)
+    check.add_argument("--jobs", "-j", type=int, default=1, metavar="N", help="files at once (default: 1)")
+
+    solve = command("solve", "answer a SyGuS-Inv problem", _SOLVE)
+    solve.add_argument("paths", nargs=1, metavar="FILE.sl", help="- is standard input")
+
+    annotate = command("annotate", "add ACSL loop annotations to a C file", _ANNOTATE)
+    annotate.add_argument("paths", nargs=1, metavar="FILE.c", help="- is standard input")
+    annotate.add_argument("--in-place", action="store_true", help="replace the file, and do not print it")
+
+    lower = command("lower", "print the transition system that the engine sees", _LOWER)
+    lower.add_argument("paths", nargs=1, metavar="FILE", help="- is standard input")
+    lower.add_argument("--to", choices=("sygus", "horn"), default="sygus", help="(default: sygus)")
+    lower.add_argument("--function", metavar="NAME", help="only this function")
+
+    for parser in (check, lower):
+        told = "for standard input, or a file whose name does not tell"
+        parser.add_argument("--language", choices=LANGUAGES, help=told)
+    return top, {"check": check, "solve": solve, "annotate": annotate, "lower": lower}
+
+
+def _add_reading(parser: _Parser) -> None:
+    kinds = f"some of {','.join(CHECKS)} (default: {','.join(_DEFAULTS.checks)})"
+    parser.add_argument("--checks", type=_listed, default=_DEFAULTS.checks, metavar="LIST", help=kinds)
+    many: dict[str, Any] = {"action": "append", "default": []}
+    parser.add_argument("-I", dest="include_paths", metavar="DIR", help="look for headers here too", **many)
+    parser.add_argument("-D", dest="defines", metavar="NAME[=VALUE]", help="define a macro", **many)
+
+
+def _listed(text: str) -> tuple[str, ...]:
+    return tuple(word.strip() for word in text.split(","))

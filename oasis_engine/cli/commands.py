@@ -1,0 +1,149 @@
+"""What each command does. Each returns its exit status."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections import Counter, deque
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from dataclasses import replace
+
+from oasis_engine.api.results import InputError, Result, refusal
+from oasis_engine.api.session import Session
+from oasis_engine.cli import text
+from oasis_engine.cli.arguments import Arguments
+from oasis_engine.cli.inputs import STDIN, Opened, expand, open_source, replace_file
+from oasis_engine.cli.terminal import Paint, Progress, printable
+from oasis_engine.data.problem import Language
+
+_BAD_INPUT = 2
+_STATUSES = {"error": _BAD_INPUT, "unsafe": 1, "unknown": 3}
+_REDRAW_SECONDS = 0.15
+
+
+def check(session: Session, arguments: Arguments) -> int:
+    paths = expand(arguments.paths)
+    jobs = deque(_submit(session, arguments, path) for path in paths)
+    progress, paint, start = Progress(len(paths)), Paint(sys.stdout), time.monotonic()
+    verdicts: Counter[str] = Counter()
+    results = []
+    for done, path in enumerate(paths):
+        result = _await(jobs.popleft(), progress, done, path, arguments)
+        verdicts[result.verdict] += 1
+        if arguments.format == "text":
+            print(text.render(result, arguments.options, paint), end="\n" * (len(paths) > 1), flush=True)
+        elif arguments.format == "json":
+            from oasis_engine.cli.json_lines import render
+
+            print(render(result), flush=True)
+        else:
+            results.append(replace(result, text=""))
+    if arguments.format == "sarif":
+        from oasis_engine.cli.sarif import log
+
+        print(log(results, arguments.options))
+    elif arguments.format == "text" and len(paths) > 1:
+        print(text.totals(verdicts, time.monotonic() - start, paint))
+    return next((status for verdict, status in _STATUSES.items() if verdicts[verdict]), 0)
+
+
+def _submit(session: Session, arguments: Arguments, path: str) -> Future[Result]:
+    if path != STDIN:
+        return session.submit_file(path, arguments.options, language=arguments.language)
+    try:
+        return _submit_opened(session, arguments, open_source(path, arguments.language))
+    except InputError as error:
+        refused: Future[Result] = Future()
+        refused.set_result(replace(error.result, engine=arguments.options.engine))
+        return refused
+
+
+def _submit_opened(session: Session, arguments: Arguments, opened: Opened) -> Future[Result]:
+    return session.submit(opened.source.text, opened.language, arguments.options, path=opened.name)
+
+
+def _await(job: Future[Result], progress: Progress, done: int, path: str, arguments: Arguments) -> Result:
+    start = time.monotonic()
+    try:
+        while progress.on and not wait([job], _REDRAW_SECONDS).done:
+            progress.show(done, path, time.monotonic() - start, arguments.options.timeout)
+        if error := job.exception():
+            return refusal(path, None, arguments.options.engine, f"internal error in oasis ({error!r})")
+        return job.result()
+    finally:
+        progress.clear()
+
+
+def _check_one(session: Session, arguments: Arguments, language: Language, otherwise: str) -> tuple[Opened, Result]:
+    opened = open_source(arguments.paths[0], fallback=language)
+    if (opened.language == "sygus") != (language == "sygus"):
+        raise InputError(refusal(opened.name, opened.language, arguments.options.engine, otherwise))
+    return opened, _await(_submit_opened(session, arguments, opened), Progress(1), 0, opened.name, arguments)
+
+
+def solve(session: Session, arguments: Arguments) -> int:
+    otherwise = "`oasis solve` reads SyGuS: use `oasis check` for this file"
+    _, result = _check_one(session, arguments, "sygus", otherwise)
+    if result.errors:
+        raise InputError(result)
+    _complain(result, arguments, "unknown")
+    if result.verdict == "safe":
+        _emit(f"(\n{result.loops[0].invariant}\n)\n")
+    else:
+        _emit("infeasible\n" if result.verdict == "unsafe" else "fail\n")
+    return 0
+
+
+def annotate(session: Session, arguments: Arguments) -> int:
+    otherwise = "`oasis annotate` reads C: use `oasis solve` for this file"
+    opened, result = _check_one(session, arguments, "c", otherwise)
+    _complain(result, arguments, "unknown", "violated")
+    annotated = result.annotated() if result.loops else opened.source.text
+    try:
+        data = opened.source.encode(annotated)
+    except UnicodeEncodeError:
+        cause = f"the annotations cannot be written in the file's encoding, {opened.source.encoding}"
+        raise InputError(refusal(opened.name, opened.language, result.engine, cause)) from None
+    if not arguments.in_place:
+        _emit(annotated, data)
+    elif annotated != opened.source.text:
+        replace_file(opened, data)
+    return _BAD_INPUT if result.errors else 0
+
+
+def lower(session: Session, arguments: Arguments) -> int:
+    source, language, name = open_source(arguments.paths[0], arguments.language)
+    job = session.lower(
+        source.text, language, arguments.options, path=name, to=arguments.to, function=arguments.function
+    )
+    _emit(job.result().rstrip("\n") + "\n")
+    return 0
+
+
+def _emit(output: str, data: bytes | None = None) -> None:
+    """A program or a file gets every byte, and a terminal no control character."""
+    if sys.stdout.isatty():
+        sys.stdout.write(printable(output.replace("\r\n", "\n"), keep="\n\t"))
+    else:
+        sys.stdout.buffer.write(output.encode() if data is None else data)
+
+
+def _complain(result: Result, arguments: Arguments, *statuses: str) -> None:
+    checks = tuple(check for check in result.checks if check.status in statuses)
+    remarks = text.remarks(replace(result, loops=(), checks=checks), arguments.options, Paint(sys.stderr))
+    print(remarks, end="", file=sys.stderr, flush=True)
+
+
+def run(session: Session, arguments: Arguments) -> int:
+    commands: dict[str, Callable[[Session, Arguments], int]] = {
+        "check": check,
+        "solve": solve,
+        "annotate": annotate,
+        "lower": lower,
+    }
+    try:
+        return commands[arguments.command](session, arguments)
+    except InputError as error:
+        _complain(error.result, arguments)
+        return _BAD_INPUT

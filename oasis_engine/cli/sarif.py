@@ -1,0 +1,116 @@
+"""`--format sarif`: one SARIF 2.1.0 log for all the files.
+
+Only what needs attention is a result, since code scanning raises an alert for each. Proofs and
+invariants are properties of their file.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from urllib.parse import quote
+
+from oasis_engine import __version__
+from oasis_engine.api.options import Options
+from oasis_engine.api.results import Check, Range, Result
+from oasis_engine.api.wording import NO_OVERFLOW, WORDS, words
+from oasis_engine.cli.phrases import assumes_no_overflow, bindings, headline, reading
+
+Object = dict[str, object]
+
+_SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+_ROOT = "%SRCROOT%"
+_RULES = {
+    **{kind: (f"Each {wording.noun} must be proved safe", "error") for kind, wording in WORDS.items()},
+    "undecided": ("A check was neither proved nor refuted", "warning"),
+    "input": ("The file, or a part of it, cannot be read", "error"),
+}
+
+
+def log(results: Sequence[Result], options: Options) -> str:
+    rules = [
+        {"id": rule, "shortDescription": _message(text), "defaultConfiguration": {"level": level}}
+        for rule, (text, level) in _RULES.items()
+    ]
+    files = {json.dumps(_file(result.file)): result for result in results}.values()
+    run = {
+        "tool": {"driver": {"name": "oasis", "semanticVersion": __version__, "rules": rules}},
+        "invocations": [{"executionSuccessful": not any(result.errors for result in files)}],
+        "originalUriBaseIds": {_ROOT: {"uri": Path.cwd().as_uri().rstrip("/") + "/"}},
+        "columnKind": "unicodeCodePoints",
+        "newlineSequences": ["\r\n", "\n", "\r"],
+        "artifacts": [_artifact(result, options) for result in files],
+        "results": [found for result in files for found in _results(result)],
+    }
+    return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2)
+
+
+def _artifact(result: Result, options: Options) -> Object:
+    loops = [loop for loop in result.loops if loop.invariant]
+    properties = {
+        "verdict": result.verdict,
+        "proved": [{"line": c.range.line, "kind": c.kind} for c in result.checks if c.status == "proved"],
+        "invariants": [{"line": loop.range.line, "invariant": loop.invariant} for loop in loops],
+        "assumptions": [NO_OVERFLOW] * assumes_no_overflow(result, options),
+    }
+    return {"location": _file(result.file), "roles": ["analysisTarget"], "properties": properties}
+
+
+def _results(result: Result) -> Iterator[Object]:
+    def found(rule: str, level: str, text: str, where: Range) -> Object:
+        return {
+            "ruleId": rule,
+            "ruleIndex": list(_RULES).index(rule),
+            "level": level,
+            "message": _message(text),
+            "locations": [_location(result, where)],
+        }
+
+    for level, messages in (("error", result.errors), ("warning", result.warnings)):
+        yield from (found("input", level, message.text, message.range) for message in messages)
+    for check in result.checks:
+        if check.status == "unknown":
+            yield found("undecided", "warning", headline(result, check), check.range)
+        elif check.status == "violated":
+            flows = [{"threadFlows": [{"locations": list(_flow(result, check))}]}]
+            yield found(check.kind, "error", headline(result, check), check.range) | {"codeFlows": flows}
+
+
+def _flow(result: Result, check: Check) -> Iterator[Object]:
+    for step in check.trace:
+        for read in check.inputs:
+            if read.step == step.index:
+                yield {"location": _location(result, read.range) | {"message": _message(f"input {reading(read)}")}}
+        label = words(result, check).fails if step is check.trace[-1] else f"state {step.index + 1}"
+        text = f"{label}: {bindings(step.values)}" if step.values else label
+        yield {
+            "location": _location(result, step.range) | {"message": _message(text)},
+            "state": {name: {"text": str(number).lower()} for name, number in step.values.items()},
+            "importance": "essential" if step is check.trace[-1] else "important",
+        }
+
+
+def _location(result: Result, where: Range) -> Object:
+    region = {
+        "startLine": where.line,
+        "startColumn": where.column,
+        "endLine": where.end_line,
+        "endColumn": where.end_column,
+    }
+    return {"physicalLocation": {"artifactLocation": _file(result.file), "region": region}}
+
+
+def _file(name: str) -> Object:
+    path = Path(os.path.abspath(name))
+    if not path.is_relative_to(Path.cwd()):
+        return {"uri": path.as_uri()}
+    return {"uri": quote(os.fsencode(path.relative_to(Path.cwd()).as_posix())), "uriBaseId": _ROOT}
+
+
+def _message(text: str) -> Object:
+    """In SARIF, braces mark placeholders and brackets mark links."""
+    for special, escaped in (("{", "{{"), ("}", "}}"), ("[", "\\["), ("]", "\\]")):
+        text = text.replace(special, escaped)
+    return {"text": f"{text[:1].upper()}{text[1:]}{'' if text.endswith(('.', '?')) else '.'}"}

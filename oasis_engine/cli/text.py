@@ -1,0 +1,152 @@
+"""`--format text`: remarks in a compiler's style, in source order, and a line that sums them up."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from oasis_engine.api.options import Options
+from oasis_engine.api.results import Check, Loop, Range, Result
+from oasis_engine.api.wording import NO_OVERFLOW, count, words
+from oasis_engine.cli.phrases import as_called, assumes_no_overflow, headline, listing, value
+from oasis_engine.cli.terminal import Paint, printable, width
+from oasis_engine.frontend.source import Lines
+
+_COLOURS = {
+    "proved": "green",
+    "violated": "red",
+    "undecided": "yellow",
+    "invariant": "cyan",
+    "error": "red",
+    "warning": "yellow",
+    "safe": "green",
+    "unsafe": "red",
+    "unknown": "yellow",
+}
+_UNWRITTEN = ("division", "bounds", "overflow")
+_LONGEST_LINE, _LEAD = 120, 40
+_MOST_COLUMNS, _END_ROWS = 10, 5
+
+
+class _Remark(NamedTuple):
+    range: Range
+    label: str
+    text: str
+    notes: Sequence[str] = ()
+    table: Sequence[str] = ()
+    quoted: bool = True
+
+
+def render(result: Result, options: Options, paint: Paint) -> str:
+    verdict = paint(result.verdict, _COLOURS[result.verdict])
+    summary = f"{paint(printable(result.file), 'bold')}: {verdict}: {_tally(result)} ({result.seconds:.2f} s)\n"
+    if assumes_no_overflow(result, options):
+        summary += paint(f"  note: {NO_OVERFLOW}; `--checks` with `overflow` proves that too", "dim") + "\n"
+    only_refused = result.errors and not result.text
+    return remarks(result, options, paint) + ("" if only_refused else summary)
+
+
+def totals(verdicts: Counter[str], seconds: float, paint: Paint) -> str:
+    labels = {"safe": "safe", "unsafe": "unsafe", "unknown": "unknown", "error": "with errors"}
+    parts = [paint(f"{verdicts[key]} {label}", _COLOURS[key]) for key, label in labels.items() if verdicts[key]]
+    return f"{count(verdicts.total(), 'file')}: {', '.join(parts)} ({seconds:.2f} s)"
+
+
+def _tally(result: Result) -> str:
+    statuses = Counter(check.status for check in result.checks)
+    labels = {"proved": "proved", "violated": "violated", "unknown": "undecided"}
+    parts = [f"{count(statuses[key], 'check')} {label}" for key, label in labels.items() if statuses[key]]
+    return ", ".join([count(len(result.errors), "error")] * bool(result.errors) + parts) or "nothing to prove"
+
+
+def remarks(result: Result, options: Options, paint: Paint) -> str:
+    found = [
+        *(_Remark(error.range, "error", error.text) for error in result.errors),
+        *(_Remark(warning.range, "warning", warning.text) for warning in result.warnings),
+        *(_loop(result, loop) for loop in result.loops if loop.invariant),
+        *(_check(result, check, options) for check in result.checks),
+    ]
+    lines = Lines(result.text)
+    found.sort(key=lambda remark: remark.range.start)
+    return "".join(f"{line}\n" for remark in found for line in _layout(result, lines, remark, paint))
+
+
+def _loop(result: Result, loop: Loop) -> _Remark:
+    notes = []
+    if loop.callers:
+        notes.append(f"it holds{as_called(loop.function, loop.callers).removeprefix(',')}")
+    if loop.proves:
+        checks = [result.checks[number] for number in loop.proves]
+        lines = list(dict.fromkeys(str(check.range.line) for check in checks))
+        what = f"the {words(result, checks[0]).noun}" if len(checks) == 1 else count(len(checks), "check")
+        notes.append(f"proves {what} on line{'s' * (len(lines) > 1)} {listing(lines)}")
+        notes.append(f"relevant: {listing(loop.relevant) or 'none'}")
+        notes += [f"irrelevant: {listing(loop.irrelevant)}"] * bool(loop.irrelevant)
+    return _Remark(loop.range, "invariant", loop.invariant or "", notes)
+
+
+def _check(result: Result, check: Check, options: Options) -> _Remark:
+    text = headline(result, check)
+    if check.status == "violated":
+        table, hidden = _table(check)
+        notes = [f"the run has {check.steps:,} states"] * (check.steps > 2 * _END_ROWS + 1)
+        notes += [f"not shown: {listing(hidden)}"] * bool(hidden)
+        return _Remark(check.range, "violated", text, notes, table)
+    if check.status == "unknown":
+        notes = [f"more time may help: try `--timeout {6 * options.timeout:g}`"] * check.timed_out
+        return _Remark(check.range, "undecided", text, notes)
+    notes = [f"assumed on line {message.range.line}: {message.text}" for message in check.assumptions]
+    written = check.kind not in _UNWRITTEN
+    return _Remark(check.range, "proved", text, notes, quoted=written)
+
+
+def _table(check: Check) -> tuple[list[str], list[str]]:
+    """A row for each state of the failing run, and the variables that there is no room for."""
+    trace = check.trace
+    if len(trace) > 2 * _END_ROWS + 1:
+        trace = trace[:_END_ROWS] + trace[-_END_ROWS:]
+    names = list(dict.fromkeys(name for step in trace for name in step.values))
+    if not names:
+        return [], []
+    if len(names) > _MOST_COLUMNS:
+        changing = {name for name in names if len({s.values[name] for s in trace if name in s.values}) > 1}
+        names.sort(key=lambda name: (name not in trace[-1].values, name not in changing))
+    names, hidden = names[:_MOST_COLUMNS], names[_MOST_COLUMNS:]
+    rows = [["state", "line", *map(printable, names)]]
+    for before, step in zip((None, *trace), trace, strict=False):
+        if before and step.index > before.index + 1:
+            rows.append(["...", *[""] * (len(names) + 1)])
+        cells = [value(step.values[name]) if name in step.values else "" for name in names]
+        rows.append(["fails" if step is trace[-1] else str(step.index + 1), str(step.range.line), *cells])
+    widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
+    padded = [[" " * (wide - width(cell)) + cell for cell, wide in zip(row, widths, strict=True)] for row in rows]
+    return ["  ".join(row).rstrip() for row in padded], hidden
+
+
+def _layout(result: Result, lines: Lines, remark: _Remark, paint: Paint) -> Iterator[str]:
+    where, colour = remark.range, _COLOURS[remark.label]
+    place = printable(result.file) + (f":{where.line}:{where.column}" if result.text else "")
+    yield f"{paint(place + ':', 'bold')} {paint(remark.label + ':', colour)} {printable(remark.text)}"
+    margin = " " * max(len(str(len(lines))) + 1, 4)
+    gutter = paint(f"{margin} |", "dim")
+    if remark.quoted and result.text and (where.end or where.line > 1):
+        before, marked, after = _excerpt(lines.text(where.line), where)
+        yield f"{paint(f'{where.line:>{len(margin)}} |', 'dim')} {before}{marked}{after}".rstrip()
+        yield f"{gutter} {' ' * width(before)}{paint('^' * max(width(marked), 1), colour)}"
+    for number, row in enumerate(remark.table):
+        yield f"{gutter} {row if number else paint(row, 'bold')}"
+    for note in remark.notes:
+        yield f"{paint(f'{margin} =', 'dim')} {printable(note)}"
+
+
+def _excerpt(line: str, where: Range) -> tuple[str, str, str]:
+    """The line before, at and after the range. A long line is cut around it."""
+    start = where.column - 1
+    end = where.end_column - 1 if where.end_line == where.line else len(line)
+    first = start - _LEAD if len(line) > _LONGEST_LINE and start > _LEAD else 0
+    last = first + _LONGEST_LINE
+    parts = ["..." * bool(first) + line[first:start], line[start : min(end, last)], line[end:last]]
+    parts[2] += "..." * (len(line) > last)
+    before, marked, after = (printable(part.replace("\t", "    ")) for part in parts)
+    return before, marked, after

@@ -1,0 +1,245 @@
+"""The state of lowering one function, and the steps that every construct is made of."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from oasis_engine.data import terms as t
+from oasis_engine.data.problem import CheckKind, Span
+from oasis_engine.data.terms import Op, Sort, Term
+from oasis_engine.frontend.c import flow, types
+from oasis_engine.frontend.c.arithmetic import exactly, wrapped
+from oasis_engine.frontend.c.flow import Block, Graph, Refusal, Region, Site, Slot, Visible
+from oasis_engine.frontend.c.scope import File, Scope
+from oasis_engine.frontend.c.types import Int
+
+
+class Value(NamedTuple):
+    """An integer has a `term`, which is Boolean if it is the outcome of a test.
+
+    Of any other value we know at most whether it is non-null (`term`), and what it `points` into.
+    `origin` says in words why not more.
+    """
+
+    type: types.Type
+    term: Term | None = None
+    points: Region | None = None
+    origin: str = ""
+
+
+@dataclass(slots=True)
+class Target:
+    """Where a jump lands, and the names in scope there."""
+
+    block: Block
+    visible: Visible | None
+
+
+@dataclass(slots=True)
+class Jumps:
+    """The labels, and the innermost loops and switches around the statement being lowered."""
+
+    breaks: list[Block] = field(default_factory=list)
+    continues: list[Block] = field(default_factory=list)
+    cases: list[list[tuple[Target, tuple[Value, Value] | None]]] = field(default_factory=list)
+    labels: dict[str, tuple[Target, Span]] = field(default_factory=dict)
+    gotos: list[tuple[Target, str | None, Span]] = field(default_factory=list)
+
+
+class Builder:
+    """Appends instructions to `block`. Spans count from the item called `owner`."""
+
+    def __init__(self, file: File, graph: Graph) -> None:
+        self.file, self.graph, self.owner = file, graph, graph.site.owner
+        self.scope, self.jumps = Scope(file), Jumps()
+        self.result_type: types.Type = types.VOID
+        self.uses: dict[Slot, list[Span]] = {}
+        self.opening: set[object] = set()
+        self._snapshots: dict[Term, Term] = {}
+        self._aliases: list[tuple[Term, Term, int]] = []
+        self._last_write: dict[Term, int] = {}
+        self._clock = 0
+        self.block = graph.entry
+        graph.blocks.append(graph.entry)
+        self.enter(Block())
+
+    def site(self, span: Span) -> Site:
+        return Site(self.owner, span)
+
+    def refuse(self, span: Span, text: str) -> Refusal:
+        return Refusal(self.site(span), text)
+
+    def emit(self, instruction: flow.Instruction) -> None:
+        self.block.instructions.append(instruction)
+
+    def resume(self, block: Block) -> None:
+        """Go on in `block`, without a way there from the current one."""
+        self.graph.blocks.append(block)
+        self.block = block
+
+    def enter(self, block: Block) -> None:
+        self.block.successors = (block,)
+        self.resume(block)
+
+    def leave(self, *targets: Block) -> None:
+        """Jump, or end the run. What follows is unreachable unless it has a label."""
+        self.block.successors = targets
+        self.resume(Block())
+
+    def branch(self, condition: Term, then: Block, otherwise: Block) -> None:
+        """Go on in `then`."""
+        self.block.condition, self.block.successors = condition, (then, otherwise)
+        self.resume(then)
+
+    @contextmanager
+    def unevaluated(self) -> Iterator[None]:
+        """Drop whatever is emitted meanwhile."""
+        block, count, jumps = self.block, len(self.graph.blocks), self.jumps
+        self.block, self.jumps = Block(), Jumps()
+        yield
+        del self.graph.blocks[count:]
+        self.block, self.jumps = block, jumps
+
+    def slot(
+        self,
+        name: str,
+        type: Int | None,
+        kind: Literal["local", "static", "temporary"],
+        sort: Sort = Sort.INT,
+    ) -> Slot:
+        term = t.var(f"{self.graph.site.owner}.{len(self.graph.slots)}", sort)
+        slot = self.graph.slots[term] = Slot(term, name, type, kind, self.graph.name)
+        return slot
+
+    def temporary(self, type: Int = types.UNBOUNDED, sort: Sort = Sort.INT) -> Term:
+        return self.slot("", type, "temporary", sort).term
+
+    def assign(self, target: Term, value: Term) -> None:
+        self._clock += 1
+        self._last_write[target] = self._clock
+        self.emit(flow.Set(target, value))
+
+    def frozen(self, value: Value) -> Value:
+        """The value as it is now, whatever happens to the variables that it was read from."""
+        if value.term is None or value.term.op is Op.CONST or not isinstance(value.type, Int):
+            return value
+        target = self.temporary(value.type, value.term.sort)
+        self.emit(flow.Set(target, value.term))
+        return value._replace(term=target)
+
+    def snapshot(self, name: str, value: Term, type: Int, source: Term | None) -> Term:
+        """A hidden copy of `value`. It gives way to the equal `source` if that never changes again."""
+        target = self.slot(name, type, "temporary").term
+        self.emit(flow.Set(target, value))
+        if source is not None:
+            self._aliases.append((target, source, self._clock))
+        return target
+
+    def on_entry(self, slot: Slot) -> Term:
+        """The value that a parameter or a global had when the function began."""
+        if slot.term not in self._snapshots:
+            target = self.slot(f"\\at({slot.name}, Pre)", slot.type, "temporary").term
+            self.graph.entry.instructions.append(flow.Set(target, slot.term))
+            self._aliases.append((target, slot.term, 0))
+            self._snapshots[slot.term] = target
+        return self._snapshots[slot.term]
+
+    def finish(self) -> Graph:
+        graph = self.graph
+        for target, source, since in self._aliases:
+            if all(
+                graph.slots[slot].kind == "local"
+                and slot not in graph.escaped
+                and self._last_write.get(slot, 0) <= since
+                for slot in t.variables(source)
+            ):
+                graph.aliases[target] = source
+        return graph
+
+    def arbitrary(self, slot: Slot, span: Span) -> flow.Havoc:
+        assert slot.type is not None
+        return flow.Havoc(slot.term, slot.name, self.site(span), slot.type.low, slot.type.high)
+
+    def read_input(self, type: Int, label: str, span: Span) -> Value:
+        """A value that the program's environment is free to choose."""
+        target = self.temporary(type)
+        self.emit(flow.Havoc(target, label, self.site(span), type.low, type.high, consumed=True))
+        return Value(type, target)
+
+    def approximate(self, type: types.Type, construct: str, span: Span) -> Value:
+        if not isinstance(type, Int):
+            return Value(types.decayed(type), origin=construct)
+        target = self.temporary(type)
+        self.emit(flow.Havoc(target, construct, self.site(span), type.low, type.high, construct))
+        return Value(type, target)
+
+    def approximate_truth(self, construct: str, span: Span) -> Term:
+        target = self.temporary(sort=Sort.BOOL)
+        self.emit(flow.Havoc(target, construct, self.site(span), approximates=construct))
+        return target
+
+    def choice(self, span: Span) -> Term:
+        target = self.temporary(sort=Sort.BOOL)
+        self.emit(flow.Havoc(target, "*", self.site(span), consumed=True))
+        return target
+
+    def verify(self, kind: CheckKind, condition: Term, span: Span) -> None:
+        self.emit(flow.Verify(kind, condition, self.site(span), self.scope.visible))
+
+    def truth(self, value: Value, span: Span) -> Term:
+        if value.term is None:
+            return self.approximate_truth(obstacle(value), span)
+        return as_truth(value.term)
+
+    def number(self, value: Value, type: Int, span: Span) -> Term:
+        """The value converted to `type`."""
+        if type == types.BOOL:
+            unchanged = value.type == type and value.term
+            return as_number(unchanged or self.truth(value, span))
+        if value.term is None or not isinstance(value.type, Int):
+            return self.number(self.approximate(type, obstacle(value), span), type, span)
+        term = as_number(value.term)
+        if type.includes(value.type) or value.term.sort is Sort.BOOL:
+            return term if type.holds(1) else t.neg(term)
+        if term.op is Op.CONST:
+            return wrapped(exactly(term.value), type).term
+        target = self.temporary(type)
+        if value.type == types.UNBOUNDED and type.signed:
+            self.emit(flow.Compute(target, "+", term, t.ZERO, type, self.site(span), self.scope.visible))
+        else:
+            self.emit(flow.Wrap(target, term, type))
+        return target
+
+    def convert(self, value: Value, type: types.Type, span: Span) -> Value:
+        if isinstance(type, Int):
+            return Value(type, self.number(value, type, span))
+        if isinstance(type, types.Pointer) and isinstance(value.type, types.Pointer):
+            return Value(type, value.term, value.points and value.points._replace(text=None), value.origin)
+        return Value(types.decayed(type))
+
+
+def as_truth(term: Term) -> Term:
+    return term if term.sort is Sort.BOOL else t.ne(term, t.ZERO)
+
+
+def as_number(term: Term) -> Term:
+    return t.ite(term, t.ONE, t.ZERO) if term.sort is Sort.BOOL else term
+
+
+def obstacle(*values: Value) -> str:
+    """Names, for people, what keeps the first unmodelled value from being known."""
+    for value in values:
+        match value.type:
+            case types.Float():
+                return "floating-point arithmetic"
+            case types.Pointer():
+                return "the value of a pointer"
+            case types.Unknown(name) if name:
+                return f"a value of the unknown type `{name}`"
+            case Int():
+                continue
+        return value.origin or "a value of unknown type"
+    return "a value of unknown type"

@@ -1,0 +1,208 @@
+"""A function as a control-flow graph of simple instructions.
+
+Instructions read and write *slots*, and their terms are over the slots' own terms. Calls of
+functions in a cycle are never inlined, so no function is active twice and one set of slots serves
+all its calls. Nothing here holds an absolute position: a graph outlives edits around its function.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from oasis_engine.data.problem import CheckKind, Span
+from oasis_engine.data.terms import TRUE, Term
+from oasis_engine.frontend.c.types import Int
+
+
+class Site(NamedTuple):
+    """A span that counts from the start of the top-level item called `owner`."""
+
+    owner: str
+    span: Span
+
+
+class Refusal(Exception):
+    """A function has an error, or is past a limit."""
+
+    def __init__(self, site: Site, text: str) -> None:
+        super().__init__(text)
+        self.site, self.text = site, text
+
+
+@dataclass(eq=False, slots=True)
+class Slot:
+    """A variable of `function`, or of the file. One with no `type` is not modelled.
+
+    A static one starts at `initial`, if that is known. Other files can name an `external` one, and
+    this file can from its `order`-th item on.
+    """
+
+    term: Term
+    name: str
+    type: Int | None
+    kind: Literal["local", "static", "temporary"]
+    function: str = ""
+    initial: Term | None = None
+    external: bool = False
+    order: int = 0
+
+
+@dataclass(eq=False, slots=True)
+class Visible:
+    """The local names in scope, innermost first. A name with no `slot` only hides others."""
+
+    name: str
+    slot: Slot | None
+    outer: Visible | None
+
+
+def innermost_first(visible: Visible | None) -> Iterator[Visible]:
+    while visible is not None:
+        yield visible
+        visible = visible.outer
+
+
+class Set(NamedTuple):
+    target: Term
+    value: Term
+
+
+class Compute(NamedTuple):
+    """A C operator on two values of `type`: it wraps if unsigned, and must not overflow if signed."""
+
+    target: Term
+    operator: str
+    left: Term
+    right: Term
+    type: Int
+    site: Site
+    visible: Visible | None
+
+
+class Wrap(NamedTuple):
+    """A conversion to `type`."""
+
+    target: Term
+    value: Term
+    type: Int
+
+
+class Havoc(NamedTuple):
+    """Any value in bounds. A `consumed` one is an input even if nothing reads it."""
+
+    target: Term
+    label: str
+    site: Site
+    low: int | None = None
+    high: int | None = None
+    approximates: str | None = None
+    consumed: bool = False
+
+
+class Assume(NamedTuple):
+    condition: Term
+
+
+class Verify(NamedTuple):
+    """A check. One that is `opening` is a precondition if nothing calls the function.
+
+    A `granted` condition is about pointers that a caller is free to choose, so as a precondition
+    it rules out no values of the integers.
+    """
+
+    kind: CheckKind
+    condition: Term
+    site: Site
+    visible: Visible | None
+    opening: bool = False
+    granted: bool = False
+
+
+class Region(NamedTuple):
+    """Memory in the variable `root`, or `indirect`ly behind it. `text` names it in ACSL."""
+
+    root: Slot
+    text: str | None
+    indirect: bool = False
+
+
+class Write(NamedTuple):
+    """A write to memory that is not modelled. Only `loop assigns` cares."""
+
+    region: Region | None
+
+
+class Clobber(NamedTuple):
+    """Changes whatever a pointer can reach, and if `foreign`, whatever code elsewhere can.
+
+    After `setjmp`, `everything` static may have changed.
+    """
+
+    cause: str
+    site: Site
+    foreign: bool = False
+    everything: bool = False
+
+
+class Invoke(NamedTuple):
+    """A call of a function that the file defines or specifies. An unmodelled argument is None."""
+
+    callee: str
+    arguments: tuple[Term | None, ...]
+    result: Term | None
+    site: Site
+    visible: Visible | None
+
+
+Instruction = Set | Compute | Wrap | Havoc | Assume | Verify | Write | Clobber | Invoke
+
+
+@dataclass(eq=False, slots=True)
+class Head:
+    """A loop's cut point. Its `latches` are the blocks that jump back to it."""
+
+    site: Site
+    extent: Span
+    visible: Visible | None
+    latches: list[Block] = field(default_factory=list)
+
+
+@dataclass(eq=False, slots=True)
+class Block:
+    """With two `successors`, the first is taken if `condition` holds. With none, the run ends."""
+
+    instructions: list[Instruction] = field(default_factory=list)
+    successors: tuple[Block, ...] = ()
+    condition: Term = TRUE
+    head: Head | None = None
+
+
+@dataclass(eq=False, slots=True)
+class Graph:
+    """`slots` holds the function's own and the statics that it mentions.
+
+    `escaped` are the slots whose address it takes, and `referenced` the functions that it uses
+    other than by calling them. `aliases` are snapshots whose sources never change afterwards.
+    `implicit` are the undeclared variables of a `.loop` file, in scope everywhere.
+    """
+
+    name: str
+    site: Site
+    order: int = 0
+    entry: Block = field(default_factory=Block)
+    exit: Block = field(default_factory=Block)
+    blocks: list[Block] = field(default_factory=list)
+    slots: dict[Term, Slot] = field(default_factory=dict)
+    parameters: list[Slot] = field(default_factory=list)
+    result: Term | None = None
+    escaped: dict[Term, None] = field(default_factory=dict)
+    referenced: dict[str, None] = field(default_factory=dict)
+    aliases: dict[Term, Term] = field(default_factory=dict)
+    implicit: list[Slot] = field(default_factory=list)
+    assumptions: list[tuple[Site, str]] = field(default_factory=list)
+
+    def instructions(self) -> Iterator[Instruction]:
+        for block in self.blocks:
+            yield from block.instructions

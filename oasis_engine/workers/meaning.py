@@ -1,0 +1,61 @@
+"""Digests of what problems mean, so that answers outlive comments, layout and other functions."""
+
+from __future__ import annotations
+
+
+from typing import Any
+
+from oasis_engine.data.problem import Problem, Transition
+from oasis_engine.data.terms import Term, subterms
+
+Meaning = tuple[Any, ...]
+
+
+class Digests:
+    """Terms are interned, so the problems of the last call are recognised without a walk."""
+
+    def __init__(self) -> None:
+        self._known: dict[Meaning, bytes] = {}
+
+    def of(self, problems: list[Problem]) -> list[bytes]:
+        meanings = [_meaning(problem) for problem in problems]
+        digests = [self._known.get(meaning) or _digest(meaning) for meaning in meanings]
+        self._known = dict(zip(meanings, digests, strict=True))
+        return digests
+
+
+def _meaning(problem: Problem) -> Meaning:
+    """All that the engine may read, as nested tuples: everything but positions."""
+    return (
+        problem.name,
+        tuple(
+            (tuple([(v.term, v.low, v.high, v.changed, v.hidden) for v in place.variables]), place.written)
+            for place in problem.locations
+        ),
+        _transitions(problem.transitions),
+        tuple([(check.kind, _transitions(check.failures)) for check in problem.checks]),
+        tuple([(i.term, i.source, i.low, i.high, i.when, i.approximates) for i in problem.inputs]),
+    )
+
+
+def _transitions(transitions: tuple[Transition, ...]) -> Meaning:
+    return tuple([(t.source, t.target, t.guard, t.updates, t.assumed, t.watched) for t in transitions])
+
+
+def _digest(meaning: Meaning) -> bytes:
+    import hashlib
+
+    numbers: dict[Term, int] = {}
+    rows: list[object] = []
+
+    def plain(part: object) -> object:
+        if isinstance(part, tuple):
+            return tuple([plain(item) for item in part])
+        if not isinstance(part, Term):
+            return part
+        for term in subterms(part, skip=numbers):
+            numbers[term] = len(rows)
+            rows.append((str(term.op), str(term.sort), term.name, term.value, [numbers[a] for a in term.args]))
+        return [numbers[part]]
+
+    return hashlib.blake2b(ascii((plain(meaning), rows)).encode(), digest_size=20).digest()

@@ -1,0 +1,85 @@
+"""What goes down the pipes. A worker answers a request with any number of replies, then `Done`."""
+
+from __future__ import annotations
+
+import pickle
+from typing import IO, TYPE_CHECKING, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from oasis_engine.data.outcome import Engine
+    from oasis_engine.data.problem import Language
+    from oasis_engine.frontend.options import ReadOptions
+
+
+class Read(NamedTuple):
+    """Answered with an `Outline`. The worker keeps the program for the requests that follow."""
+
+    text: str
+    language: Language
+    options: ReadOptions
+    digests: bool = False
+
+
+class Solve(NamedTuple):
+    """Answered with the engine's `Outcome`s. `function` indexes the program last read."""
+
+    function: int
+    checks: tuple[int, ...]
+    describe: tuple[int, ...]
+    seconds: float
+    engine: Engine
+    samples: bool
+    without: tuple[str, ...]
+
+
+class Export(NamedTuple):
+    """Answered with the text of these functions' problems, as one."""
+
+    functions: tuple[int, ...]
+    to: Literal["sygus", "horn"]
+
+
+class Warm(NamedTuple):
+    """Load these while there is nothing to do. Not answered."""
+
+    languages: tuple[Language, ...] = ()
+    engine: bool = False
+    learner: bool = False
+
+
+class Stop(NamedTuple):
+    """End the current request early. Not answered."""
+
+
+class Done(NamedTuple):
+    """`failure` says what went wrong, if anything did. A `spent` worker must not be used again."""
+
+    failure: str | None = None
+    spent: bool = False
+
+
+Request = Read | Solve | Export
+_HEADER = 8
+
+
+def send(pipe: IO[bytes], message: object) -> None:
+    data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    rest = memoryview(len(data).to_bytes(_HEADER, "big") + data)
+    while rest:
+        rest = rest[pipe.write(rest) :]
+
+
+def receive(pipe: IO[bytes]) -> object:
+    """Raises EOFError once the other process is gone."""
+    return pickle.loads(_exactly(pipe, int.from_bytes(_exactly(pipe, _HEADER), "big")))
+
+
+def _exactly(pipe: IO[bytes], size: int) -> bytearray:
+    # The pipes are unbuffered: a buffer's lock, held by a waiting thread, would block shutdown.
+    data = bytearray()
+    while len(data) < size:
+        chunk = pipe.read(min(size - len(data), 2**16))
+        if not chunk:
+            raise EOFError
+        data += chunk
+    return data

@@ -1,0 +1,106 @@
+"""A program without its terms: all that is needed to plan the work and to report on it.
+
+These are tuples, which cross a pipe several times faster than dataclasses do.
+"""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+from oasis_engine.data.problem import CheckKind, Function, Location, Message, Program, Span
+
+Offsets = tuple[int, int]
+Remark = tuple[Offsets, str]
+Definition = tuple[str, Literal["function", "variable", "loop"], Offsets, Offsets, tuple[Offsets, ...]]
+
+
+class Head(NamedTuple):
+    """A loop head. `names` are the variables that can be named there, modelled or not."""
+
+    span: Offsets
+    extent: Offsets
+    function: str
+    names: tuple[str, ...]
+    assigns: tuple[str, ...] | None
+    written: bool
+
+
+class Site(NamedTuple):
+    """A check as written. It is the same in every problem that its function is inlined into."""
+
+    span: Offsets
+    kind: CheckKind
+    function: str
+
+
+class Unit(NamedTuple):
+    """A function. `heads`, `sites` and `inputs` follow its problem's locations, checks and inputs.
+
+    An input is its label, its span and the construct that it approximates.
+    """
+
+    name: str
+    callers: tuple[str, ...]
+    assumptions: tuple[Remark, ...]
+    heads: tuple[Head, ...]
+    sites: tuple[Site, ...]
+    inputs: tuple[tuple[str, Offsets, str | None], ...]
+    digest: bytes | None
+
+
+class Outline(NamedTuple):
+    units: tuple[Unit, ...] = ()
+    errors: tuple[Remark, ...] = ()
+    warnings: tuple[Remark, ...] = ()
+    symbols: tuple[Definition, ...] = ()
+
+
+def outline(program: Program, digests: list[bytes] | None) -> Outline:
+    names = {function.problem.name for function in program.functions}
+    return Outline(
+        tuple(_unit(f, names, digests[i] if digests else None) for i, f in enumerate(program.functions)),
+        _remarks(program.errors),
+        _remarks(program.warnings),
+        tuple(
+            (s.name, s.kind, _offsets(s.span), _offsets(s.extent), tuple([(u.start, u.end) for u in s.uses]))
+            for s in program.symbols
+        ),
+    )
+
+
+def _unit(function: Function, names: set[str], digest: bytes | None) -> Unit:
+    problem = function.problem
+    # A check of a function that has no problem of its own, such as a header's, falls to the caller.
+    sites = [
+        Site(_offsets(check.span), check.kind, check.function if check.function in names else problem.name)
+        for check in problem.checks
+    ]
+    return Unit(
+        problem.name,
+        function.callers,
+        _remarks(function.assumptions),
+        tuple([_head(location, problem.name) for location in problem.locations]),
+        tuple(sites),
+        tuple([(read.label, _offsets(read.span), read.approximates) for read in problem.inputs]),
+        digest,
+    )
+
+
+def _head(location: Location, host: str) -> Head:
+    visible = [variable.term.name for variable in location.variables if not variable.hidden]
+    return Head(
+        _offsets(location.span),
+        _offsets(location.extent),
+        location.function or host,
+        (*visible, *location.unmodelled),
+        location.assigns,
+        bool(location.written),
+    )
+
+
+def _offsets(span: Span) -> Offsets:
+    return span.start, span.end
+
+
+def _remarks(messages: tuple[Message, ...]) -> tuple[Remark, ...]:
+    return tuple([(_offsets(message.span), message.text) for message in messages])

@@ -1,0 +1,83 @@
+"""What a worker does for each request. Each part of the product loads when it is first needed."""
+
+from __future__ import annotations
+
+import gc
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+
+from oasis_engine.data.outcome import Outcome, Task
+from oasis_engine.data.problem import Problem, Program
+from oasis_engine.frontend.options import ReadOptions
+from oasis_engine.frontend.read import read
+from oasis_engine.workers.meaning import Digests
+from oasis_engine.workers.messages import Export, Read, Request, Solve, Warm
+from oasis_engine.workers.outline import Outline, outline
+
+_PRIMERS = {"c": "void f(int i) { while (i) i--; }", "loop": "while (i) i--;", "sygus": "(set-logic LIA)"}
+
+
+def warm_up(warm: Warm, idle: Callable[[], bool]) -> None:
+    if warm.engine and idle():
+        import_module("oasis_engine.engine")
+    for language in warm.languages:
+        if idle():
+            read(_PRIMERS[language], language, ReadOptions())
+    gc.freeze()
+
+
+class Service:
+    def __init__(self) -> None:
+        self._program = Program("c")
+        self._digests = Digests()
+
+    def answer(self, request: Request, stop: threading.Event, reply: Callable[[object], None]) -> None:
+        if isinstance(request, Read):
+            reply(self._read(request))
+        elif isinstance(request, Export):
+            reply(self._export(request))
+        else:
+            self._solve(request, stop, reply)
+
+    def _read(self, request: Read) -> Outline:
+        self._program = program = read(request.text, request.language, request.options)
+        problems = [function.problem for function in program.functions]
+        return outline(program, self._digests.of(problems) if request.digests else None)
+
+    def _export(self, request: Export) -> str:
+        from oasis_engine.frontend.export import to_horn, to_sygus
+
+        problem = self._program.functions[request.function].problem
+        return to_horn(problem) if request.to == "horn" else to_sygus(problem)
+
+    def _solve(self, request: Solve, stop: threading.Event, reply: Callable[[object], None]) -> None:
+        start = time.monotonic()
+        from oasis_engine.engine import solve
+        from oasis_engine.frontend.notation import notation_for
+
+        task = Task(
+            self._program.functions[request.function].problem,
+            request.checks,
+            self._program.language,
+            max(request.seconds - (time.monotonic() - start), request.seconds / 2),
+            request.engine,
+            request.describe,
+            request.samples,
+            request.without,
+        )
+        for outcome in solve(task, notation_for(task.language), stop):
+            reply(_as_definition(outcome, task.problem) if task.language == "sygus" else outcome)
+
+
+def _as_definition(outcome: Outcome, problem: Problem) -> Outcome:
+    """A SyGuS answer is a whole `define-fun`."""
+    from oasis_engine.frontend.notation.sygus import define_fun
+
+    invariants = {
+        place: replace(invariant, text=define_fun(problem.name, problem.locations[place].terms, invariant.text))
+        for place, invariant in outcome.invariants.items()
+    }
+    return replace(outcome, invariants=invariants)

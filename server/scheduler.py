@@ -1,0 +1,247 @@
+"""When each document is read and checked. All of it runs on the event loop, and none of it blocks.
+
+A result is taken only by the task that asked for it, and an edit cancels that task. So a result
+cannot reach a text that it was not computed for.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import os
+import re
+from collections.abc import Awaitable, Callable, Collection
+from dataclasses import replace
+from pathlib import Path
+
+from pygls.uris import to_fs_path
+
+from oasis_engine.api.options import Options
+from oasis_engine.api.results import Message, Range, Result
+from oasis_engine.api.session import Session
+
+from .client import Client
+from .documents import Document
+from .progress import Progress
+from .settings import Settings
+from .text import Text
+
+_TYPING_PAUSE = 0.4
+_ANY_INCLUDE = re.compile(r"\binclude")
+_LOCAL_INCLUDE = re.compile(r"\binclude(?!\s*<)")
+
+logger = logging.getLogger(__name__)
+
+
+class Scheduler:
+    """Documents wait for `configure` or `begin`, so that none runs against its settings."""
+
+    def __init__(self, client: Client, settings: Settings) -> None:
+        loop = asyncio.get_running_loop()
+
+        def on_replaced(message: str) -> None:
+            loop.call_soon_threadsafe(client.warn_once, message)
+
+        self.session = Session(settings.workers, preload=True, on_replaced=on_replaced)
+        self.settings = settings
+        self.documents: dict[str, Document] = {}
+        self._client = client
+        self._configured = False
+
+    def configure(self, settings: Settings) -> None:
+        before, self.settings = self.settings, settings
+        self._client.show_invariants = "diagnostic" in settings.show_invariants
+        if settings.workers != before.workers:
+            self.session.resize(settings.workers)
+        looks_only = settings == replace(
+            before, workers=settings.workers, show_invariants=settings.show_invariants
+        )
+        if not (self._configured and looks_only):
+            self._configured = True
+            for document in self.documents.values():
+                self._start_over(document)
+        elif settings.show_invariants != before.show_invariants:
+            for document in self.documents.values():
+                self._client.publish(document)
+
+    def begin(self) -> None:
+        self.configure(self.settings)
+
+    def open(self, document: Document) -> None:
+        if document.uri in self.documents:
+            self.close(document.uri)
+        self.documents[document.uri] = document
+        self._start_over(document)
+
+    def edit(self, document: Document, version: int, text: Text) -> None:
+        self._renew(document, version, text)
+        # A document without a file would wait for its save for ever.
+        if self.settings.run == "type" or (self.settings.run == "save" and document.path is None):
+            self.check(document, delay=_TYPING_PAUSE)
+
+    def save(self, document: Document) -> None:
+        if self.settings.run != "request" and document.report.phase != "running":
+            self.check(document)
+
+    def headers_changed(self, uris: Collection[str]) -> None:
+        """Starting over is cheap: a function whose meaning is the same is not solved again."""
+        directive = _ANY_INCLUDE if self.settings.include_paths else _LOCAL_INCLUDE
+        for document in self.documents.values():
+            if document.uri not in uris and directive.search(document.report.text.source):
+                self._start_over(document)
+
+    def close(self, uri: str) -> None:
+        if document := self.documents.pop(uri, None):
+            self._stop(document)
+            document.switch_off()
+            self._client.withdraw(uri)
+
+    def shut_down(self) -> None:
+        for document in self.documents.values():
+            self._stop(document)
+            document.switch_off()
+        self.session.close()
+
+    def check(self, document: Document, seconds: float | None = None, delay: float = 0) -> None:
+        if not self._is_enabled(document):
+            return
+        self._stop(document)
+        # A save must not undo what more time has found on the same text.
+        seconds = seconds or max(self.settings.time_limit, document.report.seconds)
+        if not delay:
+            document.start(seconds)
+        document.checking = asyncio.create_task(self._check(document, seconds, delay))
+
+    def cancel(self, document: Document) -> None:
+        self._stop(document)
+        if document.report.phase == "running":
+            document.cancel()
+            self._client.publish(document)
+
+    async def sample(self, document: Document, function: str) -> Result | None:
+        """One function's result with its plots. None if an edit or a newer request overtakes it."""
+        if document.sampling:
+            document.sampling.cancel()
+        options = replace(self.options(document), plots=True)
+        source = document.report.text.source
+        job = self.session.submit(source, document.language, options, path=document.path, function=function)
+        sampling = document.sampling = asyncio.wrap_future(job)
+        try:
+            await asyncio.wait([sampling])
+        finally:
+            sampling.cancel()
+        return None if sampling.cancelled() else sampling.result()
+
+    def options(self, document: Document) -> Options:
+        settings = self.settings
+        return Options(
+            timeout=max(settings.time_limit, document.report.seconds),
+            checks=settings.checks,
+            include_paths=tuple(self._include_path(document, path) for path in settings.include_paths),
+            defines=settings.defines,
+        )
+
+    def _include_path(self, document: Document, path: str) -> str:
+        """Relative to the workspace folder that holds the document, or else to the document."""
+        workspace = self._client.server.workspace
+        uris = [folder.uri for folder in workspace.folders.values()] or [workspace.root_uri or ""]
+        folders = [Path(folder) for folder in map(to_fs_path, uris) if folder]
+        if document.path:
+            file = Path(document.path)
+            folders = [folder for folder in folders if file.is_relative_to(folder)] or [file.parent]
+        base = max(folders, key=lambda folder: len(folder.parts), default=Path.cwd())
+        return str(base / os.path.expanduser(path.replace("${workspaceFolder}", str(base))))
+
+    def _is_enabled(self, document: Document) -> bool:
+        return self._configured and document.language in self.settings.languages
+
+    def _start_over(self, document: Document) -> None:
+        self._renew(document, document.report.version, document.report.text)
+        if self.settings.run != "request":
+            self.check(document)
+
+    def _renew(self, document: Document, version: int, text: Text) -> None:
+        self._stop(document)
+        if document.sampling:
+            document.sampling.cancel()
+        document.reset(version, text)
+        if self._is_enabled(document):
+            document.reading = document.reading or asyncio.create_task(self._read(document))
+        elif self._configured:
+            document.switch_off()
+        self._client.publish_soon(document)
+
+    def _stop(self, document: Document) -> None:
+        if document.checking:
+            document.checking.cancel()
+            document.checking = None
+
+    async def _read(self, document: Document) -> None:
+        """One read at a time: keystrokes that come during it share the next."""
+        while not document.is_known:
+            text, options = document.report.text, self.options(document)
+            generation = document.generation
+            job = self.session.read(text.source, document.language, options, path=document.path)
+            result = await _result(document, asyncio.wrap_future(job))
+            if document.generation == generation and not document.is_known:
+                document.learn(result)
+                self._show(document)
+        document.reading = None
+
+    async def _check(self, document: Document, seconds: float, delay: float) -> None:
+        if delay:
+            await asyncio.sleep(delay)
+            document.start(seconds)
+        self._client.publish_soon(document)
+        task = asyncio.current_task()
+
+        def on_cancel() -> None:
+            if document.checking is task:
+                self.cancel(document)
+
+        with Progress(self._client, document, on_cancel) as progress:
+
+            def on_update(partial: Result) -> None:
+                if document.checking is task:
+                    document.learn(partial)
+                    progress.update()
+                    self._show(document)
+
+            job = self.session.submit(
+                document.report.text.source,
+                document.language,
+                self.options(document),
+                path=document.path,
+                document=document.uri,
+                on_update=_on_the_loop(on_update),
+            )
+            document.learn(await _result(document, asyncio.wrap_future(job)))
+        document.checking = None
+        document.enter("done")
+        self._show(document)
+
+    def _show(self, document: Document) -> None:
+        if document.report.phase == "running":
+            self._client.publish_soon(document)
+        else:
+            self._client.publish(document)
+
+
+def _on_the_loop(callback: Callable[[Result], None]) -> Callable[[Result], None]:
+    """The session calls back on its own threads."""
+    loop = asyncio.get_running_loop()
+
+    def hand_over(result: Result) -> None:
+        loop.call_soon_threadsafe(callback, result)
+
+    return hand_over
+
+
+async def _result(document: Document, job: Awaitable[Result]) -> Result:
+    """Even a fault of ours ends in a result, or the document would be "running" for ever."""
+    try:
+        return await job
+    except Exception as error:
+        logger.exception("Checking %s failed", document.uri)
+        message = Message(Range(0, 0, 1, 1, 1, 1), f"OASIS failed on this file: {error!r}")
+        return Result(document.uri, document.report.text.source, document.language, errors=(message,))

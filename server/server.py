@@ -1,0 +1,147 @@
+"""The server's life cycle, and the notifications that keep its documents and settings current."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import reduce
+from tempfile import TemporaryDirectory
+from typing import Any, get_args
+
+from lsprotocol import types
+from pygls.exceptions import FeatureRequestError, JsonRpcException
+from pygls.lsp.server import LanguageServer
+from pygls.uris import to_fs_path
+
+from oasis_engine.api.files import language_of
+from oasis_engine.api.results import Language
+
+from .client import Client
+from .documents import Document
+from .rpc import StrictProtocol
+from .scheduler import Scheduler
+from .settings import SECTION, read_settings, section
+from .text import Text
+
+_SETTINGS_PATIENCE = 5.0
+
+logger = logging.getLogger(__name__)
+
+
+class Server(LanguageServer):
+    protocol: StrictProtocol
+    scheduler: Scheduler
+
+    def __init__(self, version: str) -> None:
+        # With whole texts, no editor's slip in counting columns can make us check another program.
+        super().__init__("oasis", version, types.TextDocumentSyncKind.Full, protocol_cls=StrictProtocol)
+        self.client = Client(self, self.protocol)
+        self.initial_settings: Mapping[str, Any] = {}
+        self.scratch: TemporaryDirectory[str] | None = None
+
+    def report_server_error(self, error: Exception, source: type[Exception]) -> None:
+        """A request's error is in its answer. pygls would show a dialogue for each of the others."""
+        if source is not FeatureRequestError:
+            logger.error("%s", error, exc_info=True)
+            self.client.warn_once("A message from the editor could not be handled. The log says why.")
+
+    def configure(self, values: Mapping[str, Any]) -> None:
+        settings, complaints = read_settings({**self.initial_settings, **values})
+        for complaint in complaints:
+            self.client.warn_once(complaint)
+        self.scheduler.configure(settings)
+
+    async def fetch_settings(self, pushed: Mapping[str, Any]) -> None:
+        """Some clients send their settings, and some only say that there are new ones to ask for."""
+        if self.client.capability("workspace.configuration"):
+            with suppress(JsonRpcException):
+                asked = types.ConfigurationParams([types.ConfigurationItem(section=SECTION)])
+                answers = await self.workspace_configuration_async(asked)
+                pushed = (answers and section(answers[0])) or pushed
+        self.configure(pushed)
+
+    def release(self) -> None:
+        """End the workers and remove our files. It may be called twice, or before `initialize`."""
+        if hasattr(self, "scheduler"):
+            self.client.fall_silent()
+            self.scheduler.shut_down()
+        if self.scratch:
+            self.scratch.cleanup()
+
+
+def initialize(ls: Server, params: types.InitializeParams) -> None:
+    ls.initial_settings = section(params.initialization_options)
+    ls.scheduler = Scheduler(ls.client, read_settings(ls.initial_settings)[0])
+
+
+async def initialized(ls: Server, _: types.InitializedParams) -> None:
+    registrations = []
+    if ls.client.capability("workspace.didChangeConfiguration.dynamicRegistration"):
+        method = types.WORKSPACE_DID_CHANGE_CONFIGURATION
+        registrations.append(types.Registration("settings", method, {"section": SECTION}))
+    if ls.client.capability("workspace.didChangeWatchedFiles.dynamicRegistration"):
+        method = types.WORKSPACE_DID_CHANGE_WATCHED_FILES
+        registrations.append(types.Registration("headers", method, {"watchers": [{"globPattern": "**/*.h"}]}))
+    if registrations:
+        ls.client_register_capability(types.RegistrationParams(registrations))
+    # A client that never answers must not hold the documents back for ever.
+    fallback = asyncio.get_running_loop().call_later(_SETTINGS_PATIENCE, ls.scheduler.begin)
+    try:
+        await ls.fetch_settings({})
+    finally:
+        fallback.cancel()
+
+
+def shutdown(ls: Server, _: None) -> None:
+    ls.release()
+
+
+async def did_change_configuration(ls: Server, params: types.DidChangeConfigurationParams) -> None:
+    await ls.fetch_settings(section(params.settings))
+
+
+def did_change_watched_files(ls: Server, params: types.DidChangeWatchedFilesParams) -> None:
+    ls.scheduler.headers_changed({change.uri for change in params.changes})
+
+
+def did_open(ls: Server, params: types.DidOpenTextDocumentParams) -> None:
+    item = params.text_document
+    path = to_fs_path(item.uri)
+    # The name goes first: many editors are told to treat `.loop` as C, and `.sl` as Lisp.
+    named = [language for language in get_args(Language) if language == item.language_id]
+    if language := language_of(path or item.uri) or next(iter(named), None):
+        text = Text(item.text, types.PositionEncodingKind(ls.workspace.position_encoding).value)
+        ls.scheduler.open(Document(item.uri, path, language, item.version, text))
+
+
+def did_change(ls: Server, params: types.DidChangeTextDocumentParams) -> None:
+    if document := ls.scheduler.documents.get(params.text_document.uri):
+        text = reduce(Text.changed, params.content_changes, document.report.text)
+        ls.scheduler.edit(document, params.text_document.version, text)
+
+
+def did_save(ls: Server, params: types.DidSaveTextDocumentParams) -> None:
+    uri = params.text_document.uri
+    if document := ls.scheduler.documents.get(uri):
+        ls.scheduler.save(document)
+    if uri.lower().endswith(".h"):
+        ls.scheduler.headers_changed({uri})
+
+
+def did_close(ls: Server, params: types.DidCloseTextDocumentParams) -> None:
+    ls.scheduler.close(params.text_document.uri)
+
+
+def register(server: Server) -> None:
+    server.feature(types.INITIALIZE)(initialize)
+    server.feature(types.INITIALIZED)(initialized)
+    server.feature(types.SHUTDOWN)(shutdown)
+    server.feature(types.EXIT)(shutdown)
+    server.feature(types.WORKSPACE_DID_CHANGE_CONFIGURATION)(did_change_configuration)
+    server.feature(types.WORKSPACE_DID_CHANGE_WATCHED_FILES)(did_change_watched_files)
+    server.feature(types.TEXT_DOCUMENT_DID_OPEN)(did_open)
+    server.feature(types.TEXT_DOCUMENT_DID_CHANGE)(did_change)
+    server.feature(types.TEXT_DOCUMENT_DID_SAVE)(did_save)
+    server.feature(types.TEXT_DOCUMENT_DID_CLOSE)(did_close)

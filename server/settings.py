@@ -1,0 +1,86 @@
+"""The settings under `oasis`, checked one by one, so that a bad value costs only itself."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+SECTION = "oasis"
+MAX_SECONDS = 86_400
+MAX_WORKERS = 64
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    run: Literal["save", "type", "request"] = "save"
+    time_limit: float = 10
+    workers: int = 2
+    checks: tuple[str, ...] = ("assert", "division", "bounds")
+    languages: tuple[str, ...] = ("c", "loop", "sygus")
+    show_invariants: tuple[str, ...] = ("diagnostic", "inlayHint", "codeLens")
+    include_paths: tuple[str, ...] = ()
+    defines: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class _Rule:
+    field: str
+    expected: str
+    accepts: Callable[[Any], bool]
+
+
+def _strings(field: str, *allowed: str) -> _Rule:
+    def accepts(value: Any) -> bool:
+        return isinstance(value, list) and all(
+            isinstance(item, str) and (item in allowed or not allowed) for item in value
+        )
+
+    return _Rule(field, f"a list of {', '.join(allowed) or 'strings'}", accepts)
+
+
+_RULES = {
+    "run": _Rule("run", "save, type or request", lambda value: value in ("save", "type", "request")),
+    "timeLimit": _Rule(
+        "time_limit",
+        f"a number of seconds above 0 and up to {MAX_SECONDS}",
+        lambda value: type(value) in (int, float) and 0 < value <= MAX_SECONDS,
+    ),
+    "workers": _Rule(
+        "workers",
+        f"a whole number from 1 to {MAX_WORKERS}",
+        lambda value: type(value) is int and 1 <= value <= MAX_WORKERS,
+    ),
+    "checks": _strings("checks", "assert", "division", "bounds", "overflow"),
+    "languages": _strings("languages", "c", "loop", "sygus"),
+    "showInvariants": _strings("show_invariants", "diagnostic", "inlayHint", "codeLens"),
+    "includePaths": _strings("include_paths"),
+    "defines": _strings("defines"),
+}
+
+
+def section(sent: object) -> Mapping[str, Any]:
+    """Our settings in what a client sent, with or without the section's name around them."""
+    if isinstance(sent, Mapping):
+        sent = sent.get(SECTION, sent)
+    return sent if isinstance(sent, Mapping) else {}
+
+
+def read_settings(values: Mapping[str, Any]) -> tuple[Settings, list[str]]:
+    """The settings, and a complaint for each value that had to give way to its default."""
+    fields: dict[str, Any] = {}
+    complaints = []
+    for name, rule in _RULES.items():
+        value = values.get(name)
+        if value is None:
+            continue
+        if rule.accepts(value):
+            fields[rule.field] = tuple(value) if isinstance(value, list) else value
+        else:
+            complaints.append(f"The setting {SECTION}.{name} must be {rule.expected}. Its default is used.")
+    return Settings(**fields), complaints
+
+
+def more_time(seconds: float) -> float:
+    """The time limit of the next try."""
+    return min(max(3 * seconds, 10), MAX_SECONDS)

@@ -1,0 +1,1 @@
+"""What each LSP feature shows of a `Report`. Pure functions: nothing here waits, sends or solves."""

@@ -1,0 +1,95 @@
+"""A failing run, as steps to walk through and as a table."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Literal
+
+from oasis_engine.api.results import Check, Input, Range, Step
+
+from . import wording
+from .markup import Markup
+from .report import Report
+
+_MOST_COLUMNS = 8
+_FIRST_ROWS, _LAST_ROWS = 4, 4
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """A place on the run. `skipped` counts the states that are left out just before it."""
+
+    range: Range
+    kind: Literal["input", "loop", "failure"]
+    label: str
+    values: dict[str, int]
+    changed: tuple[str, ...]
+    skipped: int
+
+
+def stops(report: Report, check: Check) -> Iterator[Stop]:
+    """The states of the run, each after the inputs that are read on the way to it."""
+    inputs: dict[int, list[Input]] = defaultdict(list)
+    for read in check.inputs:
+        inputs[read.step].append(read)
+    previous = None
+    for step in check.trace:
+        skipped = _skipped(previous, step)
+        for _, group in groupby(inputs[step.index], key=lambda read: read.range.line):
+            reads = list(group)
+            values = {read.name: read.value for read in reads}
+            yield Stop(reads[0].range, "input", "Input", values, tuple(values), skipped)
+            skipped = 0
+        changed = _changed(previous, step)
+        if step is check.trace[-1]:
+            yield Stop(step.range, "failure", wording.fails(report, check), step.values, changed, skipped)
+        else:
+            yield Stop(step.range, "loop", f"State {step.index + 1:,}", step.values, changed, skipped)
+        previous = step
+
+
+def table(check: Check, markup: Markup) -> str:
+    """A row for each state. A value that has just changed is bold."""
+    trace = check.trace
+    if len(trace) > _FIRST_ROWS + _LAST_ROWS + 1:
+        trace = trace[:_FIRST_ROWS] + trace[-_LAST_ROWS:]
+    names = _columns(check)
+    shown = names[:_MOST_COLUMNS]
+    if not shown:
+        return ""
+    rows = []
+    previous = None
+    for step in trace:
+        if _skipped(previous, step):
+            rows.append(["⋮", *[""] * (len(shown) + 1)])
+        changed = _changed(previous, step)
+        values = {name: wording.value(value) for name, value in step.values.items()}
+        cells = [markup.strong(values[name]) if name in changed else values.get(name, "") for name in shown]
+        state = "✗" if step is trace[-1] else f"{step.index + 1:,}"
+        rows.append([state, str(step.range.line), *cells])
+        previous = step
+    hidden = [markup.code(name) for name in names[_MOST_COLUMNS:]]
+    return markup.paragraphs(
+        markup.table(["state", "line", *map(markup.cell, shown)], rows),
+        f"Not shown: {wording.listing(hidden)}." if hidden else "",
+    )
+
+
+def _columns(check: Check) -> list[str]:
+    """In the order of the run; if there are too many, those at the failure come first."""
+    names = list({name: None for step in check.trace for name in step.values})
+    if len(names) > _MOST_COLUMNS:
+        names.sort(key=lambda name: name not in check.trace[-1].values)
+    return names
+
+
+def _skipped(previous: Step | None, step: Step) -> int:
+    return step.index - previous.index - 1 if previous else 0
+
+
+def _changed(previous: Step | None, step: Step) -> tuple[str, ...]:
+    before = previous.values if previous else {}
+    return tuple(name for name, value in step.values.items() if before.get(name, value) != value)

@@ -1,0 +1,61 @@
+"""Errors for bad input and violated checks, warnings for undecided ones, and the invariants."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from lsprotocol import types
+from lsprotocol.types import DiagnosticSeverity as Severity
+
+from oasis_engine.api.results import Check, Loop, Range
+
+from . import counterexample, wording
+from .markup import one_line
+from .report import Report, is_undecided
+
+
+def diagnostics(report: Report, *, invariants: bool, related: bool) -> Iterator[types.Diagnostic]:
+    """`related` says whether the client can show related locations."""
+    for error in report.result.errors:
+        yield _diagnostic(report, error.range, Severity.Error, "input", one_line(error.text))
+    for warning in report.result.warnings:
+        yield _diagnostic(report, warning.range, Severity.Warning, "input", one_line(warning.text))
+    for check in report.result.checks:
+        if check.status == "violated":
+            yield _violation(report, check, related)
+        elif is_undecided(check):
+            message = f"This {wording.noun(report, check)} is undecided: {wording.reason(check)}"
+            yield _diagnostic(report, check.range, Severity.Warning, "undecided", message)
+    if invariants:
+        yield from (invariant(report, loop) for loop in report.result.loops if loop.invariant)
+
+
+def invariant(report: Report, loop: Loop) -> types.Diagnostic:
+    message = f"Invariant: {wording.formula(report, loop)}"
+    if loop.relevant:
+        message += f"\nRelevant variables: {one_line(wording.listing(loop.relevant))}"
+    severity = Severity.Information if loop.proves else Severity.Hint
+    return _diagnostic(report, loop.range, severity, "invariant", message)
+
+
+def _violation(report: Report, check: Check, related: bool) -> types.Diagnostic:
+    message = wording.failure(report, check)
+    diagnostic = _diagnostic(report, check.range, Severity.Error, "violated", message)
+    if related:
+        diagnostic.related_information = [
+            types.DiagnosticRelatedInformation(
+                types.Location(report.uri, report.text.range(stop.range)), _describe(stop)
+            )
+            for stop in counterexample.stops(report, check)
+        ]
+    return diagnostic
+
+
+def _describe(stop: counterexample.Stop) -> str:
+    gap = f" (after {wording.count(stop.skipped, 'more state')})" if stop.skipped else ""
+    values = wording.listing(wording.bindings(stop.values))
+    return f"{stop.label}{gap}: {values}" if values else f"{stop.label}{gap}"
+
+
+def _diagnostic(report: Report, at: Range, severity: Severity, code: str, message: str) -> types.Diagnostic:
+    return types.Diagnostic(report.text.range(at), message, severity, code=code, source="oasis")

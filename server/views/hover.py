@@ -1,0 +1,176 @@
+"""Hovers on loops, variables and checks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from lsprotocol import types
+
+from oasis_engine.api.results import Check, Loop, Range, Symbol
+
+from ..text import touches
+from . import counterexample, wording
+from .markup import Markup, one_line
+from .report import Report, is_undecided
+
+_WIDTH = 64
+_MOST_SECTIONS = 3
+_MOST_ITEMS = 6
+
+
+def hover(report: Report, offset: int, markup: Markup) -> types.Hover | None:
+    """A variable within an assertion has two things to tell, so there may be several sections."""
+    page = _Page(report, markup)
+    found: list[tuple[Range, str]] = [
+        (loop.range, page.loop(loop)) for loop in report.result.loops if touches(loop.range, offset)
+    ]
+    if (named := report.symbol_at(offset)) and named[0].kind == "variable":
+        found += [(named[1], section) for section in page.variable(named[0], offset)]
+    checks = [check for check in report.result.checks if touches(check.range, offset)]
+    checks.sort(key=lambda check: (check.status == "proved", check.range.end - check.range.start))
+    found += [(check.range, page.check(check)) for check in checks[:_MOST_SECTIONS]]
+    if not found:
+        return None
+    kind = types.MarkupKind.Markdown if markup.markdown else types.MarkupKind.PlainText
+    text = markup.sections(list(dict.fromkeys(section for _, section in found)))
+    return types.Hover(types.MarkupContent(kind, text), report.text.range(found[0][0]))
+
+
+class _Page:
+    def __init__(self, report: Report, markup: Markup) -> None:
+        self._report = report
+        self._markup = markup
+
+    def loop(self, loop: Loop) -> str:
+        markup = self._markup
+        if loop.invariant is None:
+            return self._loop_without_invariant(loop)
+        proved = self._report.proved_by(loop)
+        roles = [("Relevant", loop.relevant), ("Irrelevant", loop.irrelevant)]
+        return markup.paragraphs(
+            markup.strong("✓ Loop invariant") + ", proved for every iteration",
+            self._invariant(loop),
+            self._labelled("Proves", [self._cite(check) for check in proved]) or "No check needs it.",
+            markup.lines([f"{markup.strong(role)} {self._names(names)}" for role, names in roles if names]),
+            self._assumed(loop),
+        )
+
+    def _loop_without_invariant(self, loop: Loop) -> str:
+        report, markup = self._report, self._markup
+        if failing := report.failing_through(loop):
+            heading = markup.strong("✗ No invariant can prove") + f" {wording.located(report, failing[:1])}"
+            return markup.paragraphs(heading, self._run(failing[0]))
+        unknown = report.open_beside(loop)
+        if undecided := [check for check in unknown if is_undecided(check)]:
+            heading = markup.strong("? No invariant found") + f" for {wording.located(report, undecided)}"
+            return f"{heading}: {markup.prose(wording.reason(undecided[0]))}"
+        if unknown or report.phase != "done":
+            return self._waiting()
+        return markup.strong("No invariant") + ": no check needs one, and no simple fact was found."
+
+    def variable(self, symbol: Symbol, offset: int) -> list[str]:
+        """A section for each loop around the cursor that knows the variable, or else for the others."""
+        report = self._report
+        name = report.state_name(symbol)
+        loops = [
+            loop
+            for loop in report.result.loops
+            if loop.invariant
+            and name in loop.relevant + loop.irrelevant
+            and symbol in report.variables_of(loop, name)
+        ]
+        around = [loop for loop in reversed(loops) if touches(loop.extent, offset)]
+        return [self._role(name, loop) for loop in (around or loops)[:_MOST_SECTIONS]]
+
+    def _role(self, name: str, loop: Loop) -> str:
+        markup = self._markup
+        subject = markup.code(name)
+        where = f"the loop on line {loop.range.line}"
+        if self._report.result.language == "sygus":
+            where = "this problem"
+        if name in loop.relevant:
+            facts = [one_line(fact.text) for fact in loop.facts if name in fact.variables]
+            heading = f"{subject} is {markup.strong('relevant')} to {where}. The invariant says:"
+            return markup.paragraphs(heading, self._block(facts))
+        heading = f"{subject} is {markup.strong('irrelevant')} to {where}"
+        if not loop.proves:
+            return f"{heading}: the invariant does not mention it."
+        proved = wording.located(self._report, self._report.proved_by(loop))
+        return f"{heading}: the invariant proves {proved} without it."
+
+    def check(self, check: Check) -> str:
+        report, markup = self._report, self._markup
+        if check.status == "violated":
+            return markup.paragraphs(markup.strong("✗ Counterexample"), self._run(check))
+        if check.pending:
+            return self._waiting()
+        if check.status == "unknown":
+            return markup.paragraphs(
+                f"{markup.strong('? Undecided')}: {markup.prose(wording.reason(check))}",
+                f"The {wording.noun(report, check)} may be true or false."
+                + (" A quick fix tries again with more time." if check.timed_out else ""),
+            )
+        loops = [report.result.loops[index] for index in check.loops]
+        return markup.paragraphs(
+            f"{markup.strong('✓ Proved.')} {wording.holds(report, check)}.",
+            *(
+                markup.paragraphs(f"By the invariant on line {loop.range.line}:", self._invariant(loop))
+                for loop in loops
+            ),
+            "" if loops else "The proof needs no loop invariant.",
+            self._assumed(check),
+        )
+
+    def _run(self, check: Check) -> str:
+        markup = self._markup
+        inputs = wording.listing(markup.code(wording.reading(read)) for read in check.inputs)
+        return markup.paragraphs(
+            f"{markup.strong('Inputs')} {inputs}" if inputs else "",
+            counterexample.table(check, markup),
+            self._called_from(check.callers),
+        )
+
+    def _waiting(self) -> str:
+        report, markup = self._report, self._markup
+        if report.phase == "cancelled":
+            return markup.strong("Not checked") + ": the run was cancelled."
+        if report.phase != "running":
+            return markup.strong("Not checked yet")
+        so_far = self._names(report.result.relevant)
+        return markup.paragraphs(markup.strong("Checking…"), so_far and f"Relevant so far: {so_far}")
+
+    def _invariant(self, loop: Loop) -> str:
+        """A long invariant gets a line for each conjunct."""
+        formula = wording.formula(self._report, loop)
+        facts = [one_line(fact.text) for fact in loop.facts]
+        if len(formula) <= _WIDTH or len(facts) < 2:
+            return self._block([formula])
+        if self._report.result.language == "sygus":
+            facts[-1] += ")"
+            return self._block([f"(and {facts[0]}", *(f"     {fact}" for fact in facts[1:])])
+        facts = [f"({fact})" if "||" in fact or "?" in fact else fact for fact in facts]
+        return self._block([f"{fact} &&" for fact in facts[:-1]] + facts[-1:])
+
+    def _block(self, lines: Sequence[str]) -> str:
+        return self._markup.block(lines, "sygus" if self._report.result.language == "sygus" else "c")
+
+    def _cite(self, check: Check) -> str:
+        quoted = self._markup.code(one_line(self._report.text.excerpt(check.range), _WIDTH))
+        return f"{wording.located(self._report, [check])}: {quoted}"
+
+    def _assumed(self, subject: Loop | Check) -> str:
+        assumed = [self._markup.prose(message.text) for message in subject.assumptions]
+        return self._markup.paragraphs(self._labelled("Assumed", assumed), self._called_from(subject.callers))
+
+    def _called_from(self, callers: Sequence[str]) -> str:
+        return f"Checked as the function is called from {self._names(callers)}." if callers else ""
+
+    def _labelled(self, label: str, items: Sequence[str]) -> str:
+        if len(items) < 2:
+            return "".join(f"{self._markup.strong(label)} {item}" for item in items)
+        if len(items) > _MOST_ITEMS + 1:
+            items = [*items[:_MOST_ITEMS], f"and {len(items) - _MOST_ITEMS} more"]
+        return f"{self._markup.strong(label)}\n{self._markup.bullets(items)}"
+
+    def _names(self, names: Sequence[str]) -> str:
+        return wording.listing(map(self._markup.code, names), most=16)

@@ -1,0 +1,55 @@
+"""What stands among the lines of a loop: its invariant as an inlay hint, its status as a code lens."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from lsprotocol import types
+
+from oasis_engine.api.results import Loop
+
+from .. import protocol
+from . import wording
+from .markup import label, one_line
+from .report import Report, is_undecided
+
+_HINT_WIDTH = 100
+
+
+def inlay_hints(report: Report, visible: types.Range) -> Iterator[types.InlayHint]:
+    for loop in report.result.loops:
+        if loop.invariant and visible.start.line <= loop.range.line - 1 <= visible.end.line:
+            formula = wording.formula(report, loop)
+            position = report.text.position(report.text.line_end(loop.range.start))
+            hint = f"invariant {one_line(formula, _HINT_WIDTH)}"
+            yield types.InlayHint(position, hint, tooltip=formula, padding_left=True)
+
+
+def code_lenses(report: Report) -> Iterator[types.CodeLens]:
+    """Each loop has a lens in every phase, so that lines do not jump as results come and go."""
+    for loop in report.result.loops:
+        at = report.text.range(loop.range)
+        if title := _status(report, loop):
+            command = types.Command(label(title), protocol.ACTIONS, [report.uri, at.start])
+        else:
+            command = types.Command("Not checked · check now", protocol.CHECK, [report.uri])
+        yield types.CodeLens(at, command)
+
+
+def _status(report: Report, loop: Loop) -> str:
+    parts = []
+    if failing := report.failing_through(loop):
+        parts.append(f"✗ Counterexample to {wording.located(report, failing)}")
+    if loop.proves:
+        parts.append(f"✓ Proves {wording.located(report, report.proved_by(loop))}")
+    unknown = report.open_beside(loop)
+    if undecided := [check for check in unknown if is_undecided(check)]:
+        parts.append(f"? Undecided: {wording.located(report, undecided)}")
+    if report.phase == "running" and (len(undecided) < len(unknown) or not (parts or loop.invariant)):
+        so_far = wording.listing(report.result.relevant)
+        parts.append(f"Checking… relevant so far: {so_far}" if so_far and unknown else "Checking…")
+    elif loop.proves and loop.relevant:
+        parts.append(f"relevant: {wording.listing(loop.relevant)}")
+    if not parts and not unknown and (loop.invariant or report.phase == "done"):
+        return "Invariant found · no check needs it" if loop.invariant else "No check needs an invariant here"
+    return " · ".join(parts)

@@ -1,0 +1,118 @@
+"""One version of a document, with all that is known of exactly that text."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from oasis_engine.api.results import Check, Loop, Range, Result, Symbol
+
+from ..text import Text, touches
+
+Phase = Literal["off", "unchecked", "running", "cancelled", "done"]
+
+
+@dataclass(frozen=True)
+class Report:
+    """`seconds` is the time limit of the last run on this text."""
+
+    uri: str
+    version: int
+    text: Text
+    result: Result
+    phase: Phase = "unchecked"
+    seconds: float = 0
+
+    @cached_property
+    def _checks_by_function(self) -> dict[str, list[Check]]:
+        checks = defaultdict(list)
+        for check in self.result.checks:
+            checks[check.function].append(check)
+        return checks
+
+    @cached_property
+    def _functions(self) -> dict[str, Range]:
+        """Only C has functions that are checked one by one."""
+        symbols = self.result.symbols if self.result.language == "c" else ()
+        return {symbol.name: symbol.extent for symbol in symbols if symbol.kind == "function"}
+
+    @cached_property
+    def _variables(self) -> dict[tuple[str, str], list[Symbol]]:
+        """By function and name. Globals, and all variables outside C, have no function."""
+        variables = defaultdict(list)
+        function = None
+        for symbol in sorted(self.result.symbols, key=lambda symbol: symbol.extent.start):
+            if symbol.kind == "function" and symbol.name in self._functions:
+                function = symbol
+            elif symbol.kind == "variable":
+                owner = function.name if function and touches(function.extent, symbol.range.start) else ""
+                variables[owner, self.state_name(symbol)].append(symbol)
+        return variables
+
+    def state_name(self, variable: Symbol) -> str:
+        """In SyGuS, `x!` is the next value of `x`."""
+        return variable.name.removesuffix("!") if self.result.language == "sygus" else variable.name
+
+    def variables_of(self, loop: Loop, name: str) -> list[Symbol]:
+        """The definitions that `name` stands for at the head of `loop`."""
+        if self.result.language != "c":
+            return self._variables.get(("", name), [])
+        named = self._variables.get(("", name), []) + self._variables.get((loop.function, name), [])
+        used = [s for s in named if any(touches(loop.extent, use.start) for use in mentions(s))]
+        earlier = [symbol for symbol in named if symbol.range.start < loop.range.start]
+        return used[:1] or earlier[-1:]
+
+    def symbol_at(self, offset: int) -> tuple[Symbol, Range] | None:
+        found = (
+            (symbol, mention)
+            for symbol in self.result.symbols
+            if symbol.kind != "loop"
+            for mention in mentions(symbol)
+            if touches(mention, offset)
+        )
+        return next(found, None)
+
+    def loop_near(self, offset: int) -> Loop | None:
+        """The loop that starts on this line, or else the innermost one around, or else the closest."""
+        line = self.text.place(offset)[0] + 1
+
+        def distance(loop: Loop) -> tuple[bool, int, int]:
+            away = max(loop.extent.start - offset, offset - loop.extent.end, 0)
+            return loop.range.line != line, away, loop.extent.end - loop.extent.start
+
+        return min(self.result.loops, key=distance, default=None)
+
+    def function_near(self, offset: int) -> str | None:
+        """The function around `offset`, or else that of the closest loop. None outside C."""
+        loop = self.loop_near(offset)
+        fallback = loop.function if loop and loop.function in self._functions else None
+        return next((name for name, extent in self._functions.items() if touches(extent, offset)), fallback)
+
+    def is_in_function(self, place: Range, function: str) -> bool:
+        return function not in self._functions or touches(self._functions[function], place.start)
+
+    def proved_by(self, loop: Loop) -> list[Check]:
+        return [self.result.checks[index] for index in loop.proves]
+
+    def failing_through(self, loop: Loop) -> list[Check]:
+        """The violated checks whose run passes the loop's head."""
+        return [check for check in self.violated if any(step.range == loop.range for step in check.trace)]
+
+    def open_beside(self, loop: Loop) -> list[Check]:
+        """The checks of the loop's function that have no verdict."""
+        return [check for check in self._checks_by_function[loop.function] if check.status == "unknown"]
+
+    @cached_property
+    def violated(self) -> list[Check]:
+        return [check for check in self.result.checks if check.status == "violated"]
+
+
+def mentions(symbol: Symbol) -> tuple[Range, ...]:
+    return (symbol.range, *(use for use in symbol.uses if use != symbol.range))
+
+
+def is_undecided(check: Check) -> bool:
+    """Tried and given up, which is more than not tried yet."""
+    return check.status == "unknown" and not check.pending

@@ -1,0 +1,132 @@
+"""The messages of `protocol`: status, gutter marks, dimmed variables, steps and plots."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from oasis_engine.api.results import Check, Loop, Range
+
+from .. import protocol
+from . import counterexample, wording
+from .markup import label, one_line
+from .report import Report, is_undecided, mentions
+
+
+def status(report: Report) -> protocol.Status:
+    state, summary, detail = _overview(report)
+    return {
+        "uri": report.uri,
+        "version": report.version,
+        "state": state,
+        "summary": summary,
+        "detail": detail,
+        "marks": list(_marks(report)),
+        "loops": [_loop(report, loop) for loop in report.result.loops],
+        "counterexamples": [_counterexample(report, check) for check in report.violated],
+    }
+
+
+def progress(report: Report) -> tuple[str, int]:
+    """How far a run has come: in words, and in percent."""
+    checks = report.result.checks
+    done = sum(not check.pending for check in checks)
+    parts = [f"{done} of {wording.count(len(checks), 'check')} done"] if len(checks) > 1 else []
+    if report.result.relevant:
+        parts.append(f"relevant so far: {wording.listing(report.result.relevant)}")
+    return label(", ".join(parts) or "looking for invariants"), 100 * done // max(len(checks), 1)
+
+
+def plot(report: Report, loop: Loop) -> protocol.Plot | None:
+    if loop.plot is None:
+        return None
+    return {
+        "uri": report.uri,
+        "version": report.version,
+        "range": _range(report, loop.range),
+        "title": f"States at the loop on line {loop.range.line}",
+        "invariant": wording.formula(report, loop) if loop.invariant else None,
+        "axes": list(loop.plot.axes),
+        "reachable": [list(point) for point in loop.plot.reachable],
+        "bad": [list(point) for point in loop.plot.bad],
+        "xs": list(loop.plot.xs),
+        "ys": list(loop.plot.ys),
+        "region": [list(row) for row in loop.plot.region],
+    }
+
+
+def _overview(report: Report) -> tuple[protocol.FileState, str, str]:
+    """The file counts as proved only if all of it was read and each of its checks is proved."""
+    result = report.result
+    total = len(result.checks)
+    if report.phase == "off":
+        return "off", "off", "This language is switched off in the setting oasis.languages."
+    if report.phase == "running":
+        return "running", "checking", f"Checking: {progress(report)[0]}."
+    if result.errors:
+        first = result.errors[0]
+        detail = f"Line {first.range.line}: {wording.sentence(first.text)}"
+        return "error", wording.count(len(result.errors), "error"), detail
+    if report.phase == "cancelled":
+        return "unchecked", "cancelled", "The run was cancelled before it was complete."
+    if report.violated:
+        first_violated = report.violated[0]
+        detail = f"Line {first_violated.range.line}: {wording.failure(report, first_violated)}"
+        return "violated", f"{len(report.violated)} of {total} violated", detail
+    if any(check.pending for check in result.checks) or (report.phase == "unchecked" and not total):
+        return "unchecked", "not checked", "This text has not been checked yet."
+    if undecided := [check for check in result.checks if is_undecided(check)]:
+        detail = f"Line {undecided[0].range.line}: {wording.reason(undecided[0])}"
+        return "undecided", f"{len(undecided)} of {total} undecided", detail
+    if not total:
+        return "empty", "nothing to prove", "This file has no assertion and no other check."
+    return "proved", f"{total} proved", f"Proved: {wording.located(report, result.checks)}."
+
+
+def _marks(report: Report) -> Iterator[protocol.Mark]:
+    for check in report.result.checks:
+        if check.status != "unknown":
+            yield {"range": _range(report, check.range), "state": check.status}
+        elif not check.pending:
+            yield {"range": _range(report, check.range), "state": "undecided"}
+        elif report.phase == "running":
+            yield {"range": _range(report, check.range), "state": "running"}
+    for loop in report.result.loops:
+        if loop.proves:
+            yield {"range": _range(report, loop.range), "state": "proved"}
+
+
+def _loop(report: Report, loop: Loop) -> protocol.Loop:
+    irrelevant = loop.irrelevant if loop.invariant else ()
+    variables = [symbol for name in irrelevant for symbol in report.variables_of(loop, name)]
+    places = [mention for symbol in variables for mention in mentions(symbol)]
+    return {
+        "range": _range(report, loop.range),
+        "extent": _range(report, loop.extent),
+        "invariant": wording.formula(report, loop) if loop.invariant else None,
+        "relevant": list(loop.relevant),
+        "irrelevant": list(irrelevant),
+        "dimmed": [_range(report, place) for place in places if report.is_in_function(place, loop.function)],
+    }
+
+
+def _counterexample(report: Report, check: Check) -> protocol.Counterexample:
+    steps: list[protocol.Step] = [
+        {
+            "range": _range(report, stop.range),
+            "kind": stop.kind,
+            "label": stop.label,
+            "values": [
+                {"name": one_line(name), "value": wording.value(value), "changed": name in stop.changed}
+                for name, value in stop.values.items()
+            ],
+            "skipped": stop.skipped,
+        }
+        for stop in counterexample.stops(report, check)
+    ]
+    return {"range": _range(report, check.range), "message": wording.failure(report, check), "steps": steps}
+
+
+def _range(report: Report, range_: Range) -> protocol.Range:
+    """As plain JSON: a status has thousands of ranges, and lsprotocol's are slow to send."""
+    (line, column), (end_line, end_column) = report.text.place(range_.start), report.text.place(range_.end)
+    return {"start": {"line": line, "character": column}, "end": {"line": end_line, "character": end_column}}
