@@ -10,10 +10,20 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-
 if TYPE_CHECKING:
     from oasis_engine.api.options import Options
-    from oasis_engine.api.results import Check, Edit, Fact, Input, InputError, Loop, Message, Range, Result, Step
+    from oasis_engine.api.results import (
+        Check,
+        Edit,
+        Fact,
+        Input,
+        InputError,
+        Loop,
+        Message,
+        Range,
+        Result,
+        Step,
+    )
     from oasis_engine.api.session import Session, check_file, check_text
 
 __version__ = "0.1.0"

@@ -63,7 +63,9 @@ class StrictProtocol(LanguageServerProtocol):
             return super().structure_message(data)  # type: ignore[no-untyped-call]
         except JsonRpcException:
             if "method" in data:
-                self._refuse(data.get("id"), ErrorCodes.InvalidParams, "The parameters do not fit the method.")
+                self._refuse(
+                    data.get("id"), ErrorCodes.InvalidParams, "The parameters do not fit the method."
+                )
                 return None
             error = types.ResponseError(ErrorCodes.ParseError, "The answer does not fit the request.")
             return types.ResponseErrorMessage(data.get("id"), error)

@@ -100,7 +100,9 @@ class Analysis:
             self._slot.loaded = None
             raise Failed("a header changed while the file was being checked")
         describe = () if self._document.language == "sygus" else goal.describe
-        request = Solve(goal.host, goal.checks, describe, seconds, options.engine, options.plots, options.without)
+        request = Solve(
+            goal.host, goal.checks, describe, seconds, options.engine, options.plots, options.without
+        )
         for reply in self._slot.ask(request, min(deadline, time.monotonic() + seconds + _OVERRUN)):
             if isinstance(reply, Outcome):
                 attempt.offer(reply)

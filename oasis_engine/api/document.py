@@ -11,6 +11,7 @@ from typing import Any
 from oasis_engine.api.options import Options
 from oasis_engine.api.results import START, Check, Message, Range, Result
 from oasis_engine.data.problem import Language
+from oasis_engine.frontend.annotate import Annotator
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.source import Lines, SourceError, check_size
 from oasis_engine.workers.messages import Read
@@ -43,6 +44,10 @@ class Document:
     def _lines(self) -> Lines:
         return Lines(self.text)
 
+    @cached_property
+    def annotator(self) -> Annotator:
+        return Annotator(self.text, self.language)
+
     def range(self, offsets: Offsets) -> Range:
         start, end = offsets
         return Range(start, end, *self._lines.position(start), *self._lines.position(end))
@@ -73,6 +78,8 @@ class Document:
         except Failed as error:
             raise Unread(self.refusal(f"cannot read the file: {error}")) from None
         except Overdue:
-            check = Check(START, "assert", "unknown", reason="out of time while reading the file", timed_out=True)
+            check = Check(
+                START, "assert", "unknown", reason="out of time while reading the file", timed_out=True
+            )
             raise Unread(self.result(checks=(check,))) from None
         return replies[0]

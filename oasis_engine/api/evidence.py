@@ -117,7 +117,9 @@ class Evidence:
             return Finding(OUT_OF_TIME, open=(attempt,))
         callers = [self.numbers[name] for name in unit.callers]
         called = _together([self._find(site, owner, caller, seen, depth + 1) for caller in callers])
-        return called._replace(open=called.open + here.open) if isinstance(called.verdict, Undecided) else called
+        return (
+            called._replace(open=called.open + here.open) if isinstance(called.verdict, Undecided) else called
+        )
 
     def _as_called(self, host: int, owner: int) -> Attempt:
         if (host, owner) not in self._called:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from oasis_engine.api.document import Document
 from oasis_engine.api.evidence import Attempt, Evidence, Finding
 from oasis_engine.api.results import Edit, Fact, Loop
 from oasis_engine.data.outcome import Invariant, Proved
-from oasis_engine.data.problem import Span
 from oasis_engine.workers.outline import Head, Offsets, Unit
 
 
@@ -34,7 +33,11 @@ def loops_of(document: Document, evidence: Evidence, findings: list[Finding]) ->
 
 
 def _loop(
-    document: Document, evidence: Evidence, alone: Attempt, places: list[int], proofs: dict[int, list[Attempt]]
+    document: Document,
+    evidence: Evidence,
+    alone: Attempt,
+    places: list[int],
+    proofs: dict[int, list[Attempt]],
 ) -> Loop:
     unit = evidence.units[alone.goal.host]
     head = unit.heads[places[0]]
@@ -51,7 +54,8 @@ def _loop(
     )
     if own:
         loop = replace(loop, invariant=own.text, facts=_facts(own), relevant=own.relevant)
-    writable: tuple[Fact, ...] | None = loop.facts if alone.seconds and len(places) == 1 else None
+    missing = () if own is None else (own.text,) if document.language == "sygus" else own.missing
+    writable = missing if alone.seconds and len(places) == 1 else None
     calls = _calls(evidence, unit, head, [a for attempts in proofs.values() for a in attempts])
     if called := _either([facts for each in calls.values() for facts in each]):
         facts = tuple(dict.fromkeys([*(loop.facts if proves else ()), *called]))
@@ -59,12 +63,12 @@ def _loop(
         loop = replace(loop, invariant=_all_of(facts), facts=facts, relevant=_names(facts), callers=callers)
         proves |= {check for check, attempts in proofs.items() if any(a.goal.host in calls for a in attempts)}
         if unit.callers and set(unit.callers) <= set(callers):
-            writable = tuple(fact for fact in facts if set(fact.variables) <= set(head.names))
+            writable = tuple(fact.text for fact in facts if set(fact.variables) <= set(head.names))
     return replace(
         loop,
         irrelevant=tuple(name for name in head.names if name not in loop.relevant) if loop.invariant else (),
         proves=tuple(sorted(proves)),
-        edits=_edits(document, head, loop, writable) if writable is not None else (),
+        edits=_edits(document, head, writable) if writable is not None else (),
     )
 
 
@@ -116,10 +120,6 @@ def _names(facts: Iterable[Fact]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for fact in facts for name in fact.variables))
 
 
-def _edits(document: Document, head: Head, loop: Loop, facts: tuple[Fact, ...]) -> tuple[Edit, ...]:
-    from oasis_engine.frontend.annotate import loop_edits
-
-    invariant = loop.invariant if facts == loop.facts else _all_of(facts) or None
-    span, extent, texts = Span(*head.span), Span(*head.extent), [fact.text for fact in facts]
-    edits = loop_edits(document.text, document.language, span, extent, invariant, texts, head.assigns)
-    return tuple(Edit(document.range((where.start, where.end)), text) for where, text in edits)
+def _edits(document: Document, head: Head, facts: Sequence[str]) -> tuple[Edit, ...]:
+    edits = document.annotator.edits(head.span, head.extent, facts, head.assigns)
+    return tuple(Edit(document.range((start, end)), text) for start, end, text in edits)

@@ -70,7 +70,9 @@ def _check(
 
 def _violated(document: Document, check: Check, run: Violated, host: Unit) -> Check:
     trace = [
-        Step(v.step, document.range(host.heads[v.location].span) if v.location >= 0 else check.range, v.values)
+        Step(
+            v.step, document.range(host.heads[v.location].span) if v.location >= 0 else check.range, v.values
+        )
         for v in run.visits
     ]
     inputs = []

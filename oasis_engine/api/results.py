@@ -158,7 +158,9 @@ class Result:
 
     def annotated(self) -> str:
         """The text with every loop's edits made."""
-        edits = sorted((edit for loop in self.loops for edit in loop.edits), key=lambda edit: edit.range.start)
+        edits = sorted(
+            (edit for loop in self.loops for edit in loop.edits), key=lambda edit: edit.range.start
+        )
         parts, copied = [], 0
         for edit in edits:
             if edit.range.start >= copied:

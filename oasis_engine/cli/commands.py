@@ -75,7 +75,9 @@ def _await(job: Future[Result], progress: Progress, done: int, path: str, argume
         progress.clear()
 
 
-def _check_one(session: Session, arguments: Arguments, language: Language, otherwise: str) -> tuple[Opened, Result]:
+def _check_one(
+    session: Session, arguments: Arguments, language: Language, otherwise: str
+) -> tuple[Opened, Result]:
     opened = open_source(arguments.paths[0], fallback=language)
     if (opened.language == "sygus") != (language == "sygus"):
         raise InputError(refusal(opened.name, opened.language, arguments.options.engine, otherwise))

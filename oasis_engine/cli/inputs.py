@@ -35,7 +35,9 @@ def open_source(path: str, language: Language | None = None, fallback: Language 
     except SourceError as error:
         raise InputError(refusal(name, language, "auto", str(error))) from None
     if path == STDIN:
-        return Opened(source, language or (fallback == "sygus" and "sygus") or guess_language(source.text), name)
+        return Opened(
+            source, language or (fallback == "sygus" and "sygus") or guess_language(source.text), name
+        )
     language = language or language_of(path) or (None if is_cpp(path) else fallback)
     if language is None:
         raise InputError(refusal(name, None, "auto", why_not_ours(path)))

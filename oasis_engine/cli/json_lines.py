@@ -51,7 +51,9 @@ def _check(check: Check) -> Object:
             prover=check.prover,
             reason=check.reason,
             assumptions=_messages(check.assumptions),
-            trace=[{"line": step.range.line, "values": step.values, "step": step.index} for step in check.trace],
+            trace=[
+                {"line": step.range.line, "values": step.values, "step": step.index} for step in check.trace
+            ],
             steps=check.steps,
         ),
         **({"inputs": inputs} if check.status == "violated" else {}),

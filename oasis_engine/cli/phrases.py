@@ -27,7 +27,9 @@ def as_called(function: str, callers: tuple[str, ...]) -> str:
 
 
 def assumes_no_overflow(result: Result, options: Options) -> bool:
-    proved = any(check.status == "proved" for check in result.checks) or any(loop.invariant for loop in result.loops)
+    proved = any(check.status == "proved" for check in result.checks) or any(
+        loop.invariant for loop in result.loops
+    )
     return proved and result.language == "c" and "overflow" not in options.checks
 
 

@@ -82,7 +82,10 @@ def _flow(result: Result, check: Check) -> Iterator[Object]:
     for step in check.trace:
         for read in check.inputs:
             if read.step == step.index:
-                yield {"location": _location(result, read.range) | {"message": _message(f"input {reading(read)}")}}
+                yield {
+                    "location": _location(result, read.range)
+                    | {"message": _message(f"input {reading(read)}")}
+                }
         label = words(result, check).fails if step is check.trace[-1] else f"state {step.index + 1}"
         text = f"{label}: {bindings(step.values)}" if step.values else label
         yield {

@@ -40,7 +40,9 @@ class _Remark(NamedTuple):
 
 def render(result: Result, options: Options, paint: Paint) -> str:
     verdict = paint(result.verdict, _COLOURS[result.verdict])
-    summary = f"{paint(printable(result.file), 'bold')}: {verdict}: {_tally(result)} ({result.seconds:.2f} s)\n"
+    summary = (
+        f"{paint(printable(result.file), 'bold')}: {verdict}: {_tally(result)} ({result.seconds:.2f} s)\n"
+    )
     if assumes_no_overflow(result, options):
         summary += paint(f"  note: {NO_OVERFLOW}; `--checks` with `overflow` proves that too", "dim") + "\n"
     only_refused = result.errors and not result.text
@@ -49,7 +51,9 @@ def render(result: Result, options: Options, paint: Paint) -> str:
 
 def totals(verdicts: Counter[str], seconds: float, paint: Paint) -> str:
     labels = {"safe": "safe", "unsafe": "unsafe", "unknown": "unknown", "error": "with errors"}
-    parts = [paint(f"{verdicts[key]} {label}", _COLOURS[key]) for key, label in labels.items() if verdicts[key]]
+    parts = [
+        paint(f"{verdicts[key]} {label}", _COLOURS[key]) for key, label in labels.items() if verdicts[key]
+    ]
     return f"{count(verdicts.total(), 'file')}: {', '.join(parts)} ({seconds:.2f} s)"
 
 
@@ -120,7 +124,9 @@ def _table(check: Check) -> tuple[list[str], list[str]]:
         cells = [value(step.values[name]) if name in step.values else "" for name in names]
         rows.append(["fails" if step is trace[-1] else str(step.index + 1), str(step.range.line), *cells])
     widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
-    padded = [[" " * (wide - width(cell)) + cell for cell, wide in zip(row, widths, strict=True)] for row in rows]
+    padded = [
+        [" " * (wide - width(cell)) + cell for cell, wide in zip(row, widths, strict=True)] for row in rows
+    ]
     return ["  ".join(row).rstrip() for row in padded], hidden
 
 

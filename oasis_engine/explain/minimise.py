@@ -66,7 +66,9 @@ def minimise(
     """
     pool = [
         sorted(
-            dict.fromkeys(part for f in conjuncts(each) for part in ([f] if f in written else conjuncts(tidy(f)))),
+            dict.fromkeys(
+                part for f in conjuncts(each) for part in ([f] if f in written else conjuncts(tidy(f)))
+            ),
             key=lambda fact: (fact not in written, cost(fact)),
         )
         for each in proof
@@ -78,7 +80,10 @@ def minimise(
         if minimiser.shorten_facts(truncating) | minimiser.use_equations():
             minimiser.drop_facts()
     return [
-        [*(fact for fact in facts if fact in written), *merged([fact for fact in facts if fact not in written])]
+        [
+            *(fact for fact in facts if fact in written),
+            *merged([fact for fact in facts if fact not in written]),
+        ]
         for facts in minimiser.facts
     ]
 
@@ -86,7 +91,9 @@ def minimise(
 class _Minimiser:
     """`facts` is a proof at all times."""
 
-    def __init__(self, system: System, facts: Facts, keep: Facts, written: Collection[Term], smt: Smt) -> None:
+    def __init__(
+        self, system: System, facts: Facts, keep: Facts, written: Collection[Term], smt: Smt
+    ) -> None:
         self.facts = facts
         self._written = written
         self._system, self._keep, self._smt = system, keep, smt
@@ -219,7 +226,9 @@ class _Minimiser:
                 if _length(rewritten.values()) < _length([equation, *readers]):
                     # These follow from the facts that they replace, so the edges that enter keep them.
                     trial = list(self.facts)
-                    trial[location] = conjuncts(and_(*(rewritten.get(f, f) for f in own if f is not equation)))
+                    trial[location] = conjuncts(
+                        and_(*(rewritten.get(f, f) for f in own if f is not equation))
+                    )
                     if all(self._keeps(trial, edge) for edge in self._edges if edge.source == location):
                         self.facts = trial
                         continue

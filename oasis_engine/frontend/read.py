@@ -12,6 +12,6 @@ def read(text: str, language: Language, options: ReadOptions) -> Program:
         from oasis_engine.frontend.sygus import read_sygus
 
         return read_sygus(text, symbols=options.symbols)
-    from oasis_engine.frontend.c import read_c
+    from oasis_engine.frontend.c.program import read_c
 
     return read_c(text, language, options)

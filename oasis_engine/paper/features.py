@@ -19,7 +19,6 @@ from oasis_engine.data.terms import (
     ite,
     not_,
     or_,
-    size,
     variables,
 )
 from oasis_engine.paper.classifier import Atom, Classifier, Condition, Learner, Question, Row, Shape

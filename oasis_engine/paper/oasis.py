@@ -6,7 +6,7 @@ from collections.abc import Generator
 from itertools import count, islice
 
 from oasis_engine.data.run import runs
-from oasis_engine.data.system import Knowledge, Path, Proof, Search, System
+from oasis_engine.data.system import Knowledge, Path, Search, System
 from oasis_engine.data.terms import Term
 from oasis_engine.paper.dependence import Dependence
 from oasis_engine.paper.learner import learn

@@ -38,7 +38,11 @@ class SparseClassifier:
         system = self._system
         if location not in self._words:
             self._words[location] = Vocabulary(
-                list(system.state(location)), [], suggestions.conditions(system, location), suggestions.constants(system), {}
+                list(system.state(location)),
+                [],
+                suggestions.conditions(system, location),
+                suggestions.constants(system),
+                {},
             )
         words = self._words[location]
         clauses = [clause for clause in earlier if positives.satisfy(clause)]
@@ -49,6 +53,7 @@ class SparseClassifier:
             words.prices = {name: 0 if name in used else self._dependence.price(name) for name in negative}
             clause = yield from exclude(Conflict(self._learn, words, positives, [negative]), "Bed")
             from oasis_engine.paper.relinfer import log
+
             log("classify", negative, clause)
             if clause is None:
                 negatives.remove(negative)
@@ -98,7 +103,9 @@ class Relevance:
     def _find_positive(self, path: Edges, location: int, claim: Term) -> bool:
         """FindPosCounterExample: a reachable state that the classifier leaves out."""
         paths = self._forward
-        status, model = linear_model(self._solver, paths.precondition(path, and_() if location == FAIL else not_(claim)))
+        status, model = linear_model(
+            self._solver, paths.precondition(path, and_() if location == FAIL else not_(claim))
+        )
         visit = self.sampler.machine.replay(paths.steps(path, model)) if status is Status.SAT else None
         if visit:
             self.sampler.record(visit)

@@ -6,8 +6,8 @@ import os
 from collections.abc import Generator
 
 from oasis_engine.data.problem import ENTRY, FAIL
-from oasis_engine.data.system import Knowledge, Proof, System, Valuation
-from oasis_engine.data.terms import FALSE, TRUE, Term, and_, conjuncts, not_, variables, size
+from oasis_engine.data.system import Proof, System
+from oasis_engine.data.terms import FALSE, Term, and_, conjuncts, not_, size, variables
 from oasis_engine.paper import suggestions
 from oasis_engine.paper.features import Conflict, Vocabulary, exclude
 from oasis_engine.paper.learner import learn

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import combinations_with_replacement
 
-from oasis_engine.data.polynomial import at_most_zero, difference, is_zero, normal, plus, polynomial, scaled
+from oasis_engine.data.polynomial import at_most_zero, is_zero, normal, plus, polynomial, scaled
 from oasis_engine.data.system import System
 from oasis_engine.data.terms import (
     DIVISIONS,
-    ZERO,
     Op,
     Sort,
     Term,

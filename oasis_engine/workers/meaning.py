@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-
 from typing import Any
 
 from oasis_engine.data.problem import Problem, Transition
@@ -55,7 +54,9 @@ def _digest(meaning: Meaning) -> bytes:
             return part
         for term in subterms(part, skip=numbers):
             numbers[term] = len(rows)
-            rows.append((str(term.op), str(term.sort), term.name, term.value, [numbers[a] for a in term.args]))
+            rows.append(
+                (str(term.op), str(term.sort), term.name, term.value, [numbers[a] for a in term.args])
+            )
         return [numbers[part]]
 
     return hashlib.blake2b(ascii((plain(meaning), rows)).encode(), digest_size=20).digest()

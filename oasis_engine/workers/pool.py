@@ -30,7 +30,13 @@ class Pool:
     Workers start when there is work for them, or at once if the pool is `eager`.
     """
 
-    def __init__(self, warm: Warm, on_replaced: Callable[[str], None], started: Sequence[Worker] = (), eager: bool = False) -> None:
+    def __init__(
+        self,
+        warm: Warm,
+        on_replaced: Callable[[str], None],
+        started: Sequence[Worker] = (),
+        eager: bool = False,
+    ) -> None:
         self._eager = eager
         self._warm, self._on_replaced = warm, on_replaced
         self._slots = [Slot(warm, on_replaced, worker) for worker in started]
@@ -48,7 +54,9 @@ class Pool:
                 self._slots.append(Slot(self._warm, self._on_replaced))
             self._dispatch()
 
-    def submit(self, work: Callable[[Slot], T], document: str | None = None, patient: bool = False) -> Future[T]:
+    def submit(
+        self, work: Callable[[Slot], T], document: str | None = None, patient: bool = False
+    ) -> Future[T]:
         """A `document` goes back to the worker that has it cached, if that one is free. A `patient`
         job also waits for it while it winds down."""
         job: Future[T] = Future()

@@ -77,7 +77,9 @@ def _as_definition(outcome: Outcome, problem: Problem) -> Outcome:
     from oasis_engine.frontend.notation.sygus import define_fun
 
     invariants = {
-        place: replace(invariant, text=define_fun(problem.name, problem.locations[place].terms, invariant.text))
+        place: replace(
+            invariant, text=define_fun(problem.name, problem.locations[place].terms, invariant.text)
+        )
         for place, invariant in outcome.invariants.items()
     }
     return replace(outcome, invariants=invariants)

@@ -56,7 +56,7 @@ class Builder:
         self.file, self.graph, self.owner = file, graph, graph.site.owner
         self.scope, self.jumps = Scope(file), Jumps()
         self.result_type: types.Type = types.VOID
-        self.uses: dict[Slot, list[Span]] = {}
+        self.touched: list[Term | str] = []
         self.opening: set[object] = set()
         self._snapshots: dict[Term, Term] = {}
         self._aliases: list[tuple[Term, Term, int]] = []
@@ -129,6 +129,11 @@ class Builder:
         target = self.temporary(value.type, value.term.sort)
         self.emit(flow.Set(target, value.term))
         return value._replace(term=target)
+
+    def is_shared(self, term: Term) -> bool:
+        """Could a call change its value?"""
+        graph = self.graph
+        return any(graph.slots[name].kind == "static" or name in graph.escaped for name in t.variables(term))
 
     def snapshot(self, name: str, value: Term, type: Int, source: Term | None) -> Term:
         """A hidden copy of `value`. It gives way to the equal `source` if that never changes again."""

@@ -93,6 +93,7 @@ def _invoke(b: Builder, routine: Routine, node: tree.Call) -> Value:
         for value, parameter, argument in zip(values, type.parameters, node.arguments, strict=False)
     )
     result = b.temporary(type.result) if isinstance(type.result, Int) else None
+    b.touched.append(routine.name)
     b.emit(flow.Invoke(routine.name, arguments, result, b.site(node.span), b.scope.visible))
     b.enter(flow.Block())
     if routine.noreturn:
@@ -129,7 +130,11 @@ def _library(b: Builder, name: str, routine: Routine | None, node: tree.Call, us
     result = known.result
     if routine and not (isinstance(result, Int) and _same_width(routine.type.result, result)):
         result = routine.type.result
-    return _input(b, result, name, span) if known.input else b.approximate(result, f"the result of `{name}`", span)
+    return (
+        _input(b, result, name, span)
+        if known.input
+        else b.approximate(result, f"the result of `{name}`", span)
+    )
 
 
 _COUNTERS = (types.SHORT, types.INT, types.LONG, types.UINT, types.ULONG)
@@ -163,14 +168,18 @@ def _scan(b: Builder, name: str, node: tree.Call) -> Value:
             region = expressions.value(b, argument).points
             places.overwrite(b, region and region._replace(text=None), cause, node.span)
         elif place.variable and isinstance(place.type, Int) and name != "sscanf":
-            places.store(b, place, b.read_input(place.type, place.variable.slot.name, argument.span), node.span)
+            places.store(
+                b, place, b.read_input(place.type, place.variable.slot.name, argument.span), node.span
+            )
         else:
             places.overwrite(b, place.region, cause, node.span)
     b.emit(flow.Write(None))
     return b.approximate(types.INT, f"the result of `{name}`", node.span)
 
 
-def _foreign(b: Builder, name: str, routine: Routine | None, node: tree.Call, values: list[Value], used: bool) -> Value:
+def _foreign(
+    b: Builder, name: str, routine: Routine | None, node: tree.Call, values: list[Value], used: bool
+) -> Value:
     span, cause = node.span, f"the call of `{name}`"
     obscure = routine is None and (library.has_foreign(b.file.headers) or name in b.file.obscured)
     if routine is None and not obscure and not used:
@@ -214,4 +223,6 @@ def _indirect(b: Builder, node: tree.Call) -> Value:
     b.emit(flow.Write(None))
     b.emit(flow.Assume(b.approximate_truth(cause, node.span)))
     function = type.target if isinstance(type, types.Pointer) else type
-    return b.approximate(function.result if isinstance(function, types.Function) else types.UNKNOWN, cause, node.span)
+    return b.approximate(
+        function.result if isinstance(function, types.Function) else types.UNKNOWN, cause, node.span
+    )

@@ -113,7 +113,7 @@ def _record(b: Builder, node: tree.Record, defined: Defined) -> types.Type:
         elif isinstance(type, types.Record):
             record.fields.update(type.fields)
     record.complete = True
-    if not node.altered:
+    if not node.altered and not b.file.packs:
         types.lay_out(record, members, node.kind == "union")
     return record
 
@@ -148,7 +148,11 @@ def declare(b: Builder, node: tree.Declaration) -> None:
     resolve(b, node.base, defined)
     for declarator in node.declarators:
         type = _completed(resolve(b, declarator.type, defined, declarator.name), declarator.initializer)
-        if isinstance(declarator.type, tree.TypeOf) and declarator.initializer and not declarator.type.operand:
+        if (
+            isinstance(declarator.type, tree.TypeOf)
+            and declarator.initializer
+            and not declarator.type.operand
+        ):
             type = types.decayed(expressions.type_of(b, declarator.initializer))
         if node.storage == "typedef":
             b.scope.declare(declarator.name, Typedef(type, *qualifiers(b, declarator.type)))
@@ -198,7 +202,9 @@ def _initial(b: Builder, initializer: tree.Expression | None, type: Int) -> Term
     return None if known is None else t.num(known)
 
 
-def _declare_global(b: Builder, node: tree.Declaration, declarator: tree.Declarator, type: types.Type) -> None:
+def _declare_global(
+    b: Builder, node: tree.Declaration, declarator: tree.Declarator, type: types.Type
+) -> None:
     name, (const, volatile) = declarator.name, qualifiers(b, declarator.type)
     variable = b.file.names.get(name)
     if not isinstance(variable, Variable):
@@ -215,6 +221,8 @@ def _declare_global(b: Builder, node: tree.Declaration, declarator: tree.Declara
         if initializer:
             b.file.initialised.add(name)
             variable.constant = slot.initial if const else None
+            if not slot.type:
+                _note_addresses(b, initializer)
     b.scope.declare(name, variable)
 
 
@@ -226,9 +234,11 @@ def _declare_local(b: Builder, node: tree.Declaration, declarator: tree.Declarat
         raise b.refuse(span, "the `cleanup` attribute is not supported")
     const, volatile = qualifiers(b, declarator.type)
     static = node.storage == "static"
-    slot = b.slot(name, type if isinstance(type, Int) and not volatile else None, "static" if static else "local")
+    slot = b.slot(
+        name, type if isinstance(type, Int) and not volatile else None, "static" if static else "local"
+    )
     variable = Variable(slot, type, volatile)
-    b.uses[slot] = [span]
+    b.graph.uses[slot] = [span]
     if slot.type and (static or (const and initializer)):
         with b.scope.block():
             b.scope.declare(name, variable)
@@ -240,14 +250,18 @@ def _declare_local(b: Builder, node: tree.Declaration, declarator: tree.Declarat
         return
     if static:
         if initializer and not slot.type:
-            with b.unevaluated():
-                expressions.value(b, initializer)  # For the addresses that it takes.
+            _note_addresses(b, initializer)
         return
     if slot.type and not isinstance(initializer, tree.Integer):
         b.emit(b.arbitrary(slot, span))
     if initializer:
         value: Value = expressions.value(b, initializer, type)
         places.store(b, places.whole(b, variable), value, span)
+
+
+def _note_addresses(b: Builder, initializer: tree.Expression) -> None:
+    with b.unevaluated():
+        expressions.value(b, initializer)
 
 
 def _is_plain(node: tree.Expression | None) -> bool:

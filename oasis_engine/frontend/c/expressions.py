@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from oasis_engine.data import terms as t
+from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import FALSE, TRUE, Op, Sort, Term
 from oasis_engine.frontend.c import calls, declarations, flow, operators, places, statements, types
 from oasis_engine.frontend.c.builder import Builder, Value
@@ -104,8 +105,23 @@ def condition(b: Builder, node: tree.Expression) -> Term:
 
 
 def unordered(b: Builder, operands: tuple[tree.Expression, ...]) -> list[Value]:
-    """Evaluate operands whose order C leaves open."""
-    return [value(b, operand) for operand in operands]
+    """Evaluate operands whose order C leaves open, from left to right."""
+    values, ends, named = [], [], []
+    for operand in operands:
+        start = len(b.touched)
+        values.append(value(b, operand))
+        ends.append((b.block, len(b.block.instructions)))
+        named.append(b.touched[start:])
+    calling = [index for index, names in enumerate(named) if any(isinstance(name, str) for name in names)]
+    if calling and sum(map(bool, named)) > 1:
+        b.graph.unordered.append((b.site(Span(operands[0].span.start, operands[-1].span.end)), named))
+    for index in reversed(range(calling[-1] if calling else 0)):
+        term, type = values[index].term, values[index].type
+        if term is not None and isinstance(type, Int) and b.is_shared(term):
+            copy, (block, position) = b.temporary(type, term.sort), ends[index]
+            block.instructions.insert(position, flow.Set(copy, term))
+            values[index] = values[index]._replace(term=copy)
+    return values
 
 
 def type_of(b: Builder, node: tree.Expression) -> types.Type:
@@ -131,7 +147,9 @@ def size_of(b: Builder, node: tree.SizeOf) -> Value:
 
 def _element_count(b: Builder, node: tree.Binary) -> Term | None:
     """`sizeof a / sizeof a[0]` is known even where neither size is."""
-    if not (node.operator == "/" and isinstance(node.left, tree.SizeOf) and isinstance(node.right, tree.SizeOf)):
+    if not (
+        node.operator == "/" and isinstance(node.left, tree.SizeOf) and isinstance(node.right, tree.SizeOf)
+    ):
         return None
     with b.unevaluated():
         array, element = _measured(b, node.left), _measured(b, node.right)
@@ -175,7 +193,11 @@ def target(b: Builder, node: tree.Expression) -> places.Place:
     place = places.place(b, node)
     if place is not None:
         return place
-    if isinstance(node, tree.Call) and isinstance(node.function, tree.Name) and not b.scope.find(node.function.name):
+    if (
+        isinstance(node, tree.Call)
+        and isinstance(node.function, tree.Name)
+        and not b.scope.find(node.function.name)
+    ):
         calls.call(b, node, used=True)  # A macro of a missing header, which stands for some object.
         return places.Place(types.UNKNOWN, None, f"the macro `{node.function.name}`")
     raise b.refuse(node.span, "this is not a variable, so it cannot be assigned to")
@@ -194,7 +216,9 @@ def _step(b: Builder, node: tree.Step, prefix: bool) -> Value:
     old = places.load(b, place, node.operand.span)
     if not prefix:
         old = b.frozen(old)
-    new = places.store(b, place, operators.binary(b, node.operator[0], old, Value(INT, t.ONE), node.span), node.span)
+    new = places.store(
+        b, place, operators.binary(b, node.operator[0], old, Value(INT, t.ONE), node.span), node.span
+    )
     return new if prefix else old
 
 

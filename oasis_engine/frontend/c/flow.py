@@ -181,16 +181,20 @@ class Block:
 
 @dataclass(eq=False, slots=True)
 class Graph:
-    """`slots` holds the function's own and the statics that it mentions.
+    """`slots` holds the function's own and the statics that it mentions. A graph that `specifies` is
+    made from a contract, not from a body.
 
     `escaped` are the slots whose address it takes, and `referenced` the functions that it uses
     other than by calling them. `aliases` are snapshots whose sources never change afterwards.
     `implicit` are the undeclared variables of a `.loop` file, in scope everywhere.
+    `unordered` has, for each expression with a call whose turn C leaves open, what each operand
+    names: static slots, and functions that it calls.
     """
 
     name: str
     site: Site
     order: int = 0
+    specifies: bool = False
     entry: Block = field(default_factory=Block)
     exit: Block = field(default_factory=Block)
     blocks: list[Block] = field(default_factory=list)
@@ -201,7 +205,8 @@ class Graph:
     referenced: dict[str, None] = field(default_factory=dict)
     aliases: dict[Term, Term] = field(default_factory=dict)
     implicit: list[Slot] = field(default_factory=list)
-    assumptions: list[tuple[Site, str]] = field(default_factory=list)
+    unordered: list[tuple[Site, list[list[Term | str]]]] = field(default_factory=list)
+    uses: dict[Slot, list[Span]] = field(default_factory=dict)
 
     def instructions(self) -> Iterator[Instruction]:
         for block in self.blocks:

@@ -10,7 +10,9 @@ from oasis_engine.frontend.c import types
 from oasis_engine.frontend.c.types import DOUBLE, INT, LONG, SIZE, ULONG, VOID
 
 ASSERTS = frozenset(["assert", "__VERIFIER_assert", "sassert"])
-ASSUMES = frozenset(["assume", "__VERIFIER_assume", "__CPROVER_assume", "__builtin_assume", "assume_abort_if_not"])
+ASSUMES = frozenset(
+    ["assume", "__VERIFIER_assume", "__CPROVER_assume", "__builtin_assume", "assume_abort_if_not"]
+)
 FAILURES = frozenset(["reach_error", "__VERIFIER_error", "__assert_fail"])
 EXITS = frozenset(
     """exit abort _exit _Exit quick_exit longjmp siglongjmp _longjmp pthread_exit thrd_exit err errx verr

@@ -71,7 +71,12 @@ def _unmodelled(b: Builder, operator: str, left: Value, right: Value, type: type
     if pointers and (operator == "+" or isinstance(right.type, Int)):
         region = pointers[0].points
         return Value(type, None, region and region._replace(text=None))
-    if operator == "%" and isinstance(right.type, Int) and right.term is not None and right.term.op is not Op.CONST:
+    if (
+        operator == "%"
+        and isinstance(right.type, Int)
+        and right.term is not None
+        and right.term.op is not Op.CONST
+    ):
         b.verify("division", b.truth(right, span), span)
     return Value(type if isinstance(type, types.Float) else types.UNKNOWN, origin=obstacle(left, right))
 

@@ -36,8 +36,10 @@ def lookup(b: Builder, node: tree.Name) -> Meaning | None:
         b.graph.entry.instructions.insert(len(b.graph.implicit) - 1, b.arbitrary(slot, node.span))
     if isinstance(meaning, Variable):
         b.graph.slots.setdefault(meaning.slot.term, meaning.slot)
+        if meaning.slot.kind == "static" and meaning.slot.type and meaning.constant is None:
+            b.touched.append(meaning.slot.term)
         if b.owner == b.graph.site.owner:
-            b.uses.setdefault(meaning.slot, []).append(node.span)
+            b.graph.uses.setdefault(meaning.slot, []).append(node.span)
     if meaning is None and b.graph.name and not _may_be_declared(b, node.name):
         nearest = b.scope.nearest(node.name)
         hint = f"; did you mean `{nearest}`?" if nearest else ""
@@ -82,7 +84,9 @@ def _behind(pointer: Value, form: str) -> Place:
     type = pointer.type.target if isinstance(pointer.type, types.Pointer) else types.UNKNOWN
     region = pointer.points
     if region is None:
-        return Place(type, None, pointer.origin if type == types.UNKNOWN and pointer.origin else _BEHIND_POINTER)
+        return Place(
+            type, None, pointer.origin if type == types.UNKNOWN and pointer.origin else _BEHIND_POINTER
+        )
     what = _BEHIND_POINTER if region.indirect else f"the contents of `{region.root.name}`"
     return Place(type, region._replace(text=region.text and form.format(region.text)), what)
 

@@ -64,14 +64,18 @@ class File:
     """The file's scope. Tags are kept as typedefs named `tag NAME`.
 
     `headers` were included but not read, and `obscured` names occur in items with an error: either
-    may be why a name is unknown.
+    may be why a name is unknown. `escaped` and `referenced` are the variables and the functions whose
+    address an initialiser takes.
     """
 
     loop_dialect: bool
     headers: tuple[str, ...]
+    packs: bool
     names: dict[str, Meaning] = field(default_factory=dict)
     obscured: set[str] = field(default_factory=set)
     initialised: set[str] = field(default_factory=set)
+    escaped: dict[Term, None] = field(default_factory=dict)
+    referenced: dict[str, None] = field(default_factory=dict)
 
 
 class Scope:

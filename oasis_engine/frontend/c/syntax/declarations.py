@@ -173,7 +173,7 @@ class Declarations(Expressions):
         self, kind: int, tag: int | None, groups: list[list[tree.Field] | None] | None
     ) -> Type:
         fields = tuple(member for group in groups or () for member in group or ())
-        return tree.Record(self.texts[kind], self._word(tag), fields)
+        return tree.Record(self.texts[kind], self._word(tag), fields, self._has_attributes())
 
     def fields(
         self, specifiers: Specifiers, members: list[tuple[Shape, Expression | None]] | None
@@ -189,7 +189,7 @@ class Declarations(Expressions):
         return tree.Enum(self._word(tag), None)
 
     def enum_definition(self, tag: int | None, enumerators: list[tree.Enumerator]) -> Type:
-        return tree.Enum(self._word(tag), tuple(enumerators))
+        return tree.Enum(self._word(tag), tuple(enumerators), self._has_attributes())
 
     def enumerator(self, name: int, value: Expression | None) -> tree.Enumerator:
         self.scopes.declare(str(self.texts[name]), "constant")
@@ -246,6 +246,9 @@ class Declarations(Expressions):
         listed = tuple(tree.Parameter(name, tree.Named(name, span), span) for name, span in spans)
         shape = replace(shape, old_style=shape.old_style or not shape.derivations)
         return self.derive(shape, lambda result: tree.Signature(result, listed))
+
+    def _has_attributes(self) -> bool:
+        return bool(self.attributes(self.first_token, self.last_token + 1))
 
     def _word(self, index: int | None) -> str | None:
         return None if index is None else str(self.texts[index])

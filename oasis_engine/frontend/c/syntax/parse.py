@@ -33,7 +33,7 @@ def parse(text: str, language: Language, options: ReadOptions) -> tree.Unit:
     except SourceError as error:
         return tree.Unit((), (Message(Span(0, 0), str(error)),))
     except RefusalError as error:
-        return tree.Unit((), (error.message,), (), tuple(preprocessor.headers))
+        return tree.Unit((), (error.message,))
     items: list[tree.Item] = []
     errors: list[Message] = []
     warnings = preprocessor.warnings
@@ -51,8 +51,9 @@ def parse(text: str, language: Language, options: ReadOptions) -> tree.Unit:
             errors.append(
                 Message(errors[-1].span, f"there are {_MAX_ERRORS} errors, so the file is not read")
             )
-            return tree.Unit((), tuple(errors), (), tuple(preprocessor.headers))
-    return tree.Unit(tuple(items), tuple(errors), tuple(dict.fromkeys(warnings)), tuple(preprocessor.headers))
+            return tree.Unit((), tuple(errors))
+    remarks = tuple(dict.fromkeys(warnings))
+    return tree.Unit(tuple(items), tuple(errors), remarks, tuple(preprocessor.missing), preprocessor.packs)
 
 
 def _moved(messages: tuple[Message, ...], offset: int, prefix: str = "") -> list[Message]:

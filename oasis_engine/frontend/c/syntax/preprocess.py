@@ -50,12 +50,17 @@ class _File:
 
 
 class Preprocessor:
-    """`sites` maps the offset of each `#include` whose header was found to the header's name."""
+    """`sites` maps the offset of each `#include` whose header was found to the header's name.
+
+    `missing` names the headers that were not found, and `packs` says that there is a `#pragma pack`.
+    """
 
     def __init__(self, text: str, options: ReadOptions) -> None:
         self.warnings: list[Message] = []
         self.sites: dict[int, str] = {}
-        self.headers: dict[str, list[Segment]] = {}
+        self.missing: dict[str, None] = {}
+        self.packs = False
+        self._headers: dict[str, list[Segment]] = {}
         self._text = text
         self._options = options
         self._macros = Macros(lambda offset: self._lines.position(offset)[0])
@@ -166,6 +171,7 @@ class Preprocessor:
             self._macros.defined.pop(words[0], None)
             self._constants.discard(words[0])
         elif name == "pragma":
+            self.packs |= words[:1] == ["pack"]
             if words == ["once"] and file.path:
                 self._once.add(os.path.realpath(file.path))
         elif name == "error":
@@ -220,17 +226,18 @@ class Preprocessor:
             raise RefusalError(
                 span, f"headers are nested deeper than {limit}; does `{shown}` include itself?"
             )
-        if path not in self.headers:
+        if path not in self._headers:
             try:
-                self.headers[path] = _lex_header(load(path).text)
+                self._headers[path] = _lex_header(load(path).text)
             except (SourceError, RefusalError) as error:
                 raise RefusalError(span, f"in `{shown}`: {error}") from None
         self.sites.setdefault(span.start, shown)
-        yield from self._runs(self.headers[path], _File(path, span, file.depth + 1))
+        yield from self._runs(self._headers[path], _File(path, span, file.depth + 1))
 
     def _assume_header(self, name: str, shown: str, quoted: bool, span: Span) -> None:
         if name in standard.CPP_HEADERS:
             raise RefusalError(span, f"<{name}> is a C++ header, and only C is supported")
+        self.missing[name] = None
         self._constants.update(standard.HEADER_CONSTANTS.get(name, ()))
         self._predefine(standard.HEADER_MACROS.get(name, ""))
         if quoted and name not in (*standard.HEADER_CONSTANTS, *standard.HEADER_MACROS, "assert.h", "math.h"):

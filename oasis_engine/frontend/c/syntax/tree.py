@@ -83,11 +83,15 @@ class Field(Node):
 
 
 class Record(Node):
-    """The declarators of one declaration share one `Record` or `Enum` object."""
+    """The declarators of one declaration share one `Record` or `Enum` object.
+
+    An `altered` one has an attribute, so its layout may not be the plain one.
+    """
 
     kind: Literal["struct", "union"]
     tag: str | None
     fields: tuple[Field, ...] | None
+    altered: bool = False
 
 
 class Enumerator(Node):
@@ -99,6 +103,7 @@ class Enumerator(Node):
 class Enum(Node):
     tag: str | None
     enumerators: tuple[Enumerator, ...] | None
+    altered: bool = False
 
 
 class TypeOf(Node):
@@ -415,4 +420,5 @@ class Unit(Node):
     items: tuple[Item, ...]
     errors: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
-    headers: tuple[str, ...] = ()
+    missing_headers: tuple[str, ...] = ()
+    packs: bool = False

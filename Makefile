@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+MODULES := vscode-extension/node_modules/.package-lock.json
+
+.PHONY: demo test lint vsix test-editors
+
+# Exit status 1 says that a check is violated, which is what examples/bugs is there to show.
+demo: $(INSTALLED)
+	$(BIN)/oasis check examples/*.*
+	$(BIN)/oasis check examples/bugs; test $$? -eq 1
+
+test: lint
+	$(BIN)/pytest -q -n 2
+
+lint: $(INSTALLED) $(MODULES)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	cd vscode-extension && npm run lint
+
+vsix: $(INSTALLED) $(MODULES)
+	cd vscode-extension && npm run package
+
+test-editors: vsix
+	tests/editors/install-tools
+	$(BIN)/pytest -q tests/editors/test_*.py
+	cd vscode-extension && npm run test:editor
+
+$(INSTALLED): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+$(MODULES): vscode-extension/package-lock.json
+	cd vscode-extension && npm ci --no-audit --no-fund

@@ -1,0 +1,233 @@
+"""Symbolic execution of all the paths from one loop head, or from the start, to the next heads."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+from itertools import islice
+from math import inf
+
+from oasis_engine.data import terms as t
+from oasis_engine.data.problem import FAIL, Input, Transition
+from oasis_engine.data.terms import FALSE, TRUE, Op, Sort, Term
+from oasis_engine.frontend.c import arithmetic, flow
+from oasis_engine.frontend.c.arithmetic import Ranged, between
+from oasis_engine.frontend.c.flow import Site, Slot
+from oasis_engine.frontend.c.heads import Heads, in_scope
+from oasis_engine.frontend.c.inlining import Inlined, Node, Skip, Step
+from oasis_engine.frontend.c.paths import Path, Paths
+
+MAX_STEPS = 400_000
+"""The instructions that may be executed for one function."""
+_MOST_WATCHED = 24
+
+CheckKey = tuple[Node, int]
+"""A check is a step of a node."""
+
+
+@dataclass
+class Findings:
+    """What the executions of one function add up to. `consumed` inputs count even if nothing reads them."""
+
+    failures: dict[CheckKey, list[Transition]] = field(default_factory=dict)
+    inputs: list[tuple[Input, str]] = field(default_factory=list)
+    consumed: set[Term] = field(default_factory=set)
+    steps: int = 0
+
+
+@dataclass
+class Setting:
+    """`assumes` says whether a check is taken for granted, as a precondition."""
+
+    inlined: Inlined
+    heads: Heads
+    checks: Collection[str]
+    assumes: Callable[[Node, flow.Verify], bool]
+    findings: Findings = field(default_factory=Findings)
+
+
+class Execution:
+    """`state` has the slots' values at `source`. `written` collects the invariants that stand there."""
+
+    def __init__(self, setting: Setting, source: int, state: dict[Slot, Ranged]) -> None:
+        self._setting, self._source = setting, source
+        self._slots, self._aliases = setting.inlined.slots, setting.inlined.aliases
+        self.paths = Paths(self._slots, state.get)
+        self.written: list[Term] = []
+        self._unread: set[Term] = set()
+
+    def run(self, start: Node) -> dict[Node, list[Path]]:
+        """The paths that arrive at each head."""
+        inlined, findings = self._setting.inlined, self._setting.findings
+        arrivals: dict[Node, list[Path]] = {}
+        waiting, ranks = {start: [self.paths.current]}, [start.rank]
+        while ranks:
+            node = inlined.nodes[heapq.heappop(ranks)]
+            self.paths.join(waiting.pop(node))
+            findings.steps += 1 + len(node.steps)
+            if findings.steps > MAX_STEPS:
+                limit = f"the limit of {MAX_STEPS:,} steps between its loops"
+                raise flow.Refusal(inlined.root.graph.site, f"this function is larger than {limit}")
+            for successor, path in self._pass(node):
+                if successor.head:
+                    arrivals.setdefault(successor, []).append(path)
+                elif successor in waiting:
+                    waiting[successor].append(path)
+                elif successor in inlined.useful:
+                    waiting[successor] = [path]
+                    heapq.heappush(ranks, successor.rank)
+        return arrivals
+
+    def _pass(self, node: Node) -> list[tuple[Node, Path]]:
+        for index, step in enumerate(node.steps):
+            self._take(step, (node, index))
+            if self.paths.current.guard is FALSE:
+                return []
+        if len(node.successors) < 2:
+            return [(successor, self.paths.current) for successor in node.successors]
+        holds, fork, exits = self.value(node.condition).term, self.paths.current, []
+        for successor, condition in zip(node.successors, (holds, t.not_(holds)), strict=True):
+            if condition is not FALSE:
+                self.paths.move(fork)
+                self.paths.restrict(condition)
+                exits.append((successor, self.paths.current))
+        return exits
+
+    def value(self, term: Term) -> Ranged:
+        if term.op is Op.VAR:
+            return self._read(term)
+        values: dict[Term, Ranged] = {}
+        for part in t.subterms(term):
+            if part.op is Op.VAR:
+                values[part] = self._read(part)
+            elif part.op is Op.CONST:
+                values[part] = arithmetic.ranged(part, -inf, inf)
+            else:
+                args = [values[arg] for arg in part.args]
+                values[part] = arithmetic.rebuilt(part, args)
+                if t.is_comparison(part):
+                    for arg in args:
+                        self.paths.note(arg)  # A branch on the comparison narrows these ranges.
+        return values[term]
+
+    def _read(self, slot: Term) -> Ranged:
+        if slot in self._aliases:
+            return self.value(self._aliases[slot])
+        value = self.paths.read(slot)
+        if value is None:
+            site = self._setting.inlined.root.graph.site
+            value = self.forget(self._slots[slot], site, "a variable that has no value here")
+        self._unread.discard(value.term)
+        return value
+
+    def havoc(self, step: flow.Havoc) -> Ranged:
+        findings, slot = self._setting.findings, self._slots[step.target]
+        stem = slot.name if slot.name.isidentifier() else "input"
+        term = t.var(f"{stem}!{len(findings.inputs) + 1}", step.target.sort)
+        when = self.paths.current.guard
+        read = Input(
+            term, self._source, step.label, step.site.span, step.low, step.high, when, step.approximates
+        )
+        findings.inputs.append((read, step.site.owner))
+        if step.consumed:
+            findings.consumed.add(term)
+        value = between(term, step.low, step.high)
+        self.paths.write(step.target, value)
+        return value
+
+    def forget(self, slot: Slot, site: Site, cause: str) -> Ranged:
+        bounded = slot.type if slot.term.sort is Sort.INT else None
+        low, high = (bounded.low, bounded.high) if bounded else (None, None)
+        return self.havoc(flow.Havoc(slot.term, cause, site, low, high, cause))
+
+    def _take(self, step: Step, key: CheckKey) -> None:
+        match step:
+            case flow.Set():
+                self.paths.write(step.target, self.value(step.value))
+            case flow.Compute():
+                self._compute(step, key)
+            case flow.Wrap():
+                self.paths.write(step.target, arithmetic.wrapped(self.value(step.value), step.type))
+            case flow.Havoc():
+                self.havoc(step)
+            case flow.Assume():
+                self.paths.restrict(self.value(step.condition).term)
+            case flow.Verify():
+                self._verify(step, key)
+            case flow.Clobber():
+                self._clobber(step, key[0], step.cause)
+            case Skip():
+                self._skip(step, key[0])
+
+    def _compute(self, step: flow.Compute, key: CheckKey) -> None:
+        left, right, type = self.value(step.left), self.value(step.right), step.type
+        result = arithmetic.operate(step.operator, left, right, type)
+        if result is None:
+            low, high = arithmetic.enclosure(step.operator, left, right)
+            bounds = between(step.target, type.low, type.high).within(low, high)
+            least, most = (bound if isinstance(bound, int) else None for bound in bounds[1:])
+            cause = f"the bit operation `{step.operator}`"
+            self.havoc(flow.Havoc(step.target, cause, step.site, least, most, cause))
+        elif type.signed:
+            fits = arithmetic.fits(result, type)
+            if "overflow" in self._setting.checks:
+                self._check(fits, step.visible, key)
+                self.paths.restrict(fits)
+            else:
+                self.paths.assume(fits)
+            self.paths.write(step.target, result.within(*between(step.target, type.low, type.high)[1:]))
+        else:
+            self.paths.write(step.target, arithmetic.wrapped(result, type))
+
+    def _verify(self, step: flow.Verify, key: CheckKey) -> None:
+        assumed = self._setting.assumes(key[0], step)
+        if assumed and step.granted:
+            return
+        holds = self.value(step.condition).term
+        wanted = is_wanted(step, self._setting.checks)
+        if wanted and not assumed:
+            self._check(holds, step.visible, key)
+        if step.kind == "invariant":
+            self.written.append(holds)  # It is never trusted, not even by what follows.
+        elif wanted or step.kind != "bounds":
+            self.paths.restrict(holds)
+
+    def _check(self, holds: Term, visible: flow.Visible | None, key: CheckKey) -> None:
+        path, graph = self.paths.current, key[0].frame.graph
+        guard = t.and_(path.guard, t.not_(holds))
+        if guard is FALSE:
+            return
+        statics = islice(
+            (slot for slot in self._setting.heads.statics if slot.term in graph.slots), _MOST_WATCHED
+        )
+        names = in_scope(graph, statics, islice(flow.innermost_first(visible), _MOST_WATCHED))
+        values = [(name, self.paths.read(slot.term)) for slot, name in names.items() if slot.type]
+        watched = tuple((name, value.term) for name, value in values if value)
+        failure = Transition(self._source, FAIL, guard, (), path.assumed, watched)
+        self._setting.findings.failures.setdefault(key, []).append(failure)
+
+    def _clobber(self, step: flow.Clobber | Skip, node: Node, cause: str) -> None:
+        for slot in self._setting.heads.clobbered(step, node.frame):
+            value = self.paths.read(slot.term)
+            if value and value.term not in self._unread:
+                self._unread.add(self.forget(slot, step.site, cause).term)
+
+    def _skip(self, step: Skip, node: Node) -> None:
+        cause = f"the call of `{step.callee}`, which is not inlined"
+        self._clobber(step, node, cause)
+        if step.result is not None:
+            self.forget(self._slots[step.result], step.site, cause)
+        findings = self._setting.findings
+        returns = t.var(f"returns!{len(findings.inputs) + 1}", Sort.BOOL)
+        when = self.paths.current.guard
+        read = Input(returns, self._source, cause, step.site.span, when=when, approximates=cause)
+        findings.inputs.append((read, step.site.owner))
+        self.paths.restrict(returns)
+
+
+def is_wanted(step: flow.Verify, checks: Collection[str]) -> bool:
+    """Whatever the user wrote counts as an assertion. An index that is a number in bounds is no news."""
+    if step.kind in ("division", "bounds"):
+        return step.kind in checks and step.condition is not TRUE
+    return "assert" in checks

@@ -1,0 +1,206 @@
+"""One function's graph with its callees' copied in, and the slots that are live at its loop heads."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from oasis_engine.data.terms import TRUE, Term, variables
+from oasis_engine.frontend.c import flow
+from oasis_engine.frontend.c.flow import Graph, Head, Site, Slot
+from oasis_engine.frontend.c.linking import Effects, Plan
+
+
+@dataclass(eq=False, slots=True)
+class Frame:
+    """One call of a function. The outermost has no `caller`."""
+
+    graph: Graph
+    caller: Frame | None = None
+    call: flow.Invoke | None = None
+
+    def active(self) -> Iterator[Frame]:
+        frame: Frame | None = self
+        while frame:
+            yield frame
+            frame = frame.caller
+
+
+class Skip(NamedTuple):
+    """A call that is not inlined."""
+
+    callee: str
+    effects: Effects
+    result: Term | None
+    site: Site
+
+
+Step = (
+    flow.Set
+    | flow.Compute
+    | flow.Wrap
+    | flow.Havoc
+    | flow.Assume
+    | flow.Verify
+    | flow.Write
+    | flow.Clobber
+    | Skip
+)
+
+
+@dataclass(eq=False, slots=True)
+class Node:
+    """A block in a frame. `rank` grows along every edge that does not lead to a loop head."""
+
+    frame: Frame
+    steps: list[Step]
+    condition: Term = TRUE
+    head: Head | None = None
+    successors: tuple[Node, ...] = ()
+    predecessors: list[Node] = field(default_factory=list)
+    latches: list[Node] = field(default_factory=list)
+    rank: int = 0
+
+
+class Inlined:
+    def __init__(self, plan: Plan) -> None:
+        self.root = Frame(plan.graph)
+        self.nodes: list[Node] = []
+        self.slots: dict[Term, Slot] = {}
+        self.aliases: dict[Term, Term] = {}
+        self.graphs: dict[Graph, None] = {}
+        self.entry = self._copy(plan, self.root)[0]
+        self.heads = [node for node in self.nodes if node.head]
+        for node in self.nodes:
+            for successor in node.successors:
+                successor.predecessors.append(node)
+        self._rank()
+
+    def _copy(self, plan: Plan, frame: Frame) -> tuple[Node, Node]:
+        graph, calls = plan.graph, iter(plan.calls)
+        if graph not in self.graphs:
+            self.graphs[graph] = None
+            self.slots |= graph.slots
+            self.aliases |= graph.aliases
+        firsts = {block: Node(frame, [], head=block.head) for block in graph.blocks}
+        lasts = {}
+        for block, node in firsts.items():
+            self.nodes.append(node)
+            for step in block.instructions:
+                if not isinstance(step, flow.Invoke):
+                    node.steps.append(step)
+                elif isinstance(callee := next(calls), Plan):
+                    node = self._call(node, step, callee)
+                else:
+                    node.steps.append(
+                        Skip(
+                            step.callee,
+                            callee,
+                            step.result,
+                            frame.call.site if graph.specifies and frame.call else step.site,
+                        )
+                    )
+            node.condition, node.successors = block.condition, tuple([firsts[s] for s in block.successors])
+            lasts[block] = node
+        for block, node in firsts.items():
+            node.latches = [lasts[latch] for latch in block.head.latches] if block.head else []
+        return firsts[graph.entry], lasts[graph.exit]
+
+    def _call(self, node: Node, call: flow.Invoke, callee: Plan) -> Node:
+        """Returns the node in which the caller goes on."""
+        for slot, argument in zip(callee.graph.parameters, call.arguments, strict=False):
+            if slot.type and argument is not None:
+                node.steps.append(flow.Set(slot.term, argument))
+        entry, last = self._copy(callee, Frame(callee.graph, node.frame, call))
+        after = Node(node.frame, [])
+        if call.result is not None and callee.graph.result is not None:
+            after.steps.append(flow.Set(call.result, callee.graph.result))
+        node.successors, last.successors = (entry,), (after,)
+        self.nodes.append(after)
+        return after
+
+    def _rank(self) -> None:
+        waiting = {node: 0 if node.head else len(node.predecessors) for node in self.nodes}
+        ready = [node for node in reversed(self.nodes) if not waiting[node]]
+        self.nodes = []
+        while ready:
+            node = ready.pop()
+            node.rank = len(self.nodes)
+            self.nodes.append(node)
+            for successor in reversed(node.successors):
+                waiting[successor] -= 1
+                if not waiting[successor]:
+                    ready.append(successor)
+        if len(self.nodes) < len(waiting):
+            raise flow.Refusal(self.root.graph.site, "the jumps of this function are too tangled to follow")
+
+    @cached_property
+    def useful(self) -> set[Node]:
+        """The nodes from which a loop head or a check can be reached."""
+        found: set[Node] = set()
+        for node in reversed(self.nodes):
+            checks = any(isinstance(step, flow.Verify | flow.Compute) for step in node.steps)
+            if node.head or checks or any(s.head or s in found for s in node.successors):
+                found.add(node)
+        return found
+
+    def body(self, head: Node) -> list[Node]:
+        """The nodes of the rounds that come back to the head."""
+        found, pending = {head: None}, list(head.latches)
+        while pending:
+            node = pending.pop()
+            if node not in found:
+                found[node] = None
+                pending += node.predecessors
+        return sorted(found, key=lambda node: node.rank)
+
+    def live(self) -> dict[Node, list[Term]]:
+        """For each head, the slots that may be read before they are written."""
+        effects = [self._exposed(node) for node in self.nodes]
+        numbered = list(dict.fromkeys(term for reads, _ in effects for term in reads))
+        bit = {term: 1 << index for index, term in enumerate(numbered)}
+        reads = [sum(bit[term] for term in read) for read, _ in effects]
+        kills = [sum(bit.get(term, 0) for term in written) for _, written in effects]
+        live, pending = [0] * len(self.nodes), dict.fromkeys(self.nodes)
+        while pending:
+            node, after = pending.popitem()[0], 0
+            for successor in node.successors:
+                after |= live[successor.rank]
+            before = reads[node.rank] | (after & ~kills[node.rank])
+            if before != live[node.rank]:
+                live[node.rank] = before
+                pending |= dict.fromkeys(node.predecessors)
+        return {
+            head: [numbered[i] for i, digit in enumerate(f"{live[head.rank]:b}"[::-1]) if digit == "1"]
+            for head in self.heads
+        }
+
+    def _exposed(self, node: Node) -> tuple[dict[Term, None], set[Term]]:
+        reads: dict[Term, None] = {}
+        written: set[Term] = set()
+        for step in (*node.steps, flow.Assume(node.condition)):
+            for slot in variables(*_operands(step)):
+                sources = variables(self.aliases[slot]) if slot in self.aliases else (slot,)
+                reads |= dict.fromkeys(source for source in sources if source not in written)
+            if (target := target_of(step)) is not None:
+                written.add(target)
+        return reads, written
+
+
+def _operands(step: Step) -> tuple[Term, ...]:
+    match step:
+        case flow.Set() | flow.Wrap():
+            return (step.value,)
+        case flow.Compute():
+            return step.left, step.right
+        case flow.Assume() | flow.Verify():
+            return (step.condition,)
+    return ()
+
+
+def target_of(step: Step) -> Term | None:
+    if isinstance(step, flow.Set | flow.Compute | flow.Wrap | flow.Havoc):
+        return step.target
+    return step.result if isinstance(step, Skip) else None

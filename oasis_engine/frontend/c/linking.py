@@ -1,0 +1,184 @@
+"""What functions do to each other: which calls are inlined, and what the others may change."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from oasis_engine.data.terms import Term
+from oasis_engine.frontend.c import flow
+from oasis_engine.frontend.c.flow import Graph
+from oasis_engine.frontend.c.scope import File, Routine
+
+MAX_INLINED = 2000
+"""The instructions that inlining may add to one function. Further calls are approximated."""
+_LOOP_WEIGHT = 100
+_CALL_WEIGHT = 10
+
+
+class Effects(NamedTuple):
+    """The static slots that code names and writes. If it `clobbers`, it may change all that is exposed."""
+
+    names: frozenset[Term] = frozenset()
+    writes: frozenset[Term] = frozenset()
+    clobbers: bool = False
+    wild: bool = False
+    """It may write any static slot."""
+
+
+UNKNOWN_EFFECTS = Effects(clobbers=True, wild=True)
+
+
+class Summary:
+    """What a graph does by itself."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.calls = [step for step in graph.instructions() if isinstance(step, flow.Invoke)]
+        self.size = sum(len(b.instructions) + _LOOP_WEIGHT * bool(b.head) for b in graph.blocks)
+        statics = frozenset(term for term, slot in graph.slots.items() if slot.kind == "static" and slot.type)
+        targets = {step.target for step in graph.instructions() if isinstance(step, flow.Set)}
+        clobbers = [step for step in graph.instructions() if isinstance(step, flow.Clobber)]
+        self.effects = Effects(
+            statics, statics & targets, bool(clobbers), any(c.everything for c in clobbers)
+        )
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A graph with, for each of its calls in turn, the plan to inline or else the effects to assume."""
+
+    graph: Graph
+    calls: tuple[Plan | Effects, ...]
+    size: int
+
+    def __hash__(self) -> int:
+        return hash((self.graph, self.size))
+
+
+class Exposure(NamedTuple):
+    """The static slots that a pointer may reach, that code elsewhere may change, and that ever change."""
+
+    pointed: frozenset[Term]
+    foreign: frozenset[Term]
+    written: frozenset[Term]
+
+
+class Links:
+    """`bodies` and `contracts` are by function. A function with an error has no body."""
+
+    def __init__(self, file: File, bodies: Mapping[str, Summary], contracts: Mapping[str, Summary]) -> None:
+        self._file, self._bodies = file, bodies
+        self.plans: dict[str, Plan] = {}
+        self._effects: dict[str, Effects] = {}
+        self._callers: dict[str, dict[str, None]] = defaultdict(dict)
+        self._approximated: set[str] = set()
+        self._contracts = contracts
+        callees = {name: [call.callee for call in body.calls] for name, body in bodies.items()}
+        for group in _components(callees):
+            effects = self._joint(group)
+            self._effects |= dict.fromkeys(group, effects)
+            self.plans |= {name: self._plan(name) for name in group}
+        self.referenced = {*file.referenced, *(name for b in bodies.values() for name in b.graph.referenced)}
+
+    def is_called(self, name: str) -> bool:
+        return name in self._callers or name in self._approximated
+
+    def callers(self, name: str) -> tuple[str, ...]:
+        """The functions that hold every call of this one, if there are such."""
+        hidden = name in self._approximated or name in self.referenced
+        return () if hidden else tuple(self._callers.get(name, ()))
+
+    def effects(self, name: str) -> Effects:
+        if name in self._effects:
+            return self._effects[name]
+        routine = self._file.names.get(name)
+        specified = name in self._contracts and isinstance(routine, Routine) and not routine.defined
+        return self._contracts[name].effects if specified else UNKNOWN_EFFECTS
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        graphs = [summary.graph for summary in (*self._bodies.values(), *self._contracts.values())]
+        statics = {term: slot for g in graphs for term, slot in g.slots.items() if slot.kind == "static"}
+        escaped = {*self._file.escaped, *(term for graph in graphs for term in graph.escaped)}
+        pointed = frozenset(term for term, slot in statics.items() if slot.external or term in escaped)
+        routines = [each for each in self._file.names.values() if isinstance(each, Routine) and each.defined]
+        # Code elsewhere can call back any function that it can name, or is given.
+        reachable = [
+            r.name for r in routines if r.name in self.referenced or not (r.static or r.name == "main")
+        ]
+        foreign = pointed.union(*(self._effects[name].writes for name in reachable if name in self._effects))
+        if any(routine.name not in self._bodies and not routine.asserts for routine in routines):
+            return Exposure(pointed, frozenset(statics), frozenset(statics))
+        written = pointed.union(*(effects.writes for effects in self._effects.values()))
+        wild = any(effects.wild for effects in self._effects.values())
+        return Exposure(pointed, foreign, frozenset(statics) if wild else written)
+
+    def depends_on_order(self, operands: list[list[Term | str]]) -> bool:
+        """Does a function that one operand calls write what another one names?"""
+        parts = [
+            _union(self.effects(n) if isinstance(n, str) else Effects(frozenset([n])) for n in names)
+            for names in operands
+            if names
+        ]
+        return any(
+            one.writes & other.names for one in parts if one.writes for other in parts if one is not other
+        )
+
+    def _joint(self, group: list[str]) -> Effects:
+        own = [self._bodies[name] for name in group]
+        called = {call.callee for body in own for call in body.calls}.difference(group)
+        return _union([*(body.effects for body in own), *map(self.effects, called)])
+
+    def _plan(self, name: str) -> Plan:
+        """The functions in a cycle with this one have no plan yet, so they are never inlined."""
+        body, added = self._bodies[name], 0
+        calls: list[Plan | Effects] = []
+        for call in body.calls:
+            plan = self.plans.get(call.callee)
+            if plan and added + plan.size + _CALL_WEIGHT <= MAX_INLINED:
+                self._callers[call.callee][name] = None
+            else:
+                self._approximated.add(call.callee)
+                plan = self._by_contract(call.callee)
+            added += plan.size + _CALL_WEIGHT if plan else 0
+            calls.append(plan or self.effects(call.callee))
+        return Plan(body.graph, tuple(calls), body.size + added)
+
+    def _by_contract(self, name: str) -> Plan | None:
+        contract = self._contracts.get(name)
+        return contract and Plan(contract.graph, (self.effects(name),) * len(contract.calls), contract.size)
+
+
+def _union(effects: Iterable[Effects]) -> Effects:
+    names, writes, clobbers, wild = zip(Effects(), *effects, strict=True)
+    return Effects(frozenset().union(*names), frozenset().union(*writes), any(clobbers), any(wild))
+
+
+def _components(edges: Mapping[str, list[str]]) -> list[list[str]]:
+    """The strongly connected components, each after those that it leads to (Tarjan)."""
+    low: dict[str, float] = {}
+    components: list[list[str]] = []
+    open_nodes: list[str] = []
+    stack = [("", -1, iter(edges))]
+    while stack:
+        node, index, rest = stack[-1]
+        successor = next(rest, None)
+        if successor is None:
+            stack.pop()
+            if stack and low[node] == index:
+                components.append(open_nodes[index:])
+                low |= dict.fromkeys(open_nodes[index:], float("inf"))
+                del open_nodes[index:]
+            elif stack:
+                low[stack[-1][0]] = min(low[stack[-1][0]], low[node])
+        elif successor in low:
+            low[node] = min(low.get(node, 0), low[successor])
+        elif successor in edges:
+            low[successor] = len(open_nodes)
+            stack.append((successor, len(open_nodes), iter(edges[successor])))
+            open_nodes.append(successor)
+    return components
