@@ -119,6 +119,9 @@ def is_zero(summands: Polynomial) -> Term:
         return eq(as_term(left), num(-offset))
     if not left:
         return eq(as_term(right), num(offset))
+    lone = [len(side) == 1 and all(len(p) == c == 1 for p, c in side.items()) for side in (left, right)]
+    if offset == 0 and lone[0] != lone[1] and degree(left | right) > 1:
+        return eq(*map(as_term, (left, right) if lone[0] else (right, left)))
     if offset > 0 or (offset == 0 and (len(right), not leads) > (len(left), leads)):
         left, right, offset = right, left, -offset
     return eq(as_term(left), add(as_term(right), num(-offset)))

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Generator
-from dataclasses import dataclass
+from contextlib import closing
+from dataclasses import dataclass, replace
 
 from oasis_engine.data.outcome import Task
 from oasis_engine.data.problem import Problem
 from oasis_engine.data.system import Invariants, Knowledge, Path, Proof, System
-from oasis_engine.data.terms import Term, and_, conjuncts, variables
+from oasis_engine.data.terms import Term, and_, conjuncts, constants, variables
 from oasis_engine.engine.portfolio import Claim, Race, cheaply, paper_alone, race
 from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
 from oasis_engine.smt.context import Smt
@@ -51,14 +52,30 @@ def attempt(
     exact = system_of(problem, [check])
     if found := (yield from _as_written(problem, check, smt)):
         return found
+
+    def simplified(forget: bool, overflow: bool) -> System:
+        return with_bounds(simplify(system_of(problem, [check], overflow), forget), problem, overflow)
+
+    def search(system: System) -> Attempt:
+        return _Relevance(task, system, smt, known, on_relevant).search()
+
     tried: list[System] = []
     for forget, overflow in ((True, False), (False, False), (False, True)):
-        lowered = system_of(problem, [check], overflow)
-        system = with_bounds(simplify(lowered, forget), problem, overflow)
+        system = simplified(forget, overflow)
         if system in tried:
             continue
         tried.append(system)
-        found = yield from _Relevance(task, system, smt, known, on_relevant).search()
+        with closing(search(system)) as running:
+            ended, found = yield from _cheap_part(running)
+            if not ended and len(tried) == 1 and _may_wrap(system):
+                # Where signed and unsigned values meet, it may take 2^32 steps to see an overflow.
+                with closing(search(simplified(False, True))) as bounded:
+                    _, found = yield from _cheap_part(bounded)
+                if found and not isinstance(found.answer, Path):
+                    return replace(found, overflow=True)
+            if not ended:
+                yield True
+                found = yield from running
         if found is None:
             return None
         if not isinstance(found.answer, Path):
@@ -66,6 +83,20 @@ def attempt(
         if path := follow(smt, exact, lift(system, found.answer)):
             return Found(found.prover, exact, lift(exact, path))
     return None
+
+
+def _cheap_part(search: Attempt) -> Generator[bool, None, tuple[bool, Found | None]]:
+    """Run until the dear provers are next. Says whether the search ended first, and with what."""
+    try:
+        while not next(search):
+            yield False
+    except StopIteration as stop:
+        return True, stop.value
+    return False, None
+
+
+def _may_wrap(system: System) -> bool:
+    return any(abs(number) >= 2**31 - 1 for number in constants(*system.terms))
 
 
 def _as_written(problem: Problem, check: int, smt: Smt) -> Attempt:

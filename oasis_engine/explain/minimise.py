@@ -30,13 +30,13 @@ from oasis_engine.explain.tidy import merged, tidy
 from oasis_engine.smt.algebra import linearised
 from oasis_engine.smt.context import OutOfTime, Smt
 from oasis_engine.smt.solver import WORK, Solver, Status
-from oasis_engine.smt.validity import has_products, satisfiable
+from oasis_engine.smt.validity import by_linear_queries, has_products, satisfiable
 
 Facts = list[list[Term]]
 """The conjuncts at each location."""
 
 _MOST_QUERIES = 400
-_UNSURE_COST = 40
+_UNSURE_COST = 25
 
 
 class _Spent(Exception):
@@ -156,14 +156,17 @@ class _Minimiser:
         breach = self._breach(chosen, edge)
         state = self._system.state(edge.source)
         if self._products and has_products(breach):
-            if self._keeps(chosen, edge):
+            status, values = by_linear_queries(self._smt, breach)
+            if status is Status.UNSAT or (status is Status.UNKNOWN and self._keeps(chosen, edge)):
                 return []
-            solver = Solver(self._smt, breach, work=WORK // 10)
-            if solver.check() is not Status.SAT:
-                solver = Solver(self._smt, *linearised(breach))
+            if status is Status.UNKNOWN:
+                solver = Solver(self._smt, breach, work=WORK // 20)
                 if solver.check() is not Status.SAT:
-                    return pool
-            values = solver.values(state)
+                    solver = Solver(self._smt, *linearised(breach))
+                    if solver.check() is not Status.SAT:
+                        return pool
+                values = solver.values(state)
+            values = {name: values.get(name, 0) for name in state}
         else:
             self._spend()
             with self._solver.scope(breach):
@@ -172,9 +175,9 @@ class _Minimiser:
                     self._known[breach] = status is Status.UNSAT
                     return [] if status is Status.UNSAT else pool
                 values = self._solver.values(state)
-        return next(
-            ([fact] for fact, truth in zip(pool, evaluate_all(pool, values), strict=True) if not truth), pool
-        )
+        broken = [fact for fact, truth in zip(pool, evaluate_all(pool, values), strict=True) if not truth]
+        # A model that reads products as variables may break nothing. Then an equation is the best guess.
+        return broken[:1] or [fact for fact in pool if fact.op is Op.EQ][:1] or pool
 
     def _try(self, location: int, old: Term, new: Term) -> bool:
         trial = list(self.facts)

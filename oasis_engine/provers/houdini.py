@@ -32,12 +32,13 @@ from oasis_engine.provers.machine import Machine
 from oasis_engine.smt.algebra import linearised
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK, Solver, Status
-from oasis_engine.smt.validity import has_products
+from oasis_engine.smt.validity import has_products, satisfiable
 
 _MOST_CONDITIONS = 40
 _MOST_PHASES = 12
 _MOST_SAMPLES = 150
 _MOST_FLAGS = 4
+_MOST_SINGLED_OUT = 16
 _LOOKAHEAD = 6
 
 Phases = Callable[[Features], list[Term]]
@@ -154,21 +155,28 @@ def _escape(
     """None if the edge keeps the target's candidates. Else weaken them, and give the state to blame."""
     goals = place.formulas()
     after = substitute_all(goals, dict(zip(system.state(edge.target), edge.updates, strict=True)))
-    query = [and_(before, not_(and_(*after))), *edge.updates, *after]
-    if query[0] is FALSE:
-        return None
+    claims = dict(zip(goals, after, strict=True))
     for exact in (True, False):
+        asked = {goal: claim for goal, claim in claims.items() if exact or not has_products(claim)}
+        query = [and_(before, not_(and_(*asked.values()))), *edge.updates, *asked.values()]
         formula, *terms = query if exact else linearised(*query)
         with solver.scope(formula):
-            status = solver.check()
-            if status is Status.UNSAT:
-                return None
+            status = Status.UNSAT if formula is FALSE else solver.check()
             if status is Status.SAT:
                 values = [solver.value(term) for term in terms[: len(edge.updates)]]
                 if not place.absorb(values):
                     # The state is no real one: a product was read as a variable, or a divisor is zero.
-                    pairs = zip(goals, terms[len(edge.updates) :], strict=True)
-                    place.refused.update([goal for goal, term in pairs if not solver.value(term)] or goals)
+                    pairs = zip(asked, terms[len(edge.updates) :], strict=True)
+                    place.refused.update([goal for goal, term in pairs if not solver.value(term)] or asked)
                 return values
-    place.refused.update(goals[len(goals) // 2 :])
-    return []
+        if status is Status.UNSAT:
+            claims = {goal: claim for goal, claim in claims.items() if goal not in asked}
+        if not claims:
+            return None
+    doubted = list(claims)[_MOST_SINGLED_OUT:] or [
+        goal
+        for goal, claim in claims.items()
+        if satisfiable(solver.smt, and_(before, not_(claim)), WORK // 5) is not Status.UNSAT
+    ]
+    place.refused.update(doubted)
+    return [] if doubted else None

@@ -10,8 +10,9 @@ from fractions import Fraction
 
 from flint import nmod_mat
 
+from oasis_engine.data.evaluate import compiled
 from oasis_engine.data.polynomial import Polynomial, is_zero, monomial
-from oasis_engine.data.problem import FAIL
+from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Knowledge, Search, System
 from oasis_engine.data.terms import Op, Sort, Term, and_, conjuncts
 from oasis_engine.provers import houdini
@@ -19,6 +20,7 @@ from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
 from oasis_engine.provers.machine import Machine
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK
+from oasis_engine.smt.validity import has_products
 
 _PRIME = 2**61 - 1
 _LARGEST_COEFFICIENT = 10**6
@@ -34,7 +36,7 @@ Exponents = tuple[int, ...]
 def search(system: System, knowledge: Knowledge, smt: Smt) -> Search:
     tried: list[list[list[Term]]] = []
     learned = False
-    for sampled in dict.fromkeys([_without_exits(system), system]):
+    for sampled in dict.fromkeys([_easily_started(_without_exits(system)), system]):
         samples = yield from _samples(sampled)
         spaces = [_Vanishing(names, points) for names, points in zip(system.locations, samples, strict=True)]
         for degree in range(1, _HIGHEST_DEGREE + 1):
@@ -72,12 +74,22 @@ def _without_exits(system: System) -> System:
     return System(system.locations, tuple(edges))
 
 
+def _easily_started(system: System) -> System:
+    """Without the nonlinear bounds on the inputs, which random values seldom meet."""
+
+    def loosened(guard: Term) -> Term:
+        return and_(*(fact for fact in conjuncts(guard) if fact.op is Op.EQ or not has_products(fact)))
+
+    edges = [replace(edge, guard=loosened(edge.guard)) if edge.source == ENTRY else edge for edge in system.edges]
+    return System(system.locations, tuple(edges))
+
+
 def _samples(system: System) -> Generator[None, None, list[list[Sequence[int]]]]:
     machine = Machine(System(system.locations, tuple(edge for edge in system.edges if edge.target != FAIL)))
     found: list[dict[Sequence[int], None]] = [{} for _ in system.locations]
     stale = 0
     for run in range(400):
-        machine.spread = (10, 30, 100, 400)[run % 4]
+        machine.spread = (10, 30, 100, 400, 4)[run % 5]
         count = sum(map(len, found))
         # Runs are short so that many inputs are seen, unless they all start alike.
         for index, _, values in machine.walk((8 + run % 16) * len(found) + 100 * stale):
@@ -87,7 +99,7 @@ def _samples(system: System) -> Generator[None, None, list[list[Sequence[int]]]]
             break
         if run % 20 == 19:
             yield
-    return [machine.random.sample(list(points), min(len(points), _SAMPLES)) for points in found]
+    return [machine.random.sample(list(points), len(points)) for points in found]
 
 
 class _Vanishing:
@@ -100,6 +112,7 @@ class _Vanishing:
     def __init__(self, names: Sequence[Term], points: list[Sequence[int]]) -> None:
         places = [i for i, name in enumerate(names) if name.sort is Sort.INT]
         self._names = [names[i] for i in places]
+        self._state, self._held_out, points = names, points[_SAMPLES:], points[:_SAMPLES]
         self._count = len(points)
         self._values = [[point[i] % _PRIME for point in points] for i in places]
         self._basis: dict[Exponents, list[int]] = {(): [1] * len(points)}
@@ -128,11 +141,16 @@ class _Vanishing:
                 pivots.append(product)
             elif len(self.equalities) < _MOST_EQUALITIES:
                 weights = {pivot: int(reduced[row, column]) for row, pivot in enumerate(pivots)}
-                if summands := self._exact(weights | {product: _PRIME - 1}):
+                summands = self._exact(weights | {product: _PRIME - 1})
+                if summands and self._holds_elsewhere(is_zero(summands)):
                     self.equalities.append(is_zero(summands))
         self._basis = {product: columns[product] for product in pivots}
         self._frontier = [product for product in pivots if product in fresh]
         return len(self.equalities) > before
+
+    def _holds_elsewhere(self, equality: Term) -> bool:
+        test = compiled(self._state, [equality])
+        return all(test(*point)[0] is not False for point in self._held_out)
 
     def _exact(self, weights: dict[Exponents, int]) -> Polynomial | None:
         fractions = {product: _fraction(weight) for product, weight in weights.items() if weight}

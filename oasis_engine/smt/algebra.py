@@ -1,18 +1,59 @@
-"""Help for z3 with products."""
+"""Help for z3 with products: linear formulas that keep all the models of nonlinear ones."""
 
 from __future__ import annotations
 
-from oasis_engine.data.polynomial import polynomial
-from oasis_engine.data.terms import BUILD, Op, Term, add, is_nonlinear, mul, num, subterms, var
+from collections.abc import Iterator
+from itertools import combinations, islice
+
+from oasis_engine.data.polynomial import Monomial, as_term, difference, graded, monomial, polynomial, times
+from oasis_engine.data.terms import (
+    BUILD,
+    DIVISIONS,
+    FALSE,
+    ONE,
+    TRUE,
+    ZERO,
+    Op,
+    Term,
+    add,
+    and_,
+    div,
+    eq,
+    implies,
+    is_comparison,
+    is_nonlinear,
+    le,
+    lt,
+    mod,
+    mul,
+    ne,
+    neg,
+    not_,
+    num,
+    or_,
+    quot,
+    rem,
+    sub,
+    substitute,
+    subterms,
+    var,
+)
+
+_MOST_SPLITS = 4
+_MOST_MULTIPLES = 60
+_MOST_ORDERINGS = 40
 
 
 def linearised(*roots: Term) -> list[Term]:
-    """Multiply out, and read each product as a variable of its own. A formula keeps all its models."""
+    """Multiply out, and read each product as a variable of its own."""
     image: dict[Term, Term] = {}
     opaque: dict[object, Term] = {}
 
     def named(key: object) -> Term:
         return opaque.setdefault(key, var(f"|product {len(opaque)}|"))
+
+    def summand(product: Monomial) -> Term:
+        return named(product) if len(product) > 1 else mul(*map(image.__getitem__, product))
 
     for term in subterms(*roots):
         if not is_nonlinear(term):
@@ -20,12 +61,86 @@ def linearised(*roots: Term) -> list[Term]:
         elif term.op is not Op.MUL or (term,) in (summands := polynomial(term)):
             image[term] = named(term)
         else:
-            image[term] = add(
-                *(
-                    mul(num(c), named(product))
-                    if len(product) > 1
-                    else mul(num(c), *map(image.__getitem__, product))
-                    for product, c in summands.items()
-                )
-            )
+            image[term] = add(*(mul(num(c), summand(product)) for product, c in summands.items()))
     return [image[root] for root in roots]
+
+
+def by_cases(formula: Term, depth: int = _MOST_SPLITS) -> Term:
+    """The same formula, with no choice left inside a product where a few splits can do that."""
+    products = [term for term in subterms(formula) if is_nonlinear(term)]
+    tests = [term.args[0] for term in subterms(*products) if term.op is Op.ITE]
+    if not tests or not depth:
+        return formula
+    test = tests[-1]
+    cases = ((test, TRUE), (not_(test), FALSE))
+    return or_(*(and_(side, by_cases(substitute(formula, {test: truth}), depth - 1)) for side, truth in cases))
+
+
+def with_laws(formula: Term) -> Term:
+    """The formula and instances of the laws of arithmetic that linearising it would lose."""
+    divisions = [term for term in subterms(formula) if term.op in DIVISIONS]
+    formula = and_(formula, *map(_division_law, divisions))
+    multiples = list(islice(_multiples(formula), _MOST_MULTIPLES))
+    return and_(formula, *multiples, *islice(_orderings(_monomials(formula)), _MOST_ORDERINGS))
+
+
+def _division_law(term: Term) -> Term:
+    dividend, divisor = term.args
+    truncates = term.op in (Op.QUOT, Op.REM)
+    whole, rest = (quot, rem) if truncates else (div, mod)
+    left = rest(dividend, divisor)
+    small = or_(*(and_(lt(left, size), lt(neg(size), left)) for size in (divisor, neg(divisor))))
+    sign = and_(implies(le(ZERO, dividend), le(ZERO, left)), implies(le(dividend, ZERO), le(left, ZERO)))
+    exact = eq(dividend, add(mul(divisor, whole(dividend, divisor)), left))
+    return implies(ne(divisor, ZERO), and_(exact, small, sign if truncates else le(ZERO, left)))
+
+
+def _monomials(formula: Term) -> list[Monomial]:
+    products = [term for term in subterms(formula) if term.op is Op.MUL and is_nonlinear(term)]
+    found = {product for term in products for product in polynomial(term) if len(product) > 1}
+    return sorted(found, key=graded)
+
+
+def _cofactor(product: Monomial, part: Monomial) -> Monomial | None:
+    rest = list(product)
+    for factor in part:
+        if factor not in rest:
+            return None
+        rest.remove(factor)
+    return tuple(rest)
+
+
+def _multiples(formula: Term) -> Iterator[Term]:
+    """`p == 0` implies `m * p == 0`. First come the multiples that bring in the fewest new products."""
+    known = set(products := _monomials(formula))
+    found = []
+    for equation in (term for term in subterms(formula) if term.op is Op.EQ and is_comparison(term)):
+        summands = difference(equation)
+        factors = (_cofactor(product, part) for product in products for part in summands if part)
+        for factor in dict.fromkeys(filter(None, factors)):
+            multiple = times(summands, {factor: 1})
+            new = sum(len(product) > 1 and product not in known for product in multiple)
+            found.append((new, equation, multiple))
+    for _, equation, multiple in sorted(found, key=lambda entry: entry[0]):
+        yield implies(equation, eq(as_term(multiple), ZERO))
+
+
+def _orderings(products: list[Monomial]) -> Iterator[Term]:
+    """Between integers, `u > v` puts `y * u` and `y * v` at least `y` apart."""
+    sharing: dict[Term, list[Term]] = {}
+    for product in reversed(products):
+        for factor in dict.fromkeys(product):
+            sharing.setdefault(factor, []).append(mul(*monomial(_cofactor(product, (factor,)) or ())))
+    pairs = [(factor, other, ZERO) for factor, others in sharing.items() for other in others]
+    pairs += [(factor, *pair) for factor, others in sharing.items() for pair in combinations(others, 2)]
+    for factor, one, other in pairs:
+        gap = sub(one, other)
+        scaled = mul(factor, gap)
+        yield and_(
+            implies(or_(eq(gap, ZERO), eq(factor, ZERO)), eq(scaled, ZERO)),
+            *(
+                implies(and_(le(ZERO, mul(a, factor)), le(ONE, mul(b, gap))), le(mul(a, factor), mul(a, b, scaled)))
+                for a in (ONE, neg(ONE))
+                for b in (ONE, neg(ONE))
+            ),
+        )

@@ -18,6 +18,9 @@ from oasis_engine.data.terms import ZERO, Op, Sort, Term, div, ite, le, mod, neg
 
 Native = Any
 
+# Spacer's newer way to project is exponential in deeply shared terms, and cannot be interrupted.
+z3.Z3_global_param_set("smt.qsat_use_qel", "false")
+
 _VARIADIC = {Op.ADD: z3.Z3_mk_add, Op.MUL: z3.Z3_mk_mul, Op.AND: z3.Z3_mk_and, Op.OR: z3.Z3_mk_or}
 _FIXED = {
     Op.DIV: z3.Z3_mk_div,

@@ -40,9 +40,8 @@ def functional(system: System) -> System:
 def sliced(system: System) -> System:
     """Without the edges and variables that no failure depends on. Origins stay as they are."""
     edges = [edge for edge in system.edges if edge.guard is not FALSE]
-    ahead = _connected(ENTRY, [(edge.source, edge.target) for edge in edges])
     behind = _connected(FAIL, [(edge.target, edge.source) for edge in edges])
-    system = System(system.locations, tuple(e for e in edges if e.source in ahead and e.target in behind))
+    system = System(system.locations, tuple(e for e in edges if e.target in behind))
     busy = System(system.locations, tuple(edge for edge in system.edges if not _idles(system, edge)))
     small = composed(busy, restrict(busy, _live(busy)))
     return sliced(small) if any(_idles(small, edge) for edge in small.edges) else small

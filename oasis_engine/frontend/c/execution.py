@@ -17,6 +17,7 @@ from oasis_engine.frontend.c.flow import Site, Slot
 from oasis_engine.frontend.c.heads import Heads, in_scope
 from oasis_engine.frontend.c.inlining import Inlined, Node, Skip, Step
 from oasis_engine.frontend.c.paths import Path, Paths
+from oasis_engine.frontend.c.types import Int
 
 MAX_STEPS = 400_000
 """The instructions that may be executed for one function."""
@@ -56,6 +57,7 @@ class Execution:
         self.paths = Paths(self._slots, state.get)
         self.written: list[Term] = []
         self._unread: set[Term] = set()
+        self._sums: dict[tuple[int, Int], tuple[Ranged, Ranged]] = {}
 
     def run(self, start: Node) -> dict[Node, list[Path]]:
         """The paths that arrive at each head."""
@@ -178,7 +180,17 @@ class Execution:
                 self.paths.assume(fits)
             self.paths.write(step.target, result.within(*between(step.target, type.low, type.high)[1:]))
         else:
-            self.paths.write(step.target, arithmetic.wrapped(result, type))
+            self.paths.write(step.target, self._wrapped(step, left, right, result))
+
+    def _wrapped(self, step: flow.Compute, left: Ranged, right: Ranged, result: Ranged) -> Ranged:
+        """A chain of unsigned sums wraps once, at its end."""
+        if step.operator in ("+", "-"):
+            left, right = (self._sums.get((id(side), step.type), (side,))[0] for side in (left, right))
+            result = arithmetic.operate(step.operator, left, right, step.type) or result
+        value = arithmetic.wrapped(result, step.type)
+        if step.operator in ("+", "-"):
+            self._sums[id(value), step.type] = result, value
+        return value
 
     def _verify(self, step: flow.Verify, key: CheckKey) -> None:
         assumed = self._setting.assumes(key[0], step)

@@ -65,7 +65,8 @@ class _Suffix:
 
 
 class Paths:
-    """Maps each slot to its value, and some values to their range, on the `current` path.
+    """Maps each slot to its value, some values to their range, and the tests passed to true, on the
+    `current` path.
 
     `initial` gives a slot's value at the root, or None if it has none there.
     """
@@ -74,9 +75,16 @@ class Paths:
         self.current = Path()
         self._slots, self._initial = slots, initial
         self._known: dict[Term, Ranged] = {}
+        # By identity: an equal value on another path may have cases with other ranges.
+        self._cases: dict[int, tuple[Ranged, Term, Ranged, Ranged]] = {}
 
     def read(self, slot: Term) -> Ranged | None:
         value = self._known.get(slot) or self._initial(self._slots[slot])
+        while value and id(value) in self._cases:
+            _, test, then, otherwise = self._cases[id(value)]
+            if test not in self._known and not_(test) not in self._known:
+                break
+            value = then if test in self._known else otherwise
         return value and _narrowed(value, self._known)
 
     def write(self, key: Term, value: Ranged) -> None:
@@ -109,6 +117,7 @@ class Paths:
         """Go on with the runs on which `condition` holds."""
         if condition is not TRUE:
             self.current = self.current.child(condition, TRUE, _HALF)
+            self.write(condition, Ranged(TRUE))
             for part in conjuncts(condition):
                 self._learn(part)
 
@@ -174,9 +183,10 @@ class Paths:
                 if before is None:
                     continue  # It is out of scope, or only a range that one side knows.
                 then, otherwise = then or before, otherwise or before
-            merged.changes[key] = either(
-                selector, _narrowed(then, one.changes), _narrowed(otherwise, other.changes)
-            )
+            then, otherwise = _narrowed(then, one.changes), _narrowed(otherwise, other.changes)
+            merged.changes[key] = value = either(selector, then, otherwise)
+            if value.term not in (then.term, otherwise.term) and value.term.sort is Sort.INT:
+                self._cases[id(value)] = value, selector, then, otherwise
         return merged
 
 
