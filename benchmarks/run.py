@@ -39,7 +39,9 @@ class Row(NamedTuple):
     stray: bool = False
 
 
-def ours(session: Session, name: str, case: sets.Case, options: Options, arguments: argparse.Namespace) -> Row:
+def ours(
+    session: Session, name: str, case: sets.Case, options: Options, arguments: argparse.Namespace
+) -> Row:
     result = session.check_file(case.path, options)
     row = Row(name, str(case.path), "oasis", result.verdict, result.seconds)
     provers = sorted({check.prover for check in result.checks if check.prover})
@@ -108,7 +110,9 @@ def main() -> int:
     with Session(remember=False) as session:
         session.check_text("i = 0; while (i < 9) i++; assert(i == 9);", "loop", Options(engine="oasis"))
         for name in arguments.sets:
-            chosen = [c for c in sets.cases(arguments.shared, name) if re.search(arguments.match, str(c.path))]
+            chosen = [
+                c for c in sets.cases(arguments.shared, name) if re.search(arguments.match, str(c.path))
+            ]
             for case in chosen[:: arguments.every]:
                 rows.append(row := ours(session, name, case, options, arguments))
                 doubtful = row.wrong or row.stray or row.judged not in ("", "valid")

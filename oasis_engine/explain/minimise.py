@@ -118,7 +118,7 @@ class _Minimiser:
         if formula is not FALSE and formula not in self._known:
             self._spend()
             if self._products and has_products(formula):
-                status = satisfiable(self._smt, formula, WORK // 5)
+                status = satisfiable(self._smt, formula)
             else:
                 with self._solver.scope(formula):
                     status = self._solver.check()

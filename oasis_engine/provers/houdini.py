@@ -100,12 +100,12 @@ class _Candidates:
         self._phases = [(guard, Hull(self._templates)) for guard in guards]
         self.refused: set[Term] = set()
 
-    def absorb(self, values: Sequence[Value], widen: bool = True) -> bool:
+    def absorb(self, values: Sequence[Value], widen: bool = True, exact: bool = True) -> bool:
         point = self._templates.point(values)
         hulls = [
             hull for (_, hull), inside in zip(self._phases, point.truths, strict=False) if inside is True
         ]
-        return sum(hull.absorb(point, widen) for hull in (self._whole, *hulls)) > 0
+        return sum(hull.absorb(point, widen, exact) for hull in (self._whole, *hulls)) > 0
 
     def formulas(self) -> list[Term]:
         everywhere = dict.fromkeys(self._whole.facts(self._congruences))
@@ -164,11 +164,11 @@ def _escape(
             status = Status.UNSAT if formula is FALSE else solver.check()
             if status is Status.SAT:
                 values = [solver.value(term) for term in terms[: len(edge.updates)]]
-                if not place.absorb(values):
+                if not place.absorb(values, exact=exact):
                     # The state is no real one: a product was read as a variable, or a divisor is zero.
                     pairs = zip(asked, terms[len(edge.updates) :], strict=True)
                     place.refused.update([goal for goal, term in pairs if not solver.value(term)] or asked)
-                return values
+                return values if exact else []
         if status is Status.UNSAT:
             claims = {goal: claim for goal, claim in claims.items() if goal not in asked}
         if not claims:

@@ -7,6 +7,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from oasis_engine.data.evaluate import compiled
 from oasis_engine.data.polynomial import (
@@ -20,6 +21,7 @@ from oasis_engine.data.polynomial import (
     without_constant,
 )
 from oasis_engine.data.terms import FALSE, Sort, Term, Value, eq, is_comparison, mod, num
+from oasis_engine.smt.validity import has_products
 
 _MOST_PAIRED = 10
 _LARGEST_MODULUS = 1000
@@ -32,7 +34,7 @@ class Point:
     """A state as `Templates` sees it."""
 
     numbers: list[int]
-    measures: Sequence[object]
+    measures: Sequence[Any]
     truths: Sequence[object]
 
 
@@ -59,12 +61,23 @@ class Templates:
                 limits = self.own_thresholds.setdefault(as_term(scaled(sums[-1], sign)), [])
                 limits += [-sign * summands.get((), 0) + d for d in (-2, -1, 0, 1, 2)]
         self.measures = {as_term(signed): signed for each in sums for signed in (each, scaled(each, -1))}
+        self._nonlinear = list(map(has_products, self.measures)), list(map(has_products, formulas))
         self._places = [i for i, name in enumerate(state) if name.sort is Sort.INT]
         self._measure = compiled(state, [*self.measures, *formulas])
 
     def point(self, values: Sequence[Value]) -> Point:
         found, count = self._measure(*values), len(self.measures)
         return Point([values[i] for i in self._places], found[:count], found[count:])
+
+    def linear_part(self, point: Point, other: Point) -> Point:
+        """The point, with `other`'s values for all that has a product in it."""
+        measures, truths = (
+            [theirs if nonlinear else own for own, theirs, nonlinear in zip(*columns, strict=True)]
+            for columns in zip(
+                (point.measures, point.truths), (other.measures, other.truths), self._nonlinear, strict=True
+            )
+        )
+        return Point(point.numbers, measures, truths)
 
     def threshold(self, measure: Term, value: int, climbs: int) -> int | None:
         """The next bound to try once `value` has broken `climbs` earlier ones."""
@@ -86,11 +99,16 @@ class Hull:
         self._truths: list[int] = []
         self._facts: list[Term] | None = None
 
-    def absorb(self, point: Point, widen: bool) -> bool:
-        """Says whether the hull grew. With `widen`, a broken bound jumps to the next threshold."""
+    def absorb(self, point: Point, widen: bool, exact: bool = True) -> bool:
+        """Says whether the hull grew. With `widen`, a broken bound jumps to the next threshold.
+
+        A point that is not `exact` was found with products left free, and says nothing about those.
+        """
         if self.first is None:
             self._start(point)
             return True
+        if not exact:
+            point = self.templates.linear_part(point, self.first)
         truths = [i for i in self._truths if point.truths[i] is True]
         grew = [len(truths) < len(self._truths), self._span(point), self._relax(point, widen)]
         self._truths = truths
@@ -131,7 +149,7 @@ class Hull:
 
     def _relax(self, point: Point, widen: bool) -> bool:
         measures = point.measures
-        broken = [i for i, bound in self.bounds.items() if (measures[i] <= bound) is not True]  # type: ignore[operator]
+        broken = [i for i, bound in self.bounds.items() if (measures[i] <= bound) is not True]
         terms = list(self.templates.measures) if broken and widen else []
         for i in broken:
             value = measures[i]

@@ -80,7 +80,9 @@ def _easily_started(system: System) -> System:
     def loosened(guard: Term) -> Term:
         return and_(*(fact for fact in conjuncts(guard) if fact.op is Op.EQ or not has_products(fact)))
 
-    edges = [replace(edge, guard=loosened(edge.guard)) if edge.source == ENTRY else edge for edge in system.edges]
+    edges = [
+        replace(edge, guard=loosened(edge.guard)) if edge.source == ENTRY else edge for edge in system.edges
+    ]
     return System(system.locations, tuple(edges))
 
 

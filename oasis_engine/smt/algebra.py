@@ -73,7 +73,9 @@ def by_cases(formula: Term, depth: int = _MOST_SPLITS) -> Term:
         return formula
     test = tests[-1]
     cases = ((test, TRUE), (not_(test), FALSE))
-    return or_(*(and_(side, by_cases(substitute(formula, {test: truth}), depth - 1)) for side, truth in cases))
+    return or_(
+        *(and_(side, by_cases(substitute(formula, {test: truth}), depth - 1)) for side, truth in cases)
+    )
 
 
 def with_laws(formula: Term) -> Term:
@@ -139,7 +141,10 @@ def _orderings(products: list[Monomial]) -> Iterator[Term]:
         yield and_(
             implies(or_(eq(gap, ZERO), eq(factor, ZERO)), eq(scaled, ZERO)),
             *(
-                implies(and_(le(ZERO, mul(a, factor)), le(ONE, mul(b, gap))), le(mul(a, factor), mul(a, b, scaled)))
+                implies(
+                    and_(le(ZERO, mul(a, factor)), le(ONE, mul(b, gap))),
+                    le(mul(a, factor), mul(a, b, scaled)),
+                )
                 for a in (ONE, neg(ONE))
                 for b in (ONE, neg(ONE))
             ),

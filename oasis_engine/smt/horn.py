@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from z3 import z3consts as kinds
@@ -47,6 +48,7 @@ _OPTIONS = {
     "xform.compress_unbound": False,
     "datalog.subsumption": False,
 }
+_LARGEST_COPY = 8
 
 
 class _Unreadable(Exception):
@@ -121,7 +123,7 @@ class HornQuery:
         smt, edge, context = self._smt, self._system.edges[index], self._smt.native
         before = self._system.state(edge.source)
         after = [var(f"next|{name.name}", name.sort) for name in self._system.state(edge.target)]
-        step = and_(holding_at(facts, edge.source), edge.guard, *map(eq, after, edge.updates))
+        step = _flattened(and_(holding_at(facts, edge.source), edge.guard, *map(eq, after, edge.updates)))
         body = smt.translate(step)
         if edge.source != ENTRY:
             body = z3.Z3_mk_and(context, 2, array([self._holds(edge.source, before), body]))
@@ -152,3 +154,20 @@ class HornQuery:
             return known[node.value]
 
         return read(z3.Z3_fixedpoint_get_cover_delta(context, self._engine, -1, self._predicates[place]))
+
+
+def _flattened(formula: Term) -> Term:
+    """With a name for each large subterm that is shared. Spacer is several times faster so."""
+    parts = terms.subterms(formula)
+    uses = Counter(arg for part in parts for arg in part.args)
+    image: dict[Term, Term] = {}
+    sizes: dict[Term, int] = {}
+    definitions = []
+    for part in parts:
+        image[part] = terms.BUILD[part.op](*(image[arg] for arg in part.args)) if part.args else part
+        sizes[part] = 1 + sum(sizes[arg] for arg in part.args)
+        if uses[part] > 1 and sizes[part] > _LARGEST_COPY:
+            name = var(f"shared|{len(definitions)}", part.sort)
+            definitions.append(eq(name, image[part]))
+            image[part], sizes[part] = name, 1
+    return and_(*definitions, image[formula])

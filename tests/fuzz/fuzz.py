@@ -49,7 +49,10 @@ def sygus(text):
 
 
 def main():
-    target, corpus = {"c": c, "preprocessor": preprocessor, "sygus": sygus}[sys.argv.pop(1)], Path(sys.argv[1])
+    target, corpus = (
+        {"c": c, "preprocessor": preprocessor, "sygus": sygus}[sys.argv.pop(1)],
+        Path(sys.argv[1]),
+    )
     corpus.mkdir(parents=True, exist_ok=True)
     for seed in (*(HERE.parents[1] / "examples").rglob("*.*"), *HERE.glob("seed*")):
         if (seed.suffix == ".sl") == (target is sygus):
