@@ -11,7 +11,7 @@ from typing import Any
 
 from oasis_engine.data.evaluate import Unknown, compiled
 from oasis_engine.data.outcome import Proved, Reading, Undecided, Violated, Visit
-from oasis_engine.data.problem import ENTRY, FAIL, Problem, Transition, within
+from oasis_engine.data.problem import ENTRY, FAIL, Input, Problem, Transition, Variable, within
 from oasis_engine.data.system import Invariants, Move, Path, holding_at
 from oasis_engine.data.terms import (
     Term,
@@ -52,7 +52,7 @@ def _keeps(problem: Problem, invariants: Invariants, step: Transition, smt: Smt)
     before = and_(holding_at(invariants, step.source), step.guard)
     assigned = dict(zip(_state(problem, step.target), step.updates, strict=True))
     after = substitute(holding_at(invariants, step.target), assigned)
-    typed = [
+    typed: list[Variable | Input] = [
         *(problem.locations[step.source].variables if step.source != ENTRY else ()),
         *(entry for entry in problem.inputs if entry.source == step.source),
     ]

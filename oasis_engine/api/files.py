@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from functools import partial
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -42,13 +43,17 @@ def sources_in(folder: str) -> list[str]:
     """In a fixed order, without hidden files and folders. A folder that cannot be listed is itself
     listed, so that it gets its error."""
     found: list[str] = []
-    for parent, folders, names in os.walk(folder, onerror=lambda error: found.append(error.filename)):
+    for parent, folders, names in os.walk(folder, onerror=partial(_list_anyway, found)):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         ours = [name for name in names if _extension(name) in _SOURCES and not name.startswith(".")]
         paths = [os.path.join(parent, name) for name in sorted(ours)]
         # Opening a named pipe would wait for ever.
         found += [path for path in paths if os.path.isfile(path) or not os.path.exists(path)]
     return found
+
+
+def _list_anyway(found: list[str], error: OSError) -> None:
+    found.append(error.filename)
 
 
 def _extension(path: str) -> str:

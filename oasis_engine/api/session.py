@@ -47,9 +47,9 @@ class Session:
     """Checks up to `workers` texts at once, for any thread. Close it, or use it in a `with`.
 
     Unless `remember` is off, a function that was solved before is not solved again. With `preload`,
-    workers start at once and load all that they may need while they are idle. `on_replaced` is told of each worker
-    that crashed, hung or grew too large. Callbacks run on the session's own threads. `started` are
-    workers that the command line launched before it loaded this module.
+    workers start at once and load all that they may need while they are idle. `on_replaced` is told of
+    each worker that crashed, hung or grew too large. Callbacks run on the session's own threads.
+    `started` are workers that the command line launched before it loaded this module.
     """
 
     def __init__(

@@ -58,7 +58,7 @@ def totals(verdicts: Counter[str], seconds: float, paint: Paint) -> str:
 
 
 def _tally(result: Result) -> str:
-    statuses = Counter(check.status for check in result.checks)
+    statuses = Counter[str](check.status for check in result.checks)
     labels = {"proved": "proved", "violated": "violated", "unknown": "undecided"}
     parts = [f"{count(statuses[key], 'check')} {label}" for key, label in labels.items() if statuses[key]]
     return ", ".join([count(len(result.errors), "error")] * bool(result.errors) + parts) or "nothing to prove"

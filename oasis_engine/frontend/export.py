@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from oasis_engine.data.problem import ENTRY, FAIL, Problem, Transition, within
 from oasis_engine.data.terms import (
@@ -28,6 +29,43 @@ from oasis_engine.data.terms import (
 from oasis_engine.frontend.notation.sygus import is_free, parameter_list, show_smt, symbol
 
 _PARTS = ("inv", "pre", "trans", "post")
+
+
+def joined(problems: Sequence[Problem]) -> Problem:
+    """One problem whose runs are those of any of these."""
+    whole = problems[0]
+    for part in problems[1:]:
+        shift = len(whole.locations)
+        # Inputs of different problems that leave the start must not share their bounds.
+        renamed = {read.term: var(f"{part.name}.{read.term.name}", read.term.sort) for read in part.inputs}
+        steps = [_moved(step, shift, renamed) for step in part.transitions]
+        checks = [
+            replace(check, failures=tuple(_moved(step, shift, renamed) for step in check.failures))
+            for check in part.checks
+        ]
+        inputs = [
+            replace(read, term=renamed[read.term], source=_shifted(read.source, shift))
+            for read in part.inputs
+        ]
+        whole = Problem(
+            whole.name,
+            whole.locations + part.locations,
+            (*whole.transitions, *steps),
+            (*whole.checks, *checks),
+            (*whole.inputs, *inputs),
+        )
+    return whole
+
+
+def _shifted(place: int, shift: int) -> int:
+    return place + shift if place >= 0 else place
+
+
+def _moved(step: Transition, shift: int, renamed: dict[Term, Term]) -> Transition:
+    guard, assumed, *updates = substitute_all((step.guard, step.assumed, *step.updates), renamed)
+    return Transition(
+        _shifted(step.source, shift), _shifted(step.target, shift), guard, tuple(updates), assumed
+    )
 
 
 def to_sygus(problem: Problem) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass, replace
 
 from oasis_engine.data.evaluate import evaluate_all
@@ -27,9 +27,14 @@ from oasis_engine.paper.positives import Positives
 
 Finding = Generator[None, None, Term | None]
 
+_HEAVIEST = 1000
+_MOST_GUARDS = 30
+
 
 @dataclass
 class Vocabulary:
+    """What features are made of. `wide_columns` are tried only where the plain ones fail."""
+
     columns: list[Term]
     wide_columns: list[Term]
     conditions: list[Term]
@@ -47,13 +52,14 @@ class Conflict:
         by_mask: dict[int, Term] = {}
         truths = [evaluate_all(words.conditions, negative) for negative in negatives]
         for condition, *values in zip(words.conditions, *truths, strict=True):
-            if all(value is False for value in values) and (mask := positives.mask(condition)):
-                if mask not in by_mask or self.price(condition) < self.price(by_mask[mask]):
-                    by_mask[mask] = condition
+            mask = positives.mask(condition) if all(value is False for value in values) else 0
+            if mask and (mask not in by_mask or self.price(condition) < self.price(by_mask[mask])):
+                by_mask[mask] = condition
         self.conditions = {condition: mask for mask, condition in by_mask.items()}
         near = {sign * c + d for c in words.constants for sign in (1, -1) for d in (-1, 0, 1)}
         self.near = tuple(sorted(near))
         self.far = 2 * max(near) + 10
+        self.heaviest = min(self.far, _HEAVIEST)
 
     def _known(self, terms: list[Term]) -> list[Term]:
         values = [evaluate_all(terms, negative) for negative in self.negatives]
@@ -66,10 +72,12 @@ class Conflict:
         return [tuple(evaluate_all(columns, negative)) for negative in self.negatives]
 
     def condition(self) -> Finding:
+        """One of the program's own."""
         yield from ()
         return next((c for c, mask in self.conditions.items() if mask == self.positives.everyone), None)
 
     def equation(self, guarded: bool, wide: bool = False) -> Finding:
+        """If `guarded`, it need only hold of the positives that some condition leaves uncovered."""
         columns = self.wide_columns if wide else self.columns
         if not columns or (wide and columns == self.columns):
             return None
@@ -78,7 +86,7 @@ class Conflict:
             sorted(self.conditions.items(), key=lambda pair: pair[1].bit_count()) if guarded else [(FALSE, 0)]
         )
         negatives = self._rows(columns)
-        for guard, mask in guards[:30]:
+        for guard, mask in guards[:_MOST_GUARDS]:
             group = list(dict.fromkeys(row for i, row in enumerate(rows) if not mask >> i & 1))
             if not group:
                 continue
@@ -88,7 +96,7 @@ class Conflict:
             offsets = [hull.offset(row) for row in negatives]
             if not all(map(any, offsets)):
                 continue
-            shape = Shape(weight=min(self.far, 1000), bounds=0, equality=True)
+            shape = Shape(weight=self.heaviest, bounds=0, equality=True)
             found = yield from self.learn(
                 Question(hull.directions, offsets, list(map(self.price, columns)), shape)
             )
@@ -98,10 +106,9 @@ class Conflict:
                 return or_(guard, is_zero(_slack(Atom(weights, bound), columns)))
         return None
 
-    def inequality(self, shape: Shape, free: bool = False, wide: bool = False) -> Finding:
-        columns = self.wide_columns if wide else self.columns
-        if wide and columns == self.columns:
-            return None
+    def inequality(self, shape: Shape, free: bool = False) -> Finding:
+        """Its bound is near a constant of the program, unless it is `free`: a free one climbs for ever."""
+        columns = self.columns
         shape = replace(shape, bounds=self.far * min(shape.weight, 4) if free else self.near)
         rows = self.positives.rows(columns)
         offered = list(self.conditions) if shape.conditions else []
@@ -112,9 +119,11 @@ class Conflict:
             rows = list(dict.fromkeys(rows))
         prices = list(map(self.price, columns))
         found = yield from self.learn(Question(rows, self._rows(columns), prices, shape, conditions))
-        return found and or_(*(offered[i] for i in found.conditions), formula(found, columns))
+        return or_(*(offered[i] for i in found.conditions), formula(found, columns)) if found else None
 
     def combination(self) -> Finding:
+        """Learn features for the conflict group, the positives that no feature tells from the negatives
+        yet. Then cover the positives with as few features as a greedy choice needs."""
         features = dict(self.conditions)
         covered = 0
         for mask in features.values():
@@ -164,33 +173,3 @@ def _inequality(atom: Atom, columns: Sequence[Term]) -> Term:
 def formula(classifier: Classifier, columns: Sequence[Term]) -> Term:
     cnf = and_(*(or_(*(_inequality(atom, columns) for atom in clause)) for clause in classifier.clauses))
     return not_(cnf) if classifier.negated else cnf
-
-
-STAGES: dict[str, Callable[[Conflict], Finding]] = {
-    "c": lambda c: c.condition(),
-    "e": lambda c: c.equation(False),
-    "E": lambda c: c.equation(True),
-    "m": lambda c: c.equation(False, True),
-    "M": lambda c: c.equation(True, True),
-    "a": lambda c: c.inequality(Shape()),
-    "A": lambda c: c.inequality(Shape(conditions=1)),
-    "B": lambda c: c.inequality(Shape(conditions=2, weight=2)),
-    "f": lambda c: c.inequality(Shape(), free=True),
-    "F": lambda c: c.inequality(Shape(conditions=1, weight=2), free=True),
-    "v": lambda c: c.inequality(Shape(weight=3)),
-    "w": lambda c: c.inequality(Shape(weight=min(c.far, 1000))),
-    "W": lambda c: c.inequality(Shape(weight=min(c.far, 1000)), free=True),
-    "p": lambda c: c.inequality(Shape(), wide=True),
-    "d": lambda c: c.inequality(Shape(disjuncts=2)),
-    "z": lambda c: c.combination(),
-}
-
-
-def exclude(conflict: Conflict, plan: str) -> Finding:
-    if not len(conflict.positives):
-        return FALSE
-    for stage in plan:
-        if (clause := (yield from STAGES[stage](conflict))) is not None:
-            conflict.stage = stage
-            return clause
-    return None

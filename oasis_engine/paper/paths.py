@@ -5,22 +5,19 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Generator
 
-from oasis_engine.data.evaluate import evaluate
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Valuation
 from oasis_engine.data.terms import (
     TRUE,
     Term,
     and_,
-    constant,
-    is_nonlinear,
     substitute,
-    subterms,
     var,
-    variables,
 )
 from oasis_engine.paper.runs import Machine, Step
-from oasis_engine.smt.solver import Solver, Status
+from oasis_engine.smt.context import Smt
+from oasis_engine.smt.solver import WORK, Status
+from oasis_engine.smt.validity import by_linear_queries
 
 Edges = tuple[int, ...]
 
@@ -32,8 +29,8 @@ def _copy(name: Term, position: int) -> Term:
 class Paths:
     """Paths from ENTRY if `forward`, or else paths to FAIL. An unsatisfiable one is tried once."""
 
-    def __init__(self, machine: Machine, solver: Solver, forward: bool) -> None:
-        self._machine, self._solver, self._forward = machine, solver, forward
+    def __init__(self, machine: Machine, smt: Smt, forward: bool) -> None:
+        self._machine, self._smt, self._forward = machine, smt, forward
         self._found: list[Edges] = []
         self._waiting = deque(self._extensions((), ENTRY if forward else FAIL))
 
@@ -41,11 +38,14 @@ class Paths:
         """The path of this rank, or None if there are fewer."""
         while len(self._found) <= number and self._waiting:
             path = self._waiting.popleft()
-            if linear_model(self._solver, self.precondition(path, TRUE))[0] is not Status.UNSAT:
+            if self.solve(self.precondition(path, TRUE))[0] is not Status.UNSAT:
                 self._found.append(path)
                 self._waiting += self._extensions(path, self.location(path))
             yield
         return self._found[number] if number < len(self._found) else None
+
+    def solve(self, formula: Term) -> tuple[Status, Valuation]:
+        return by_linear_queries(self._smt, formula, WORK // 3)
 
     def location(self, path: Edges) -> int:
         """Where the path's open end is."""
@@ -75,20 +75,3 @@ class Paths:
         if self._forward:
             return [(*path, index) for index, edge in edges if edge.source == location]
         return [(index, *path) for index, edge in edges if edge.target == location and edge.source != ENTRY]
-
-
-def linear_model(solver: Solver, formula: Term) -> tuple[Status, Valuation]:
-    """Solve without showing the solver a product: first with products left free, then with factors fixed."""
-    products = [term for term in subterms(formula) if is_nonlinear(term)]
-    names = variables(formula)
-    with solver.scope(substitute(formula, {term: var(f"product|{i}") for i, term in enumerate(products)})):
-        if (status := solver.check()) is not Status.SAT:
-            return status, {}
-        model = solver.values(names)
-    if products and not evaluate(formula, model):
-        factors = {name: model[name] for name in variables(*products)}
-        with solver.scope(substitute(formula, {n: constant(value, n.sort) for n, value in factors.items()})):
-            if solver.check() is not Status.SAT:
-                return Status.UNKNOWN, {}
-            model = solver.values(names) | factors
-    return (Status.SAT, model) if evaluate(formula, model) else (Status.UNKNOWN, {})

@@ -14,13 +14,14 @@ from oasis_engine.data.terms import Term, and_, not_, variables
 from oasis_engine.paper import suggestions
 from oasis_engine.paper.classifier import Learner
 from oasis_engine.paper.dependence import Dependence
-from oasis_engine.paper.features import Conflict, Vocabulary, exclude
+from oasis_engine.paper.features import Conflict, Vocabulary
 from oasis_engine.paper.partial import generalise
-from oasis_engine.paper.paths import Edges, Paths, linear_model
+from oasis_engine.paper.paths import Edges, Paths
+from oasis_engine.paper.plans import SPARSE, exclude
 from oasis_engine.paper.positives import Positives
 from oasis_engine.paper.sampler import Sampler, Work
 from oasis_engine.smt.context import Smt
-from oasis_engine.smt.solver import WORK, Solver, Status
+from oasis_engine.smt.solver import Status
 
 Classifying = Generator[None, None, list[Term]]
 Classify = Callable[[int, Positives, list[Valuation], list[Term]], Classifying]
@@ -30,11 +31,13 @@ Classify = Callable[[int, Positives, list[Valuation], list[Term]], Classifying]
 class SparseClassifier:
     """A CNF that grows by one learned clause for each negative that it still lets in."""
 
-    def __init__(self, system: System, dependence: Dependence, learn: Learner) -> None:
-        self._system, self._dependence, self._learn = system, dependence, learn
+    def __init__(self, system: System, learn: Learner) -> None:
+        self._system, self._dependence, self._learn = system, Dependence(system), learn
         self._words: dict[int, Vocabulary] = {}
 
-    def __call__(self, location, positives, negatives, earlier) -> Classifying:
+    def __call__(
+        self, location: int, positives: Positives, negatives: list[Valuation], earlier: list[Term]
+    ) -> Classifying:
         system = self._system
         if location not in self._words:
             self._words[location] = Vocabulary(
@@ -51,10 +54,7 @@ class SparseClassifier:
                 continue
             used = set(variables(*clauses))
             words.prices = {name: 0 if name in used else self._dependence.price(name) for name in negative}
-            clause = yield from exclude(Conflict(self._learn, words, positives, [negative]), "Bed")
-            from oasis_engine.paper.relinfer import log
-
-            log("classify", negative, clause)
+            clause = yield from exclude(Conflict(self._learn, words, positives, [negative]), SPARSE)
             if clause is None:
                 negatives.remove(negative)
             else:
@@ -69,9 +69,8 @@ class Relevance:
         self.negatives: list[list[Valuation]] = [[] for _ in system.locations]
         self.classifier: list[list[Term]] = [[] for _ in system.locations]
         self.variables: set[Term] = set()
-        self._solver = Solver(smt, work=WORK // 3)
-        self._forward = Paths(self.sampler.machine, self._solver, forward=True)
-        self._backward = Paths(self.sampler.machine, self._solver, forward=False)
+        self._forward = Paths(self.sampler.machine, smt, forward=True)
+        self._backward = Paths(self.sampler.machine, smt, forward=False)
         self._asked: set[tuple[Edges, Term]] = set()
 
     def refine(self, paths: int) -> Work:
@@ -103,9 +102,7 @@ class Relevance:
     def _find_positive(self, path: Edges, location: int, claim: Term) -> bool:
         """FindPosCounterExample: a reachable state that the classifier leaves out."""
         paths = self._forward
-        status, model = linear_model(
-            self._solver, paths.precondition(path, and_() if location == FAIL else not_(claim))
-        )
+        status, model = paths.solve(paths.precondition(path, and_() if location == FAIL else not_(claim)))
         visit = self.sampler.machine.replay(paths.steps(path, model)) if status is Status.SAT else None
         if visit:
             self.sampler.record(visit)
@@ -114,7 +111,7 @@ class Relevance:
     def _find_negative(self, path: Edges, location: int, claim: Term) -> bool:
         """FindNegCounterExample: a bad state that the classifier lets in."""
         bad = self._backward.precondition(path, and_())
-        status, model = linear_model(self._solver, and_(bad, claim))
+        status, model = self._backward.solve(and_(bad, claim))
         if status is not Status.SAT:
             return False
         negative = generalise(bad, model, self.system.state(location))

@@ -111,7 +111,11 @@ class Sampler:
                 if (after := take(visit, self._draw(index))) and after[:2] != visit[:2]:
                     return after
         for index in onward:
-            if self._tested[index] and (step := self._solve(visit, index)) and (after := take(visit, step)):
+            if (
+                self._tested[index]
+                and (solved := self._solve(visit, index))
+                and (after := take(visit, solved))
+            ):
                 return after
         return None
 

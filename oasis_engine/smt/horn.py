@@ -137,8 +137,8 @@ class HornQuery:
         known: dict[int, Term] = {}
 
         def read(node: Native) -> Term:
-            if node.value in known:
-                return known[node.value]
+            if (found := known.get(node.value)) is not None:
+                return found
             kind = z3.Z3_get_ast_kind(context, node)
             if kind == kinds.Z3_VAR_AST:
                 return state[z3.Z3_get_index_value(context, node)]

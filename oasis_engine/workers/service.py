@@ -48,9 +48,9 @@ class Service:
         return outline(program, self._digests.of(problems) if request.digests else None)
 
     def _export(self, request: Export) -> str:
-        from oasis_engine.frontend.export import to_horn, to_sygus
+        from oasis_engine.frontend.export import joined, to_horn, to_sygus
 
-        problem = self._program.functions[request.function].problem
+        problem = joined([self._program.functions[index].problem for index in request.functions])
         return to_horn(problem) if request.to == "horn" else to_sygus(problem)
 
     def _solve(self, request: Solve, stop: threading.Event, reply: Callable[[object], None]) -> None:

@@ -77,10 +77,13 @@ def _fault(case, example, outcome, line):
     if outcome == "claim":
         return Fault(case.seed, "false invariant", f"line {line}: {case.claims.invariants[line]}")
     if example is None:
-        if outcome in case.claims.kinds and (outcome, line) not in case.claims.doubted:
+        # C leaves open which of two operands goes wrong first.
+        rivals = _ARITHMETIC if outcome in _ARITHMETIC else (outcome,)
+        if outcome in case.claims.kinds and all((kind, line) not in case.claims.doubted for kind in rivals):
             return Fault(case.seed, "false proof", f"the {outcome} check of line {line} fails")
         return None
-    # C leaves open which of two operands goes wrong first.
+    # In `v[i] += 1`, gcc tests the object's size before the index.
+    outcome = "bounds" if (outcome, example.kind) == ("undefined", "bounds") else outcome
     same_kind = outcome == example.kind or (outcome in _ARITHMETIC and example.kind in _ARITHMETIC)
     if same_kind and line == example.line:
         return None
@@ -89,11 +92,12 @@ def _fault(case, example, outcome, line):
 
 def _request(index, example, seed):
     if example is None:
-        return f"{index} {_FUEL} {seed} 0 0\n"
+        return f"{index} {_FUEL} {seed} 0 {seed % 2} 0\n"
     # An unmodelled value, such as an array's element, is assumed not to overflow, like any other.
     lenient = (example.line if example.kind == "overflow" else -1) if example.approximate else 0
     inputs = " ".join(f"{line} {value % 2**64}" for line, value in example.inputs)
-    return f"{index} {10 * example.steps + _FUEL} 0 {lenient} {len(example.inputs)} {inputs}\n"
+    heeding = int(example.kind == "invariant")
+    return f"{index} {10 * example.steps + _FUEL} 0 {lenient} {heeding} {len(example.inputs)} {inputs}\n"
 
 
 def _instrumented(case):

@@ -57,7 +57,7 @@ def _bound(expression, level):
 
 def _binary(left, sign, right):
     level = _BINDING[sign]
-    return _computed(f"{_bound(left, level)} {sign} {_bound(right, level + 1)}"), level
+    return _computed(f"{_computed(_bound(left, level))} {sign} {_bound(right, level + 1)}"), level
 
 
 class Expressions:

@@ -1,7 +1,8 @@
 /* Runs generated programs. It takes the place of the sanitiser's library, so that a run ends at its
  * first undefined step and the next one can start in the same process.
  *
- * Reads  PROGRAM FUEL SEED LENIENT COUNT (LINE VALUE)*  and writes  OUTCOME LINE JUDGED  for each run.
+ * Reads  PROGRAM FUEL SEED LENIENT HEEDING COUNT (LINE VALUE)*  and writes  OUTCOME LINE JUDGED.
+ * Only a run that is heeding ends at a false written invariant.
  * With a seed, inputs are random. A lenient run goes on after a signed overflow, unless it is at the
  * line LENIENT, and then no longer tests invariants.
  */
@@ -13,7 +14,7 @@
 extern int (*programs[])(void);
 extern char __start_state[], __stop_state[];
 __attribute__((section("state"))) int *kept;
-int judging, trusting;
+int judging, trusting, heeding;
 long judged;
 
 static jmp_buf done;
@@ -81,7 +82,7 @@ int main(void) {
     size_t size = __stop_state - __start_state;
     char *start = memcpy(malloc(size), __start_state, size);
     int program;
-    while (scanf("%d %ld %lu %ld %ld", &program, &fuel, &seed, &lenient, &count) == 5) {
+    while (scanf("%d %ld %lu %ld %d %ld", &program, &fuel, &seed, &lenient, &heeding, &count) == 6) {
         readings = realloc(readings, (count + 1) * sizeof *readings);
         for (long i = 0; i < count; i++)
             if (scanf("%d %lu", &readings[i].line, &readings[i].value) != 2) return 1;

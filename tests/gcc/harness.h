@@ -12,7 +12,7 @@ void finish(const char *outcome, int line);
 void spend(void);
 int discard(const char *, ...);
 void touch(int *), keep(int *), poke(void);
-extern int judging, trusting;
+extern int judging, trusting, heeding;
 extern long judged;
 
 /* Variables in this section are put back before each run. */
@@ -20,6 +20,7 @@ extern long judged;
 #define COMPUTED(e) ({ __auto_type computed = (e); computed; })
 #define CLAUSE(kind, line, e) ({ judging = 1; if (!(e)) finish(kind, line); judging = 0; })
 #define CLAIM(e) ({ spend(); if (trusting) CLAUSE("claim", __LINE__, e); })
+#define INVARIANT(e) ({ if (heeding) CLAUSE("invariant", 0, e); })
 #define JUDGED(e) (judged++, (e))
 #define REQUIRE(e) CLAUSE("requires", 0, e)
 #define RETURN(type, promise, e) ({ type result = (e); CLAUSE("ensures", 0, promise); return result; })

@@ -310,7 +310,7 @@ class _Writer(Expressions):
         elif self.chance(0.15):
             ours, theirs = self.formula()
             self.say(either(f"/*@ loop invariant {ours}; */", ""))
-            head = either("", f'CLAUSE("invariant", 0, {theirs}), HEAD, ')
+            head = either("", f"INVARIANT({theirs}), HEAD, ")
         opening, closing = {
             "for": (f"for ({declaration}; {head}{test}; {step})", "}"),
             "do": (f"do {{ {head}{either('', '0;')}", f"}} while ({test});"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from math import inf
 from typing import NamedTuple
 
@@ -133,6 +134,9 @@ def _masked(value: Ranged, mask: int) -> Ranged:
     return total.within(0, value.high) if value.low >= 0 else total
 
 
+_ON_BITS: dict[str, Callable[[Term, Term], Term]] = {"&": t.and_, "|": t.or_, "^": t.ne}
+
+
 def _bitwise(operator: str, left: Ranged, right: Ranged) -> Ranged | None:
     if left.term.op is Op.CONST:
         left, right = right, left
@@ -141,8 +145,7 @@ def _bitwise(operator: str, left: Ranged, right: Ranged) -> Ranged | None:
     elif left.term is right.term:
         return exactly(0) if operator == "^" else left
     elif min(left.low, right.low) >= 0 and max(left.high, right.high) <= 1:
-        connective = {"&": t.and_, "|": t.or_, "^": t.ne}[operator]
-        truth = connective(t.ne(left.term, t.ZERO), t.ne(right.term, t.ZERO))
+        truth = _ON_BITS[operator](t.ne(left.term, t.ZERO), t.ne(right.term, t.ZERO))
         return Ranged(t.ite(truth, t.ONE, t.ZERO), 0, 1)
     else:
         return None

@@ -30,7 +30,7 @@ def resolve(b: Builder, node: tree.Type, defined: Defined | None = None, name: s
             return types.Pointer(resolve(b, node.target, defined, name))
         case tree.Array():
             element = resolve(b, node.element, defined, name)
-            return types.Array(element, node.length and _length(b, node.length, name))
+            return types.Array(element, _length(b, node.length, name) if node.length else None)
         case tree.Signature():
             return signature(b, node, defined)
         case tree.TypeOf():

@@ -60,15 +60,15 @@ class Known(NamedTuple):
 
 _TEXT, _MEMORY = types.Pointer(types.CHAR), types.Pointer(VOID)
 _BYTE = replace(INT, low=-1, high=255)
-_MATH = """sin cos tan asin acos atan atan2 sinh cosh tanh exp exp2 expm1 log log2 log10 log1p pow sqrt cbrt hypot
-    fabs floor ceil round trunc rint fmod fmin fmax fma ldexp copysign erf erfc tgamma"""
+_MATH = """sin cos tan asin acos atan atan2 sinh cosh tanh exp exp2 expm1 log log2 log10 log1p pow sqrt cbrt
+    hypot fabs floor ceil round trunc rint fmod fmin fmax fma ldexp copysign erf erfc tgamma"""
 _TABLE = [
     (Known(INT, formats=True), "printf fprintf dprintf wprintf fwprintf"),
     (Known(INT, (0,), formats=True), "sprintf snprintf asprintf swprintf"),
     (Known(INT), """puts fputs putchar putc fputc fflush fclose feof ferror fileno fseek ungetc remove rename
         open close unlink isatty access usleep"""),
-    (Known(INT, pure=True), """strcmp strncmp strcasecmp strncasecmp strcoll memcmp atoi isalnum isalpha isascii
-        isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit tolower toupper
+    (Known(INT, pure=True), """strcmp strncmp strcasecmp strncasecmp strcoll memcmp atoi isalnum isalpha
+        isascii isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit tolower toupper
         isnan isinf isfinite signbit __builtin_constant_p __builtin_popcount __builtin_popcountl
         __builtin_popcountll __builtin_clz __builtin_clzl __builtin_clzll __builtin_ctz __builtin_ctzl
         __builtin_ctzll"""),
@@ -87,7 +87,8 @@ _TABLE = [
     (Known(DOUBLE, pure=True), f"{_MATH} atof difftime"),
     (Known(types.Float(4), pure=True), " ".join(f"{name}f" for name in _MATH.split())),
     (Known(DOUBLE, (1,)), "strtod frexp modf"),
-    (Known(_MEMORY), "malloc calloc realloc aligned_alloc alloca __builtin_alloca memchr fopen fdopen tmpfile"),
+    (Known(_MEMORY), "malloc calloc realloc aligned_alloc alloca __builtin_alloca memchr"),
+    (Known(_MEMORY), "fopen fdopen tmpfile"),
     (Known(_MEMORY, (0,)), "memset memcpy memmove __builtin_memset __builtin_memcpy __builtin_memmove"),
     (Known(_TEXT), "strchr strrchr strstr strpbrk strdup strndup strerror getenv"),
     (Known(_TEXT, (0,)), "strcpy strncpy strcat strncat stpcpy fgets gets"),

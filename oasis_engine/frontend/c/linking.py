@@ -149,8 +149,9 @@ class Links:
         return Plan(body.graph, tuple(calls), body.size + added)
 
     def _by_contract(self, name: str) -> Plan | None:
-        contract = self._contracts.get(name)
-        return contract and Plan(contract.graph, (self.effects(name),) * len(contract.calls), contract.size)
+        if (contract := self._contracts.get(name)) is None:
+            return None
+        return Plan(contract.graph, (self.effects(name),) * len(contract.calls), contract.size)
 
 
 def _union(effects: Iterable[Effects]) -> Effects:

@@ -32,7 +32,7 @@ class _Memory:
     """What the last reading of a file made. All of it rests on the file's scope."""
 
     interfaces: dict[bytes, Hashable] = field(default_factory=dict)
-    environment: Hashable = None
+    environment: object = None
     scope: tuple[File, list[Refusal]] | None = None
     lowered: dict[bytes, Lowered] = field(default_factory=dict)
     drafts: dict[Hashable, Draft | Refusal] = field(default_factory=dict)
@@ -85,7 +85,9 @@ class _Reading:
         return Message(moved(site.span, self._offsets[site.owner]), text)
 
     def _graphs(self) -> tuple[dict[str, Summary], dict[str, Summary]]:
-        bodies, contracts, lowered = {}, {}, {}
+        bodies: dict[str, Summary] = {}
+        contracts: dict[str, Summary] = {}
+        lowered = {}
         for name, (order, item, node) in self._definitions.items():
             routine = self._file.names.get(name)
             if not isinstance(routine, Routine) or routine.asserts:

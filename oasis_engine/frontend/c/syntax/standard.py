@@ -108,7 +108,8 @@ HEADER_MACROS = {
     "sys/param.h": "#define MIN(a, b) ((a) < (b) ? (a) : (b))\n#define MAX(a, b) ((a) > (b) ? (a) : (b))",
     "iso646.h": "".join(
         f"#define {pair.replace(':', ' ')}\n"
-        for pair in "and:&& or:|| not:! xor:^ compl:~ bitand:& bitor:| not_eq:!= and_eq:&= or_eq:|= xor_eq:^=".split()
+        for pair in """and:&& or:|| not:! xor:^ compl:~ bitand:& bitor:|
+        not_eq:!= and_eq:&= or_eq:|= xor_eq:^=""".split()
     ),
 }
 
