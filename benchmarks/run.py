@@ -25,7 +25,8 @@ _PEERS = {"spacer": "spacer-global", "cvc5": "cvc5"}
 
 
 class Row(NamedTuple):
-    """`size` counts symbols and numbers. `stray` says that a variable added to bury the problem is relevant."""
+    """`size` counts symbols and numbers. `stray` says that a variable added to a buried
+    problem is called relevant."""
 
     set: str
     file: str

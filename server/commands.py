@@ -96,7 +96,7 @@ async def show_system(ls: Server, *arguments: Any) -> None:
 
 async def system(ls: Server, params: types.TextDocumentPositionParams) -> protocol.System | None:
     document = ls.scheduler.documents.get(params.text_document.uri)
-    return document and await _system(ls, document, params.position)
+    return await _system(ls, document, params.position) if document else None
 
 
 async def _system(server: Server, document: Document, position: types.Position) -> protocol.System | None:
@@ -118,13 +118,13 @@ async def _system(server: Server, document: Document, position: types.Position) 
 
 async def plot(ls: Server, params: types.TextDocumentPositionParams) -> protocol.Plot | None:
     report = await current(ls, params.text_document.uri)
-    loop = report and report.loop_near(report.text.offset(params.position))
+    loop = report.loop_near(report.text.offset(params.position)) if report else None
     if report is None or loop is None:
         return None
     document = ls.scheduler.documents[report.uri]
     result = await ls.scheduler.sample(document, loop.function)
-    plotted = result and next((other for other in result.loops if other.range == loop.range), None)
-    return plotted and result and status.plot(replace(report, result=result), plotted)
+    plotted = [other for other in result.loops if other.range == loop.range] if result else []
+    return status.plot(replace(report, result=result), plotted[0]) if result and plotted else None
 
 
 _COMMANDS: dict[str, Any] = {

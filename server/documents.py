@@ -5,7 +5,8 @@ from __future__ import annotations
 import asyncio
 from dataclasses import replace
 
-from oasis_engine.api.results import Check, Language, Loop, Result
+from oasis_engine.api.results import Check, Loop, Result
+from oasis_engine.data.problem import Language
 
 from .text import Text
 from .views.report import Phase, Report

@@ -45,7 +45,8 @@ class Mark(TypedDict):
 
 
 class Loop(TypedDict):
-    """`range` is the keyword. `dimmed` holds each mention of an irrelevant variable in the function."""
+    """`range` is the keyword. `dimmed` holds each mention of a variable that no check of the function
+    needs."""
 
     range: Range
     extent: Range
@@ -93,6 +94,13 @@ class Status(TypedDict):
     counterexamples: list[Counterexample]
 
 
+class Fixed(TypedDict):
+    """A relevant variable that a plot holds at one value."""
+
+    name: str
+    value: str
+
+
 class Plot(TypedDict):
     """States at the loop at `range`, as `[x, y]`. `region[row][column]` says whether the invariant
     allows `(xs[column], ys[row])`; it is empty if there is no invariant."""
@@ -103,6 +111,7 @@ class Plot(TypedDict):
     title: str
     invariant: str | None
     axes: list[str]
+    fixed: list[Fixed]
     reachable: list[list[int]]
     bad: list[list[int]]
     xs: list[int]

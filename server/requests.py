@@ -25,7 +25,7 @@ async def hover(ls: Server, params: types.HoverParams) -> types.Hover | None:
     formats = ls.client.capability("textDocument.hover.contentFormat") or ()
     report = await current(ls, params.text_document.uri)
     markup = Markup(markdown=next(iter(formats), None) == "markdown")
-    return report and hover_at(report, report.text.offset(params.position), markup)
+    return hover_at(report, report.text.offset(params.position), markup) if report else None
 
 
 async def inlay_hints(ls: Server, params: types.InlayHintParams) -> list[types.InlayHint]:
@@ -70,7 +70,7 @@ async def symbols(
 
 async def definition(ls: Server, params: types.DefinitionParams) -> types.Location | None:
     report = await current(ls, params.text_document.uri)
-    return report and navigation.definition(report, report.text.offset(params.position))
+    return navigation.definition(report, report.text.offset(params.position)) if report else None
 
 
 def register(server: Server) -> None:

@@ -60,7 +60,7 @@ class StrictProtocol(LanguageServerProtocol):
         if data.get("method") == types.INITIALIZE and "id" in data and self._workspace is None:
             return self._initialize_request(data["id"], data.get("params") or {})
         try:
-            return super().structure_message(data)  # type: ignore[no-untyped-call]
+            return super().structure_message(data)
         except JsonRpcException:
             if "method" in data:
                 self._refuse(

@@ -16,7 +16,7 @@ from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
 from oasis_engine.api.files import language_of
-from oasis_engine.api.results import Language
+from oasis_engine.data.problem import Language
 
 from .client import Client
 from .documents import Document

@@ -39,6 +39,7 @@ def report(
         symbols=tuple(symbols),
         final=final,
         relevant=relevant,
+        assumes_no_overflow=document.language == "c" and "overflow" not in document.options.checks,
     )
 
 

@@ -1,12 +1,15 @@
-"""What checks are called, so that the command line and the editor say the same."""
+"""What checks and values are called, so that the command line and the editor say the same."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from oasis_engine.api.results import Check, Result
+from oasis_engine.api.results import Check, Input, Result
 
 NO_OVERFLOW = "signed arithmetic is assumed not to overflow"
+_MOST_NAMED = 10
+_MOST_DIGITS = 40
 
 
 class Words(NamedTuple):
@@ -34,3 +37,24 @@ def words(result: Result, check: Check) -> Words:
 
 def count(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def listing(items: Iterable[str], most: int = _MOST_NAMED) -> str:
+    """`a, b, c`, or `a, b and 7 more`."""
+    listed = list(items)
+    if len(listed) <= most + 1:
+        return ", ".join(listed)
+    return f"{', '.join(listed[:most])} and {len(listed) - most} more"
+
+
+def value(number: int) -> str:
+    text = str(number).lower()
+    return text if len(text) <= _MOST_DIGITS else f"{text[:8]}...{text[-8:]} ({len(text.lstrip('-'))} digits)"
+
+
+def bindings(values: Mapping[str, int]) -> str:
+    return listing(f"{name} = {value(number)}" for name, number in values.items())
+
+
+def reading(read: Input) -> str:
+    return f"{read.name} = {value(read.value)}" + (f" ({read.times:,} times)" if read.times > 1 else "")

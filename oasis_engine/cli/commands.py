@@ -42,7 +42,7 @@ def check(session: Session, arguments: Arguments) -> int:
     if arguments.format == "sarif":
         from oasis_engine.cli.sarif import log
 
-        print(log(results, arguments.options))
+        print(log(results))
     elif arguments.format == "text" and len(paths) > 1:
         print(text.totals(verdicts, time.monotonic() - start, paint))
     return next((status for verdict, status in _STATUSES.items() if verdicts[verdict]), 0)

@@ -13,10 +13,9 @@ from pathlib import Path
 from urllib.parse import quote
 
 from oasis_engine import __version__
-from oasis_engine.api.options import Options
 from oasis_engine.api.results import Check, Range, Result
-from oasis_engine.api.wording import NO_OVERFLOW, WORDS, words
-from oasis_engine.cli.phrases import assumes_no_overflow, bindings, headline, reading
+from oasis_engine.api.wording import NO_OVERFLOW, WORDS, bindings, reading, words
+from oasis_engine.cli.phrases import headline
 
 Object = dict[str, object]
 
@@ -29,7 +28,7 @@ _RULES = {
 }
 
 
-def log(results: Sequence[Result], options: Options) -> str:
+def log(results: Sequence[Result]) -> str:
     rules = [
         {"id": rule, "shortDescription": _message(text), "defaultConfiguration": {"level": level}}
         for rule, (text, level) in _RULES.items()
@@ -41,19 +40,19 @@ def log(results: Sequence[Result], options: Options) -> str:
         "originalUriBaseIds": {_ROOT: {"uri": Path.cwd().as_uri().rstrip("/") + "/"}},
         "columnKind": "unicodeCodePoints",
         "newlineSequences": ["\r\n", "\n", "\r"],
-        "artifacts": [_artifact(result, options) for result in files],
+        "artifacts": [_artifact(result) for result in files],
         "results": [found for result in files for found in _results(result)],
     }
     return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2)
 
 
-def _artifact(result: Result, options: Options) -> Object:
+def _artifact(result: Result) -> Object:
     loops = [loop for loop in result.loops if loop.invariant]
     properties = {
         "verdict": result.verdict,
         "proved": [{"line": c.range.line, "kind": c.kind} for c in result.checks if c.status == "proved"],
         "invariants": [{"line": loop.range.line, "invariant": loop.invariant} for loop in loops],
-        "assumptions": [NO_OVERFLOW] * assumes_no_overflow(result, options),
+        "assumptions": [NO_OVERFLOW] * result.assumes_no_overflow,
     }
     return {"location": _file(result.file), "roles": ["analysisTarget"], "properties": properties}
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from oasis_engine.api.options import Options
 from oasis_engine.api.results import Check, Loop, Range, Result
-from oasis_engine.api.wording import NO_OVERFLOW, count, words
-from oasis_engine.cli.phrases import as_called, assumes_no_overflow, headline, listing, value
+from oasis_engine.api.wording import NO_OVERFLOW, count, listing, value, words
+from oasis_engine.cli.phrases import as_called, headline
 from oasis_engine.cli.terminal import Paint, printable, width
 from oasis_engine.frontend.source import Lines
 
@@ -43,7 +43,7 @@ def render(result: Result, options: Options, paint: Paint) -> str:
     summary = (
         f"{paint(printable(result.file), 'bold')}: {verdict}: {_tally(result)} ({result.seconds:.2f} s)\n"
     )
-    if assumes_no_overflow(result, options):
+    if result.assumes_no_overflow and any(check.status == "proved" for check in result.checks):
         summary += paint(f"  note: {NO_OVERFLOW}; `--checks` with `overflow` proves that too", "dim") + "\n"
     only_refused = result.errors and not result.text
     return remarks(result, options, paint) + ("" if only_refused else summary)

@@ -7,7 +7,6 @@ to its native layer: the `cp_model` module would import pandas, which takes long
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from importlib import import_module
 from typing import Any
 
 from oasis_engine.paper.classifier import Atom, Classifier, Question, Row
@@ -23,7 +22,9 @@ _PARAMETERS = """
 
 
 def load_cp_sat() -> Any:
-    return import_module("ortools.sat.python.cp_model_helper")
+    from ortools.sat.python import cp_model_helper
+
+    return cp_model_helper
 
 
 def _not(literal: int) -> int:

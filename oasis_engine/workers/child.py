@@ -10,7 +10,6 @@ import sys
 import threading
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module
 from typing import IO, NoReturn
 
 from oasis_engine.workers import messages
@@ -62,7 +61,7 @@ def _listen(requests: IO[bytes], inbox: Inbox) -> None:
 
 
 def _serve(inbox: Inbox, reply: Callable[[object], None]) -> NoReturn:
-    from oasis_engine.workers.service import Service, warm_up
+    from oasis_engine.workers.service import Service, load_learner, warm_up
 
     service, wants_learner = Service(), False
     while True:
@@ -70,7 +69,7 @@ def _serve(inbox: Inbox, reply: Callable[[object], None]) -> NoReturn:
             request, stop = inbox.get(timeout=_IDLE_SECONDS if wants_learner else None)
         except queue.Empty:
             # In a thread, so that a request that comes meanwhile need not wait for it.
-            threading.Thread(target=import_module, args=("oasis_engine.paper.ilp",), daemon=True).start()
+            threading.Thread(target=load_learner, daemon=True).start()
             wants_learner = False
             continue
         if isinstance(request, Warm):

@@ -29,6 +29,12 @@ def warm_up(warm: Warm, idle: Callable[[], bool]) -> None:
     gc.freeze()
 
 
+def load_learner() -> None:
+    from oasis_engine.paper.ilp import load_cp_sat
+
+    load_cp_sat()
+
+
 class Service:
     def __init__(self) -> None:
         self._program = Program("c")

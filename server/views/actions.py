@@ -46,7 +46,9 @@ def as_commands(
     report: Report, selected: types.Range, found: Sequence[types.CodeAction]
 ) -> list[types.CodeAction | types.Command]:
     """For clients that take only commands. Their way to an edit is the menu of the code lens."""
-    menu = types.Command("Insert invariant…", protocol.ACTIONS, [report.uri, selected.start])
+    menu = types.Command(
+        "Insert invariant…", command=protocol.ACTIONS, arguments=[report.uri, selected.start]
+    )
     commands = [action.command for action in found if action.command]
     return [*([menu] if len(commands) < len(found) else []), *commands]
 
@@ -78,4 +80,6 @@ def _workspace_edit(report: Report, edits: Sequence[Edit], versioned: bool) -> t
 
 
 def _command(title: str, command: str, *arguments: object, kind: Kind | None = None) -> types.CodeAction:
-    return types.CodeAction(title, kind, command=types.Command(title, command, list(arguments)))
+    return types.CodeAction(
+        title, kind, command=types.Command(title, command=command, arguments=list(arguments))
+    )

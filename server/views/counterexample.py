@@ -9,6 +9,7 @@ from itertools import groupby
 from typing import Literal
 
 from oasis_engine.api.results import Check, Input, Range, Step
+from oasis_engine.api.wording import listing, value
 
 from . import wording
 from .markup import Markup
@@ -66,7 +67,7 @@ def table(check: Check, markup: Markup) -> str:
         if _skipped(previous, step):
             rows.append(["⋮", *[""] * (len(shown) + 1)])
         changed = _changed(previous, step)
-        values = {name: wording.value(value) for name, value in step.values.items()}
+        values = {name: value(number) for name, number in step.values.items()}
         cells = [markup.strong(values[name]) if name in changed else values.get(name, "") for name in shown]
         state = "✗" if step is trace[-1] else f"{step.index + 1:,}"
         rows.append([state, str(step.range.line), *cells])
@@ -74,7 +75,7 @@ def table(check: Check, markup: Markup) -> str:
     hidden = [markup.code(name) for name in names[_MOST_COLUMNS:]]
     return markup.paragraphs(
         markup.table(["state", "line", *map(markup.cell, shown)], rows),
-        f"Not shown: {wording.listing(hidden)}." if hidden else "",
+        f"Not shown: {listing(hidden)}." if hidden else "",
     )
 
 

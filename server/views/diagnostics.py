@@ -8,6 +8,7 @@ from lsprotocol import types
 from lsprotocol.types import DiagnosticSeverity as Severity
 
 from oasis_engine.api.results import Check, Loop, Range
+from oasis_engine.api.wording import bindings, count, listing
 
 from . import counterexample, wording
 from .markup import one_line
@@ -33,7 +34,7 @@ def diagnostics(report: Report, *, invariants: bool, related: bool) -> Iterator[
 def invariant(report: Report, loop: Loop) -> types.Diagnostic:
     message = f"Invariant: {wording.formula(report, loop)}"
     if loop.relevant:
-        message += f"\nRelevant variables: {one_line(wording.listing(loop.relevant))}"
+        message += f"\nRelevant variables: {one_line(listing(loop.relevant))}"
     severity = Severity.Information if loop.proves else Severity.Hint
     return _diagnostic(report, loop.range, severity, "invariant", message)
 
@@ -52,8 +53,8 @@ def _violation(report: Report, check: Check, related: bool) -> types.Diagnostic:
 
 
 def _describe(stop: counterexample.Stop) -> str:
-    gap = f" (after {wording.count(stop.skipped, 'more state')})" if stop.skipped else ""
-    values = wording.listing(wording.bindings(stop.values))
+    gap = f" (after {count(stop.skipped, 'more state')})" if stop.skipped else ""
+    values = one_line(bindings(stop.values))
     return f"{stop.label}{gap}: {values}" if values else f"{stop.label}{gap}"
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from lsprotocol import types
 
 from oasis_engine.api.results import Check, Loop, Range, Symbol
+from oasis_engine.api.wording import NO_OVERFLOW, listing, reading
 
 from ..text import touches
 from . import counterexample, wording
@@ -123,7 +124,7 @@ class _Page:
 
     def _run(self, check: Check) -> str:
         markup = self._markup
-        inputs = wording.listing(markup.code(wording.reading(read)) for read in check.inputs)
+        inputs = listing(markup.code(reading(read)) for read in check.inputs)
         return markup.paragraphs(
             f"{markup.strong('Inputs')} {inputs}" if inputs else "",
             counterexample.table(check, markup),
@@ -160,6 +161,7 @@ class _Page:
 
     def _assumed(self, subject: Loop | Check) -> str:
         assumed = [self._markup.prose(message.text) for message in subject.assumptions]
+        assumed += [NO_OVERFLOW] * self._report.result.assumes_no_overflow
         return self._markup.paragraphs(self._labelled("Assumed", assumed), self._called_from(subject.callers))
 
     def _called_from(self, callers: Sequence[str]) -> str:
@@ -173,4 +175,4 @@ class _Page:
         return f"{self._markup.strong(label)}\n{self._markup.bullets(items)}"
 
     def _names(self, names: Sequence[str]) -> str:
-        return wording.listing(map(self._markup.code, names), most=16)
+        return listing(map(self._markup.code, names), most=16)

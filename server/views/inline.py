@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from lsprotocol import types
 
 from oasis_engine.api.results import Loop
+from oasis_engine.api.wording import listing
 
 from .. import protocol
 from . import wording
@@ -30,9 +31,9 @@ def code_lenses(report: Report) -> Iterator[types.CodeLens]:
     for loop in report.result.loops:
         at = report.text.range(loop.range)
         if title := _status(report, loop):
-            command = types.Command(label(title), protocol.ACTIONS, [report.uri, at.start])
+            command = types.Command(label(title), command=protocol.ACTIONS, arguments=[report.uri, at.start])
         else:
-            command = types.Command("Not checked · check now", protocol.CHECK, [report.uri])
+            command = types.Command("Not checked · check now", command=protocol.CHECK, arguments=[report.uri])
         yield types.CodeLens(at, command)
 
 
@@ -46,10 +47,10 @@ def _status(report: Report, loop: Loop) -> str:
     if undecided := [check for check in unknown if is_undecided(check)]:
         parts.append(f"? Undecided: {wording.located(report, undecided)}")
     if report.phase == "running" and (len(undecided) < len(unknown) or not (parts or loop.invariant)):
-        so_far = wording.listing(report.result.relevant)
+        so_far = listing(report.result.relevant)
         parts.append(f"Checking… relevant so far: {so_far}" if so_far and unknown else "Checking…")
     elif loop.proves and loop.relevant:
-        parts.append(f"relevant: {wording.listing(loop.relevant)}")
+        parts.append(f"relevant: {listing(loop.relevant)}")
     if not parts and not unknown and (loop.invariant or report.phase == "done"):
         return "Invariant found · no check needs it" if loop.invariant else "No check needs an invariant here"
     return " · ".join(parts)

@@ -104,6 +104,20 @@ class Report:
         """The checks of the loop's function that have no verdict."""
         return [check for check in self._checks_by_function[loop.function] if check.status == "unknown"]
 
+    def dispensable(self, loop: Loop) -> list[str]:
+        """The loop's irrelevant variables that no other loop of its function needs. There are none
+        while a check of the function is not proved, since any variable may matter to that."""
+        if not loop.proves or any(c.status != "proved" for c in self._checks_by_function[loop.function]):
+            return []
+        return [name for name in loop.irrelevant if name not in self._needed_by_function[loop.function]]
+
+    @cached_property
+    def _needed_by_function(self) -> dict[str, set[str]]:
+        needed: dict[str, set[str]] = defaultdict(set)
+        for loop in self.result.loops:
+            needed[loop.function].update(loop.relevant if loop.proves else ())
+        return needed
+
     @cached_property
     def violated(self) -> list[Check]:
         return [check for check in self.result.checks if check.status == "violated"]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from oasis_engine.api.results import Check, Loop, Range
+from oasis_engine.api.wording import count, listing, value
 
 from .. import protocol
 from . import counterexample, wording
@@ -30,9 +31,9 @@ def progress(report: Report) -> tuple[str, int]:
     """How far a run has come: in words, and in percent."""
     checks = report.result.checks
     done = sum(not check.pending for check in checks)
-    parts = [f"{done} of {wording.count(len(checks), 'check')} done"] if len(checks) > 1 else []
+    parts = [f"{done} of {count(len(checks), 'check')} done"] if len(checks) > 1 else []
     if report.result.relevant:
-        parts.append(f"relevant so far: {wording.listing(report.result.relevant)}")
+        parts.append(f"relevant so far: {listing(report.result.relevant)}")
     return label(", ".join(parts) or "looking for invariants"), 100 * done // max(len(checks), 1)
 
 
@@ -46,6 +47,7 @@ def plot(report: Report, loop: Loop) -> protocol.Plot | None:
         "title": f"States at the loop on line {loop.range.line}",
         "invariant": wording.formula(report, loop) if loop.invariant else None,
         "axes": list(loop.plot.axes),
+        "fixed": [{"name": one_line(name), "value": str(held)} for name, held in loop.plot.fixed],
         "reachable": [list(point) for point in loop.plot.reachable],
         "bad": [list(point) for point in loop.plot.bad],
         "xs": list(loop.plot.xs),
@@ -65,7 +67,7 @@ def _overview(report: Report) -> tuple[protocol.FileState, str, str]:
     if result.errors:
         first = result.errors[0]
         detail = f"Line {first.range.line}: {wording.sentence(first.text)}"
-        return "error", wording.count(len(result.errors), "error"), detail
+        return "error", count(len(result.errors), "error"), detail
     if report.phase == "cancelled":
         return "unchecked", "cancelled", "The run was cancelled before it was complete."
     if report.violated:
@@ -97,7 +99,7 @@ def _marks(report: Report) -> Iterator[protocol.Mark]:
 
 def _loop(report: Report, loop: Loop) -> protocol.Loop:
     irrelevant = loop.irrelevant if loop.invariant else ()
-    variables = [symbol for name in irrelevant for symbol in report.variables_of(loop, name)]
+    variables = [symbol for name in report.dispensable(loop) for symbol in report.variables_of(loop, name)]
     places = [mention for symbol in variables for mention in mentions(symbol)]
     return {
         "range": _range(report, loop.range),
@@ -116,8 +118,8 @@ def _counterexample(report: Report, check: Check) -> protocol.Counterexample:
             "kind": stop.kind,
             "label": stop.label,
             "values": [
-                {"name": one_line(name), "value": wording.value(value), "changed": name in stop.changed}
-                for name, value in stop.values.items()
+                {"name": one_line(name), "value": value(number), "changed": name in stop.changed}
+                for name, number in stop.values.items()
             ],
             "skipped": stop.skipped,
         }

@@ -68,8 +68,8 @@ _TABLE = [
     (Known(INT), """puts fputs putchar putc fputc fflush fclose feof ferror fileno fseek ungetc remove rename
         open close unlink isatty access usleep"""),
     (Known(INT, pure=True), """strcmp strncmp strcasecmp strncasecmp strcoll memcmp atoi isalnum isalpha
-        isascii isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit tolower toupper
-        isnan isinf isfinite signbit __builtin_constant_p __builtin_popcount __builtin_popcountl
+        isascii isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit tolower
+        toupper isnan isinf isfinite signbit __builtin_constant_p __builtin_popcount __builtin_popcountl
         __builtin_popcountll __builtin_clz __builtin_clzl __builtin_clzll __builtin_ctz __builtin_ctzl
         __builtin_ctzll"""),
     (Known(_BYTE, input=True), "getchar getc fgetc"),

@@ -72,7 +72,7 @@ def _expected(accepted: set[str]) -> str:
     elif "NAME" in accepted and "=" not in accepted:
         things = ["a parameter" if {"BASIC", ")"} <= accepted and "," not in accepted else "a name"]
     else:
-        signs = [sign for sign in (";", ",", ")", "]", "=", "{", "}", ":") if sign in accepted]
+        signs: list[str] = [sign for sign in (";", ",", ")", "]", "=", "{", "}", ":") if sign in accepted]
         things = [f"`{sign}`" for sign in signs or (["("] if "(" in accepted else [])] or ["nothing more"]
     return " or ".join(filter(None, (", ".join(things[:-1]), things[-1])))
 

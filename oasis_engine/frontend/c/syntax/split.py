@@ -58,7 +58,7 @@ def split(texts: Sequence[str], at_margin: Callable[[int], bool]) -> list[int]:
 
 def function_name(texts: Sequence[str]) -> str | None:
     """The function that an item seems to define, even if it cannot be parsed."""
-    names = []
+    names: list[str] = []
     depth = 0
     for index in outside_annotations(texts, frozenset("(){=")):
         text = texts[index]
