@@ -17,17 +17,7 @@ from oasis_engine import Options, Session
 
 def open_goals(program: Path, seconds: int) -> list[str]:
     """What WP could not prove or read."""
-    command = [
-        "frama-c",
-        "-wp",
-        "-wp-prover",
-        "z3",
-        "-wp-par",
-        "1",
-        "-wp-timeout",
-        str(seconds),
-        program.name,
-    ]
+    command = f"frama-c -wp -wp-prover z3 -wp-par 1 -wp-timeout {seconds}".split() + [str(program)]
     run = subprocess.run(command, cwd=program.parent, capture_output=True, text=True, check=False)
     counts = re.search(r"Proved goals: +(\d+) / (\d+)", run.stdout)
     if run.returncode == 0 and counts and counts[1] == counts[2]:

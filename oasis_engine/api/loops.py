@@ -64,9 +64,12 @@ def _loop(
         proves |= {check for check, attempts in proofs.items() if any(a.goal.host in calls for a in attempts)}
         if unit.callers and set(unit.callers) <= set(callers):
             writable = tuple(fact.text for fact in facts if set(fact.variables) <= set(head.names))
+    # A SyGuS problem has an order of its own: that of the invariant's parameters.
+    ordered = list if document.language == "sygus" else sorted
     return replace(
         loop,
-        irrelevant=tuple(name for name in head.names if name not in loop.relevant) if loop.invariant else (),
+        relevant=tuple(ordered(loop.relevant)),
+        irrelevant=tuple(ordered(n for n in head.names if n not in loop.relevant)) if loop.invariant else (),
         proves=tuple(sorted(proves)),
         edits=_edits(document, head, writable) if writable is not None else (),
     )

@@ -133,7 +133,7 @@ class Result:
     """All that is known about `text`; loops and checks are in source order.
 
     A result that is not `final` will be replaced; its `relevant` is the current guess at the
-    variables that matter to the check being worked on. `assumes_no_overflow` says that the proofs
+    variables that matter to the checks being worked on. `assumes_no_overflow` says that the proofs
     hold for the runs in which no signed arithmetic overflows.
     """
 

@@ -8,6 +8,7 @@ import time
 from collections import deque
 from collections.abc import Generator, Iterator
 from dataclasses import replace
+from functools import partial
 
 from oasis_engine.certify import Rejected, replay
 from oasis_engine.data.outcome import Outcome, Task, Undecided, Verdict
@@ -46,18 +47,23 @@ class _Work:
     def __init__(self, task: Task, ledger: Ledger, smt: Smt) -> None:
         self.task, self.ledger, self.smt = task, ledger, smt
         self.verdicts: dict[int, Verdict] = {}
-        self._relevant: tuple[str, ...] = ()
+        self._relevant: dict[int, list[Term]] = {}
 
     def outcome(self) -> Outcome:
-        return Outcome(dict(self.verdicts), self.ledger.invariants(), self._relevant)
-
-    def _guess(self, relevant: list[Term]) -> None:
-        self._relevant = tuple(name.name for name in relevant)
+        guesses = [names for check, names in self._relevant.items() if check not in self.verdicts]
+        relevant = tuple(dict.fromkeys(name.name for names in guesses for name in names))
+        return Outcome(dict(self.verdicts), self.ledger.invariants(), relevant)
 
     def steps(self) -> Generator[None, None, None]:
         """The cheap provers for every check, then descriptions, then ever longer turns for the rest."""
         attempts = {
-            check: attempt(self.task, check, self.smt, lambda: self.ledger.shown, self._guess)
+            check: attempt(
+                self.task,
+                check,
+                self.smt,
+                lambda: self.ledger.shown,
+                partial(self._relevant.__setitem__, check),
+            )
             for check in self.task.checks
         }
         try:

@@ -150,8 +150,10 @@ class HornQuery:
             if build is None:
                 raise _Unreadable
             count = z3.Z3_get_app_num_args(context, node)
-            known[node.value] = build(*(read(z3.Z3_get_app_arg(context, node, i)) for i in range(count)))
-            return known[node.value]
+            found = known[node.value] = build(
+                *(read(z3.Z3_get_app_arg(context, node, i)) for i in range(count))
+            )
+            return found
 
         return read(z3.Z3_fixedpoint_get_cover_delta(context, self._engine, -1, self._predicates[place]))
 
@@ -162,7 +164,7 @@ def _flattened(formula: Term) -> Term:
     uses = Counter(arg for part in parts for arg in part.args)
     image: dict[Term, Term] = {}
     sizes: dict[Term, int] = {}
-    definitions = []
+    definitions: list[Term] = []
     for part in parts:
         image[part] = terms.BUILD[part.op](*(image[arg] for arg in part.args)) if part.args else part
         sizes[part] = 1 + sum(sizes[arg] for arg in part.args)

@@ -51,7 +51,7 @@ def annotate(path):
 
 
 def completes(path):
-    command = ["frama-c", "-wp", "-wp-prover", "z3", "-wp-timeout", "60", path.name]
+    command = ["frama-c", "-wp", "-wp-prover", "z3", "-wp-timeout", "60", path]
     output = subprocess.run(command, cwd=path.parent, capture_output=True, text=True, check=True).stdout
     proved, goals = re.search(r"Proved goals: +(\d+) / (\d+)", output).groups()
     return proved == goals

@@ -110,7 +110,7 @@ class Builder:
         kind: Literal["local", "static", "temporary"],
         sort: Sort = Sort.INT,
     ) -> Slot:
-        term = t.var(f"{self.graph.site.owner}.{len(self.graph.slots)}", sort)
+        term = t.var(f"{self.graph.name or self.graph.site.owner}.{len(self.graph.slots)}", sort)
         slot = self.graph.slots[term] = Slot(term, name, type, kind, self.graph.name)
         return slot
 

@@ -99,14 +99,11 @@ export class Editor {
   async open(name: string, text: string): Promise<void> {
     this.file = path.join(this.home, "workspace", name);
     writeFileSync(this.file, text);
-    await this.run("File: Refresh Explorer");
+    await this.run("Refresh Explorer");
     await this.page.getByRole("treeitem", { name }).dblclick();
     await expect(this.page.locator(".tab.active")).toContainText(name);
     await this.run("View: Toggle Primary Side Bar Visibility");
-    await this.code
-      .locator(".view-lines")
-      .first()
-      .click({ position: { x: 1, y: 1 } });
+    await this.run("View: Focus Active Editor Group");
   }
 
   async reset(): Promise<void> {
@@ -162,7 +159,7 @@ export class Editor {
   }
 
   async replaceLine(old: string, text: string): Promise<void> {
-    await this.line(old).click({ position: { x: 1, y: 5 } });
+    await this.line(old).click({ position: { x: 4, y: 5 }, force: true });
     for (const key of ["End", "Shift+Home"]) await this.page.keyboard.press(key);
     await this.page.keyboard.insertText(text);
     await expect(this.page.locator(".tab.dirty")).toHaveCount(1);

@@ -48,6 +48,8 @@ class Statements(Declarations):
         name, span = self.named(shape)
         signature = shape.apply(base.type)
         if not isinstance(signature, tree.Signature):
+            if isinstance(base.type, tree.Named) and base.type.name in ("class", "namespace"):
+                raise ReadError(base.type.span, f"`{base.type.name}` is C++, and only C is supported")
             raise ReadError(span, f"expected `;`, `=` or parameters in `(...)` after `{name}`")
         if old and not shape.old_style:
             raise ReadError(span, f"expected `;` or `{{` after the parameters of `{name}`")
