@@ -12,12 +12,14 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
+import sets
+
 from oasis_engine import Options, Session
 
 
 def open_goals(program: Path, seconds: int) -> list[str]:
     """What WP could not prove or read."""
-    command = f"frama-c -wp -wp-prover z3 -wp-par 1 -wp-timeout {seconds}".split() + [str(program)]
+    command = [*f"frama-c -wp -wp-prover z3 -wp-par 1 -wp-timeout {seconds}".split(), str(program)]
     run = subprocess.run(command, cwd=program.parent, capture_output=True, text=True, check=False)
     counts = re.search(r"Proved goals: +(\d+) / (\d+)", run.stdout)
     if run.returncode == 0 and counts and counts[1] == counts[2]:
@@ -28,7 +30,7 @@ def open_goals(program: Path, seconds: int) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shared", type=Path, default=Path("../shared"), help="holds benchmarks/")
+    sets.add_shared(parser)
     parser.add_argument("--set", default="c-loopy")
     parser.add_argument("--every", type=int, default=1, help="take every n-th program")
     parser.add_argument("--timeout", type=int, default=10, help="seconds for a program, and for a goal of WP")

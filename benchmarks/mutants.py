@@ -10,12 +10,10 @@ from __future__ import annotations
 import argparse
 import random
 import re
-import runpy
-import shutil
-import subprocess
 import sys
 from collections import Counter
-from pathlib import Path
+
+import sets
 
 from oasis_engine import Options, Session
 
@@ -47,24 +45,15 @@ def mutants(text: str, sygus: bool) -> list[tuple[int, int, str]]:
     return found
 
 
-def spacer(clauses: str, seconds: int) -> str:
-    z3 = shutil.which("z3", path=str(Path(sys.executable).parent)) or "z3"
-    command = [z3, "-in", f"-T:{seconds}", "fp.spacer.global=true"]
-    reply = subprocess.run(command, input=clauses, capture_output=True, text=True, check=False).stdout
-    # z3 skips what it cannot read, so an answer counts only if no error comes before it.
-    return {"sat": "safe", "unsat": "unsafe"}.get(reply.partition("\n")[0], "unknown")
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shared", type=Path, default=Path("../shared"), help="holds benchmarks/ and tools/")
+    sets.add_shared(parser)
     parser.add_argument("--sets", nargs="+", default=_SETS)
     parser.add_argument("--mutants", type=int, default=500, help="at most one for each problem")
     parser.add_argument("--timeout", type=int, default=3)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    sys.setrecursionlimit(100_000)
-    problem = runpy.run_path(str(arguments.shared / "tools" / "sygus_judge.py"))["Problem"]
+    problem = sets.tool(arguments.shared, "sygus_judge").Problem
     folders = [arguments.shared / "benchmarks" / name for name in arguments.sets]
     paths = sorted(path for folder in folders for path in folder.rglob("*") if path.suffix in (".c", ".sl"))
     source, options = random.Random(arguments.seed), Options(timeout=arguments.timeout, checks=("assert",))
@@ -78,9 +67,11 @@ def main() -> int:
             text = text[:start] + other + text[end:]
             ours, theirs = session.check_text(text, "sygus" if sygus else "c", options).verdict, "unknown"
             if sygus:
-                theirs = spacer(problem(text).as_horn_clauses(), arguments.timeout)
+                theirs, _ = sets.spacer(problem(text).as_horn_clauses(), arguments.timeout)
             elif ours != "error":
-                theirs = spacer(session.lower(text, "c", options, to="horn").result(), arguments.timeout)
+                theirs, _ = sets.spacer(
+                    session.lower(text, "c", options, to="horn").result(), arguments.timeout
+                )
             counts[ours, theirs] += 1
             if ours == "error" or (ours != theirs and theirs != "unknown"):
                 print(f"{path}, `{other}` at offset {start}: we say {ours}, Spacer {theirs}", flush=True)

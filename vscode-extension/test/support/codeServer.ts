@@ -49,20 +49,18 @@ const quiet = {
   "chat.commandCenter.enabled": false,
 };
 
+function write(home: string, scope: "User" | "Machine", settings: Record<string, unknown>): void {
+  mkdirSync(path.join(home, "data", scope), { recursive: true });
+  writeFileSync(path.join(home, "data", scope, "settings.json"), JSON.stringify(settings));
+}
+
+/** As the machine's settings: code-server does not notice a change to the user's. */
 export function writeSettings(home: string, settings: Record<string, unknown>): void {
-  for (const scope of ["User", "Machine"]) {
-    mkdirSync(path.join(home, "data", scope), { recursive: true });
-    const own = scope === "User" ? quiet : {};
-    const machine = (name: string) => name.endsWith("Path");
-    const chosen = Object.entries(settings).filter(([name]) => machine(name) === (scope === "Machine"));
-    writeFileSync(
-      path.join(home, "data", scope, "settings.json"),
-      JSON.stringify({ ...own, ...Object.fromEntries(chosen) }),
-    );
-  }
+  write(home, "Machine", settings);
 }
 
 export async function startCodeServer(home: string, launch: Launch): Promise<CodeServer> {
+  write(home, "User", quiet);
   writeSettings(home, launch.settings ?? {});
   // VSCODE_CLI keeps VS Code from replacing this environment with that of a login shell.
   const env = {

@@ -192,7 +192,7 @@ export class Editor {
       .evaluateAll((glyphs) =>
         glyphs
           .sort((a, b) => a.getBoundingClientRect().top - b.getBoundingClientRect().top)
-          .flatMap((glyph) => /(\w+)\.svg/.exec(getComputedStyle(glyph).backgroundImage)?.[1] ?? []),
+          .flatMap((glyph) => /([a-z]+)\.svg/.exec(getComputedStyle(glyph).backgroundImage)?.[1] ?? []),
       );
   }
 

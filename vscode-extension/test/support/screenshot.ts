@@ -1,6 +1,6 @@
 import { copyFileSync, mkdirSync } from "node:fs";
 import * as path from "node:path";
-import { test, type Locator } from "@playwright/test";
+import { expect, test, type Locator } from "@playwright/test";
 import { extensionRoot } from "./codeServer";
 import type { Editor } from "./editor";
 
@@ -10,7 +10,10 @@ const documented = ["hover", "counterexample", "stepping", "plot-dark", "plot-li
  * Write .editor/screenshots/NAME.png: the window, or its editors down to the lowest of `parts`.
  * `npm run screenshots` also refreshes those that the docs show.
  */
-export async function screenshot({ page }: Editor, name: string, ...parts: Locator[]): Promise<void> {
+export async function screenshot(editor: Editor, name: string, ...parts: Locator[]): Promise<void> {
+  const { page } = editor;
+  // VS Code redraws lenses a moment after all else.
+  if (name !== "running") await expect(editor.lens("Checking")).toHaveCount(0);
   const file = path.join(extensionRoot, ".editor/screenshots", `${name}.png`);
   const editors = await page.locator(".part.editor").boundingBox();
   const boxes = (await Promise.all(parts.map((part) => part.boundingBox()))).filter((box) => box !== null);
