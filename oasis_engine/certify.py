@@ -14,6 +14,7 @@ from oasis_engine.data.outcome import Proved, Reading, Undecided, Violated, Visi
 from oasis_engine.data.problem import ENTRY, FAIL, Input, Problem, Transition, Variable, within
 from oasis_engine.data.system import Invariants, Move, Path, holding_at
 from oasis_engine.data.terms import (
+    TRUE,
     Term,
     and_,
     conjuncts,
@@ -52,6 +53,8 @@ def _keeps(problem: Problem, invariants: Invariants, step: Transition, smt: Smt)
     before = and_(holding_at(invariants, step.source), step.guard)
     assigned = dict(zip(_state(problem, step.target), step.updates, strict=True))
     after = substitute(holding_at(invariants, step.target), assigned)
+    if after is TRUE:
+        return True
     typed: list[Variable | Input] = [
         *(problem.locations[step.source].variables if step.source != ENTRY else ()),
         *(entry for entry in problem.inputs if entry.source == step.source),

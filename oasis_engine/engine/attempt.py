@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 from oasis_engine.data.outcome import Task
 from oasis_engine.data.problem import Problem
 from oasis_engine.data.system import Invariants, Knowledge, Path, Proof, System
-from oasis_engine.data.terms import Term, and_, conjuncts, constants, variables
+from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, constants, variables
 from oasis_engine.engine.portfolio import Claim, Race, cheaply, paper_alone, race
 from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
 from oasis_engine.smt.context import Smt
@@ -49,8 +49,9 @@ def attempt(
 ) -> Attempt:
     """`known` gives what was certified for other checks."""
     problem = task.problem
-    exact = system_of(problem, [check])
     if found := (yield from _as_written(problem, check, smt)):
+        return found
+    if task.engine == "auto" and (found := _by_what_is_known(problem, check, known(), smt)):
         return found
 
     def simplified(forget: bool, overflow: bool) -> System:
@@ -80,6 +81,7 @@ def attempt(
             return None
         if not isinstance(found.answer, Path):
             return Found(found.prover, found.system, found.answer, overflow)
+        exact = system_of(problem, [check])
         if path := follow(smt, exact, lift(system, found.answer)):
             return Found(found.prover, exact, lift(exact, path))
     return None
@@ -97,6 +99,15 @@ def _cheap_part(search: Attempt) -> Generator[bool, None, tuple[bool, Found | No
 
 def _may_wrap(system: System) -> bool:
     return any(abs(number) >= 2**31 - 1 for number in constants(*system.terms))
+
+
+def _by_what_is_known(problem: Problem, check: int, known: Invariants, smt: Smt) -> Found | None:
+    if all(fact is TRUE for fact in known):
+        return None
+    system = with_bounds(system_of(problem, [check], overflow=False), problem, overflow=False)
+    knowledge = Knowledge.empty(system)
+    knowledge.facts[:] = known
+    return Found("houdini", system, known) if proof_by_facts(system, knowledge, smt) else None
 
 
 def _as_written(problem: Problem, check: int, smt: Smt) -> Attempt:

@@ -12,13 +12,16 @@ from oasis_engine.data.system import Invariants, System
 from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, not_, variables
 from oasis_engine.explain.minimise import Facts, minimise
 from oasis_engine.explain.tidy import in_reading_order, tidy
-from oasis_engine.smt.context import Smt
+from oasis_engine.provers.induction import inductive_part
+from oasis_engine.smt.context import OutOfTime, Smt
 from oasis_engine.smt.solver import Status
 from oasis_engine.smt.validity import satisfiable
 from oasis_engine.transform.lower import system_of, with_bounds
+from oasis_engine.transform.nest import Nests
 from oasis_engine.transform.project import project
 
 _MINIMISING_SHARE = 0.6
+_DESCRIBING_SHARE = 0.7
 
 
 class Ledger:
@@ -28,6 +31,8 @@ class Ledger:
         self.shown: Invariants = (TRUE,) * len(places)
         self._written = {part for place in places for part in conjuncts(and_(*place.written))}
         self._needed: Facts = [[] for _ in places]
+        self._described: Facts = [[] for _ in places]
+        self._undescribed = list(task.describe)
         self._proves: dict[int, set[int]] = {}
         self._overflow = False
         self._joined = False
@@ -46,33 +51,50 @@ class Ledger:
             return self._add(check, prover, [conjuncts(tidy(invariant)) for invariant in proof], overflow)
 
     def _add(self, check: int, prover: str, facts: Facts, overflow: bool) -> Proved:
-        needed = [list(dict.fromkeys(old + new)) for old, new in zip(self._needed, facts, strict=True)]
+        needed = _united(self._needed, facts)
         proves = self._proves | {check: {place for place, own in enumerate(facts) if own}}
-        proved = self._show(needed, proves, prover)
+        proved = self._show(_united(needed, self._described), proves, prover)
         self._joined |= any(self._needed) and needed != self._needed
         self._needed, self._proves, self._finished = needed, proves, False
         self._overflow |= overflow
         return proved
 
-    def finish(self) -> Iterator[None]:
-        """Cut what the checks' proofs say twice, and describe the loops that no proof needs."""
-        if self._finished:
+    def describe(self) -> Iterator[None]:
+        """Show what holds in the loops that no proof needs so far. Outer loops come first."""
+        problem = self._task.problem
+        places = [place for place in self._undescribed if not self._needed[place]]
+        if not places:
             return
-        self._finished = True
+        from oasis_engine.engine.describe import describe
+
+        facts, nests = _united(self._needed, self._described), Nests(problem)
+        with contextlib.suppress(OutOfTime), self._smt.within(_DESCRIBING_SHARE):
+            for place in sorted(places, key=lambda place: problem.locations[place].span.start):
+                self._undescribed.remove(place)
+                yield from describe(problem, place, nests, facts, self._smt)
+        with contextlib.suppress(Rejected):
+            self._show(facts, self._proves)
+            self._described, self._finished = facts, False
+
+    def finish(self) -> Iterator[None]:
+        """Cut what the checks' proofs say twice. A loop with a proof shows nothing else."""
         problem = self._task.problem
         if self._joined:
             self._joined = False
             system = with_bounds(system_of(problem, self._proves, self._overflow), problem, self._overflow)
             needed = self._minimised(system, tuple(and_(*facts) for facts in self._needed))
             with contextlib.suppress(Rejected):
-                self._show(needed, self._proves)
+                self._show(_united(needed, self._described), self._proves)
                 self._needed = needed
-        if silent := [place for place in self._task.describe if not self._needed[place]]:
-            from oasis_engine.engine.describe import describe
-
-            facts = yield from describe(problem, silent, self._needed, self._smt)
+        yield from self.describe()
+        extra = [[] if own else facts for own, facts in zip(self._needed, self._described, strict=True)]
+        if not self._finished and _united(self._needed, extra) != _united(self._needed, self._described):
+            system = with_bounds(system_of(problem, (), overflow=False), problem, overflow=False)
+            proved = [and_(*facts) for facts in self._needed]
+            extra = yield from inductive_part(system, proved, extra, self._smt)
             with contextlib.suppress(Rejected):
-                self._show(facts, self._proves)
+                self._show(_united(self._needed, extra), self._proves)
+        self._finished = True
         yield
 
     def _minimised(self, system: System, proof: Invariants) -> Facts:
@@ -116,3 +138,7 @@ class Ledger:
     def _names(self, place: int, formula: Term) -> tuple[str, ...]:
         read = set(variables(formula))
         return tuple(name.name for name in self._task.problem.locations[place].terms if name in read)
+
+
+def _united(one: Facts, other: Facts) -> Facts:
+    return [list(dict.fromkeys(old + new)) for old, new in zip(one, other, strict=True)]

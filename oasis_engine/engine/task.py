@@ -21,6 +21,7 @@ from oasis_engine.smt.context import OutOfTime, Smt
 
 _HEARTBEAT = 0.25
 _FIRST_TURN = 0.5
+_FEW = 6  # With more loops and checks, describing the loops first proves many of the checks at once.
 
 
 def solve(
@@ -67,6 +68,8 @@ class _Work:
             for check in self.task.checks
         }
         try:
+            if len(self.task.problem.locations) + len(attempts) > _FEW:
+                yield from self.ledger.describe()
             for check, search in attempts.items():
                 yield from self._advance(check, search, None)
             yield from self.ledger.finish()

@@ -39,6 +39,8 @@ def inductive_part(
     waiting = list(steps)
     while waiting:
         edge = waiting.pop(0)
+        if not kept[edge.target]:
+            continue
         held = tuple(and_(fact, *formulas) for fact, formulas in zip(facts, kept, strict=True))
         before = and_(holding_at(held, edge.source), edge.guard)
         goals = {formula: system.after(edge, formula) for formula in kept[edge.target]}

@@ -18,8 +18,10 @@ _HINT_WIDTH = 100
 
 
 def inlay_hints(report: Report, visible: types.Range) -> Iterator[types.InlayHint]:
+    """A loop that only leads to a failure has none: its line is for the counterexample's values."""
     for loop in report.result.loops:
-        if loop.invariant and visible.start.line <= loop.range.line - 1 <= visible.end.line:
+        shown = loop.invariant and (loop.proves or not report.failing_through(loop))
+        if shown and visible.start.line <= loop.range.line - 1 <= visible.end.line:
             formula = wording.formula(report, loop)
             position = report.text.position(report.text.line_end(loop.range.start))
             hint = f"invariant {one_line(formula, _HINT_WIDTH)}"

@@ -90,6 +90,18 @@ def test_a_real_failure_is_reported_among_approximations():
     """)
 
 
+def test_computed_gotos_are_one_loop():
+    result = check_c("""
+        void run(void **code) {
+          int depth = 0;
+          push: depth++; goto *code[0];
+          pop: if (depth > 0) depth--; goto *code[1];
+          halt: assert(depth >= 0); // proved
+        }
+    """)
+    assert len(result.loops) == 1
+
+
 def test_a_packed_layout_is_not_guessed():
     check_c("""
         struct __attribute__((packed)) frame { char tag; int size; };

@@ -19,7 +19,7 @@ int whole_minutes(int seconds) {
 
 test("the quick fix inserts the invariant as ACSL, which is then proved too", async ({ editor }) => {
   await editor.open("minutes.c", minutes);
-  await expect(editor.status).toContainText("1 proved");
+  await expect(editor.lens("Proves")).toBeVisible();
   await editor.token("while").click();
   const menu = editor.page.locator(".action-widget");
   await expect(async () => {

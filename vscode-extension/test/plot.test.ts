@@ -5,7 +5,7 @@ import { example } from "./support/programs";
 import { screenshot } from "./support/screenshot";
 
 async function openPlot(editor: Editor): Promise<FrameLocator> {
-  await expect(editor.status).toContainText("proved");
+  await expect(editor.lens("Proves")).toBeVisible();
   await editor.run("OASIS: Plot States");
   return editor.page.frameLocator("iframe.webview").frameLocator("#active-frame");
 }

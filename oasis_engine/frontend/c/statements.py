@@ -223,26 +223,38 @@ def resolve_gotos(b: Builder) -> None:
     """Connect each `goto`, and make a loop head of each label that one jumps back to."""
     position = {block: index for index, block in enumerate(b.graph.blocks)}
     backward: dict[str, list[tuple[Block, Span]]] = {}
+    _dispatch(b, [(origin, span) for origin, label, span in b.jumps.gotos if label is None])
     for origin, label, span in b.jumps.gotos:
-        if label is not None and label not in b.jumps.labels:
+        if label is None:
+            continue
+        if label not in b.jumps.labels:
             raise b.refuse(span, f"there is no label `{label}` in this function")
-        b.block = origin.block
-        for name in list(b.jumps.labels) if label is None else [label]:
-            following = Block()
-            if label is None:
-                b.branch(b.approximate_truth("a computed goto", span), Block(), following)
-            target = b.jumps.labels[name][0]
-            _jump(b, origin.visible, target, span)
-            if position[target.block] <= position[origin.block]:
-                backward.setdefault(name, []).append((b.block, span))
-            if label is None:
-                b.resume(following)
+        b.block, target = origin.block, b.jumps.labels[label][0]
+        _jump(b, origin.visible, target, span)
+        if position[target.block] <= position[origin.block]:
+            backward.setdefault(label, []).append((b.block, span))
     for name, jumps in backward.items():
         target, span = b.jumps.labels[name]
         reached = _reachable(target.block)
         if latches := [(block, end) for block, end in jumps if block in reached]:
             extent = Span(span.start, max(span.end, *(end.end for _, end in latches)))
             target.block.head = Head(b.site(span), extent, target.visible, [block for block, _ in latches])
+
+
+def _dispatch(b: Builder, computed: list[tuple[Target, Span]]) -> None:
+    """All computed gotos pass one loop head, from which any label may come next."""
+    if not computed:
+        return
+    first, span = computed[0]
+    top = Block(head=Head(b.site(span), span, first.visible, [origin.block for origin, _ in computed]))
+    for origin, _ in computed:
+        origin.block.successors = (top,)
+    b.resume(top)
+    for target, _ in b.jumps.labels.values():
+        following = Block()
+        b.branch(b.approximate_truth("a computed goto", span), Block(), following)
+        _jump(b, first.visible, target, span)
+        b.resume(following)
 
 
 def _reachable(start: Block) -> set[Block]:

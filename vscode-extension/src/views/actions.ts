@@ -30,13 +30,26 @@ export async function showActions(server: Server, results: Results, place: Place
     when ? [{ label, command: { command, arguments: [place.uri, place.position] } }] : [];
   const dimming = vscode.workspace.getConfiguration("oasis").get("dimIrrelevant");
   const hasLoops = Boolean(status?.loops.length);
+  const offered = (await server.codeActions(place)).map(fromServer);
+  // The server offers these only on the line of a loop or a check, and the status bar is on no line.
+  const lacks = (command: string) => !offered.some((item) => item.command?.command === command);
   const items: Item[] = [
     ...own(
       "$(debug-alt-small) Step through the counterexample",
       "oasis.stepCounterexample",
       Boolean(status?.counterexamples.length),
     ),
-    ...(await server.codeActions(place)).map(fromServer),
+    ...offered,
+    ...own(
+      "$(watch) Try again with more time",
+      "oasis.retry",
+      status?.state === "undecided" && lacks("oasis.retry"),
+    ),
+    ...own(
+      "$(symbol-structure) Show Pre/Trans/Post",
+      "oasis.showSystem",
+      hasLoops && lacks("oasis.showSystem"),
+    ),
     ...own("$(graph-scatter) Plot states", "oasis.plot", hasLoops),
     ...own(
       `$(eye) ${dimming ? "Stop dimming" : "Dim"} irrelevant variables`,

@@ -139,7 +139,7 @@ export class Editor {
   }
 
   lens(title: string | RegExp): Locator {
-    return this.code.locator(".codelens-decoration a").filter({ hasText: title }).first();
+    return this.code.locator(".codelens-decoration > *").filter({ hasText: title }).first();
   }
 
   notification(text: string | RegExp): Locator {
@@ -159,6 +159,8 @@ export class Editor {
   }
 
   async replaceLine(old: string, text: string): Promise<void> {
+    await this.page.mouse.move(0, 0);
+    await expect(this.page.locator(".monaco-hover:visible")).toHaveCount(0);
     await this.line(old).click({ position: { x: 4, y: 5 }, force: true });
     for (const key of ["End", "Shift+Home"]) await this.page.keyboard.press(key);
     await this.page.keyboard.insertText(text);
