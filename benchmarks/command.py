@@ -26,9 +26,7 @@ def main() -> None:
     peers = sets.tool(shared, "peers")
     pairs = [(timed(path), peers.run("spacer-global", str(path), 10)[1]) for path in paths]
     ours, theirs = map(statistics.median, zip(*pairs, strict=True))
-    print(
-        f"Cold, median of {len(paths)} files: {ours:.3f} s, and Spacer {theirs:.3f} s ({ours / theirs:.1f} times)"
-    )
+    print(f"Cold, median of {len(paths)}: {ours:.3f} s, and Spacer {theirs:.3f} s: {ours / theirs:.1f} times")
     for jobs in "12":
         print(f"--jobs {jobs} on `paper`: {timed('--jobs', jobs, shared / 'benchmarks' / 'paper'):.1f} s")
 

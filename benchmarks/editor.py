@@ -81,9 +81,7 @@ def main() -> None:
     for path in sorted(_EXAMPLES.rglob("*.*")):
         editor.open(path.name, "")
         times.append(editor.save(path.name, path.read_text()))
-    print(
-        f"Save to result, {len(times)} examples: median {statistics.median(times):.3f} s, most {max(times):.3f} s"
-    )
+    print(f"Save to result, examples: median {statistics.median(times):.3f} s, most {max(times):.3f} s")
 
     for count in (1, 200):
         before, after = (

@@ -17,9 +17,10 @@ import sets
 from oasis_engine import Options, Session
 
 _READ = """
-import resource, sys, time
+import gc, resource, sys, time
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.read import read
+gc.set_threshold(20_000, 10, 10)  # as in a worker
 read("void f(int i) { while (i) i--; }", "c", ReadOptions())
 text, memory, start = sys.stdin.read(), resource.getrusage(0).ru_maxrss, time.process_time()
 assert not read(text, "c", ReadOptions()).errors

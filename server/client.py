@@ -10,6 +10,7 @@ from pygls.lsp.server import LanguageServer
 from . import protocol
 from .documents import Document
 from .rpc import StrictProtocol
+from .settings import Settings
 from .views.diagnostics import diagnostics
 from .views.markup import label
 from .views.status import status
@@ -21,8 +22,9 @@ _PUBLISH_DELAY = 0.1
 class Client:
     def __init__(self, server: LanguageServer, rpc: StrictProtocol) -> None:
         self.server = server
+        self._rpc = rpc
         self.capability = rpc.capability
-        self.show_invariants = True
+        self.settings = Settings()
         self._due: dict[str, asyncio.TimerHandle] = {}
         self._published: dict[str, tuple[int, list[types.Diagnostic]]] = {}
         self._told: set[str] = set()
@@ -38,7 +40,9 @@ class Client:
             timer.cancel()
         report = document.report
         related = bool(self.capability("textDocument.publishDiagnostics.relatedInformation"))
-        found = list(diagnostics(report, invariants=self.show_invariants, related=related))
+        found = list(
+            diagnostics(report, invariants="diagnostic" in self.settings.show_invariants, related=related)
+        )
         version, before = self._published.get(report.uri, (report.version, []))
         if report.phase != "running" or (version, before) != (report.version, found):
             self._published[report.uri] = report.version, found
@@ -46,7 +50,7 @@ class Client:
                 types.PublishDiagnosticsParams(report.uri, found, report.version)
             )
         if self.capability("experimental.oasisStatus"):
-            self.server.protocol.notify(protocol.STATUS, status(report))
+            self._rpc.notify_json(protocol.STATUS, status(report, dimming=self.settings.dim_irrelevant))
         if self.capability("workspace.inlayHint.refreshSupport"):
             self.server.workspace_inlay_hint_refresh(None)
         if self.capability("workspace.codeLens.refreshSupport"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+from contextlib import suppress
 from dataclasses import replace
 
 from oasis_engine.api.results import Check, Loop, Result
@@ -29,6 +30,7 @@ class Document:
         self.sampling: asyncio.Future[Result] | None = None
         self.generation = 0
         self._known = asyncio.Event()
+        self._wanted = asyncio.Event()
         self.reset(version, text)
 
     @property
@@ -40,6 +42,7 @@ class Document:
         self.generation += 1
         self.report = Report(self.uri, version, text, Result(self.uri, text.source, self.language))
         self._known.clear()
+        self._wanted.clear()
 
     def switch_off(self) -> None:
         self.reset(self.report.version, self.report.text)
@@ -69,8 +72,15 @@ class Document:
         result = replace(result, loops=loops, checks=checks, relevant=())
         self.report = replace(self.report, result=result, phase="cancelled")
 
+    async def until_wanted(self, seconds: float) -> None:
+        """Wait until a request needs the text read, but no longer than this."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                await self._wanted.wait()
+
     async def current(self) -> Report:
         """The report, once the text has been read. This never waits for a solver."""
         while not self._known.is_set():
+            self._wanted.set()
             await self._known.wait()
         return self.report

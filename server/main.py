@@ -44,6 +44,7 @@ def _serve(release: str) -> int:
     # The session's threads build reports in this process, and a hover must not queue behind them.
     sys.setswitchinterval(0.001)
     gc.freeze()
+    gc.set_threshold(50_000, 10, 10)
     try:
         running.start_io(stdout=messages)
     finally:

@@ -46,7 +46,7 @@ class Mark(TypedDict):
 
 class Loop(TypedDict):
     """`range` is the keyword. `dimmed` holds each mention of a variable that no check of the function
-    needs."""
+    needs, if the setting `dimIrrelevant` is on."""
 
     range: Range
     extent: Range

@@ -101,6 +101,10 @@ class StrictProtocol(LanguageServerProtocol):
         else:
             super().handle_message(message)
 
+    def notify_json(self, method: str, params: object) -> None:
+        """For parameters that are JSON already, which pygls would walk through once more."""
+        self._send_data({"jsonrpc": self.VERSION, "method": method, "params": params})
+
     def _refuse(self, request: int | str | None, code: int, reason: str) -> None:
         if request is not None:
             self._send_response(request, error=types.ResponseError(code, reason))

@@ -27,6 +27,7 @@ from .settings import Settings
 from .text import Text
 
 _TYPING_PAUSE = 0.4
+_READING_PAUSE = 0.15
 _ANY_INCLUDE = re.compile(r"\binclude")
 _LOCAL_INCLUDE = re.compile(r"\binclude(?!\s*<)")
 
@@ -50,17 +51,18 @@ class Scheduler:
 
     def configure(self, settings: Settings) -> None:
         before, self.settings = self.settings, settings
-        self._client.show_invariants = "diagnostic" in settings.show_invariants
+        self._client.settings = settings
         if settings.workers != before.workers:
             self.session.resize(settings.workers)
-        looks_only = settings == replace(
-            before, workers=settings.workers, show_invariants=settings.show_invariants
+        looks = replace(
+            before, show_invariants=settings.show_invariants, dim_irrelevant=settings.dim_irrelevant
         )
+        looks_only = settings == replace(looks, workers=settings.workers)
         if not (self._configured and looks_only):
             self._configured = True
             for document in self.documents.values():
                 self._start_over(document)
-        elif settings.show_invariants != before.show_invariants:
+        elif looks != before:
             for document in self.documents.values():
                 self._client.publish(document)
 
@@ -177,8 +179,12 @@ class Scheduler:
             document.checking = None
 
     async def _read(self, document: Document) -> None:
-        """One read at a time: keystrokes that come during it share the next."""
+        """One read at a time: keystrokes that come during it share the next. A check that comes with
+        the edit often has its result before the pause is over, and saves the read."""
         while not document.is_known:
+            await document.until_wanted(_READING_PAUSE)
+            if document.is_known:
+                break
             text, options = document.report.text, self.options(document)
             generation = document.generation
             job = self.session.read(text.source, document.language, options, path=document.path)

@@ -19,6 +19,7 @@ class Settings:
     checks: tuple[str, ...] = ("assert", "division", "bounds")
     languages: tuple[str, ...] = ("c", "loop", "sygus")
     show_invariants: tuple[str, ...] = ("diagnostic", "inlayHint", "codeLens")
+    dim_irrelevant: bool = False
     include_paths: tuple[str, ...] = ()
     defines: tuple[str, ...] = ()
 
@@ -54,6 +55,7 @@ _RULES = {
     "checks": _strings("checks", "assert", "division", "bounds", "overflow"),
     "languages": _strings("languages", "c", "loop", "sygus"),
     "showInvariants": _strings("show_invariants", "diagnostic", "inlayHint", "codeLens"),
+    "dimIrrelevant": _Rule("dim_irrelevant", "true or false", lambda value: type(value) is bool),
     "includePaths": _strings("include_paths"),
     "defines": _strings("defines"),
 }

@@ -17,7 +17,7 @@ from oasis_engine.workers.slot import Failed, Overdue, Slot
 _SHORTEST_SLICE, _LONGEST_FIRST_SLICE = 0.2, 0.75
 _RETRY_GAIN = 1.5  # An attempt starts afresh, so it needs this much more time than the last to be of use.
 _OVERRUN = 2.0  # A slice may have to load CP-SAT.
-_UPDATE_SECONDS = 0.1
+_UPDATE_SECONDS = 0.2
 
 
 class Analysis:
@@ -90,6 +90,7 @@ class Analysis:
             attempt.outcome = Outcome(kept, attempt.outcome.invariants, plots=attempt.outcome.plots)
         attempt.seconds, attempt.spent = seconds, time.monotonic() - start > 0.9 * seconds
         self._relevant, self._news = (), True
+        self._evidence.revise(attempt)
         self._remember(attempt)
 
     def _solve(self, attempt: Attempt, seconds: float) -> None:
@@ -106,6 +107,7 @@ class Analysis:
         for reply in self._slot.ask(request, min(deadline, time.monotonic() + seconds + _OVERRUN)):
             if isinstance(reply, Outcome):
                 attempt.offer(reply)
+                self._evidence.revise(attempt)
                 self._relevant, self._news = reply.relevant, True
             self._update()
 

@@ -73,6 +73,7 @@ class Evidence:
         self._recall = recall
         self._called: dict[tuple[int, int], Attempt] = {}
         self._instances: list[dict[Site, list[int]]] = [{} for _ in self.units]
+        self._findings: dict[int, dict[Site, Finding]] = {}
         self.alone: dict[int, Attempt] = {}
         for number, unit in enumerate(self.units):
             for index, site in enumerate(unit.sites):
@@ -83,11 +84,15 @@ class Evidence:
                 self.alone[number] = recall(Goal(number, number, checks, loops))
 
     def findings(self) -> dict[Site, Finding]:
-        return {
-            site: self._find(site, owner, owner, {})
-            for owner, attempt in self.alone.items()
-            for site in dict.fromkeys(self.units[owner].sites[check] for check in attempt.goal.checks)
-        }
+        for owner, attempt in self.alone.items():
+            if owner not in self._findings:
+                sites = dict.fromkeys(self.units[owner].sites[check] for check in attempt.goal.checks)
+                self._findings[owner] = {site: self._find(site, owner, owner, {}) for site in sites}
+        return {site: finding for own in self._findings.values() for site, finding in own.items()}
+
+    def revise(self, attempt: Attempt) -> None:
+        """The attempt has changed."""
+        self._findings.pop(attempt.goal.owner, None)
 
     def open_attempts(self) -> list[Attempt]:
         """Those that were never made, or that more time could improve."""

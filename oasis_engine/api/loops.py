@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 from oasis_engine.api.document import Document
 from oasis_engine.api.evidence import Attempt, Evidence, Finding
@@ -44,34 +43,37 @@ def _loop(
     # A loop of a header's function, or one that a macro repeats, stands for several.
     own = alone.outcome.invariants.get(places[0]) if len(places) == 1 else None
     proves = {check for check, attempts in proofs.items() if own and any(a is alone for a in attempts)}
-    loop = Loop(
-        document.range(head.span),
-        document.range(head.extent),
-        unit.name,
-        assumptions=document.messages(unit.assumptions),
-        written=head.written,
-        plot=alone.outcome.plots.get(places[0]),
-    )
-    if own:
-        loop = replace(loop, invariant=own.text, facts=_facts(own), relevant=own.relevant)
+    invariant, facts, relevant = (own.text, _facts(own), own.relevant) if own else (None, (), ())
     missing = () if own is None else (own.text,) if document.language == "sygus" else own.missing
     writable = missing if alone.seconds and len(places) == 1 else None
-    calls = _calls(evidence, unit, head, [a for attempts in proofs.values() for a in attempts])
-    if called := _either([facts for each in calls.values() for facts in each]):
-        facts = tuple(dict.fromkeys([*(loop.facts if proves else ()), *called]))
+    calls = _calls(
+        evidence, unit, head, [a for attempts in proofs.values() for a in attempts if a is not alone]
+    )
+    callers: tuple[str, ...] = ()
+    if called := _either([case for each in calls.values() for case in each]):
+        facts = tuple(dict.fromkeys([*(facts if proves else ()), *called]))
+        invariant, relevant = _all_of(facts), _names(facts)
         callers = tuple(evidence.units[host].name for host in calls)
-        loop = replace(loop, invariant=_all_of(facts), facts=facts, relevant=_names(facts), callers=callers)
         proves |= {check for check, attempts in proofs.items() if any(a.goal.host in calls for a in attempts)}
         if unit.callers and set(unit.callers) <= set(callers):
             writable = tuple(fact.text for fact in facts if set(fact.variables) <= set(head.names))
+    irrelevant = [name for name in head.names if name not in relevant] if invariant else []
     # A SyGuS problem has an order of its own: that of the invariant's parameters.
     ordered = list if document.language == "sygus" else sorted
-    return replace(
-        loop,
-        relevant=tuple(ordered(loop.relevant)),
-        irrelevant=tuple(ordered(n for n in head.names if n not in loop.relevant)) if loop.invariant else (),
-        proves=tuple(sorted(proves)),
-        edits=_edits(document, head, writable) if writable is not None else (),
+    return Loop(
+        document.range(head.span),
+        document.range(head.extent),
+        unit.name,
+        invariant,
+        facts,
+        tuple(ordered(relevant)),
+        tuple(ordered(irrelevant)),
+        tuple(sorted(proves)),
+        document.messages(unit.assumptions),
+        callers,
+        head.written,
+        _edits(document, head, writable) if writable is not None else (),
+        alone.outcome.plots.get(places[0]),
     )
 
 

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 from oasis_engine.api.document import Document
 from oasis_engine.api.evidence import Evidence, Finding, is_out_of_time
 from oasis_engine.api.loops import loops_of
 from oasis_engine.api.results import Check, Input, Result, Step, Symbol
 from oasis_engine.data.outcome import Proved, Undecided, Violated
-from oasis_engine.workers.outline import Site, Unit
+from oasis_engine.workers.outline import Definition, Site, Unit
 
 
 def report(
@@ -27,20 +28,33 @@ def report(
         _check(document, evidence, site, finding, tuple(proving[number]), final)
         for number, (site, finding) in enumerate(findings)
     ]
-    symbols = [
-        Symbol(name, kind, document.range(span), document.range(extent), tuple(map(document.range, uses)))
-        for name, kind, span, extent, uses in outline.symbols
-    ]
     return document.result(
         loops=tuple(loops),
         checks=tuple(checks),
         errors=document.messages(outline.errors),
         warnings=document.messages(outline.warnings),
-        symbols=tuple(symbols),
+        _symbols=_Symbols(document, outline.symbols),
         final=final,
         relevant=relevant,
         assumes_no_overflow=document.language == "c" and "overflow" not in document.options.checks,
     )
+
+
+@dataclass
+class _Symbols:
+    document: Document
+    definitions: tuple[Definition, ...]
+
+    def __call__(self) -> tuple[Symbol, ...]:
+        return self._made
+
+    @cached_property
+    def _made(self) -> tuple[Symbol, ...]:
+        at = self.document.range
+        return tuple(
+            Symbol(name, kind, at(span), at(extent), tuple(at((a + origin, b + origin)) for a, b in uses))
+            for name, kind, span, extent, origin, uses in self.definitions
+        )
 
 
 def _check(
@@ -48,21 +62,21 @@ def _check(
 ) -> Check:
     verdict = finding.verdict
     hosts = [evidence.units[host] for host in dict.fromkeys(a.goal.host for a, _ in finding.grounds)]
-    check = Check(
+    check = partial(
+        Check,
         document.range(site.span),
         site.kind,
-        "unknown",
-        site.function,
+        function=site.function,
         callers=tuple(host.name for host in hosts if host.name != site.function),
     )
     if isinstance(verdict, Proved):
         assumed = tuple(dict.fromkeys(remark for host in hosts for remark in host.assumptions))
         assumptions = document.messages(assumed)
-        return replace(check, status="proved", prover=verdict.prover, loops=loops, assumptions=assumptions)
+        return check("proved", prover=verdict.prover, loops=loops, assumptions=assumptions)
     if isinstance(verdict, Violated):
-        return _violated(document, check, verdict, hosts[0])
-    return replace(
-        check,
+        return _violated(document, check("violated"), verdict, hosts[0])
+    return check(
+        "unknown",
         reason=_reason(document, verdict, hosts),
         pending=not final and bool(finding.open),
         timed_out=final and (bool(finding.open) or is_out_of_time(verdict)),
@@ -80,9 +94,7 @@ def _violated(document: Document, check: Check, run: Violated, host: Unit) -> Ch
     for reading in run.readings:
         label, span, _ = host.inputs[reading.input]
         inputs.append(Input(label, document.range(span), reading.value, reading.step, reading.times))
-    return replace(
-        check, status="violated", prover=run.prover, trace=tuple(trace), steps=run.steps, inputs=tuple(inputs)
-    )
+    return replace(check, prover=run.prover, trace=tuple(trace), steps=run.steps, inputs=tuple(inputs))
 
 
 def _reason(document: Document, verdict: Undecided, hosts: list[Unit]) -> str:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 from oasis_engine.data.outcome import Engine, Plot
 from oasis_engine.data.problem import CheckKind, Language
@@ -12,8 +13,7 @@ Status = Literal["proved", "violated", "unknown"]
 Verdict = Literal["safe", "unsafe", "unknown", "error"]
 
 
-@dataclass(frozen=True, slots=True)
-class Range:
+class Range(NamedTuple):
     """`text[start:end]`. Lines and columns count from 1, in code points; the end is exclusive."""
 
     start: int
@@ -146,10 +146,15 @@ class Result:
     checks: tuple[Check, ...] = ()
     errors: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
-    symbols: tuple[Symbol, ...] = ()
     final: bool = True
     relevant: tuple[str, ...] = ()
     assumes_no_overflow: bool = False
+    _symbols: Callable[[], tuple[Symbol, ...]] = field(default=tuple, repr=False, compare=False)
+
+    @property
+    def symbols(self) -> tuple[Symbol, ...]:
+        """Made on demand: a large file has thousands, and most results are never asked for them."""
+        return self._symbols()
 
     @property
     def verdict(self) -> Verdict:

@@ -9,7 +9,7 @@ whose primed variables are inputs, with the updates `x := x!`.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from oasis_engine.data.terms import TRUE, Sort, Term, and_, le, num
 
@@ -22,8 +22,7 @@ Language = Literal["c", "loop", "sygus"]
 CheckKind = Literal["assert", "division", "bounds", "overflow", "invariant", "requires", "ensures"]
 
 
-@dataclass(frozen=True, slots=True)
-class Span:
+class Span(NamedTuple):
     """Offsets, in code points, into the text of the user's own file."""
 
     start: int
@@ -157,15 +156,15 @@ class Function:
     assumptions: tuple[Message, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
-class Symbol:
-    """A name that the file defines, for outlines and go-to-definition."""
+class Symbol(NamedTuple):
+    """A name that the file defines, for outlines and go-to-definition. `uses` count from `origin`."""
 
     name: str
     kind: Literal["function", "variable", "loop"]
     span: Span
     extent: Span
-    uses: tuple[Span, ...] = ()
+    uses: tuple[tuple[int, int], ...] = ()
+    origin: int = 0
 
 
 @dataclass(frozen=True, slots=True)

@@ -106,7 +106,8 @@ class Lines:
         return len(self._starts)
 
     def position(self, offset: int) -> tuple[int, int]:
-        offset = max(0, min(offset, len(self._text)))
+        if not 0 <= offset <= len(self._text):
+            offset = max(0, min(offset, len(self._text)))
         line = bisect_right(self._starts, offset)
         return line, offset - self._starts[line - 1] + 1
 

@@ -11,7 +11,7 @@ from oasis_engine.data.problem import CheckKind, Function, Location, Message, Pr
 
 Offsets = tuple[int, int]
 Remark = tuple[Offsets, str]
-Definition = tuple[str, Literal["function", "variable", "loop"], Offsets, Offsets, tuple[Offsets, ...]]
+Definition = tuple[str, Literal["function", "variable", "loop"], Offsets, Offsets, int, tuple[Offsets, ...]]
 
 
 class Head(NamedTuple):
@@ -62,8 +62,10 @@ def outline(program: Program, digests: list[bytes] | None) -> Outline:
         _remarks(program.errors),
         _remarks(program.warnings),
         tuple(
-            (s.name, s.kind, _offsets(s.span), _offsets(s.extent), tuple([(u.start, u.end) for u in s.uses]))
-            for s in program.symbols
+            [
+                (s.name, s.kind, _offsets(s.span), _offsets(s.extent), s.origin, s.uses)
+                for s in program.symbols
+            ]
         ),
     )
 

@@ -13,7 +13,7 @@ from .markup import label, one_line
 from .report import Report, is_undecided, mentions
 
 
-def status(report: Report) -> protocol.Status:
+def status(report: Report, *, dimming: bool) -> protocol.Status:
     state, summary, detail = _overview(report)
     return {
         "uri": report.uri,
@@ -22,7 +22,7 @@ def status(report: Report) -> protocol.Status:
         "summary": summary,
         "detail": detail,
         "marks": list(_marks(report)),
-        "loops": [_loop(report, loop) for loop in report.result.loops],
+        "loops": [_loop(report, loop, dimming) for loop in report.result.loops],
         "counterexamples": [_counterexample(report, check) for check in report.violated],
     }
 
@@ -97,9 +97,10 @@ def _marks(report: Report) -> Iterator[protocol.Mark]:
             yield {"range": _range(report, loop.range), "state": "proved"}
 
 
-def _loop(report: Report, loop: Loop) -> protocol.Loop:
+def _loop(report: Report, loop: Loop, dimming: bool) -> protocol.Loop:
     irrelevant = loop.irrelevant if loop.invariant else ()
-    variables = [symbol for name in report.dispensable(loop) for symbol in report.variables_of(loop, name)]
+    names = report.dispensable(loop) if dimming else []
+    variables = [symbol for name in names for symbol in report.variables_of(loop, name)]
     places = [mention for symbol in variables for mention in mentions(symbol)]
     return {
         "range": _range(report, loop.range),

@@ -70,7 +70,8 @@ async def test_an_undecided_check_is_a_warning_with_its_reason(editor):
     assert warning.severity == Severity.Warning and "floating-point" in warning.message
 
 
-async def test_a_written_invariant_is_strengthened_once(editor):
+async def test_a_written_invariant_is_strengthened_once(unstarted):
+    editor = await unstarted.start(dimIrrelevant=True)
     editor.open("a.c", WEAK)
     status = await editor.state("proved")
     on_loop = await editor.hover("while")

@@ -179,7 +179,7 @@ class Block:
     head: Head | None = None
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, slots=True, weakref_slot=True)
 class Graph:
     """`slots` holds the function's own and the statics that it mentions. A graph that `specifies` is
     made from a contract, not from a body.

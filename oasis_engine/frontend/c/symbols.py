@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
+from weakref import WeakKeyDictionary
 
 from oasis_engine.data.problem import Span, Symbol
 from oasis_engine.frontend.c.flow import Graph
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.transitions import moved
+
+_Names = tuple[list[Symbol], list[tuple[str, list[Span]]]]
+_known: WeakKeyDictionary[Graph, _Names] = WeakKeyDictionary()
 
 
 def symbols_of(unit: tree.Unit, graphs: list[Graph], offsets: Mapping[str, int]) -> tuple[Symbol, ...]:
@@ -16,15 +20,13 @@ def symbols_of(unit: tree.Unit, graphs: list[Graph], offsets: Mapping[str, int])
     globals_used: dict[str, list[Span]] = defaultdict(list)
     for graph in graphs:
         offset = offsets[graph.site.owner]
-        for slot, spans in graph.uses.items():
-            uses = [moved(span, offset) for span in dict.fromkeys(spans)]
-            if not slot.function:
-                globals_used[slot.name] += uses
-            elif slot.name:
-                first = min(uses, key=lambda use: use.start)
-                symbols.append(Symbol(slot.name, "variable", first, first, tuple(uses)))
-        for head in (block.head for block in graph.blocks if block.head):
-            symbols.append(Symbol("loop", "loop", moved(head.site.span, offset), moved(head.extent, offset)))
+        own, used = _within(graph)
+        symbols += [
+            Symbol(s.name, s.kind, moved(s.span, offset), moved(s.extent, offset), s.uses, offset)
+            for s in own
+        ]
+        for name, spans in used:
+            globals_used[name] += [moved(span, offset) for span in spans]
     for item in unit.items:
         node, offset = item.node, item.offset
         if isinstance(node, tree.FunctionDefinition) and node.name_span.end and not item.included:
@@ -37,3 +39,17 @@ def symbols_of(unit: tree.Unit, graphs: list[Graph], offsets: Mapping[str, int])
                     span = moved(each.span, offset)
                     symbols.append(Symbol(each.name, "variable", span, span, tuple(uses)))
     return tuple(symbols)
+
+
+def _within(graph: Graph) -> _Names:
+    """The function's own symbols, and its uses of globals."""
+    if graph not in _known:
+        uses = {slot: sorted(set(spans)) for slot, spans in graph.uses.items() if slot.name}
+        own = [
+            Symbol(slot.name, "variable", spans[0], spans[0], tuple([(start, end) for start, end in spans]))
+            for slot, spans in uses.items()
+            if slot.function
+        ]
+        own += [Symbol("loop", "loop", b.head.site.span, b.head.extent) for b in graph.blocks if b.head]
+        _known[graph] = own, [(slot.name, spans) for slot, spans in uses.items() if not slot.function]
+    return _known[graph]

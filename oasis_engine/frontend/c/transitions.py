@@ -39,8 +39,17 @@ class Draft:
             for check, owner in zip(problem.checks, of_checks, strict=True)
         ]
         inputs = [
-            replace(read, span=moved(read.span, offsets[owner]))
-            for read, owner in zip(problem.inputs, of_inputs, strict=True)
+            Input(
+                i.term,
+                i.source,
+                i.label,
+                moved(i.span, offsets[owner]),
+                i.low,
+                i.high,
+                i.when,
+                i.approximates,
+            )
+            for i, owner in zip(problem.inputs, of_inputs, strict=True)
         ]
         return Problem(problem.name, tuple(locations), problem.transitions, tuple(checks), tuple(inputs))
 

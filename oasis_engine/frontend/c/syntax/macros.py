@@ -6,6 +6,7 @@ An argument's tokens keep their own offsets; the macro's own tokens get those of
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from operator import itemgetter
 from typing import NamedTuple
 
 from oasis_engine.data.problem import Span
@@ -64,6 +65,8 @@ class Macros:
     def expand(self, tokens: list[Token], more: Iterator[list[Token]] | None = None) -> list[Token]:
         """Arguments that go on past a directive are drawn from `more`."""
         defined, active = self.defined, self._active
+        if defined.keys().isdisjoint(map(itemgetter(0), tokens)):
+            return list(tokens)
         output: list[Token] = []
         pending = tokens[::-1]
         while pending:
