@@ -10,7 +10,7 @@ from oasis_engine.api.document import Document
 from oasis_engine.api.evidence import Evidence, Finding, is_out_of_time
 from oasis_engine.api.loops import loops_of
 from oasis_engine.api.results import Check, Input, Result, Step, Symbol
-from oasis_engine.data.outcome import Proved, Undecided, Violated
+from oasis_engine.data.outcome import Proved, State, Undecided, Violated
 from oasis_engine.workers.outline import Definition, Site, Unit
 
 
@@ -86,7 +86,9 @@ def _check(
 def _violated(document: Document, check: Check, run: Violated, host: Unit) -> Check:
     trace = [
         Step(
-            v.step, document.range(host.heads[v.location].span) if v.location >= 0 else check.range, v.values
+            v.step,
+            document.range(host.heads[v.location].span) if v.location >= 0 else check.range,
+            _real(v.values),
         )
         for v in run.visits
     ]
@@ -95,6 +97,11 @@ def _violated(document: Document, check: Check, run: Violated, host: Unit) -> Ch
         label, span, _ = host.inputs[reading.input]
         inputs.append(Input(label, document.range(span), reading.value, reading.step, reading.times))
     return replace(check, prover=run.prover, trace=tuple(trace), steps=run.steps, inputs=tuple(inputs))
+
+
+def _real(values: State) -> State:
+    """Without the copies that annotations speak of."""
+    return {name: value for name, value in values.items() if ", LoopEntry)" not in name}
 
 
 def _reason(document: Document, verdict: Undecided, hosts: list[Unit]) -> str:

@@ -41,6 +41,7 @@ class Variable:
 
     The bounds are those of its type: every transition into the location keeps within them.
     A `hidden` variable cannot be named at the loop (it is shadowed, a caller's, or a temporary).
+    A `ghost` is no part of the program: it holds what another variable was when the loop was entered.
     """
 
     term: Term
@@ -48,6 +49,7 @@ class Variable:
     high: int | None = None
     changed: bool = True
     hidden: bool = False
+    ghost: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Generator
 
 from oasis_engine.data.problem import Location, Problem, within
-from oasis_engine.data.system import Knowledge
+from oasis_engine.data.system import Knowledge, System
 from oasis_engine.data.terms import Op, Term, and_, is_comparison, not_, size, variables
 from oasis_engine.explain.minimise import Facts, cost, minimise
 from oasis_engine.explain.tidy import tidy
@@ -24,8 +24,15 @@ def describe(
     problem: Problem, place: int, nests: Nests, facts: Facts, smt: Smt
 ) -> Generator[None, None, None]:
     """Add to `facts`, which are inductive, some for this loop, and what its inner loops need to keep them."""
-    if (system := nests.system(place, facts)) is None:
-        return
+    for ghosts in (False, True):
+        system = nests.system(place, facts, ghosts)
+        if system and (yield from _add_facts(problem, place, system, facts, smt)):
+            break
+
+
+def _add_facts(
+    problem: Problem, place: int, system: System, facts: Facts, smt: Smt
+) -> Generator[None, None, bool]:
     knowledge, location = Knowledge.empty(system), problem.locations[place]
     yield from shallow(system, knowledge, smt)
     found = yield from inductive_facts(system, knowledge, smt)
@@ -39,6 +46,7 @@ def describe(
     if keep[place]:
         needed = minimise(system, tuple(and_(*own) for own in pool), smt, truncating=True, keep=keep)
         facts[:] = [list(dict.fromkeys(old + new)) for old, new in zip(facts, needed, strict=True)]
+    return bool(keep[place])
 
 
 def _telling(pool: list[Term], known: list[Term], location: Location, smt: Smt) -> list[Term]:

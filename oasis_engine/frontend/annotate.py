@@ -28,7 +28,9 @@ _WORD = re.compile(r"[\w$]+")
 _CLAUSE = re.compile(r"(?:\bfor\b[\w\s,]+:[\s@]*)?(?:\bcheck\s+)?\bloop\s+(\w+)")
 _NAME = r"(?![0-9])[\w$]+"
 # Whatever a file calls its variables, only these pieces reach a comment, and none can close it.
-_FORMULA = re.compile(rf"(?:\\at\({_NAME}, Pre\)|[\w$]+|(?!\*/|/[*/]|::|\?\?)[ ()+*/%<>=!&|?:-])++")
+_FORMULA = re.compile(
+    rf"(?:\\at\({_NAME}, (?:Pre|LoopEntry)\)|[\w$]+|(?!\*/|/[*/]|::|\?\?)[ ()+*/%<>=!&|?:-])++"
+)
 _LOCATION = re.compile(r"(?:(?!\*/|/[*/]|::)[\w$ ()\[\].+*/%>-])++")
 _SYGUS_BRACKET = re.compile(r'[()]|;[^\r\n]*|\|[^|]*\||"[^"]*"')
 _DEFINITION = re.compile(r"\(\s*define-fun\s+(\|[^|]*\||[^\s()]+)")

@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import compress
 
 from oasis_engine.data.problem import ENTRY, FAIL, Problem, Transition, within
 from oasis_engine.data.terms import (
@@ -33,8 +34,8 @@ _PARTS = ("inv", "pre", "trans", "post")
 
 def joined(problems: Sequence[Problem]) -> Problem:
     """One problem whose runs are those of any of these."""
-    whole = problems[0]
-    for part in problems[1:]:
+    whole, *others = map(_without_idle_ghosts, problems)
+    for part in others:
         shift = len(whole.locations)
         # Inputs of different problems that leave the start must not share their bounds.
         renamed = {read.term: var(f"{part.name}.{read.term.name}", read.term.sort) for read in part.inputs}
@@ -55,6 +56,27 @@ def joined(problems: Sequence[Problem]) -> Problem:
             (*whole.inputs, *inputs),
         )
     return whole
+
+
+def _without_idle_ghosts(problem: Problem) -> Problem:
+    copies = [
+        update
+        for step in problem.transitions
+        for variable, update in zip(problem.locations[step.target].variables, step.updates, strict=True)
+        if not variable.ghost
+    ]
+    read = set(variables(*copies, *(step.guard for _, step in problem.edges)))
+    keep = [[not v.ghost or v.term in read for v in place.variables] for place in problem.locations]
+    pairs = zip(problem.locations, keep, strict=True)
+    return replace(
+        problem,
+        locations=tuple(
+            replace(place, variables=tuple(compress(place.variables, kept))) for place, kept in pairs
+        ),
+        transitions=tuple(
+            replace(s, updates=tuple(compress(s.updates, keep[s.target]))) for s in problem.transitions
+        ),
+    )
 
 
 def _shifted(place: int, shift: int) -> int:

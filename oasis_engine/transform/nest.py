@@ -33,11 +33,16 @@ class Nests:
             self._entering[step.target].append(step)
             self._leaving[step.source].append(step)
 
-    def system(self, place: int, facts: Sequence[Sequence[Term]]) -> System | None:
+    def system(self, place: int, facts: Sequence[Sequence[Term]], ghosts: bool) -> System | None:
         """Locations keep their numbers. Steps into the nest start from any state that `facts` allow."""
         nest = self._nest(place)
         if not (chosen := self._interesting(place, nest)):
             return None
+        if ghosts:
+            starts = [v.term for v in self._problem.locations[place].variables if v.ghost]
+            if not starts:
+                return None
+            chosen = chosen[:_MOST_CHANGED] + starts
         kept = self._carried(place, nest, chosen)
         places = self._problem.locations
         states = tuple(
@@ -76,7 +81,11 @@ class Nests:
     def _interesting(self, place: int, nest: list[int]) -> list[Term]:
         """What the loop counts with, then what that is compared with or starts from."""
         location = self._problem.locations[place]
-        named = {variable.term: variable for variable in location.variables if not variable.hidden}
+        named = {
+            variable.term: variable
+            for variable in location.variables
+            if not (variable.hidden or variable.ghost)
+        }
         tests = [
             part for step in self._leaving[place] for part in subterms(step.guard) if is_comparison(part)
         ]

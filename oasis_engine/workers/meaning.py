@@ -28,7 +28,10 @@ def _meaning(problem: Problem) -> Meaning:
     return (
         problem.name,
         tuple(
-            (tuple([(v.term, v.low, v.high, v.changed, v.hidden) for v in place.variables]), place.written)
+            (
+                tuple([(v.term, v.low, v.high, v.changed, v.hidden, v.ghost) for v in place.variables]),
+                place.written,
+            )
             for place in problem.locations
         ),
         _transitions(problem.transitions),

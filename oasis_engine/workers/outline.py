@@ -89,7 +89,9 @@ def _unit(function: Function, names: set[str], digest: bytes | None) -> Unit:
 
 
 def _head(location: Location, host: str) -> Head:
-    visible = [variable.term.name for variable in location.variables if not variable.hidden]
+    visible = [
+        variable.term.name for variable in location.variables if not (variable.hidden or variable.ghost)
+    ]
     return Head(
         _offsets(location.span),
         _offsets(location.extent),

@@ -1,7 +1,7 @@
 """Calls, contracts and written invariants."""
 
 from oasis_engine.frontend.c.linking import MAX_INLINED
-from tests.support import check_c
+from tests.support import check_c, run
 
 
 def test_a_function_is_tried_alone_and_then_as_it_is_called():
@@ -172,5 +172,26 @@ def test_a_loop_with_nothing_to_prove_is_described():
         void f(void) {
           int left = 12;
           for (int i = 0; i < 12; i++) left--; // invariant: 0 <= i && i <= 12 && i + left == 12
+        }
+    """)
+
+
+def test_a_counter_that_starts_anywhere_is_compared_with_its_start():
+    result = check_c("void skip(char *p, int n) {\n  while (*p && n > 0) p++, n--;\n}")
+    assert result.loops[0].invariant == r"n <= \at(n, LoopEntry)"
+    again = run(result.annotated(), "c")
+    assert [found.status for found in again.checks] == ["proved"]
+    assert again.annotated() == again.text
+
+
+def test_loop_entry_means_the_innermost_loop():
+    check_c(r"""
+        void f(int n) {
+          for (int round = 0; round < 2; round++) {
+            /*@ loop invariant n >= \at(n, LoopEntry); */ // proved
+            while (unknown()) n++;
+            /*@ loop invariant n >= \at(n, LoopEntry); */ // violated
+            while (unknown()) n--;
+          }
         }
     """)

@@ -12,7 +12,7 @@ from oasis_engine.data.problem import CheckKind, Span
 from oasis_engine.data.terms import Op, Sort, Term
 from oasis_engine.frontend.c import flow, types
 from oasis_engine.frontend.c.arithmetic import exactly, wrapped
-from oasis_engine.frontend.c.flow import Block, Graph, Refusal, Region, Site, Slot, Visible
+from oasis_engine.frontend.c.flow import Block, Graph, Head, Refusal, Region, Site, Slot, Visible
 from oasis_engine.frontend.c.scope import File, Scope
 from oasis_engine.frontend.c.types import Int
 
@@ -42,6 +42,8 @@ class Target:
 class Jumps:
     """The labels, and the innermost loops and switches around the statement being lowered."""
 
+    loops: list[tuple[Block, Head]] = field(default_factory=list)
+    """Each with the block before it."""
     breaks: list[Block] = field(default_factory=list)
     continues: list[Block] = field(default_factory=list)
     cases: list[list[tuple[Target, tuple[Value, Value] | None]]] = field(default_factory=list)
@@ -57,6 +59,7 @@ class Builder:
         self.scope, self.jumps = Scope(file), Jumps()
         self.result_type: types.Type = types.VOID
         self.touched: list[Term | str] = []
+        self.stepped: list[Slot] = []
         self.opening: set[object] = set()
         self._snapshots: dict[Term, Term] = {}
         self._aliases: list[tuple[Term, Term, int]] = []
@@ -151,6 +154,17 @@ class Builder:
             self._aliases.append((target, slot.term, 0))
             self._snapshots[slot.term] = target
         return self._snapshots[slot.term]
+
+    def on_loop_entry(self, slot: Slot) -> Term | None:
+        """The value that a variable had when the innermost loop was entered, if it had one."""
+        before, head = self.jumps.loops[-1]
+        named = {visible.slot for visible in flow.innermost_first(head.visible)}
+        if slot.function and slot not in named and slot not in self.graph.implicit:
+            return None
+        if slot not in head.entries:
+            head.entries[slot] = self.slot(f"\\at({slot.name}, LoopEntry)", slot.type, "temporary")
+            before.instructions.append(flow.Set(head.entries[slot].term, slot.term))
+        return head.entries[slot].term
 
     def finish(self) -> Graph:
         graph = self.graph

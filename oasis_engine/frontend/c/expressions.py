@@ -207,12 +207,14 @@ def _assign(b: Builder, node: tree.Assign) -> Value:
     place = target(b, node.target)
     new = value(b, node.value, None if node.operator else place.type)
     if node.operator:
+        b.stepped += [place.variable.slot] if place.variable else []
         new = operators.binary(b, node.operator, places.load(b, place, node.target.span), new, node.span)
     return places.store(b, place, new, node.span)
 
 
 def _step(b: Builder, node: tree.Step, prefix: bool) -> Value:
     place = target(b, node.operand)
+    b.stepped += [place.variable.slot] if place.variable else []
     old = places.load(b, place, node.operand.span)
     if not prefix:
         old = b.frozen(old)

@@ -161,12 +161,16 @@ Instruction = Set | Compute | Wrap | Havoc | Assume | Verify | Write | Clobber |
 
 @dataclass(eq=False, slots=True)
 class Head:
-    """A loop's cut point. Its `latches` are the blocks that jump back to it."""
+    """A loop's cut point. Its `latches` are the blocks that jump back to it.
+
+    `entries` maps some variables to copies of the values that they had when the loop was entered.
+    """
 
     site: Site
     extent: Span
     visible: Visible | None
     latches: list[Block] = field(default_factory=list)
+    entries: dict[Slot, Slot] = field(default_factory=dict)
 
 
 @dataclass(eq=False, slots=True)

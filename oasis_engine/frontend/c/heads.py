@@ -59,7 +59,10 @@ class Heads:
         left_out = set(idle[:-_MOST_IDLE])
         kept = {slot: name for slot, name in names.items() if slot.type and slot not in left_out}
         taken = set(names.values())
-        hidden = {slot: _unique(_alias(slot, graph), taken) for slot in live if slot not in kept}
+        starts = set(node.head.entries.values())
+        hidden = {
+            s: _unique(s.name if s in starts else _alias(s, graph), taken) for s in live if s not in kept
+        }
         variables = tuple(
             Variable(
                 var(name, slot.term.sort),
@@ -67,6 +70,7 @@ class Heads:
                 slot.type.high if slot.type else None,
                 changed=slot in changed,
                 hidden=slot in hidden and not name.startswith("\\at"),
+                ghost=slot in starts,
             )
             for slot, name in (kept | hidden).items()
         )
@@ -118,7 +122,7 @@ class Heads:
 def _alias(slot: Slot, graph: Graph) -> str:
     """A name for a variable that has none at the loop."""
     name = slot.name or "temporary"
-    if slot.kind == "temporary" and slot.name and slot.function == graph.name:
+    if slot.kind == "temporary" and slot.name and slot.function == graph.name and "LoopEntry" not in name:
         return name
     return f"{'outer' if slot.function == graph.name and slot.name else slot.function}::{name}"
 

@@ -179,6 +179,7 @@ class Inlined:
 
     def _exposed(self, node: Node) -> tuple[dict[Term, None], set[Term]]:
         reads: dict[Term, None] = {}
+        reads |= {start.term: None for start in node.head.entries.values()} if node.head else {}
         written: set[Term] = set()
         for step in (*node.steps, flow.Assume(node.condition)):
             for slot in variables(*_operands(step)):

@@ -16,7 +16,7 @@ from oasis_engine.frontend.c.scope import Constant, Variable
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.types import Int
 
-Moment = Literal["here", "entry", "exit"]
+Moment = Literal["here", "entry", "loop entry", "exit"]
 """When variables are read. At the `exit`, a parameter still means its value on entry."""
 
 _CONNECTIVES: dict[str, Callable[[Term, Term], Term]] = {
@@ -91,6 +91,8 @@ def _term(b: Builder, node: tree.Expression, moment: Moment) -> Term:
             return b.graph.result
         case tree.At(label="Pre" | "Old"):
             return _term(b, node.operand, "entry")
+        case tree.At(label="LoopEntry") if b.jumps.loops:
+            return _term(b, node.operand, "loop entry")
         case tree.At(label="Here" | "Post") if moment == "exit" or (moment, node.label) == ("here", "Here"):
             return _term(b, node.operand, moment)
         case tree.Cast():
@@ -132,6 +134,10 @@ def _name(b: Builder, node: tree.Name, moment: Moment) -> Term:
         raise _Unmodelled(f"a read of the volatile `{node.name}`" if meaning.volatile else obstacle(value))
     if meaning.constant is not None:
         return meaning.constant
+    if moment == "loop entry":
+        if (start := b.on_loop_entry(slot)) is None:
+            raise b.refuse(node.span, f"`{node.name}` has no value when the loop begins")
+        return start
     parameter = slot in b.graph.parameters
     if moment == "entry" and not parameter and slot.kind != "static":
         raise b.refuse(node.span, f"`{node.name}` has no value when the function begins")

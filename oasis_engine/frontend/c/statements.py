@@ -11,6 +11,8 @@ from oasis_engine.frontend.c.flow import Block, Head
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.types import Int
 
+_MOST_STARTS, _RECENT = 2, 20
+
 
 def statement(b: Builder, node: tree.Statement) -> None:
     match node:
@@ -117,6 +119,8 @@ def _loop(b: Builder, node: tree.Loop) -> None:
         b.branch(holds, Block(), after)
         return holds
 
+    b.jumps.loops.append((b.block, head))
+    stepped, blocks = len(b.stepped), len(b.graph.blocks)
     b.enter(top)
     invariants = [clause for clause in node.clauses if clause.kind == "loop invariant"]
     for clause in invariants:
@@ -132,7 +136,21 @@ def _loop(b: Builder, node: tree.Loop) -> None:
     else:
         head.latches.append(b.block)
         b.block.successors = (top,)
+        if not any(block.head for block in b.graph.blocks[blocks + 1 :]):
+            _remember_starts(b, b.stepped[stepped:])
+    b.jumps.loops.pop()
     b.resume(after)
+
+
+def _remember_starts(b: Builder, counters: list[flow.Slot]) -> None:
+    """Of a counter that starts anywhere, all that can be said is how it compares with its start."""
+    before = b.jumps.loops[-1][0].instructions[-_RECENT:]
+    values = {step.target: step.value for step in before if isinstance(step, flow.Set)}
+    unknown = [
+        s for s in dict.fromkeys(counters) if s.type and values.get(s.term, s.term).op is not t.Op.CONST
+    ]
+    for slot in unknown[:_MOST_STARTS]:
+        b.on_loop_entry(slot)
 
 
 def _macro_loop(b: Builder, node: tree.MacroLoop) -> None:
