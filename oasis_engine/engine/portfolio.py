@@ -72,6 +72,7 @@ def _dear(system: System) -> list[tuple[str, Prover, float, float]]:
         ("acceleration", _late("provers.acceleration"), 1, 0),
         ("simulation", simulation.deep, 2, 0),
         ("bounded", bounded.search, 1, 0),
+        ("table", _late("provers.table"), 2, 0.3),
         ("oasis", _late("paper.oasis"), 4, 0.8),
     ]
     if not has_products(*system.terms):

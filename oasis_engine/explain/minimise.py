@@ -6,18 +6,22 @@ import contextlib
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from oasis_engine.data.evaluate import evaluate_all
+from oasis_engine.data.polynomial import plus, polynomial
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Edge, Invariants, System
 from oasis_engine.data.terms import (
     FALSE,
     TRUE,
     Op,
+    Sort,
     Term,
     and_,
     conjuncts,
     constants,
     is_nonlinear,
+    mod,
     not_,
+    num,
     or_,
     rem,
     size,
@@ -37,6 +41,7 @@ Facts = list[list[Term]]
 
 _MOST_QUERIES = 400
 _UNSURE_COST = 25
+_WORD_RANGES = (2**32, 2**64)
 
 
 class _Spent(Exception):
@@ -245,11 +250,21 @@ def _length(facts: Iterable[Term]) -> int:
 
 
 def _variants(fact: Term, truncating: bool) -> Iterator[Term]:
-    """The fact without one operand of a conjunction or disjunction, the largest first."""
+    """The fact without one operand of a conjunction or disjunction, the largest first. Then,
+    for C, with a wrap-around as a conversion, and with C's remainders."""
     parts = subterms(fact)
     cuts = [(part, arg) for part in parts if part.op in (Op.AND, Op.OR) for arg in part.args]
     for part, arg in sorted(cuts, key=lambda cut: cost(cut[1]), reverse=True):
         rest = (and_ if part.op is Op.AND else or_)(*(other for other in part.args if other is not arg))
         yield substitute(fact, {part: rest})
-    if truncating and (remainders := {part: rem(*part.args) for part in parts if part.op is Op.MOD}):
+    for part in parts if truncating else ():
+        if part.op is Op.ITE and part.sort is Sort.INT:
+            gap = plus(polynomial(part.args[1]), polynomial(part.args[2]), -1)
+            if list(gap) == [()] and abs(gap[()]) in _WORD_RANGES:
+                yield substitute(fact, {part: mod(part.args[2], num(abs(gap[()])))})
+    if truncating and (remainders := {part: rem(*part.args) for part in parts if _is_remainder(part)}):
         yield substitute(fact, remainders)
+
+
+def _is_remainder(term: Term) -> bool:
+    return term.op is Op.MOD and term.args[1].value not in _WORD_RANGES

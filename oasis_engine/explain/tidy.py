@@ -13,10 +13,13 @@ from oasis_engine.data.terms import (
     Sort,
     Term,
     and_,
+    boolean,
     conjuncts,
     disjuncts,
+    eq,
     is_comparison,
     not_,
+    num,
     or_,
     size,
     subterms,
@@ -24,6 +27,7 @@ from oasis_engine.data.terms import (
 )
 
 _MOST_CLAUSES = 30
+_LARGEST_MODULUS = 1024
 
 
 def tidy(formula: Term) -> Term:
@@ -49,8 +53,26 @@ def tidy(formula: Term) -> Term:
 def _balanced(term: Term) -> Term:
     if not is_comparison(term):
         return term
-    expanded = normal(term)
+    expanded = _on_remainder(normal(term))
     return term if size(expanded) > size(term) + 2 else expanded
+
+
+def _on_remainder(comparison: Term) -> Term:
+    """A bound that leaves a remainder one value, or all but one, says which."""
+    if comparison.op not in (Op.LE, Op.LT):
+        return comparison
+    summands = difference(comparison)
+    offset = summands.pop((), 0)
+    match list(summands.items()):
+        case [((rest,), weight)] if (
+            rest.op is Op.MOD and 0 < (modulus := rest.args[1].value) <= _LARGEST_MODULUS
+        ):
+            allowed = [value for value in range(modulus) if weight * value + offset <= 0]
+            if len(allowed) in (0, 1, modulus):
+                return eq(rest, num(allowed[0])) if len(allowed) == 1 else boolean(allowed)
+            if len(allowed) == modulus - 1:
+                return not_(eq(rest, num(0 if allowed[0] else modulus - 1)))
+    return comparison
 
 
 def _all(parts: Sequence[Term]) -> Term:

@@ -141,7 +141,7 @@ class HornQuery:
                 return found
             kind = z3.Z3_get_ast_kind(context, node)
             if kind == kinds.Z3_VAR_AST:
-                return state[z3.Z3_get_index_value(context, node)]
+                return state[int(z3.Z3_get_index_value(context, node))]
             if kind == kinds.Z3_NUMERAL_AST:
                 return terms.num(int(z3.Z3_get_numeral_string(context, node)))
             if kind != kinds.Z3_APP_AST:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from oasis_engine.data.terms import and_
+from oasis_engine.data.terms import and_, le, mod, num, var
 from oasis_engine.explain.minimise import minimise
 from oasis_engine.explain.tidy import tidy
 from oasis_engine.frontend.notation import notation_for
@@ -40,6 +40,17 @@ def test_the_minimiser_keeps_only_what_the_proof_needs(proof, needed):
     [facts] = minimise(system, (formula(proof),), Smt(), truncating=True)
     assert equivalent(show(and_(*facts)), needed)
     assert len(facts) == 2
+
+
+def test_a_bound_on_a_remainder_is_an_equation():
+    assert show(tidy(le(mod(var("i"), num(2)), num(0)))) == "i % 2 == 0"
+
+
+def test_wrap_around_reads_as_a_conversion():
+    result = run(
+        "void f(unsigned x) { unsigned y = x + 1; while (x < 99) x++, y++; assert(y == x + 1); }", "c"
+    )
+    assert result.loops[0].invariant == "y == (unsigned)(x + 1)"
 
 
 def test_a_range_reads_from_low_to_high():

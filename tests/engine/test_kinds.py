@@ -4,7 +4,17 @@ import pytest
 
 from tests.support import HARD, check, run
 
-PROVERS = ("simulation", "houdini", "bounded", "polynomial", "phases", "spacer", "acceleration", "oasis")
+PROVERS = (
+    "simulation",
+    "houdini",
+    "bounded",
+    "polynomial",
+    "phases",
+    "spacer",
+    "acceleration",
+    "table",
+    "oasis",
+)
 
 
 def only(*kept):
@@ -40,6 +50,7 @@ def test_an_offset_needs_no_precondition():
             "while (hi - lo > 1) { m = (lo + hi) / 2; if (m * m <= n) lo = m; else hi = m; }",
             "n < (lo + 1) * (lo + 1)",
         ),
+        ("a = i = 0; b = 1; while (i < 20) { (a, b) = (b, a + b); i++; }", "a == 6765"),
         ("x = 0; while (x < 1000000) x += 6;", "x % 3 == 0"),
         ("t = h = 0; while (t < 900000) { if (t >= 400000) h++; t++; }", "h == 500000"),
         (
