@@ -116,12 +116,17 @@ class Evidence:
             return Finding(Undecided(f"it could not be followed into the call from {unit.name}"))
         attempt = self.alone[owner] if host == owner else self._as_called(host, owner)
         here = _together([_of(attempt, check) for check in self._instances[host][site]])
-        if isinstance(here.verdict, Proved) or not unit.callers or attempt.failure:
+        if isinstance(here.verdict, Proved) or not (unit.callers or unit.hidden_calls) or attempt.failure:
             return here
         if not attempt.seconds:
             return Finding(OUT_OF_TIME, open=(attempt,))
-        callers = [self.numbers[name] for name in unit.callers]
-        called = _together([self._find(site, owner, caller, seen, depth + 1) for caller in callers])
+        parts = [self._find(site, owner, self.numbers[name], seen, depth + 1) for name in unit.callers]
+        if unit.hidden_calls:
+            doubt = Undecided(
+                f"it fails for some arguments, and not every call of `{unit.name}` can be followed"
+            )
+            parts.append(Finding(doubt) if isinstance(here.verdict, Violated) else here)
+        called = _together(parts)
         return (
             called._replace(open=called.open + here.open) if isinstance(called.verdict, Undecided) else called
         )

@@ -55,7 +55,7 @@ def _loop(
         invariant, relevant = _all_of(facts), _names(facts)
         callers = tuple(evidence.units[host].name for host in calls)
         proves |= {check for check, attempts in proofs.items() if any(a.goal.host in calls for a in attempts)}
-        if unit.callers and set(unit.callers) <= set(callers):
+        if unit.callers and not unit.hidden_calls and set(unit.callers) <= set(callers):
             writable = tuple(fact.text for fact in facts if set(fact.variables) <= set(head.names))
     irrelevant = [name for name in head.names if name not in relevant] if invariant else []
     # A SyGuS problem has an order of its own: that of the invariant's parameters.

@@ -147,15 +147,15 @@ class Problem:
 class Function:
     """A function alone, for all arguments that its preconditions allow, with its callees inlined.
 
-    `callers` names the functions whose problems together hold every call of this one in the file;
-    it is empty if there is no call, or if some call is not inlined. `assumptions` are what a proof
-    takes for granted, in words.
+    `callers` names the functions whose problems hold calls of this one: all that the file makes,
+    unless it has `hidden_calls`. `assumptions` are what a proof takes for granted, in words.
     """
 
     problem: Problem
     span: Span
     callers: tuple[str, ...] = ()
     assumptions: tuple[Message, ...] = ()
+    hidden_calls: bool = False
 
 
 class Symbol(NamedTuple):

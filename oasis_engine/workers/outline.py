@@ -41,6 +41,7 @@ class Unit(NamedTuple):
 
     name: str
     callers: tuple[str, ...]
+    hidden_calls: bool
     assumptions: tuple[Remark, ...]
     heads: tuple[Head, ...]
     sites: tuple[Site, ...]
@@ -80,6 +81,7 @@ def _unit(function: Function, names: set[str], digest: bytes | None) -> Unit:
     return Unit(
         problem.name,
         function.callers,
+        function.hidden_calls,
         _remarks(function.assumptions),
         tuple([_head(location, problem.name) for location in problem.locations]),
         tuple(sites),

@@ -24,7 +24,7 @@ def test_one_bad_call_is_enough():
 
 def test_a_function_whose_address_is_taken_has_unknown_callers():
     check_c("""
-        static int share(int parts) { return 60 / parts; } // violated
+        static int share(int parts) { return 60 / parts; } // unknown: not every call of `share`
         int (*hook)(int) = share;
         int main(void) { return share(3); }
     """)
@@ -101,6 +101,35 @@ def test_recursion_without_a_contract_is_approximated():
           assert(other == 0); // proved
           assert(calls == 1); // unknown: the call of `down`, which is not inlined
         }
+    """)
+
+
+def test_arguments_that_no_call_passes_are_no_counterexample():
+    check_c("""
+        static int steps(int n) { int one = 1;
+          assert(n >= 0); return n ? steps(n - 1) + one : 0; } // unknown: not every call of `steps`
+        static int wrong(int n) { int one = 1;
+          assert(n != 3); return n ? wrong(n - 1) + one : 0; } // violated
+        int main(void) { return steps(3) + wrong(3); }
+    """)
+
+
+def test_main_has_a_count_of_arguments():
+    check_c("int main(int argc, char **argv) { int none = 0; assert(argc >= none); } // proved")
+
+
+def test_a_constructor_runs_before_main():
+    check_c("""
+        int ready;
+        __attribute__((constructor)) static void prepare(void) { ready = 1; }
+        int main(void) { assert(ready == 0); } // unknown
+    """)
+
+
+def test_a_function_is_not_taken_for_an_assumption_by_its_name_alone():
+    check_c("""
+        void assume(int fine) { if (!fine) puts("odd"); }
+        int main(void) { int zero = 0; assume(zero); return 1 / zero; } // violated
     """)
 
 

@@ -63,7 +63,9 @@ def claims_about(text, overflow, seconds):
 
     def seen_from_main(name):
         callers = functions[name].callers
-        return name == "main" or (bool(callers) and all(map(seen_from_main, callers)))
+        return name == "main" or (
+            bool(callers) and not functions[name].hidden_calls and all(map(seen_from_main, callers))
+        )
 
     claims, lines, doubts = Claims(kinds + _CLAUSES), Lines(text), defaultdict(list)
     for name, function in functions.items():

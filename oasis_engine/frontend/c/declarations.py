@@ -158,6 +158,7 @@ def declare(b: Builder, node: tree.Declaration) -> None:
             b.scope.declare(declarator.name, Typedef(type, *qualifiers(b, declarator.type)))
         elif isinstance(type, types.Function):
             routine = declare_routine(b, declarator.name, type, node.storage == "static", declarator.noreturn)
+            b.file.constructors |= declarator.constructor
             if node.contract and isinstance(declarator.type, tree.Signature) and not b.graph.name:
                 routine.contracts.append(Contract(b.owner, declarator.type.parameters, node.contract))
         elif node.storage == "extern" or not b.graph.name:

@@ -20,7 +20,7 @@ def interface(item: tree.Item) -> Hashable:
     """All that the file's scope takes from the item."""
     node = item.node
     if isinstance(node, tree.FunctionDefinition):
-        return node.name, repr(node.type), node.static, node.noreturn, _only_asserts(node)
+        return node.name, repr(node.type), node.static, node.noreturn, node.constructor, _only_asserts(node)
     return (node.name, node.mentions) if isinstance(node, tree.Unreadable) else item.key
 
 
@@ -58,6 +58,7 @@ def _define(b: Builder, node: tree.FunctionDefinition) -> None:
         raise b.refuse(node.name_span, f"`{node.name}` is already defined")
     routine.defined, routine.asserts = True, _only_asserts(node)
     routine.type = type
+    b.file.constructors |= node.constructor
 
 
 def _only_asserts(node: tree.FunctionDefinition) -> bool:
@@ -67,6 +68,21 @@ def _only_asserts(node: tree.FunctionDefinition) -> bool:
     if node.name not in library.ASSERTS | library.ASSUMES or len(node.type.parameters) != 1:
         return False
     match [statement for statement in node.body.body if not isinstance(statement, tree.Return)]:
-        case [tree.If(condition=tree.Unary(operator="!", operand=tree.Name(name=name)), otherwise=None)]:
-            return name == node.type.parameters[0].name
+        case [
+            tree.If(condition=tree.Unary(operator="!", operand=tree.Name(name=name)), otherwise=None) as test
+        ]:
+            return name == node.type.parameters[0].name and _ends_the_run(test.then)
+    return False
+
+
+def _ends_the_run(node: tree.Statement) -> bool:
+    match node:
+        case tree.Block():
+            return any(map(_ends_the_run, node.body))
+        case tree.Label(body=tree.Goto(target=target)):
+            return target == node.name
+        case tree.Label():
+            return _ends_the_run(node.body)
+        case tree.Evaluate(expression=tree.Call(function=tree.Name(name=name))):
+            return name in library.FAILURES | library.EXITS
     return False

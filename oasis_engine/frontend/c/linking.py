@@ -76,10 +76,15 @@ class Links:
         self._effects: dict[str, Effects] = {}
         self._callers: dict[str, dict[str, None]] = defaultdict(dict)
         self._approximated: set[str] = set()
+        self._entered: set[str] = set()
         self._contracts = contracts
         callees = {name: [call.callee for call in body.calls] for name, body in bodies.items()}
+        cycles: dict[str, list[str]] = {}
         for group in _components(callees):
             effects = self._joint(group)
+            called = {callee for name in group for callee in callees[name]}.difference(group)
+            self._entered.update(member for callee in called for member in cycles.get(callee, ()))
+            cycles |= dict.fromkeys(group, group)
             self._effects |= dict.fromkeys(group, effects)
             self.plans |= {name: self._plan(name) for name in group}
         self.referenced = {*file.referenced, *(name for b in bodies.values() for name in b.graph.referenced)}
@@ -88,9 +93,12 @@ class Links:
         return name in self._callers or name in self._approximated
 
     def callers(self, name: str) -> tuple[str, ...]:
-        """The functions that hold every call of this one, if there are such."""
-        hidden = name in self._approximated or name in self.referenced
-        return () if hidden else tuple(self._callers.get(name, ()))
+        """The functions that inline this one."""
+        return tuple(self._callers.get(name, ()))
+
+    def has_hidden_calls(self, name: str) -> bool:
+        """Do other functions call it, and are there calls that their inlined ones do not cover?"""
+        return name in self._entered and (name in self._approximated or name in self.referenced)
 
     def effects(self, name: str) -> Effects:
         if name in self._effects:

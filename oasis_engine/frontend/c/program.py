@@ -121,7 +121,12 @@ class _Reading:
     def _drafts(self, links: Links, names: list[str]) -> Iterator[tuple[str, Draft]]:
         known, self._memory.drafts = self._memory.drafts, {}
         for name in names:
-            key = links.plans[name], links.exposure, links.is_called(name), self._options.checks
+            key = (
+                links.plans[name],
+                links.exposure,
+                links.is_called(name) or (name == "main" and self._file.constructors),
+                self._options.checks,
+            )
             try:
                 made = known.get(key) or draft(*key)
             except Refusal as refusal:
@@ -146,10 +151,10 @@ class _Reading:
                 for site, operands in graph.unordered
                 if links.depends_on_order(operands)
             ]
-        followed = callers if all(caller in drafts for caller in callers) else ()
-        return Function(
-            made.placed(self._offsets), moved(node.span, item.offset), followed, tuple(assumptions)
-        )
+        followed = tuple(caller for caller in callers if caller in drafts)
+        hidden = followed != callers or links.has_hidden_calls(name)
+        span = moved(node.span, item.offset)
+        return Function(made.placed(self._offsets), span, followed, tuple(assumptions), hidden)
 
     def _quote(self, site: Site) -> str:
         span: Span = moved(site.span, self._offsets[site.owner])

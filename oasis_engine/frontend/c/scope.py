@@ -72,6 +72,7 @@ class File:
     headers: tuple[str, ...]
     packs: bool
     names: dict[str, Meaning] = field(default_factory=dict)
+    constructors: bool = False
     obscured: set[str] = field(default_factory=set)
     initialised: set[str] = field(default_factory=set)
     escaped: dict[Term, None] = field(default_factory=dict)

@@ -100,18 +100,25 @@ class _Drafting:
 
     def _start(self) -> Execution:
         execution, graph = Execution(self._setting, ENTRY, {}), self._inlined.root.graph
-        first_run = graph.name == "main" and not self._called
+        is_main = graph.name == "main"
+        first_run = is_main and not self._called
+        # `main(int n)` is how benchmarks ask for any number, but `argc` comes with `argv`.
+        argc = (
+            graph.parameters[0]
+            if is_main and len(graph.parameters) > 1 and not graph.parameters[1].type
+            else None
+        )
         for slot in (*graph.parameters, *self._heads.statics):
             if slot.type is None:
                 continue
             site = Site(graph.site.owner, graph.uses[slot][0]) if slot in graph.uses else graph.site
             if slot.initial is not None and (first_run or slot.term not in self._exposure.written):
                 execution.paths.write(slot.term, ranged(slot.initial, slot.initial.value, slot.initial.value))
-            elif slot.kind == "static" and (first_run or not slot.external):
-                origin = "starts with" if first_run else "has from earlier calls"
+            elif slot.kind == "static" and (is_main or not slot.external):
+                origin = "starts with" if is_main else "has from earlier calls"
                 execution.forget(slot, site, f"the value that `{slot.name}` {origin}")
             else:
-                low, high = slot.type.low, slot.type.high
+                low, high = 0 if slot is argc else slot.type.low, slot.type.high
                 execution.havoc(
                     flow.Havoc(slot.term, slot.name, site, low, high, consumed=slot.kind == "local")
                 )

@@ -128,7 +128,9 @@ class Declarations(Expressions):
             declared = shape.apply(tree.Qualified(declaring.base.type, altered=True))
         self.scopes.declare(name, "type" if "typedef" in words else "constant" if is_function else "variable")
         declaring.declarators.append(
-            tree.Declarator(name, declared, value, span, never_returns(words), "cleanup" in words)
+            tree.Declarator(
+                name, declared, value, span, never_returns(words), "cleanup" in words, "constructor" in words
+            )
         )
         return declaring
 

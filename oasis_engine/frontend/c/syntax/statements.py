@@ -74,7 +74,7 @@ class Statements(Declarations):
         contract = self.take(self.first_token, *CONTRACT)
         static, noreturn = "static" in words, never_returns(words)
         return tree.FunctionDefinition(
-            name, name_span, signature, body, self.span(), static, noreturn, contract
+            name, name_span, signature, body, self.span(), static, noreturn, contract, "constructor" in words
         )
 
     def bare_declarator(self, shape: Shape) -> tree.Declaration | None:

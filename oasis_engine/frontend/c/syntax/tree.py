@@ -275,6 +275,7 @@ class Declarator(Node):
     span: Span
     noreturn: bool = False
     cleanup: bool = False
+    constructor: bool = False
 
 
 class Declaration(Statement):
@@ -392,6 +393,7 @@ class FunctionDefinition(Node):
     static: bool = False
     noreturn: bool = False
     contract: tuple[Clause, ...] = ()
+    constructor: bool = False
 
 
 class Unreadable(Node):
