@@ -104,6 +104,8 @@ def paper_alone(system: System, knowledge: Knowledge, smt: Smt) -> Race:
 def race(system: System, knowledge: Knowledge, smt: Smt, without: Collection[str]) -> Race:
     for name, prover in _cheap(system):
         if name not in without and (answer := (yield from cheaply(prover(system, knowledge, smt)))):
+            if name == "simulation" and isinstance(answer, Path):
+                answer = (yield from cheaply(bounded.shortened(system, knowledge, smt, answer))) or answer
             return Claim(name, answer)
     yield True
     second_core = spacer.Background(system, knowledge, smt)

@@ -5,10 +5,12 @@ from __future__ import annotations
 import itertools
 
 from oasis_engine.data.problem import FAIL
-from oasis_engine.data.system import Knowledge, Search, System
+from oasis_engine.data.system import Knowledge, Path, Search, System
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK, Status
 from oasis_engine.smt.unroll import Unrolling
+
+_LONGEST_SOUGHT = 12
 
 
 def search(system: System, knowledge: Knowledge, smt: Smt, depth: int | None = None) -> Search:
@@ -24,3 +26,11 @@ def search(system: System, knowledge: Knowledge, smt: Smt, depth: int | None = N
             break
         yield
     return None
+
+
+def shortened(system: System, knowledge: Knowledge, smt: Smt, path: Path) -> Search:
+    """A random run is seldom the shortest, and people have to read it."""
+    if not any(system.inputs(edge) for edge in system.edges):
+        return path
+    length = sum(move.times for move in path.moves)
+    return (yield from search(system, knowledge, smt, min(length - 1, _LONGEST_SOUGHT))) or path

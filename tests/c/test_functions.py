@@ -110,7 +110,7 @@ def test_arguments_that_no_call_passes_are_no_counterexample():
           assert(n >= 0); return n ? steps(n - 1) + one : 0; } // unknown: not every call of `steps`
         static int wrong(int n) { int one = 1;
           assert(n != 3); return n ? wrong(n - 1) + one : 0; } // violated
-        int main(void) { return steps(3) + wrong(3); }
+        int main(void) { return wrong(3) + steps(3); }
     """)
 
 

@@ -64,6 +64,11 @@ def test_proofs(program, claim):
     check(f"{program}\nassert({claim}); // proved")
 
 
+def test_a_counterexample_is_as_short_as_can_be():
+    result = check("assume(goal >= 10); at = 0; while (at < goal) at += 3;\nassert(at == goal); // violated")
+    assert result.checks[0].trace[-1].values["at"] == 12
+
+
 def test_a_late_failure():
     result = check("""
         chaser = 0; runner = 60;
