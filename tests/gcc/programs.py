@@ -193,7 +193,7 @@ class _Writer(Expressions):
                 f"*p = {self.value(1)};",
                 "(*p)++;",
                 f"{{ int *q = &{name}; q[0] = {self.small()}; }}",
-                f"*(char *)&{self.pick(*self.ints)} = 1;",
+                f"*(char *)&{self.pick(*self.ints or ['*p'])} = 1;",
                 f"p = &{name};" if lasting else "*p -= 2;",
                 f"keep(&{name});" if lasting else "touch(p);",
                 "poke();",
@@ -215,7 +215,8 @@ class _Writer(Expressions):
 
     def call(self):
         name, pointer = self.pick(*self.functions)
-        call = f"{name}({self.value(1)}, {self.value(0)}{f', &{self.pick(*self.ints)}' * pointer})"
+        address = f", &{self.pick(*self.ints or ['*p'])}" * pointer
+        call = f"{name}({self.value(1)}, {self.value(0)}{address})"
         self.say(
             self.pick(f"{self.variable()} = {call};", f"{call};", f"if ({call} > 1) {self.variable()}++;")
         )
