@@ -48,6 +48,11 @@ def test_signed_overflow_is_assumed_away_unless_it_is_checked():
     assert [(read.name, read.value) for read in result.checks[0].inputs] == [("x", 2**31 - 1)]
 
 
+@pytest.mark.parametrize("operation", ["x % -1", "x / -1", "-x", "(one << 31)"])
+def test_less_obvious_overflows(operation):
+    check_c(f"int f(int x) {{ int one = 1; return {operation}; }} // violated", checks=("overflow",))
+
+
 def test_a_signed_counter_keeps_an_unsigned_one_from_wrapping():
     check_c("""
         int main(void) {

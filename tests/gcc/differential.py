@@ -82,8 +82,9 @@ def _fault(case, example, outcome, line):
         if outcome in case.claims.kinds and all((kind, line) not in case.claims.doubted for kind in rivals):
             return Fault(case.seed, "false proof", f"the {outcome} check of line {line} fails")
         return None
-    # In `v[i] += 1`, gcc tests the object's size before the index.
-    outcome = "bounds" if (outcome, example.kind) == ("undefined", "bounds") else outcome
+    # A constant that is shifted into the sign bit has the value that gcc gives it, but stops the sanitiser.
+    if outcome == "overflow" != example.kind and "<<" in case.lines[line - 1]:
+        return None
     same_kind = outcome == example.kind or (outcome in _ARITHMETIC and example.kind in _ARITHMETIC)
     if same_kind and line == example.line:
         return None

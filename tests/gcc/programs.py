@@ -8,7 +8,7 @@ many programs fit in one run of gcc.
 import random
 from contextlib import contextmanager
 
-from .expressions import Expressions, either
+from .expressions import Expressions, either, for_gcc
 
 HEAD = either("", "HEAD, ")
 """Where gcc's copy evaluates the invariant that we gave for this line."""
@@ -23,6 +23,11 @@ _EXTERNALS = (
 
 def generate(seed):
     return _Writer(seed).program()
+
+
+def _compound(target, sign, operand):
+    """In `a[i] += x`, gcc would narrow the sum, and read the element before it tests the index."""
+    return f"{target} {either(f'{sign}= ', f'= COMPUTED({target} {sign} (')}{operand}{either('', '))')};"
 
 
 class _Writer(Expressions):
@@ -165,9 +170,12 @@ class _Writer(Expressions):
             self.pick(
                 f"{target} = {self.value()};",
                 f"{target} = {self.pick(self.value(), self.input())};",
-                f"{target} {self.pick('+=', '-=')} {self.pick(self.small(), self.value(1))};",
-                f"{target} {self.pick('*=', '/=', '%=', '&=', '|=', '^=', '>>=')} {self.pick(1, 2, 3, 7)};",
-                self.pick(f"({target})++;", f"--{target};"),
+                _compound(target, self.pick("+", "-"), self.pick(self.small(), self.value(1))),
+                _compound(target, self.pick("*", "/", "%", "&", "|", "^", ">>"), self.pick(1, 2, 3, 7)),
+                self.pick(
+                    either(f"({target})++;", for_gcc(_compound(target, "+", 1))),
+                    either(f"--{target};", for_gcc(_compound(target, "-", 1))),
+                ),
             )
         )
 

@@ -112,6 +112,13 @@ def fits(value: Ranged, type: Int) -> Term:
     return t.and_(compare(Op.LE, exactly(type.low), value), compare(Op.LE, value, exactly(type.high)))
 
 
+def is_defined(operator: str, left: Ranged, right: Ranged, result: Ranged, type: Int) -> Term:
+    """That a signed operation does not overflow. A remainder does when its quotient would."""
+    if operator not in ("/", "%") or type.low is None:
+        return fits(result, type)
+    return t.not_(t.and_(compare(Op.EQ, left, exactly(type.low)), compare(Op.EQ, right, exactly(-1))))
+
+
 def compare(op: Op, left: Ranged, right: Ranged) -> Term:
     if left.low > right.high or (op is Op.LT and left.low == right.high):
         return FALSE

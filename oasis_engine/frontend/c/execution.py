@@ -172,8 +172,12 @@ class Execution:
             cause = f"the bit operation `{step.operator}`"
             self.havoc(flow.Havoc(step.target, cause, step.site, least, most, cause))
         elif type.signed:
-            fits = arithmetic.fits(result, type)
+            fits = arithmetic.is_defined(step.operator, left, right, result, type)
             if "overflow" in self._setting.checks:
+                if step.operator == "<<":  # `operate` lets a constant into the sign bit.
+                    fits = arithmetic.fits(
+                        arithmetic.times(left, arithmetic.exactly(1 << right.term.value)), type
+                    )
                 self._check(fits, step.visible, key)
                 self.paths.restrict(fits)
             else:

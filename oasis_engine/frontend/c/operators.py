@@ -53,7 +53,7 @@ def binary(b: Builder, operator: str, left: Value, right: Value, span: Span) -> 
 def _compute(b: Builder, operator: str, left: Term, right: Term, type: Int, span: Span) -> Term:
     if operator in ("/", "%") and (right.op is not Op.CONST or not right.value):
         b.verify("division", t.ne(right, t.ZERO), span)
-    elif left.op is Op.CONST and right.op is Op.CONST:
+    elif left.op is Op.CONST and right.op is Op.CONST and (left.value, right.value) != (type.low, -1):
         result = operate(operator, exactly(left.value), exactly(right.value), type)
         if result and (not type.signed or type.holds(result.term.value)):
             return wrapped(result, type).term
