@@ -31,6 +31,7 @@ test-editors: vsix
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m compileall -q oasis_engine server grammars
 	touch $@
 
 $(MODULES): vscode-extension/package-lock.json
