@@ -32,6 +32,11 @@ def test_solve_replies_as_sygus_says():
     assert oasis("solve", "-", stdin=false).stdout == b"infeasible\n"
 
 
+def test_the_reply_spells_the_invariants_name_as_the_problem_does():
+    text = (EXAMPLES / "tickets.sl").read_text().replace(" inv ", " inv-f ")
+    assert b"(define-fun inv-f (" in oasis("solve", "-", stdin=text.encode()).stdout
+
+
 @pytest.mark.parametrize(("text", "answer"), [(SAFE, b"sat"), (UNSAFE, b"unsat")])
 def test_horn_clauses_have_the_same_verdict(text, answer):
     clauses = oasis("lower", "--to", "horn", "-", stdin=text.encode()).stdout

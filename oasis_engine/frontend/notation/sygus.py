@@ -14,7 +14,10 @@ from oasis_engine.frontend.numerals import show_integer
 _SIMPLE = re.compile(r"(?!-[0-9])[A-Za-z~!@$%^&*_+=<>.?/-][A-Za-z0-9~!@$%^&*_+=<>.?/-]*")
 _RESERVED = re.compile(
     r"[_!]|as|let|exists|forall|match|par|BINARY|DECIMAL|HEXADECIMAL|NUMERAL|STRING|assert|assume|constraint"
-    r"|echo|exit|include|pop|push|reset|simplify|(block|check|declare|define|find|get|inv|reset|set|synth)-.*"
+    r"|echo|exit|include|pop|push|reset|simplify|inv-constraint|reset-assertions|synth-(fun|inv)"
+    r"|check-(sat|sat-assuming|synth)|set-(feature|info|logic|option)"
+    r"|get-(assertions|info|model|option|proof|value)"
+    r"|declare-(const|datatypes?|fun|primed-var|sort|var)|define-(const|fun|fun-rec|funs-rec|sort)"
 )
 _PREDEFINED = re.compile(
     r"true|false|not|and|or|xor|=>|implies|iff|ite|distinct|[-+*/=]|[<>]=?|div|mod|rem|abs|to_real|to_int|is_int"
