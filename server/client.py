@@ -11,7 +11,7 @@ from . import protocol
 from .documents import Document
 from .rpc import StrictProtocol
 from .settings import Settings
-from .views.diagnostics import diagnostics
+from .views.diagnostics import Diagnostic, diagnostics
 from .views.markup import label
 from .views.status import status
 
@@ -26,7 +26,7 @@ class Client:
         self.capability = rpc.capability
         self.settings = Settings()
         self._due: dict[str, asyncio.TimerHandle] = {}
-        self._published: dict[str, tuple[int, list[types.Diagnostic]]] = {}
+        self._published: dict[str, tuple[int, list[Diagnostic]]] = {}
         self._told: set[str] = set()
 
     def publish_soon(self, document: Document) -> None:
@@ -46,9 +46,8 @@ class Client:
         version, before = self._published.get(report.uri, (report.version, []))
         if report.phase != "running" or (version, before) != (report.version, found):
             self._published[report.uri] = report.version, found
-            self.server.text_document_publish_diagnostics(
-                types.PublishDiagnosticsParams(report.uri, found, report.version)
-            )
+            params = {"uri": report.uri, "version": report.version, "diagnostics": found}
+            self._rpc.notify_json(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, params)
         if self.capability("experimental.oasisStatus"):
             self._rpc.notify_json(protocol.STATUS, status(report, dimming=self.settings.dim_irrelevant))
         if self.capability("workspace.inlayHint.refreshSupport"):

@@ -14,6 +14,8 @@ from lsprotocol import types
 
 from oasis_engine.api.results import Range
 
+from . import protocol
+
 _LINE_END = re.compile(r"\r\n|\r|\n")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
@@ -63,6 +65,17 @@ class Text:
 
     def range(self, range_: Range) -> types.Range:
         return types.Range(self.position(range_.start), self.position(range_.end))
+
+    def plain_range(self, range_: Range) -> protocol.Range:
+        """As JSON: a large file has thousands of ranges, and lsprotocol's are slow to make and to send."""
+        if self._wide[0]:
+            (line, column), (end_line, end_column) = self.place(range_.start), self.place(range_.end)
+        else:
+            line, column, end_line, end_column = (number - 1 for number in range_[2:])
+        return {
+            "start": {"line": line, "character": column},
+            "end": {"line": end_line, "character": end_column},
+        }
 
     def offset(self, position: types.Position) -> int:
         """A column past the end of its line means that end, as the specification says."""

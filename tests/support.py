@@ -86,8 +86,9 @@ def equivalent(one, other):
     return satisfiable(Smt(), ne(formula(one), formula(other))) is Status.UNSAT
 
 
-def problem_of(text, language="loop"):
-    program = read(dedent(text), language, ReadOptions())
+def problem_of(text, language="loop", **options):
+    """That of the text's last function."""
+    program = read(text, language, ReadOptions(**options))
     assert not program.errors
     return program.functions[-1].problem
 

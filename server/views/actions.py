@@ -11,7 +11,7 @@ from oasis_engine.api.results import Edit, Loop, Range
 
 from .. import protocol
 from ..settings import more_time
-from . import diagnostics, wording
+from . import wording
 from .markup import label, one_line
 from .report import Report, is_undecided
 
@@ -60,7 +60,6 @@ def _insertions(report: Report, loops: Sequence[Loop], versioned: bool) -> Itera
         yield types.CodeAction(
             label(f"{verb} invariant: {one_line(wording.formula(report, loop), _TITLE_WIDTH)}"),
             Kind.QuickFix,
-            diagnostics=[diagnostics.invariant(report, loop)] if loop.invariant else None,
             is_preferred=len(chosen) == 1,
             edit=_workspace_edit(report, loop.edits, versioned),
         )

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from lsprotocol import types
 from lsprotocol.types import DiagnosticSeverity as Severity
 
 from oasis_engine.api.results import Check, Loop, Range
@@ -14,8 +13,11 @@ from . import counterexample, wording
 from .markup import one_line
 from .report import Report, is_undecided
 
+Diagnostic = dict[str, object]
+"""LSP's, as JSON."""
 
-def diagnostics(report: Report, *, invariants: bool, related: bool) -> Iterator[types.Diagnostic]:
+
+def diagnostics(report: Report, *, invariants: bool, related: bool) -> Iterator[Diagnostic]:
     """`related` says whether the client can show related locations."""
     for error in report.result.errors:
         yield _diagnostic(report, error.range, Severity.Error, "input", one_line(error.text))
@@ -28,10 +30,10 @@ def diagnostics(report: Report, *, invariants: bool, related: bool) -> Iterator[
             message = f"This {wording.noun(report, check)} is undecided: {wording.reason(check)}"
             yield _diagnostic(report, check.range, Severity.Warning, "undecided", message)
     if invariants:
-        yield from (invariant(report, loop) for loop in report.result.loops if loop.invariant)
+        yield from (_invariant(report, loop) for loop in report.result.loops if loop.invariant)
 
 
-def invariant(report: Report, loop: Loop) -> types.Diagnostic:
+def _invariant(report: Report, loop: Loop) -> Diagnostic:
     message = f"Invariant: {wording.formula(report, loop)}"
     if loop.relevant:
         message += f"\nRelevant variables: {one_line(listing(loop.relevant))}"
@@ -39,14 +41,15 @@ def invariant(report: Report, loop: Loop) -> types.Diagnostic:
     return _diagnostic(report, loop.range, severity, "invariant", message)
 
 
-def _violation(report: Report, check: Check, related: bool) -> types.Diagnostic:
+def _violation(report: Report, check: Check, related: bool) -> Diagnostic:
     message = wording.failure(report, check)
     diagnostic = _diagnostic(report, check.range, Severity.Error, "violated", message)
     if related:
-        diagnostic.related_information = [
-            types.DiagnosticRelatedInformation(
-                types.Location(report.uri, report.text.range(stop.range)), _describe(stop)
-            )
+        diagnostic["relatedInformation"] = [
+            {
+                "location": {"uri": report.uri, "range": report.text.plain_range(stop.range)},
+                "message": _describe(stop),
+            }
             for stop in counterexample.stops(report, check)
         ]
     return diagnostic
@@ -58,5 +61,6 @@ def _describe(stop: counterexample.Stop) -> str:
     return f"{stop.label}{gap}: {values}" if values else f"{stop.label}{gap}"
 
 
-def _diagnostic(report: Report, at: Range, severity: Severity, code: str, message: str) -> types.Diagnostic:
-    return types.Diagnostic(report.text.range(at), message, severity, code=code, source="oasis")
+def _diagnostic(report: Report, at: Range, severity: Severity, code: str, message: str) -> Diagnostic:
+    where = report.text.plain_range(at)
+    return {"range": where, "message": message, "severity": severity.value, "code": code, "source": "oasis"}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from oasis_engine.api.results import Check, Loop, Range
+from oasis_engine.api.results import Check, Loop
 from oasis_engine.api.wording import count, listing, value
 
 from .. import protocol
@@ -43,7 +43,7 @@ def plot(report: Report, loop: Loop) -> protocol.Plot | None:
     return {
         "uri": report.uri,
         "version": report.version,
-        "range": _range(report, loop.range),
+        "range": report.text.plain_range(loop.range),
         "title": f"States at the loop on line {loop.range.line}",
         "invariant": wording.formula(report, loop) if loop.invariant else None,
         "axes": list(loop.plot.axes),
@@ -87,14 +87,14 @@ def _overview(report: Report) -> tuple[protocol.FileState, str, str]:
 def _marks(report: Report) -> Iterator[protocol.Mark]:
     for check in report.result.checks:
         if check.status != "unknown":
-            yield {"range": _range(report, check.range), "state": check.status}
+            yield {"range": report.text.plain_range(check.range), "state": check.status}
         elif not check.pending:
-            yield {"range": _range(report, check.range), "state": "undecided"}
+            yield {"range": report.text.plain_range(check.range), "state": "undecided"}
         elif report.phase == "running":
-            yield {"range": _range(report, check.range), "state": "running"}
+            yield {"range": report.text.plain_range(check.range), "state": "running"}
     for loop in report.result.loops:
         if loop.proves:
-            yield {"range": _range(report, loop.range), "state": "proved"}
+            yield {"range": report.text.plain_range(loop.range), "state": "proved"}
 
 
 def _loop(report: Report, loop: Loop, dimming: bool) -> protocol.Loop:
@@ -103,19 +103,21 @@ def _loop(report: Report, loop: Loop, dimming: bool) -> protocol.Loop:
     variables = [symbol for name in names for symbol in report.variables_of(loop, name)]
     places = [mention for symbol in variables for mention in mentions(symbol)]
     return {
-        "range": _range(report, loop.range),
-        "extent": _range(report, loop.extent),
+        "range": report.text.plain_range(loop.range),
+        "extent": report.text.plain_range(loop.extent),
         "invariant": wording.formula(report, loop) if loop.invariant else None,
         "relevant": list(loop.relevant),
         "irrelevant": list(irrelevant),
-        "dimmed": [_range(report, place) for place in places if report.is_in_function(place, loop.function)],
+        "dimmed": [
+            report.text.plain_range(place) for place in places if report.is_in_function(place, loop.function)
+        ],
     }
 
 
 def _counterexample(report: Report, check: Check) -> protocol.Counterexample:
     steps: list[protocol.Step] = [
         {
-            "range": _range(report, stop.range),
+            "range": report.text.plain_range(stop.range),
             "kind": stop.kind,
             "label": stop.label,
             "values": [
@@ -126,10 +128,8 @@ def _counterexample(report: Report, check: Check) -> protocol.Counterexample:
         }
         for stop in counterexample.stops(report, check)
     ]
-    return {"range": _range(report, check.range), "message": wording.failure(report, check), "steps": steps}
-
-
-def _range(report: Report, range_: Range) -> protocol.Range:
-    """As plain JSON: a status has thousands of ranges, and lsprotocol's are slow to send."""
-    (line, column), (end_line, end_column) = report.text.place(range_.start), report.text.place(range_.end)
-    return {"start": {"line": line, "character": column}, "end": {"line": end_line, "character": end_column}}
+    return {
+        "range": report.text.plain_range(check.range),
+        "message": wording.failure(report, check),
+        "steps": steps,
+    }

@@ -4,8 +4,7 @@ from oasis_engine.data import terms as t
 from oasis_engine.data.outcome import Proved, Task, Violated
 from oasis_engine.engine import solve
 from oasis_engine.frontend.notation import notation_for
-from oasis_engine.frontend.options import ReadOptions
-from oasis_engine.frontend.read import read
+from tests.support import problem_of
 
 NUMBERS = tuple(map(t.var, "xyz"))
 FLAGS = (t.var("p", t.Sort.BOOL), t.var("q", t.Sort.BOOL))
@@ -35,13 +34,6 @@ def random_formula(random, depth):
 
 def random_state(random):
     return {name: random.randint(-9, 9) for name in NUMBERS} | {name: random.random() < 0.5 for name in FLAGS}
-
-
-def problem_of(text, language, **options):
-    """That of the text's last function."""
-    program = read(text, language, ReadOptions(**options))
-    assert not program.errors
-    return program.functions[-1].problem
 
 
 def verdict(text, language, **options):

@@ -4,8 +4,9 @@ import pytest
 import z3
 
 from oasis_engine.frontend.export import to_horn, to_sygus
+from tests.support import problem_of
 
-from .support import problem_of, verdict
+from .support import verdict
 
 ODD_NAMES = """
     (synth-inv i ((|a b| Int) (pc Int) (pc! Int) (inv Bool) (|\\| Int)))

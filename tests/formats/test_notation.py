@@ -5,8 +5,9 @@ import pytest
 from oasis_engine.data import terms as t
 from oasis_engine.data.evaluate import evaluate
 from oasis_engine.frontend.notation import notation_for
+from tests.support import problem_of
 
-from .support import FLAGS, NUMBERS, problem_of, random_formula, random_state
+from .support import FLAGS, NUMBERS, random_formula, random_state
 
 SCOPE = NUMBERS + FLAGS
 x, y, z, p, q = SCOPE

@@ -5,8 +5,9 @@ import random
 import pytest
 
 from oasis_engine.frontend.export import to_sygus
+from tests.support import problem_of
 
-from .support import problem_of, verdict
+from .support import verdict
 
 _NAMES = ["mod", "pc", "inv", "t1", "x", "X", "_", "ite", "größe"]
 _NOISE = ["noise = noise * {a} + 1;", "if (noise % 3) other += {b} * {b};", "other = noise / 7 - other;"]

@@ -3,8 +3,9 @@ import pytest
 from oasis_engine.data import terms as t
 from oasis_engine.data.evaluate import evaluate
 from oasis_engine.frontend.sygus import read_sygus
+from tests.support import problem_of
 
-from .support import problem_of, verdict
+from .support import verdict
 
 
 def problem(
