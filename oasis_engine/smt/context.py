@@ -41,10 +41,6 @@ def array(items: Sequence[Native]) -> Native:
     return (Ast * len(items))(*items)
 
 
-def version() -> str:
-    return str(z3.Z3_get_full_version())
-
-
 class Smt:
     """One thread's solver context. No query runs past `deadline`, a time of `time.monotonic`,
     and none starts once `stop` is set."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from oasis_engine.data.problem import ENTRY, FAIL
-from oasis_engine.data.system import Move, Path, System, Valuation
+from oasis_engine.data.system import Move, Path, System
 from oasis_engine.data.terms import (
     FALSE,
     TRUE,
@@ -92,10 +92,6 @@ class Unrolling:
         if location not in self._at:
             return Status.UNSAT
         return self.solver.check(self._at[location], substitute(condition, self._last(location)))
-
-    def state(self, location: int) -> Valuation:
-        """The last state of the run that `reaches` found."""
-        return {name: self.solver.value(copy) for name, copy in self._last(location).items()}
 
     def path(self, location: int = FAIL) -> Path:
         """The run that `reaches` found."""

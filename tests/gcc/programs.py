@@ -223,7 +223,7 @@ class _Writer(Expressions):
 
     def call(self):
         name, pointer = self.pick(*self.functions)
-        address = f", &{self.pick(*self.ints or ['*p'])}" * pointer
+        address = f", &{self.pick(*self.ints or ['(int){0}'])}" * pointer
         call = f"{name}({self.value(1)}, {self.value(0)}{address})"
         self.say(
             self.pick(f"{self.variable()} = {call};", f"{call};", f"if ({call} > 1) {self.variable()}++;")
