@@ -92,6 +92,11 @@ def test_a_deep_failure_has_a_short_trace(prover):
     assert len(found.trace) <= 20
 
 
+def test_a_deep_failure_that_needs_one_exact_input():
+    result = check("i = s = 0; while (i < n) i++, s += 3;\nassert(s != 300003); // violated")
+    assert [(read.name, read.value) for read in result.checks[0].inputs] == [("n", 100_001)]
+
+
 @pytest.mark.parametrize("prover", ["houdini", "phases", "spacer", "oasis"])
 def test_each_prover_proves_alone(prover):
     text = "x = y = 0; while (x < 50) x++, y += 2;\nassert(y <= 100); // proved"

@@ -209,7 +209,7 @@ class _Writer(Expressions):
         )
 
     def library(self):
-        x, number = self.variable(), self.pick(*self.ints or ["*p"])
+        x, number = self.variable(), self.pick(*self.ints or ["(int){0}"])
         self.say(
             self.pick(
                 f'printf("%ld", (long){self.operand()});',
