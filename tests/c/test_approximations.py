@@ -119,3 +119,18 @@ def test_a_type_that_was_never_declared():
           assert(c == 4); // unknown
         }
     """)
+
+
+def test_a_second_unknown_call_changes_again_what_was_read_in_between():
+    check_c("""
+        int level; void poke(void);
+        void f(int noisy) {
+          if (noisy) poke();
+          int seen = level;
+          if (noisy) { poke(); assert(seen == level); } // unknown: the call of `poke`
+        }
+    """)
+
+
+def test_a_shift_by_a_variable_is_not_passed_over_as_free_of_overflow():
+    check_c("int f(int n) { return 1 << n; } // unknown: the bit operation `<<`", checks=("overflow",))

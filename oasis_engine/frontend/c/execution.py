@@ -56,7 +56,7 @@ class Execution:
         self._slots, self._aliases = setting.inlined.slots, setting.inlined.aliases
         self.paths = Paths(self._slots, state.get)
         self.written: list[Term] = []
-        self._unread: set[Term] = set()
+        self._unread: dict[Term, Term] = {}  # Slots that nothing has read since they were clobbered.
         self._sums: dict[tuple[int, Int], tuple[Ranged, Ranged]] = {}
 
     def run(self, start: Node) -> dict[Node, list[Path]]:
@@ -120,7 +120,7 @@ class Execution:
         if value is None:
             site = self._setting.inlined.root.graph.site
             value = self.forget(self._slots[slot], site, "a variable that has no value here")
-        self._unread.discard(value.term)
+        self._unread.pop(slot, None)
         return value
 
     def havoc(self, step: flow.Havoc) -> Ranged:
@@ -171,6 +171,8 @@ class Execution:
             least, most = (bound if isinstance(bound, int) else None for bound in bounds[1:])
             cause = f"the bit operation `{step.operator}`"
             self.havoc(flow.Havoc(step.target, cause, step.site, least, most, cause))
+            if step.operator == "<<" and type.signed and type.bits and "overflow" in self._setting.checks:
+                self._check(self._unknown_truth("fits", step.site, cause), step.visible, key)
         elif type.signed:
             fits = arithmetic.is_defined(step.operator, left, right, result, type)
             if "overflow" in self._setting.checks:
@@ -226,20 +228,23 @@ class Execution:
     def _clobber(self, step: flow.Clobber | Skip, node: Node, cause: str) -> None:
         for slot in self._setting.heads.clobbered(step, node.frame):
             value = self.paths.read(slot.term)
-            if value and value.term not in self._unread:
-                self._unread.add(self.forget(slot, step.site, cause).term)
+            if value and value.term is not self._unread.get(slot.term):
+                self._unread[slot.term] = self.forget(slot, step.site, cause).term
 
     def _skip(self, step: Skip, node: Node) -> None:
         cause = f"the call of `{step.callee}`, which is not inlined"
         self._clobber(step, node, cause)
         if step.result is not None:
             self.forget(self._slots[step.result], step.site, cause)
-        findings = self._setting.findings
-        returns = t.var(f"returns!{len(findings.inputs) + 1}", Sort.BOOL)
-        when = self.paths.current.guard
-        read = Input(returns, self._source, cause, step.site.span, when=when, approximates=cause)
-        findings.inputs.append((read, step.site.owner))
-        self.paths.restrict(returns)
+        self.paths.restrict(self._unknown_truth("returns", step.site, cause))
+
+    def _unknown_truth(self, stem: str, site: Site, cause: str) -> Term:
+        inputs, when = self._setting.findings.inputs, self.paths.current.guard
+        truth = t.var(f"{stem}!{len(inputs) + 1}", Sort.BOOL)
+        inputs.append(
+            (Input(truth, self._source, cause, site.span, when=when, approximates=cause), site.owner)
+        )
+        return truth
 
 
 def is_wanted(step: flow.Verify, checks: Collection[str]) -> bool:
