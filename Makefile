@@ -23,7 +23,7 @@ lint: $(INSTALLED) $(MODULES)
 vsix: $(INSTALLED) $(MODULES)
 	cd vscode-extension && npm run package
 
-test-editors: vsix
+test-editors: $(INSTALLED) $(MODULES)
 	tests/editors/install-tools
 	$(BIN)/pytest -q tests/editors/test_*.py
 	cd vscode-extension && npm run test:editor

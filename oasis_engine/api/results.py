@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from oasis_engine.data.outcome import Engine, Plot
 from oasis_engine.data.problem import CheckKind, Language
+from oasis_engine.frontend.annotate import Insertion, apply
 
 Status = Literal["proved", "violated", "unknown"]
 Verdict = Literal["safe", "unsafe", "unknown", "error"]
@@ -165,15 +166,8 @@ class Result:
 
     def annotated(self) -> str:
         """The text with every loop's edits made."""
-        edits = sorted(
-            (edit for loop in self.loops for edit in loop.edits), key=lambda edit: edit.range.start
-        )
-        parts, copied = [], 0
-        for edit in edits:
-            if edit.range.start >= copied:
-                parts += [self.text[copied : edit.range.start], edit.text]
-                copied = edit.range.end
-        return "".join(parts) + self.text[copied:]
+        edits = [edit for loop in self.loops for edit in loop.edits]
+        return apply(self.text, [Insertion(edit.range.start, edit.range.end, edit.text) for edit in edits])
 
 
 class InputError(Exception):

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from oasis_engine.data.problem import ENTRY, FAIL
-from oasis_engine.data.terms import FALSE, TRUE, Term, Value, substitute, variables
+from oasis_engine.data.terms import FALSE, TRUE, Term, Value, constants, substitute, variables
 
 Valuation = dict[Term, Value]
 """A state or a model. A variable that it leaves out is ⊤: any value will do."""
@@ -65,6 +65,11 @@ class System:
     def terms(self) -> list[Term]:
         """Every guard and update."""
         return [term for edge in self.edges for term in (edge.guard, *edge.updates)]
+
+    @cached_property
+    def constants(self) -> list[int]:
+        """Zero and the numbers in the terms, in order."""
+        return sorted({0, *constants(*self.terms)})
 
 
 def holding_at(invariants: Invariants, location: int) -> Term:

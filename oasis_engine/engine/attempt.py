@@ -14,8 +14,8 @@ from dataclasses import dataclass, replace
 from oasis_engine.data.outcome import Task
 from oasis_engine.data.problem import Problem
 from oasis_engine.data.system import Invariants, Knowledge, Path, Proof, System
-from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, constants, variables
-from oasis_engine.engine.portfolio import Claim, Race, cheaply, paper_alone, race
+from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, variables
+from oasis_engine.engine.portfolio import Claim, Race, paper_alone, race, staged
 from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.back import follow, lift
@@ -98,7 +98,7 @@ def _cheap_part(search: Attempt) -> Generator[bool, None, tuple[bool, Found | No
 
 
 def _may_wrap(system: System) -> bool:
-    return any(abs(number) >= 2**31 - 1 for number in constants(*system.terms))
+    return any(abs(number) >= 2**31 - 1 for number in system.constants)
 
 
 def _by_what_is_known(problem: Problem, check: int, known: Invariants, smt: Smt) -> Found | None:
@@ -116,7 +116,7 @@ def _as_written(problem: Problem, check: int, smt: Smt) -> Attempt:
     for overflow in (False, True) if any(written) else ():
         system = with_bounds(system_of(problem, [check], overflow), problem, overflow)
         knowledge = Knowledge.empty(system)
-        learn(knowledge, (yield from cheaply(inductive_part(system, knowledge.facts, written, smt))))
+        learn(knowledge, (yield from staged(inductive_part(system, knowledge.facts, written, smt))))
         if proof_by_facts(system, knowledge, smt):
             return Found("written", system, tuple(knowledge.facts), overflow)
     return None

@@ -7,7 +7,7 @@ from collections.abc import Generator
 from oasis_engine.data.problem import Location, Problem, within
 from oasis_engine.data.system import Knowledge, System
 from oasis_engine.data.terms import Op, Term, and_, is_comparison, not_, size, variables
-from oasis_engine.explain.minimise import Facts, cost, minimise
+from oasis_engine.explain.minimise import Facts, cost, minimise, united
 from oasis_engine.explain.tidy import tidy
 from oasis_engine.provers.houdini import inductive_facts
 from oasis_engine.provers.induction import inductive_part
@@ -45,7 +45,7 @@ def _add_facts(
     keep[place] = _telling(pool[place], facts[place], location, smt)
     if keep[place]:
         needed = minimise(system, tuple(and_(*own) for own in pool), smt, truncating=True, keep=keep)
-        facts[:] = [list(dict.fromkeys(old + new)) for old, new in zip(facts, needed, strict=True)]
+        facts[:] = united(facts, needed)
     return bool(keep[place])
 
 

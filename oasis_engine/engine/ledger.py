@@ -10,7 +10,7 @@ from oasis_engine.data.outcome import Invariant, Proved, Task
 from oasis_engine.data.problem import Notation, within
 from oasis_engine.data.system import Invariants, System
 from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, not_, variables
-from oasis_engine.explain.minimise import Facts, minimise
+from oasis_engine.explain.minimise import Facts, minimise, united
 from oasis_engine.explain.tidy import in_reading_order, tidy
 from oasis_engine.provers.induction import inductive_part
 from oasis_engine.smt.context import OutOfTime, Smt
@@ -51,9 +51,9 @@ class Ledger:
             return self._add(check, prover, [conjuncts(tidy(invariant)) for invariant in proof], overflow)
 
     def _add(self, check: int, prover: str, facts: Facts, overflow: bool) -> Proved:
-        needed = _united(self._needed, facts)
+        needed = united(self._needed, facts)
         proves = self._proves | {check: {place for place, own in enumerate(facts) if own}}
-        proved = self._show(_united(needed, self._described), proves, prover)
+        proved = self._show(united(needed, self._described), proves, prover)
         self._joined |= any(self._needed) and needed != self._needed
         self._needed, self._proves, self._finished = needed, proves, False
         self._overflow |= overflow
@@ -67,7 +67,7 @@ class Ledger:
             return
         from oasis_engine.engine.describe import describe
 
-        facts, nests = _united(self._needed, self._described), Nests(problem)
+        facts, nests = united(self._needed, self._described), Nests(problem)
         with contextlib.suppress(OutOfTime), self._smt.within(_DESCRIBING_SHARE):
             for place in sorted(places, key=lambda place: problem.locations[place].span.start):
                 self._undescribed.remove(place)
@@ -84,16 +84,16 @@ class Ledger:
             system = with_bounds(system_of(problem, self._proves, self._overflow), problem, self._overflow)
             needed = self._minimised(system, tuple(and_(*facts) for facts in self._needed))
             with contextlib.suppress(Rejected):
-                self._show(_united(needed, self._described), self._proves)
+                self._show(united(needed, self._described), self._proves)
                 self._needed = needed
         yield from self.describe()
         extra = [[] if own else facts for own, facts in zip(self._needed, self._described, strict=True)]
-        if not self._finished and _united(self._needed, extra) != _united(self._needed, self._described):
+        if not self._finished and united(self._needed, extra) != united(self._needed, self._described):
             system = with_bounds(system_of(problem, (), overflow=False), problem, overflow=False)
             proved = [and_(*facts) for facts in self._needed]
             extra = yield from inductive_part(system, proved, extra, self._smt)
             with contextlib.suppress(Rejected):
-                self._show(_united(self._needed, extra), self._proves)
+                self._show(united(self._needed, extra), self._proves)
         self._finished = True
         yield
 
@@ -138,7 +138,3 @@ class Ledger:
     def _names(self, place: int, formula: Term) -> tuple[str, ...]:
         read = set(variables(formula))
         return tuple(name.name for name in self._task.problem.locations[place].terms if name in read)
-
-
-def _united(one: Facts, other: Facts) -> Facts:
-    return [list(dict.fromkeys(old + new)) for old, new in zip(one, other, strict=True)]

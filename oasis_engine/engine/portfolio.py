@@ -80,32 +80,27 @@ def _dear(system: System) -> list[tuple[str, Prover, float, float]]:
     return provers
 
 
-def cheaply(work: Generator[None, None, T]) -> Generator[bool, None, T]:
-    """Run to the end, as part of the cheap stages."""
+def staged(work: Generator[None, None, T], dear: bool = False) -> Generator[bool, None, T]:
+    """Run to the end, as part of the cheap stages or of the dear ones."""
     while True:
         try:
             next(work)
         except StopIteration as end:
             result: T = end.value
             return result
-        yield False
+        yield dear
 
 
 def paper_alone(system: System, knowledge: Knowledge, smt: Smt) -> Race:
-    search = _late("paper.oasis")(system, knowledge, smt)
-    while True:
-        try:
-            next(search)
-        except StopIteration as end:
-            return Claim("oasis", end.value) if end.value else None
-        yield True
+    answer = yield from staged(_late("paper.oasis")(system, knowledge, smt), dear=True)
+    return Claim("oasis", answer) if answer else None
 
 
 def race(system: System, knowledge: Knowledge, smt: Smt, without: Collection[str]) -> Race:
     for name, prover in _cheap(system):
-        if name not in without and (answer := (yield from cheaply(prover(system, knowledge, smt)))):
+        if name not in without and (answer := (yield from staged(prover(system, knowledge, smt)))):
             if name == "simulation" and isinstance(answer, Path):
-                answer = (yield from cheaply(bounded.shortened(system, knowledge, smt, answer))) or answer
+                answer = (yield from staged(bounded.shortened(system, knowledge, smt, answer))) or answer
             return Claim(name, answer)
     yield True
     second_core = spacer.Background(system, knowledge, smt)

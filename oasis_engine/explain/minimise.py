@@ -48,6 +48,10 @@ class _Spent(Exception):
     """Minimising has had its share of work."""
 
 
+def united(one: Facts, other: Facts) -> Facts:
+    return [list(dict.fromkeys(old + new)) for old, new in zip(one, other, strict=True)]
+
+
 def cost(fact: Term) -> tuple[int, int, int]:
     """How hard a fact is to read. An equation beats the inequalities that follow from it."""
     parts = subterms(fact)

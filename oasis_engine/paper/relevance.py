@@ -44,7 +44,7 @@ class SparseClassifier:
                 list(system.state(location)),
                 [],
                 suggestions.conditions(system, location),
-                suggestions.constants(system),
+                system.constants,
                 {},
             )
         words = self._words[location]

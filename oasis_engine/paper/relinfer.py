@@ -52,7 +52,7 @@ class RelInfer:
                 [*state, *suggestions.own_columns(system, place)],
                 suggestions.remainders(system, place) + suggestions.products(system, place),
                 suggestions.conditions(system, place),
-                suggestions.constants(system),
+                system.constants,
                 {},
             )
             for place, state in enumerate(system.locations)

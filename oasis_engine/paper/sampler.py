@@ -11,7 +11,6 @@ from oasis_engine.data.system import Path, System
 from oasis_engine.data.terms import Sort, Term, Value, constant, eq, substitute, variables
 from oasis_engine.paper.positives import Positives
 from oasis_engine.paper.runs import START, Machine, Step, Visit
-from oasis_engine.paper.suggestions import constants
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK, Solver, Status
 
@@ -40,7 +39,6 @@ class Sampler:
         self.positives = [Positives(state) for state in system.locations]
         self._random = random.Random(0)
         self._solver = Solver(smt, work=WORK // 10)
-        self._constants = constants(system)
         self._leaving: dict[int, list[int]] = {}
         for index, edge in enumerate(system.edges):
             self._leaving.setdefault(edge.source, []).append(index)
@@ -127,7 +125,7 @@ class Sampler:
         if name.sort is Sort.BOOL:
             return chance < 0.5
         if chance < 0.15:
-            return self._random.choice(self._constants) + self._random.randint(-1, 1)
+            return self._random.choice(self.system.constants) + self._random.randint(-1, 1)
         size = int(self._random.random() * (self._scale + 1))
         return -size if chance > 0.75 else size
 

@@ -1,4 +1,4 @@
-"""Features that the program suggests: its constants, its conditions, remainders and products."""
+"""Features that the program suggests: its conditions, remainders and products."""
 
 from __future__ import annotations
 
@@ -22,15 +22,11 @@ from oasis_engine.data.terms import (
     subterms,
     variables,
 )
+from oasis_engine.smt.validity import has_products
 
 _MOST_CONDITIONS = 300
 _MOST_MODULI = 2
 _MOST_FACTORS = 6
-
-
-def constants(system: System) -> list[int]:
-    found = (term.value for term in subterms(*system.terms) if term.op is Op.CONST and term.sort is Sort.INT)
-    return sorted({0, *found})
 
 
 def _over(state: tuple[Term, ...], terms: Iterable[Term]) -> list[Term]:
@@ -67,7 +63,7 @@ def moduli(system: System) -> list[int]:
     """The constants that the program divides by, then its small strides and factors."""
     divisors = [term.args[1] for term in subterms(*system.terms) if term.op in DIVISIONS]
     found = [abs(term.value) for term in divisors if term.op is Op.CONST]
-    found += sorted(abs(value) for value in constants(system) if abs(value) <= 16)
+    found += sorted(abs(value) for value in system.constants if abs(value) <= 16)
     return [modulus for modulus in dict.fromkeys(found) if modulus > 1][:_MOST_MODULI]
 
 
@@ -79,6 +75,6 @@ def remainders(system: System, location: int) -> list[Term]:
 def products(system: System, location: int) -> list[Term]:
     """All products of two variables, if the program multiplies variables at all."""
     numbers = [name for name in system.state(location) if name.sort is Sort.INT]
-    if len(numbers) > _MOST_FACTORS or not any(map(is_nonlinear, subterms(*system.terms))):
+    if len(numbers) > _MOST_FACTORS or not has_products(*system.terms):
         return []
     return [mul(*pair) for pair in combinations_with_replacement(numbers, 2)]

@@ -19,7 +19,6 @@ from oasis_engine.data.terms import (
     Value,
     and_,
     conjuncts,
-    constants,
     eq,
     not_,
     or_,
@@ -93,9 +92,7 @@ class _Candidates:
         literals = [side for term in conditions if term.op in (Op.EQ, Op.VAR) for side in (term, not_(term))]
         hints = [part for hint in knowledge.hints[location] for part in conjuncts(hint)]
         formulas = list(dict.fromkeys([*guards, *hints, *found.goals, *literals]))
-        self._templates = Templates(
-            system.locations[location], conditions, formulas, constants(*system.terms)
-        )
+        self._templates = Templates(system.locations[location], conditions, formulas, system.constants)
         self._whole = Hull(self._templates)
         self._phases = [(guard, Hull(self._templates)) for guard in guards]
         self.refused: set[Term] = set()

@@ -11,7 +11,7 @@ from oasis_engine.data.evaluate import compiled
 from oasis_engine.data.polynomial import difference
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Move, Path, System
-from oasis_engine.data.terms import Op, Sort, Term, Value, conjuncts, constant, constants, is_comparison
+from oasis_engine.data.terms import Op, Sort, Term, Value, conjuncts, constant, is_comparison
 
 Values = Sequence[Value]
 Step = tuple[int, Values, Values]
@@ -58,7 +58,6 @@ class Machine:
         self.random = random.Random(0)
         self.spread = 8
         self.bold = False
-        self._constants = sorted({0, *constants(*system.terms)})
         self._moves: dict[int, list[_Action]] = {}
         self._failures: dict[int, list[_Action]] = {}
         self._actions = []
@@ -74,7 +73,7 @@ class Machine:
         if entry.name.sort is Sort.BOOL:
             return chance < 0.5
         if self.bold and chance < 0.3:
-            value = self.random.choice(self._constants) + self.random.randint(-1, 2)
+            value = self.random.choice(self.system.constants) + self.random.randint(-1, 2)
         elif chance > 0.8:
             value = 0
         else:

@@ -13,11 +13,11 @@ from oasis_engine.data.terms import (
     and_,
     conjuncts,
     is_comparison,
-    is_nonlinear,
     size,
     subterms,
     variables,
 )
+from oasis_engine.smt.validity import has_products
 
 _MOST_CHANGED, _MOST_VARIABLES = 4, 6
 _LARGEST_TEST = 200
@@ -97,7 +97,7 @@ class Nests:
                 (values if step.source in nest else starts)[name].append(update)
         first_tested = {name: None for names in tested for name in names}
         changed = [name for name in {**first_tested, **named} if name in named and named[name].changed]
-        changed = [name for name in changed if not any(map(is_nonlinear, subterms(*values[name])))]
+        changed = [name for name in changed if not has_products(*values[name])]
         changed.sort(key=lambda name: any(map(self._is_read_in, values[name])))
         chosen = changed[:_MOST_CHANGED]
         partners = [other for name in chosen for names in tested if name in names for other in names]
@@ -120,11 +120,7 @@ class Nests:
 
     def _bearing(self, step: Transition, parts: list[Term], names: set[Term]) -> Term:
         """The parts of a guard that read these variables, and the bounds of all that they read."""
-        tests = [
-            part
-            for part in parts
-            if size(part) <= _LARGEST_TEST and not any(map(is_nonlinear, subterms(part)))
-        ]
+        tests = [part for part in parts if size(part) <= _LARGEST_TEST and not has_products(part)]
         for _ in range(2):
             bearing = [test for test in tests if not names.isdisjoint(variables(test))]
             names = names.union(variables(*(test for test in bearing if is_comparison(test))))

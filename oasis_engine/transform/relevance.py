@@ -7,7 +7,8 @@ it would bring in products, or many times more variables than the cheaper ones d
 from __future__ import annotations
 
 from oasis_engine.data.system import System
-from oasis_engine.data.terms import Term, is_nonlinear, subterms, variables
+from oasis_engine.data.terms import Term, variables
+from oasis_engine.smt.validity import has_products
 
 _FEW = 6
 
@@ -18,7 +19,7 @@ def with_products(system: System) -> set[Term]:
         name
         for edge in system.edges
         for name, update in zip(system.state(edge.target), edge.updates, strict=True)
-        if any(map(is_nonlinear, subterms(update)))
+        if has_products(update)
     }
 
 
