@@ -23,7 +23,7 @@ CheckKind = Literal["assert", "division", "bounds", "overflow", "invariant", "re
 
 
 class Span(NamedTuple):
-    """Offsets, in code points, into the text of the user's own file."""
+    """Offsets, in code points, into the text of the user's own file, or past it into a `Header`."""
 
     start: int
     end: int
@@ -169,6 +169,39 @@ class Symbol(NamedTuple):
     origin: int = 0
 
 
+class OpenCheck(NamedTuple):
+    """A check that no problem holds, so that it stays undecided."""
+
+    span: Span
+    kind: CheckKind
+    function: str
+    reason: str
+
+
+class Header(NamedTuple):
+    """One inclusion of a header of the user's. Its `text` has the offsets from `base` on, which lie past
+    the end of the file's own. `site` is the `#include` in that file that led to it."""
+
+    name: str
+    base: int
+    text: str
+    site: Span
+
+
+class Platform(NamedTuple):
+    """What a C file was read for. With no `compiler`, the headers were the built-in ones."""
+
+    name: str
+    compiler: str | None
+    char_is_signed: bool
+    short_bits: int
+    int_bits: int
+    long_bits: int
+    long_long_bits: int
+    pointer_bits: int
+    has_int128: bool
+
+
 @dataclass(frozen=True, slots=True)
 class Program:
     """All that was read from one file. A function with an error is not among `functions`."""
@@ -178,6 +211,9 @@ class Program:
     errors: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
     symbols: tuple[Symbol, ...] = ()
+    open_checks: tuple[OpenCheck, ...] = ()
+    headers: tuple[Header, ...] = ()
+    platform: Platform | None = None
 
 
 class Notation(Protocol):

@@ -11,6 +11,9 @@ DEFAULT_CHECKS = ("assert", "division", "bounds")
 class ReadOptions:
     """`path` finds headers beside the file, and `defines` are `NAME` or `NAME=VALUE`, as after `-D`.
 
+    `undefines` are names, as after `-U`. With no `target`, it is the compiler's own. With no `compiler`,
+    it is the first on `PATH`; "none" chooses the built-in headers.
+
     Without `symbols`, a front end may leave out the outline, which only editors need.
     """
 
@@ -19,3 +22,6 @@ class ReadOptions:
     defines: tuple[str, ...] = ()
     checks: tuple[str, ...] = DEFAULT_CHECKS
     symbols: bool = True
+    undefines: tuple[str, ...] = ()
+    target: str | None = None
+    compiler: str | None = None

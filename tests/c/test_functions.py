@@ -1,6 +1,6 @@
 """Calls, contracts and written invariants."""
 
-from oasis_engine.frontend.c.linking import MAX_INLINED
+from oasis_engine.frontend.c.link.linking import MAX_INLINED
 from tests.support import check_c, run
 
 

@@ -16,9 +16,9 @@ with atheris.instrument_imports(include=["oasis_engine"]):
     import oasis_engine.frontend.sygus.lower
     import oasis_engine.frontend.sygus.outline
     import oasis_engine.frontend.sygus.parse  # noqa: F401
+    from oasis_engine.frontend.c.limits import RefusalError
+    from oasis_engine.frontend.c.preprocess.directives import Preprocessor
     from oasis_engine.frontend.c.program import read_c
-    from oasis_engine.frontend.c.syntax.limits import RefusalError
-    from oasis_engine.frontend.c.syntax.preprocess import Preprocessor
     from oasis_engine.frontend.options import ReadOptions
     from oasis_engine.frontend.source import SourceError, decode
     from oasis_engine.frontend.sygus import read_sygus

@@ -8,16 +8,16 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from oasis_engine.data.problem import Function, Language, Message, Program, Span
-from oasis_engine.frontend.c import function
-from oasis_engine.frontend.c.file import interface, owner_of, scope_of
-from oasis_engine.frontend.c.flow import Refusal, Site
-from oasis_engine.frontend.c.linking import Links, Summary
-from oasis_engine.frontend.c.scope import Contract, File, Routine
+from oasis_engine.frontend.c.execute.transitions import Draft, draft, moved
+from oasis_engine.frontend.c.flow import function
+from oasis_engine.frontend.c.flow.file import interface, owner_of, scope_of
+from oasis_engine.frontend.c.flow.graph import Refusal, Site
+from oasis_engine.frontend.c.flow.scope import Contract, File, Routine
+from oasis_engine.frontend.c.limits import MAX_DEPTH
+from oasis_engine.frontend.c.link.linking import Links, Summary
 from oasis_engine.frontend.c.symbols import symbols_of
 from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.syntax.limits import MAX_DEPTH
 from oasis_engine.frontend.c.syntax.parse import parse
-from oasis_engine.frontend.c.transitions import Draft, draft, moved
 from oasis_engine.frontend.options import ReadOptions
 
 _FRAMES_PER_LEVEL = 12
@@ -56,7 +56,7 @@ class _Reading:
         known = memory.interfaces
         memory.interfaces = {item.key: known.get(item.key) or interface(item) for item in unit.items}
         interfaces = [memory.interfaces[item.key] for item in unit.items]
-        environment = language, unit.missing_headers, unit.packs, interfaces
+        environment = language, unit.missing_headers, False, interfaces
         # A refusal's place may have moved within its item.
         if memory.scope is None or memory.scope[1] or environment != memory.environment:
             memory.environment, memory.scope = environment, scope_of(unit, language == "loop")
@@ -73,13 +73,17 @@ class _Reading:
     def program(self) -> Program:
         bodies, contracts = self._graphs()
         links = Links(self._file, bodies, contracts)
-        own = [name for name in bodies if not self._definitions[name][1].included]
+        own = [name for name in bodies if self._definitions[name][1].origin == "file"]
         drafts = dict(self._drafts(links, own))
         functions = [self._function(links, name, drafts) for name in drafts]
         graphs = [bodies[name].graph for name in own]
         symbols = symbols_of(self._unit, graphs, self._offsets) if self._options.symbols else ()
         errors = tuple(sorted(dict.fromkeys(self._errors), key=lambda error: error.span.start))
-        return Program(self._language, tuple(functions), errors, self._unit.warnings, symbols)
+        unit = self._unit
+        platform = unit.target.platform if unit.target and self._language == "c" else None
+        return Program(
+            self._language, tuple(functions), errors, unit.warnings, symbols, (), unit.headers, platform
+        )
 
     def _message(self, site: Site, text: str) -> Message:
         return Message(moved(site.span, self._offsets[site.owner]), text)
@@ -96,7 +100,7 @@ class _Reading:
             if not isinstance(made, Refusal):
                 bodies[name] = made[0]
                 contracts |= {name: made[1]} if made[1] else {}
-            elif not item.included:
+            elif item.origin == "file":
                 self._errors.append(self._message(made.site, made.text))
         self._memory.lowered = lowered
         for name, meaning in self._file.names.items():

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from weakref import WeakKeyDictionary
 
 from oasis_engine.data.problem import Span, Symbol
-from oasis_engine.frontend.c.flow import Graph
+from oasis_engine.frontend.c.execute.transitions import moved
+from oasis_engine.frontend.c.flow.graph import Graph
 from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.transitions import moved
 
 _Names = tuple[list[Symbol], list[tuple[str, list[Span]]]]
 _known: WeakKeyDictionary[Graph, _Names] = WeakKeyDictionary()
@@ -29,11 +29,11 @@ def symbols_of(unit: tree.Unit, graphs: list[Graph], offsets: Mapping[str, int])
             globals_used[name] += [moved(span, offset) for span in spans]
     for item in unit.items:
         node, offset = item.node, item.offset
-        if isinstance(node, tree.FunctionDefinition) and node.name_span.end and not item.included:
+        if isinstance(node, tree.FunctionDefinition) and node.name_span.end and item.origin == "file":
             symbols.append(
                 Symbol(node.name, "function", moved(node.name_span, offset), moved(node.span, offset))
             )
-        elif isinstance(node, tree.Declaration) and not item.included:
+        elif isinstance(node, tree.Declaration) and item.origin == "file":
             for each in node.declarators:
                 if uses := globals_used.pop(each.name, []):
                     span = moved(each.span, offset)

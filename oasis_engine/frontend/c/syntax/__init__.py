@@ -1,1 +1,1 @@
-"""From text to a syntax tree: preprocessing and parsing of C, `.loop` and ACSL."""
+"""Tokens to the syntax tree, by Lark."""

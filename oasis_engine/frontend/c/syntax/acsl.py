@@ -7,13 +7,13 @@ from itertools import pairwise
 from typing import Any
 
 from oasis_engine.data.problem import Message, Span
+from oasis_engine.frontend.c.limits import MAX_DEPTH, ReadError
+from oasis_engine.frontend.c.preprocess.lexer import CLAUSE_WORDS, is_word
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.syntax.automaton import END, Automaton
 from oasis_engine.frontend.c.syntax.declarations import Declarations
 from oasis_engine.frontend.c.syntax.diagnose import quote, syntax_error
 from oasis_engine.frontend.c.syntax.expressions import too_deep
-from oasis_engine.frontend.c.syntax.lexer import CLAUSE_WORDS, is_word
-from oasis_engine.frontend.c.syntax.limits import MAX_DEPTH, ReadError
 from oasis_engine.frontend.c.syntax.scopes import Scopes
 from oasis_engine.frontend.c.syntax.standard import TYPEDEFS
 from oasis_engine.frontend.c.syntax.tokens import STRAY, WORD, Tokens

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, get_args
 
 from oasis_engine.data.problem import Span
+from oasis_engine.frontend.c.limits import ReadError
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.syntax.expressions import Expressions
-from oasis_engine.frontend.c.syntax.limits import ReadError
 from oasis_engine.frontend.c.syntax.scopes import Scopes
 from oasis_engine.frontend.c.syntax.standard import TYPEDEFS
 from oasis_engine.frontend.c.syntax.tokens import Tokens

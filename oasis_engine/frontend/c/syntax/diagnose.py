@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from oasis_engine.data.problem import Span
+from oasis_engine.frontend.c.limits import ReadError
+from oasis_engine.frontend.c.preprocess.lexer import CLOSE, FAULT
 from oasis_engine.frontend.c.syntax.automaton import END, Automaton
-from oasis_engine.frontend.c.syntax.lexer import CLOSE, FAULT
-from oasis_engine.frontend.c.syntax.limits import ReadError
 from oasis_engine.frontend.c.syntax.spelling import misspelt_keyword
 from oasis_engine.frontend.c.syntax.tokens import KEYWORDS, STRAY, WORD, Tokens
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any, TypeVar
 
 from oasis_engine.data.problem import Span
+from oasis_engine.frontend.c.limits import ReadError
 from oasis_engine.frontend.c.syntax import literals, tree
-from oasis_engine.frontend.c.syntax.limits import ReadError
 from oasis_engine.frontend.c.syntax.scopes import Scopes
 from oasis_engine.frontend.c.syntax.standard import CONSTANTS
 from oasis_engine.frontend.c.syntax.tokens import Tokens

@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from oasis_engine.data.problem import Message, Span
+from oasis_engine.frontend.c.limits import MAX_DEPTH, ReadError
+from oasis_engine.frontend.c.preprocess.lexer import CLOSE, FAULT, OPEN
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.syntax.automaton import Automaton
 from oasis_engine.frontend.c.syntax.expressions import check_depth, too_deep
-from oasis_engine.frontend.c.syntax.lexer import CLOSE, FAULT, OPEN
-from oasis_engine.frontend.c.syntax.limits import MAX_DEPTH, ReadError
 from oasis_engine.frontend.c.syntax.scopes import Meaning, Scopes
 from oasis_engine.frontend.c.syntax.split import function_name
 from oasis_engine.frontend.c.syntax.statements import CONTRACT, Statements

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 
 from oasis_engine.data.problem import Span
+from oasis_engine.frontend.c.limits import MAX_DIGITS, ReadError
 from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.syntax.limits import MAX_DIGITS, ReadError
 
 _INTEGER = re.compile(r"(0[xX][0-9a-fA-F]+|0[bB][01]+|[0-9]+)([uU]?)(ll|LL|[lL]?)([uU]?)")
 _FLOATING = (

@@ -11,13 +11,14 @@ from functools import lru_cache
 from itertools import pairwise
 
 from oasis_engine.data.problem import Language, Message, Span
+from oasis_engine.frontend.c.limits import RefusalError
+from oasis_engine.frontend.c.preprocess.directives import Preprocessor
+from oasis_engine.frontend.c.preprocess.lexer import Token
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.syntax.item import Parsed, Piece, parse_item
-from oasis_engine.frontend.c.syntax.lexer import Token
-from oasis_engine.frontend.c.syntax.limits import RefusalError
-from oasis_engine.frontend.c.syntax.preprocess import Preprocessor
 from oasis_engine.frontend.c.syntax.scopes import Meaning
 from oasis_engine.frontend.c.syntax.split import split
+from oasis_engine.frontend.c.target.model import DataModel, Target
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.source import SourceError, check_size
 
@@ -40,7 +41,7 @@ def parse(text: str, language: Language, options: ReadOptions) -> tree.Unit:
     for offset, last, parsed in _items(text, tokens, language == "loop", options.path):
         node, key, _, faults, remarks = parsed
         header = preprocessor.sites.get(last) if language == "c" else None
-        items.append(tree.Item(node, offset, key, header is not None, faults, remarks))
+        items.append(tree.Item(node, offset, key, "file" if header is None else "header", faults, remarks))
         if header is None:
             errors += _moved(faults, offset)
             warnings += _moved(remarks, offset)
@@ -53,7 +54,13 @@ def parse(text: str, language: Language, options: ReadOptions) -> tree.Unit:
             )
             return tree.Unit((), tuple(errors))
     remarks = tuple(dict.fromkeys(warnings))
-    return tree.Unit(tuple(items), tuple(errors), remarks, tuple(preprocessor.missing), preprocessor.packs)
+    return tree.Unit(
+        tuple(items),
+        tuple(errors),
+        remarks,
+        tuple(preprocessor.missing),
+        target=Target("x86_64-linux", DataModel()),
+    )
 
 
 def _moved(messages: tuple[Message, ...], offset: int, prefix: str = "") -> list[Message]:

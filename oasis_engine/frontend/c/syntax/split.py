@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from oasis_engine.frontend.c.syntax.lexer import FAULT, OPEN
+from oasis_engine.frontend.c.preprocess.lexer import FAULT, OPEN
 from oasis_engine.frontend.c.syntax.tokens import WORD, after_annotation, kind_of, outside_annotations
 
 _RECORDS = ("struct", "union", "enum")

@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from oasis_engine.data.problem import Span
+from oasis_engine.frontend.c.limits import ReadError
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.syntax.declarations import INT, Declarations, Shape, Specifiers, never_returns
-from oasis_engine.frontend.c.syntax.limits import ReadError
 from oasis_engine.frontend.c.syntax.scopes import Scopes
 from oasis_engine.frontend.c.syntax.tokens import WORD, Tokens
 from oasis_engine.frontend.c.syntax.tree import Expression, Statement

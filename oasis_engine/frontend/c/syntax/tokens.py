@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from oasis_engine.data.problem import Span
+from oasis_engine.frontend.c.limits import MAX_BRACKETS, ReadError
+from oasis_engine.frontend.c.preprocess.lexer import CLOSE, OPEN
 from oasis_engine.frontend.c.syntax.automaton import END
-from oasis_engine.frontend.c.syntax.lexer import CLOSE, OPEN
-from oasis_engine.frontend.c.syntax.limits import MAX_BRACKETS, ReadError
 from oasis_engine.frontend.grammar import Tables, load_tables
 
 WORD, ATTRIBUTE, STRAY = "WORD", "ATTRIBUTE", "STRAY"

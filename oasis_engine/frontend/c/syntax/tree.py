@@ -10,7 +10,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, dataclass_transform
 
-from oasis_engine.data.problem import Message, Span
+from oasis_engine.data.problem import Header, Message, Span
+from oasis_engine.frontend.c.target.model import Target
 
 
 @dataclass_transform(frozen_default=True, eq_default=False)
@@ -406,21 +407,46 @@ class Unreadable(Node):
 
 
 class Item(Node):
-    """One top-level item. Equal `key`s mean equal trees, spans and messages, `offset` apart."""
+    """One top-level item. Equal `key`s mean that all but `offset` is equal.
+
+    Its `origin` is the file itself, a header of the user's, or one of the system's or the built-in ones.
+    A `doubt` says why the compiler may see other tokens here, or give them another meaning. It completes
+    "undecided, because ...". `pack` is the alignment that a `#pragma pack` allows at most, or 0.
+    """
 
     node: FunctionDefinition | Declaration | Unreadable
     offset: int
     key: bytes
-    included: bool = False
+    origin: Literal["file", "header", "system"] = "file"
     errors: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
+    doubt: str | None = None
+    pack: int = 0
+
+
+class Unseen(Node):
+    """Text that the compiler may act on, and that is in no item: a branch of a conditional that cannot be
+    decided, or a pragma that we do not know. It may call, change or define anything that it `mentions`.
+    If it `has_code`, it may define a function with checks. `span` is the directive's, in the file."""
+
+    span: Span
+    doubt: str
+    mentions: tuple[str, ...]
+    has_code: bool
 
 
 class Unit(Node):
-    """A file. Its messages, with spans from the start of the text, include those of its items."""
+    """A file. Its messages, with spans from the start of the text, include those of its items.
+
+    `missing_headers` were not found, so they may declare anything. `partial_headers` are built-in ones
+    that declare less than the system's own would. `target` is None only if the file is refused.
+    """
 
     items: tuple[Item, ...]
     errors: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
     missing_headers: tuple[str, ...] = ()
-    packs: bool = False
+    partial_headers: tuple[str, ...] = ()
+    unseen: tuple[Unseen, ...] = ()
+    headers: tuple[Header, ...] = ()
+    target: Target | None = None

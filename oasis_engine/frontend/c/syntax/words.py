@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import re
 
+from oasis_engine.frontend.c.preprocess.lexer import OPEN
 from oasis_engine.frontend.c.syntax.automaton import END, Automaton
-from oasis_engine.frontend.c.syntax.lexer import OPEN
 from oasis_engine.frontend.c.syntax.scopes import Scopes
 from oasis_engine.frontend.c.syntax.spelling import misspelt_keyword
 from oasis_engine.frontend.c.syntax.standard import CONSTANTS, OPAQUE_TYPES, TYPEDEFS

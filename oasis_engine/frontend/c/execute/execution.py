@@ -11,13 +11,14 @@ from math import inf
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import FAIL, Input, Transition
 from oasis_engine.data.terms import FALSE, TRUE, Op, Sort, Term
-from oasis_engine.frontend.c import arithmetic, flow
-from oasis_engine.frontend.c.arithmetic import Ranged, between
-from oasis_engine.frontend.c.flow import Site, Slot
-from oasis_engine.frontend.c.heads import Heads, in_scope
-from oasis_engine.frontend.c.inlining import Inlined, Node, Skip, Step
-from oasis_engine.frontend.c.paths import Path, Paths
-from oasis_engine.frontend.c.types import Int
+from oasis_engine.frontend.c.execute.heads import Heads, in_scope
+from oasis_engine.frontend.c.execute.paths import Path, Paths
+from oasis_engine.frontend.c.flow import arithmetic
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.arithmetic import Ranged, between
+from oasis_engine.frontend.c.flow.graph import Site, Slot
+from oasis_engine.frontend.c.link.inlining import Inlined, Node, Skip, Step
+from oasis_engine.frontend.c.types.ctype import Int
 
 MAX_STEPS = 400_000
 """The instructions that may be executed for one function."""

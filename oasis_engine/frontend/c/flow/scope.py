@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from oasis_engine.data.terms import Term
-from oasis_engine.frontend.c import types
-from oasis_engine.frontend.c.flow import Slot, Visible
+from oasis_engine.frontend.c.flow.graph import Slot, Visible
 from oasis_engine.frontend.c.syntax import tree
+from oasis_engine.frontend.c.types import ctype as types
 
 
 @dataclass(eq=False, slots=True)

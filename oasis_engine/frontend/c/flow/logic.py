@@ -9,12 +9,14 @@ from typing import Literal
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.terms import Sort, Term
-from oasis_engine.frontend.c import calls, declarations, expressions, flow, operators, places, types
-from oasis_engine.frontend.c.arithmetic import operate, ranged, wrapped
-from oasis_engine.frontend.c.builder import Builder, as_number, as_truth, obstacle
-from oasis_engine.frontend.c.scope import Constant, Variable
+from oasis_engine.frontend.c.flow import calls, declarations, expressions, operators, places
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.arithmetic import operate, ranged, wrapped
+from oasis_engine.frontend.c.flow.builder import Builder, as_number, as_truth, obstacle
+from oasis_engine.frontend.c.flow.scope import Constant, Variable
 from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.types import Int
+from oasis_engine.frontend.c.types import ctype as types
+from oasis_engine.frontend.c.types.ctype import Int
 
 Moment = Literal["here", "entry", "loop entry", "exit"]
 """When variables are read. At the `exit`, a parameter still means its value on entry."""

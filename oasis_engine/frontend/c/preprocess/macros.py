@@ -10,8 +10,8 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from oasis_engine.data.problem import Span
-from oasis_engine.frontend.c.syntax.lexer import FAULT, Painted, Token, fault, is_one_token, is_word
-from oasis_engine.frontend.c.syntax.limits import MAX_EXPANSION, MAX_MACRO_NESTING, ReadError, RefusalError
+from oasis_engine.frontend.c.limits import MAX_EXPANSION, MAX_MACRO_NESTING, ReadError, RefusalError
+from oasis_engine.frontend.c.preprocess.lexer import FAULT, Painted, Token, fault, is_one_token, is_word
 
 _END = -1
 """As a token's start: the expansion of the macro that the token names is over."""

@@ -9,9 +9,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from oasis_engine.data.terms import Term
-from oasis_engine.frontend.c import flow
-from oasis_engine.frontend.c.flow import Graph
-from oasis_engine.frontend.c.scope import File, Routine
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.graph import Graph
+from oasis_engine.frontend.c.flow.scope import File, Routine
 
 MAX_INLINED = 2000
 """The instructions that inlining may add to one function. Further calls are approximated."""

@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 
 from oasis_engine.data.problem import CheckKind, Span
 from oasis_engine.data.terms import TRUE, Term
-from oasis_engine.frontend.c.types import Int
+from oasis_engine.frontend.c.types.ctype import Int
 
 
 class Site(NamedTuple):

@@ -7,10 +7,11 @@ from collections.abc import Callable
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import Op, Term
-from oasis_engine.frontend.c import flow, types
-from oasis_engine.frontend.c.arithmetic import exactly, operate, wrapped
-from oasis_engine.frontend.c.builder import Builder, Value, obstacle
-from oasis_engine.frontend.c.types import INT, UNBOUNDED, Int
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.arithmetic import exactly, operate, wrapped
+from oasis_engine.frontend.c.flow.builder import Builder, Value, obstacle
+from oasis_engine.frontend.c.types import ctype as types
+from oasis_engine.frontend.c.types.ctype import INT, UNBOUNDED, Int
 
 COMPARISONS: dict[str, Callable[[Term, Term], Term]] = {
     "==": t.eq, "!=": t.ne, "<": t.lt, "<=": t.le, ">": t.gt, ">=": t.ge,

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.terms import Op, Term
-from oasis_engine.frontend.c import expressions, flow, places, types
-from oasis_engine.frontend.c.builder import Builder, Value, as_number
-from oasis_engine.frontend.c.scope import Constant, Contract, Routine, Typedef, Variable
+from oasis_engine.frontend.c.flow import expressions, places
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.builder import Builder, Value, as_number
+from oasis_engine.frontend.c.flow.scope import Constant, Contract, Routine, Typedef, Variable
 from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.types import Int
+from oasis_engine.frontend.c.types import ctype as types
+from oasis_engine.frontend.c.types.ctype import Int
 
 Defined = dict[tree.Node, types.Type]
 """The structs and enums that one declaration has defined: its declarators share them."""

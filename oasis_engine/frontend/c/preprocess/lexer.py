@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from oasis_engine.data.problem import Span
-from oasis_engine.frontend.c.syntax.limits import MAX_TOKENS, RefusalError
+from oasis_engine.frontend.c.limits import MAX_TOKENS, RefusalError
 
 Token = tuple[str, int, int]
 """Text, start and end. A plain tuple, because every keystroke makes them all again."""

@@ -14,8 +14,8 @@ from fractions import Fraction
 from math import inf
 
 from oasis_engine.data.terms import TRUE, Op, Sort, Term, and_, conjuncts, implies, not_, or_
-from oasis_engine.frontend.c.arithmetic import Ranged, either, ranged
-from oasis_engine.frontend.c.flow import Slot
+from oasis_engine.frontend.c.flow.arithmetic import Ranged, either, ranged
+from oasis_engine.frontend.c.flow.graph import Slot
 
 _ALL, _HALF = Fraction(1), Fraction(1, 2)
 

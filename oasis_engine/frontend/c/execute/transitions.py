@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 
 from oasis_engine.data.problem import ENTRY, Check, Input, Location, Problem, Span, Transition
 from oasis_engine.data.terms import FALSE, Term, conjuncts, variables
-from oasis_engine.frontend.c import flow
-from oasis_engine.frontend.c.arithmetic import between, ranged
-from oasis_engine.frontend.c.execution import Execution, Setting, is_wanted
-from oasis_engine.frontend.c.flow import Site, Slot
-from oasis_engine.frontend.c.heads import Heads
-from oasis_engine.frontend.c.inlining import Inlined, Node
-from oasis_engine.frontend.c.linking import Exposure, Plan
+from oasis_engine.frontend.c.execute.execution import Execution, Setting, is_wanted
+from oasis_engine.frontend.c.execute.heads import Heads
+from oasis_engine.frontend.c.execute.start import started
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.arithmetic import between
+from oasis_engine.frontend.c.flow.graph import Site, Slot
+from oasis_engine.frontend.c.link.inlining import Inlined, Node
+from oasis_engine.frontend.c.link.linking import Exposure, Plan
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ class _Drafting:
     def finish(self) -> Draft:
         inlined = self._inlined
         if inlined.entry in inlined.useful:
-            self._follow(self._start(), ENTRY, inlined.entry)
+            self._follow(started(self._setting, self._exposure, self._called), ENTRY, inlined.entry)
         locations = [self._from_head(number, node) for node, number in self._numbers.items()]
         checks, inputs = self._checks(), self._inputs()
         problem = Problem(
@@ -97,32 +98,6 @@ class _Drafting:
         steps = [(node, step) for node in inlined.nodes for step in node.steps]
         assumed = [s.site for node, s in steps if isinstance(s, flow.Verify) and self._assumes(node, s)]
         return Draft(problem, owners, tuple(dict.fromkeys(assumed)), tuple(inlined.graphs))
-
-    def _start(self) -> Execution:
-        execution, graph = Execution(self._setting, ENTRY, {}), self._inlined.root.graph
-        is_main = graph.name == "main"
-        first_run = is_main and not self._called
-        # `main(int n)` is how benchmarks ask for any number, but `argc` comes with `argv`.
-        argc = (
-            graph.parameters[0]
-            if is_main and len(graph.parameters) > 1 and not graph.parameters[1].type
-            else None
-        )
-        for slot in (*graph.parameters, *self._heads.statics):
-            if slot.type is None:
-                continue
-            site = Site(graph.site.owner, graph.uses[slot][0]) if slot in graph.uses else graph.site
-            if slot.initial is not None and (first_run or slot.term not in self._exposure.written):
-                execution.paths.write(slot.term, ranged(slot.initial, slot.initial.value, slot.initial.value))
-            elif slot.kind == "static" and (is_main or not slot.external):
-                origin = "starts with" if is_main else "has from earlier calls"
-                execution.forget(slot, site, f"the value that `{slot.name}` {origin}")
-            else:
-                low, high = 0 if slot is argc else slot.type.low, slot.type.high
-                execution.havoc(
-                    flow.Havoc(slot.term, slot.name, site, low, high, consumed=slot.kind == "local")
-                )
-        return execution
 
     def _from_head(self, number: int, node: Node) -> Location:
         location, slots = self._places[number]

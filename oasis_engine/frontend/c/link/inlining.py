@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from oasis_engine.data.terms import TRUE, Term, variables
-from oasis_engine.frontend.c import flow
-from oasis_engine.frontend.c.flow import Graph, Head, Site, Slot
-from oasis_engine.frontend.c.linking import Effects, Plan
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.graph import Graph, Head, Site, Slot
+from oasis_engine.frontend.c.link.linking import Effects, Plan
 
 
 @dataclass(eq=False, slots=True)

@@ -5,11 +5,13 @@ from __future__ import annotations
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import FALSE, TRUE, Term
-from oasis_engine.frontend.c import calls, declarations, expressions, flow, logic, operators, places, types
-from oasis_engine.frontend.c.builder import Builder, Target, Value
-from oasis_engine.frontend.c.flow import Block, Head
+from oasis_engine.frontend.c.flow import calls, declarations, expressions, logic, operators, places
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.builder import Builder, Target, Value
+from oasis_engine.frontend.c.flow.graph import Block, Head
 from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.types import Int
+from oasis_engine.frontend.c.types import ctype as types
+from oasis_engine.frontend.c.types.ctype import Int
 
 _MOST_STARTS, _RECENT = 2, 20
 

@@ -7,12 +7,14 @@ from typing import NamedTuple
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import TRUE, Op
-from oasis_engine.frontend.c import expressions, flow, library, types
-from oasis_engine.frontend.c.builder import Builder, Value, as_number
-from oasis_engine.frontend.c.flow import Region
-from oasis_engine.frontend.c.scope import Meaning, Variable
+from oasis_engine.frontend.c.flow import expressions, library
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.builder import Builder, Value, as_number
+from oasis_engine.frontend.c.flow.graph import Region
+from oasis_engine.frontend.c.flow.scope import Meaning, Variable
 from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.types import Int
+from oasis_engine.frontend.c.types import ctype as types
+from oasis_engine.frontend.c.types.ctype import Int
 
 _BEHIND_POINTER = "a read through a pointer"
 

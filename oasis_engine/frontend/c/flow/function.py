@@ -7,12 +7,14 @@ from contextlib import contextmanager
 
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import ZERO
-from oasis_engine.frontend.c import declarations, flow, library, logic, places, statements, types
-from oasis_engine.frontend.c.builder import Builder, Value
-from oasis_engine.frontend.c.flow import Block, Graph, Site
-from oasis_engine.frontend.c.scope import Contract, File, Routine, Variable
+from oasis_engine.frontend.c.flow import declarations, library, logic, places, statements
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.builder import Builder, Value
+from oasis_engine.frontend.c.flow.graph import Block, Graph, Site
+from oasis_engine.frontend.c.flow.scope import Contract, File, Routine, Variable
 from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.types import Int
+from oasis_engine.frontend.c.types import ctype as types
+from oasis_engine.frontend.c.types.ctype import Int
 
 
 def definition(file: File, routine: Routine, node: tree.FunctionDefinition, order: int) -> Graph:

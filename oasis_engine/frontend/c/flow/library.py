@@ -6,8 +6,8 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-from oasis_engine.frontend.c import types
-from oasis_engine.frontend.c.types import DOUBLE, INT, LONG, SIZE, ULONG, VOID
+from oasis_engine.frontend.c.types import ctype as types
+from oasis_engine.frontend.c.types.ctype import DOUBLE, INT, LONG, SIZE, ULONG, VOID
 
 ASSERTS = frozenset(["assert", "__VERIFIER_assert", "sassert"])
 ASSUMES = frozenset(

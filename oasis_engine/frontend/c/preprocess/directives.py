@@ -12,16 +12,24 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from oasis_engine.data.problem import Message, Span
-from oasis_engine.frontend.c.syntax import standard
-from oasis_engine.frontend.c.syntax.lexer import FAULT, Segment, Token, fault, is_word, lex, too_many_tokens
-from oasis_engine.frontend.c.syntax.limits import (
+from oasis_engine.frontend.c.limits import (
     MAX_INCLUDE_NESTING,
     MAX_INCLUDES,
     MAX_TOKENS,
     ReadError,
     RefusalError,
 )
-from oasis_engine.frontend.c.syntax.macros import Macros
+from oasis_engine.frontend.c.preprocess.lexer import (
+    FAULT,
+    Segment,
+    Token,
+    fault,
+    is_word,
+    lex,
+    too_many_tokens,
+)
+from oasis_engine.frontend.c.preprocess.macros import Macros
+from oasis_engine.frontend.c.syntax import standard
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.source import Lines, SourceError, load
 
@@ -149,7 +157,7 @@ class Preprocessor:
             if not tokens or not is_word(tokens[0][0]):
                 raise ReadError(span, f"expected a macro's name after `#{name}`")
             return self._is_defined(tokens[0][0]) != name.endswith("ndef")
-        from oasis_engine.frontend.c.syntax.conditions import answer_queries, holds
+        from oasis_engine.frontend.c.preprocess.conditions import answer_queries, holds
 
         def exists(operand: list[Token]) -> bool:
             header, quoted = self._header_name(operand, span)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from oasis_engine.frontend.c import declarations, library
-from oasis_engine.frontend.c.builder import Builder
-from oasis_engine.frontend.c.flow import Graph, Refusal, Site
-from oasis_engine.frontend.c.scope import File, Routine, Variable
+from oasis_engine.frontend.c.flow import declarations, library
+from oasis_engine.frontend.c.flow.builder import Builder
+from oasis_engine.frontend.c.flow.graph import Graph, Refusal, Site
+from oasis_engine.frontend.c.flow.scope import File, Routine, Variable
 from oasis_engine.frontend.c.syntax import tree
 
 
@@ -25,7 +25,7 @@ def interface(item: tree.Item) -> Hashable:
 
 
 def scope_of(unit: tree.Unit, loop_dialect: bool) -> tuple[File, list[Refusal]]:
-    file, refusals = File(loop_dialect, unit.missing_headers, unit.packs), []
+    file, refusals = File(loop_dialect, unit.missing_headers, False), []
     for order, item in enumerate(unit.items):
         node = item.node
         b = Builder(file, Graph("", Site(owner_of(item), node.span), order))
@@ -37,7 +37,7 @@ def scope_of(unit: tree.Unit, loop_dialect: bool) -> tuple[File, list[Refusal]]:
             else:
                 file.obscured.update(node.mentions)
         except Refusal as refusal:
-            refusals += [] if item.included else [refusal]
+            refusals += [] if item.origin != "file" else [refusal]
         file.escaped |= b.graph.escaped
         file.referenced |= b.graph.referenced
     unreadable = {item.node.name for item in unit.items if isinstance(item.node, tree.Unreadable)}

@@ -10,11 +10,12 @@ from typing import Literal, NamedTuple
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import CheckKind, Span
 from oasis_engine.data.terms import Op, Sort, Term
-from oasis_engine.frontend.c import flow, types
-from oasis_engine.frontend.c.arithmetic import exactly, wrapped
-from oasis_engine.frontend.c.flow import Block, Graph, Head, Refusal, Region, Site, Slot, Visible
-from oasis_engine.frontend.c.scope import File, Scope
-from oasis_engine.frontend.c.types import Int
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.arithmetic import exactly, wrapped
+from oasis_engine.frontend.c.flow.graph import Block, Graph, Head, Refusal, Region, Site, Slot, Visible
+from oasis_engine.frontend.c.flow.scope import File, Scope
+from oasis_engine.frontend.c.types import ctype as types
+from oasis_engine.frontend.c.types.ctype import Int
 
 
 class Value(NamedTuple):

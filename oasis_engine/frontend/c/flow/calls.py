@@ -5,11 +5,13 @@ from __future__ import annotations
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import FALSE
-from oasis_engine.frontend.c import expressions, flow, library, operators, places, types
-from oasis_engine.frontend.c.builder import Builder, Value
-from oasis_engine.frontend.c.scope import Routine, Variable
+from oasis_engine.frontend.c.flow import expressions, library, operators, places
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.builder import Builder, Value
+from oasis_engine.frontend.c.flow.scope import Routine, Variable
 from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.types import Int
+from oasis_engine.frontend.c.types import ctype as types
+from oasis_engine.frontend.c.types.ctype import Int
 
 
 def call(b: Builder, node: tree.Call, used: bool) -> Value:

@@ -5,12 +5,14 @@ from __future__ import annotations
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import FALSE, TRUE, Op, Sort, Term
-from oasis_engine.frontend.c import calls, declarations, flow, operators, places, statements, types
-from oasis_engine.frontend.c.builder import Builder, Value
-from oasis_engine.frontend.c.flow import Block
-from oasis_engine.frontend.c.scope import Constant, Routine
+from oasis_engine.frontend.c.flow import calls, declarations, operators, places, statements
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.builder import Builder, Value
+from oasis_engine.frontend.c.flow.graph import Block
+from oasis_engine.frontend.c.flow.scope import Constant, Routine
 from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.types import INT, Int
+from oasis_engine.frontend.c.types import ctype as types
+from oasis_engine.frontend.c.types.ctype import INT, Int
 
 NOTHING = Value(types.VOID, origin="the value of a void expression")
 

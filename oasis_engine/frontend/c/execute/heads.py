@@ -7,10 +7,10 @@ from functools import cached_property
 
 from oasis_engine.data.problem import Location, Variable
 from oasis_engine.data.terms import Term, var
-from oasis_engine.frontend.c import flow
-from oasis_engine.frontend.c.flow import Graph, Slot, Visible
-from oasis_engine.frontend.c.inlining import Frame, Inlined, Node, Skip, target_of
-from oasis_engine.frontend.c.linking import Exposure
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.graph import Graph, Slot, Visible
+from oasis_engine.frontend.c.link.inlining import Frame, Inlined, Node, Skip, target_of
+from oasis_engine.frontend.c.link.linking import Exposure
 
 _MOST_IDLE = 64  # Variables in scope that are never read again: they can only shorten an invariant.
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.terms import FALSE, TRUE, Op, Term
-from oasis_engine.frontend.c.types import Int
+from oasis_engine.frontend.c.types.ctype import Int
 
 Bound = int | float  # The only floats are the two infinities.
 _HUGE = 1 << 400  # Finite bounds stay small enough to be added to an infinity.

@@ -1,0 +1,1 @@
+"""Symbolic execution from each loop head to the next, which makes the `Problem`."""

@@ -1,0 +1,1 @@
+"""What functions do to each other: the call graph, effects and inlining."""

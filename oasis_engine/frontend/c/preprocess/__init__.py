@@ -1,0 +1,1 @@
+"""Text to tokens with positions: directives, headers and macros."""

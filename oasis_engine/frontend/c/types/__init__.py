@@ -1,0 +1,1 @@
+"""The typed tree: names resolved, conversions explicit, constants folded and structs laid out."""
