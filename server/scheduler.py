@@ -141,6 +141,9 @@ class Scheduler:
             checks=settings.checks,
             include_paths=tuple(self._include_path(document, path) for path in settings.include_paths),
             defines=settings.defines,
+            undefines=settings.undefines,
+            target=settings.target or None,
+            compiler=os.path.expanduser(settings.compiler) or None,
         )
 
     def _include_path(self, document: Document, path: str) -> str:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
+
+from oasis_engine.api.options import TARGETS, target_named
 
 SECTION = "oasis"
 MAX_SECONDS = 86_400
@@ -22,6 +25,9 @@ class Settings:
     dim_irrelevant: bool = False
     include_paths: tuple[str, ...] = ()
     defines: tuple[str, ...] = ()
+    undefines: tuple[str, ...] = ()
+    target: str = ""
+    compiler: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +44,11 @@ def _strings(field: str, *allowed: str) -> _Rule:
         )
 
     return _Rule(field, f"a list of {', '.join(allowed) or 'strings'}", accepts)
+
+
+def _is_compiler(value: Any) -> bool:
+    """A relative path would start in the project, whose files must not choose what is run."""
+    return isinstance(value, str) and (os.path.isabs(os.path.expanduser(value)) or not os.path.dirname(value))
 
 
 _RULES = {
@@ -58,6 +69,13 @@ _RULES = {
     "dimIrrelevant": _Rule("dim_irrelevant", "true or false", lambda value: type(value) is bool),
     "includePaths": _strings("include_paths"),
     "defines": _strings("defines"),
+    "undefines": _strings("undefines"),
+    "target": _Rule(
+        "target",
+        f"one of {', '.join(TARGETS)}",
+        lambda value: isinstance(value, str) and (not value or target_named(value) is not None),
+    ),
+    "compiler": _Rule("compiler", "an absolute path, a name on the PATH, or none", _is_compiler),
 }
 
 

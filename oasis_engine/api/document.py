@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 import time
-from dataclasses import dataclass
+from bisect import bisect_right
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from oasis_engine.api.options import Options
-from oasis_engine.api.results import START, Check, Message, Range, Result
-from oasis_engine.data.problem import Language
+from oasis_engine.api.results import START, Check, HeaderPlace, Message, Range, Result
+from oasis_engine.data.problem import Header, Language
 from oasis_engine.frontend.annotate import Annotator
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.source import Lines, SourceError, check_size
@@ -35,6 +36,8 @@ class Document:
     options: Options
     path: str | None
     start: float
+    _headers: tuple[Header, ...] = ()
+    _header_lines: dict[int, Lines] = field(default_factory=dict)
 
     @property
     def deadline(self) -> float:
@@ -49,11 +52,30 @@ class Document:
         return Annotator(self.text, self.language)
 
     def range(self, offsets: Offsets) -> Range:
-        start, end = offsets
+        """What is in a header stands at its `#include`."""
+        header = self._header_at(offsets[0])
+        start, end = header.site if header else (offsets[0], min(offsets[1], len(self.text)))
         return Range(start, end, *self._lines.position(start), *self._lines.position(end))
 
+    def header(self, offsets: Offsets) -> HeaderPlace | None:
+        if (header := self._header_at(offsets[0])) is None:
+            return None
+        if header.base not in self._header_lines:
+            self._header_lines[header.base] = Lines(header.text)
+        return HeaderPlace(header.name, *self._header_lines[header.base].position(offsets[0] - header.base))
+
+    def _header_at(self, offset: int) -> Header | None:
+        if not self._headers or offset < self._headers[0].base:
+            return None
+        return self._headers[bisect_right(self._headers, offset, key=lambda header: header.base) - 1]
+
     def messages(self, remarks: tuple[Remark, ...]) -> tuple[Message, ...]:
-        return tuple([Message(self.range(offsets), text) for offsets, text in remarks])
+        return tuple([Message(self.range(at), text, self.header(at)) for at, text in remarks])
+
+    def complaints(self, remarks: tuple[Remark, ...]) -> tuple[Message, ...]:
+        """Errors or warnings. They are shown as they are, so their text says which header they are in."""
+        found = self.messages(remarks)
+        return tuple([replace(m, text=f"in {m.header}: {m.text}") if m.header else m for m in found])
 
     def result(self, **fields: Any) -> Result:
         seconds = time.monotonic() - self.start
@@ -64,9 +86,17 @@ class Document:
 
     def request(self, symbols: bool = False, digests: bool = False) -> Read:
         # A worker keeps the folder that it was started in.
-        path = os.path.abspath(self.path) if self.path else None
-        folders = tuple(map(os.path.abspath, self.options.include_paths))
-        options = ReadOptions(path, folders, self.options.defines, self.options.checks, symbols)
+        given, compiler = self.options, self.options.compiler
+        options = ReadOptions(
+            os.path.abspath(self.path) if self.path else None,
+            tuple(map(os.path.abspath, given.include_paths)),
+            given.defines,
+            given.checks,
+            symbols,
+            given.undefines,
+            given.target,
+            os.path.abspath(compiler) if compiler and os.path.dirname(compiler) else compiler,
+        )
         return Read(self.text, self.language, options, digests)
 
     def read(self, slot: Slot, request: Read) -> Outline:
@@ -82,4 +112,5 @@ class Document:
                 START, "assert", "unknown", reason="out of time while reading the file", timed_out=True
             )
             raise Unread(self.result(checks=(check,))) from None
+        self._headers = replies[0].headers
         return replies[0]

@@ -74,12 +74,14 @@ class Evidence:
         self._called: dict[tuple[int, int], Attempt] = {}
         self._instances: list[dict[Site, list[int]]] = [{} for _ in self.units]
         self._findings: dict[int, dict[Site, Finding]] = {}
+        self._unmodelled = [entry for entry in outline.open_checks if only in (None, entry[0].function)]
         self.alone: dict[int, Attempt] = {}
         for number, unit in enumerate(self.units):
             for index, site in enumerate(unit.sites):
                 self._instances[number].setdefault(site, []).append(index)
             checks = tuple([i for i, site in enumerate(unit.sites) if site.function == unit.name])
-            loops = tuple([i for i, head in enumerate(unit.heads) if head.function == unit.name])
+            heads = [(i, head) for i, head in enumerate(unit.heads) if not outline.is_in_header(head.span)]
+            loops = tuple([i for i, head in heads if head.function == unit.name])
             if (checks or loops) and only in (None, unit.name):
                 self.alone[number] = recall(Goal(number, number, checks, loops))
 
@@ -88,7 +90,12 @@ class Evidence:
             if owner not in self._findings:
                 sites = dict.fromkeys(self.units[owner].sites[check] for check in attempt.goal.checks)
                 self._findings[owner] = {site: self._find(site, owner, owner, {}) for site in sites}
-        return {site: finding for own in self._findings.values() for site, finding in own.items()}
+        found = {site: finding for own in self._findings.values() for site, finding in own.items()}
+        for site, reason in self._unmodelled:
+            # A macro may put several checks in one place.
+            if site not in found or not isinstance(found[site].verdict, Violated):
+                found[site] = Finding(Undecided(reason))
+        return found
 
     def revise(self, attempt: Attempt) -> None:
         """The attempt has changed."""

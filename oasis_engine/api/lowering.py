@@ -31,7 +31,7 @@ def _chosen(document: Document, outline: Outline, function: str | None) -> tuple
     if function in names:
         return (names.index(function),)
     if outline.errors:
-        raise InputError(document.result(errors=document.messages(outline.errors)))
+        raise InputError(document.result(errors=document.complaints(outline.errors)))
     if function is not None:
         known = f": choose from {', '.join(names)}" if names else ""
         raise InputError(document.refusal(f"there is no function `{function}`{known}"))

@@ -7,7 +7,10 @@ import os
 from dataclasses import dataclass
 
 from oasis_engine.data.outcome import Engine
+from oasis_engine.frontend.c.target.table import TARGETS, target_named
 from oasis_engine.frontend.options import DEFAULT_CHECKS
+
+__all__ = ["CHECKS", "ENGINES", "LANGUAGES", "TARGETS", "Options", "target_named"]
 
 ENGINES = ("auto", "oasis")
 LANGUAGES = ("c", "loop", "sygus")
@@ -18,6 +21,9 @@ CHECKS = ("assert", "division", "bounds", "overflow")
 class Options:
     """`timeout` is wall time for one file, reading included. A define is `NAME` or `NAME=VALUE`.
 
+    With no `target`, C is read for the compiler's own. `compiler` is the one whose headers are read: a
+    path, a name on `PATH`, or "none" for the built-in headers. With None, the first on `PATH` serves.
+
     `plots` asks for `Loop.plot`. `without` switches provers off, for the benchmarks.
     """
 
@@ -26,6 +32,9 @@ class Options:
     checks: tuple[str, ...] = DEFAULT_CHECKS
     include_paths: tuple[str, ...] = ()
     defines: tuple[str, ...] = ()
+    undefines: tuple[str, ...] = ()
+    target: str | None = None
+    compiler: str | None = None
     plots: bool = False
     without: tuple[str, ...] = ()
 
@@ -34,10 +43,18 @@ class Options:
             raise ValueError("the time limit must be a positive number of seconds")
         if self.engine not in ENGINES:
             raise ValueError(f"unknown engine {self.engine!r}: choose from {', '.join(ENGINES)}")
-        for name in ("checks", "include_paths", "defines", "without"):
+        for name in ("checks", "include_paths", "defines", "undefines", "without"):
             if isinstance(given := getattr(self, name), str):
                 raise TypeError(f"`{name}` must be a sequence of strings, not one string")
             object.__setattr__(self, name, tuple(map(os.fspath, given)))
+        if self.target is not None:
+            if (target := target_named(self.target)) is None:
+                raise ValueError(f"unknown target {self.target!r}: choose from {', '.join(TARGETS)}")
+            object.__setattr__(self, "target", target)
+        if self.compiler is not None:
+            object.__setattr__(self, "compiler", os.fspath(self.compiler))
+            if not self.compiler:
+                raise ValueError("the compiler must be a path, a name on PATH, or none")
         for kind in self.checks:
             if kind not in CHECKS:
                 raise ValueError(f"unknown check {kind!r}: choose from {', '.join(CHECKS)}")

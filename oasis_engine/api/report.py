@@ -10,6 +10,7 @@ from oasis_engine.api.document import Document
 from oasis_engine.api.evidence import Evidence, Finding, is_out_of_time
 from oasis_engine.api.loops import loops_of
 from oasis_engine.api.results import Check, Input, Result, Step, Symbol
+from oasis_engine.api.wording import where
 from oasis_engine.data.outcome import Proved, State, Undecided, Violated
 from oasis_engine.workers.outline import Definition, Site, Unit
 
@@ -18,7 +19,9 @@ def report(
     document: Document, evidence: Evidence, final: bool = True, relevant: tuple[str, ...] = ()
 ) -> Result:
     outline = evidence.outline
-    findings = sorted(evidence.findings().items(), key=lambda item: item[0])
+    findings = sorted(
+        evidence.findings().items(), key=lambda item: (document.range(item[0].span).start, item[0])
+    )
     loops = loops_of(document, evidence, [finding for _, finding in findings])
     proving: dict[int, list[int]] = defaultdict(list)
     for number, loop in enumerate(loops):
@@ -31,12 +34,13 @@ def report(
     return document.result(
         loops=tuple(loops),
         checks=tuple(checks),
-        errors=document.messages(outline.errors),
-        warnings=document.messages(outline.warnings),
+        errors=document.complaints(outline.errors),
+        warnings=document.complaints(outline.warnings),
         _symbols=_Symbols(document, outline.symbols),
         final=final,
         relevant=relevant,
         assumes_no_overflow=document.language == "c" and "overflow" not in document.options.checks,
+        target=outline.platform,
     )
 
 
@@ -50,10 +54,17 @@ class _Symbols:
 
     @cached_property
     def _made(self) -> tuple[Symbol, ...]:
-        at = self.document.range
+        at, end = self.document.range, len(self.document.text)
         return tuple(
-            Symbol(name, kind, at(span), at(extent), tuple(at((a + origin, b + origin)) for a, b in uses))
+            Symbol(
+                name,
+                kind,
+                at(span),
+                at(extent),
+                tuple(at((a + origin, b + origin)) for a, b in uses if b + origin <= end),
+            )
             for name, kind, span, extent, origin, uses in self.definitions
+            if span[1] <= end
         )
 
 
@@ -68,13 +79,14 @@ def _check(
         site.kind,
         function=site.function,
         callers=tuple(host.name for host in hosts if host.name != site.function),
+        header=document.header(site.span),
     )
     if isinstance(verdict, Proved):
         assumed = tuple(dict.fromkeys(remark for host in hosts for remark in host.assumptions))
         assumptions = document.messages(assumed)
         return check("proved", prover=verdict.prover, loops=loops, assumptions=assumptions)
     if isinstance(verdict, Violated):
-        return _violated(document, check("violated"), verdict, hosts[0])
+        return _violated(document, site, check("violated"), verdict, hosts[0])
     return check(
         "unknown",
         reason=_reason(document, verdict, hosts),
@@ -83,19 +95,16 @@ def _check(
     )
 
 
-def _violated(document: Document, check: Check, run: Violated, host: Unit) -> Check:
-    trace = [
-        Step(
-            v.step,
-            document.range(host.heads[v.location].span) if v.location >= 0 else check.range,
-            _real(v.values),
-        )
-        for v in run.visits
-    ]
+def _violated(document: Document, site: Site, check: Check, run: Violated, host: Unit) -> Check:
+    trace = []
+    for visit in run.visits:
+        span = host.heads[visit.location].span if visit.location >= 0 else site.span
+        trace.append(Step(visit.step, document.range(span), _real(visit.values), document.header(span)))
     inputs = []
     for reading in run.readings:
         label, span, _ = host.inputs[reading.input]
-        inputs.append(Input(label, document.range(span), reading.value, reading.step, reading.times))
+        at, header = document.range(span), document.header(span)
+        inputs.append(Input(label, at, reading.value, reading.step, reading.times, header))
     return replace(check, prover=run.prover, trace=tuple(trace), steps=run.steps, inputs=tuple(inputs))
 
 
@@ -108,4 +117,5 @@ def _reason(document: Document, verdict: Undecided, hosts: list[Unit]) -> str:
     if verdict.approximation is None:
         return verdict.reason
     _, span, construct = hosts[0].inputs[verdict.approximation]
-    return f"{verdict.reason}: {construct} on line {document.range(span).line}"
+    [cause] = document.messages(((span, construct or ""),))
+    return f"{verdict.reason}: {cause.text} {where(cause)}"

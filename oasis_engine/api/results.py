@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from oasis_engine.data.outcome import Engine, Plot
-from oasis_engine.data.problem import CheckKind, Language
+from oasis_engine.data.problem import CheckKind, Language, Platform
 from oasis_engine.frontend.annotate import Insertion, apply
 
 Status = Literal["proved", "violated", "unknown"]
@@ -25,10 +25,22 @@ class Range(NamedTuple):
     end_column: int
 
 
+class HeaderPlace(NamedTuple):
+    """Where something really is, if that is in a header. Its `range` is then the `#include`."""
+
+    file: str
+    line: int
+    column: int
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}"
+
+
 @dataclass(frozen=True, slots=True)
 class Message:
     range: Range
     text: str
+    header: HeaderPlace | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,6 +102,7 @@ class Step:
     index: int
     range: Range
     values: dict[str, int]
+    header: HeaderPlace | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,6 +114,7 @@ class Input:
     value: int
     step: int = 0
     times: int = 1
+    header: HeaderPlace | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,6 +141,7 @@ class Check:
     loops: tuple[int, ...] = ()
     assumptions: tuple[Message, ...] = ()
     callers: tuple[str, ...] = ()
+    header: HeaderPlace | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,7 +150,7 @@ class Result:
 
     A result that is not `final` will be replaced; its `relevant` is the current guess at the
     variables that matter to the checks being worked on. `assumes_no_overflow` says that the proofs
-    hold for the runs in which no signed arithmetic overflows.
+    hold for the runs in which no signed arithmetic overflows. `target` is what a C file was read for.
     """
 
     file: str
@@ -150,6 +165,7 @@ class Result:
     final: bool = True
     relevant: tuple[str, ...] = ()
     assumes_no_overflow: bool = False
+    target: Platform | None = None
     _symbols: Callable[[], tuple[Symbol, ...]] = field(default=tuple, repr=False, compare=False)
 
     @property

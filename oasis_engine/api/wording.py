@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from oasis_engine.api.results import Check, Input, Result
+from oasis_engine.api.results import Check, Input, Message, Result, Step
 
 NO_OVERFLOW = "signed arithmetic is assumed not to overflow"
 _MOST_NAMED = 10
@@ -33,6 +33,30 @@ WORDS = {
 
 def words(result: Result, check: Check) -> Words:
     return WORDS["ensures" if result.language == "sygus" else check.kind]
+
+
+def line(thing: Check | Input | Message | Step) -> str:
+    """`12`, or `ring.h:12`."""
+    return str(thing.header or thing.range.line)
+
+
+def where(*things: Check | Message | Step) -> str:
+    """`on line 3`, `in ring.h:12`, or `on lines 3, 5 and in ring.h:12`."""
+    own = list(dict.fromkeys(line(thing) for thing in things if not thing.header))
+    others = list(dict.fromkeys(line(thing) for thing in things if thing.header))
+    parts = [f"on line{'s' * (len(own) > 1)} {listing(own)}"] * bool(own)
+    return " and ".join(parts + [f"in {listing(others)}"] * bool(others))
+
+
+def in_header(thing: Check | Input | Step) -> str:
+    """What goes before a sentence on something that stands at an `#include`."""
+    return f"in {thing.header}: " if thing.header else ""
+
+
+def built_in_headers(result: Result) -> str | None:
+    if result.target is None or result.target.compiler:
+        return None
+    return f"the built-in headers for {result.target.name} were read, not those of a compiler"
 
 
 def count(number: int, thing: str) -> str:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NoReturn
 
 from oasis_engine import __version__
-from oasis_engine.api.options import CHECKS, ENGINES, LANGUAGES, Options
+from oasis_engine.api.options import CHECKS, ENGINES, LANGUAGES, TARGETS, Options
 from oasis_engine.cli.terminal import printable
 from oasis_engine.data.problem import Language
 
@@ -95,6 +95,9 @@ def parse(words: Sequence[str]) -> Arguments:
             checks=given.pop("checks", _DEFAULTS.checks),
             include_paths=tuple(given.pop("include_paths", ())),
             defines=tuple(given.pop("defines", ())),
+            undefines=tuple(given.pop("undefines", ())),
+            target=given.pop("target", None),
+            compiler=given.pop("compiler", None),
         )
     except ValueError as error:
         parser.error(str(error))
@@ -154,6 +157,11 @@ def _add_reading(parser: _Parser) -> None:
     many: dict[str, Any] = {"action": "append", "default": []}
     parser.add_argument("-I", dest="include_paths", metavar="DIR", help="look for headers here too", **many)
     parser.add_argument("-D", dest="defines", metavar="NAME[=VALUE]", help="define a macro", **many)
+    parser.add_argument("-U", dest="undefines", metavar="NAME", help="undefine a macro", **many)
+    targets = f"the machine that the C is for: {', '.join(TARGETS)} (default: the compiler's own)"
+    parser.add_argument("--target", metavar="NAME", help=targets)
+    compiler = "the compiler whose headers are read, or none for the built-in ones (default: one on PATH)"
+    parser.add_argument("--compiler", metavar="PATH|none", help=compiler)
 
 
 def _listed(text: str) -> tuple[str, ...]:

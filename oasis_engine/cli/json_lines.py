@@ -5,7 +5,8 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable
 
-from oasis_engine.api.results import Check, Loop, Message, Range, Result
+from oasis_engine.api.results import Check, HeaderPlace, Loop, Message, Range, Result
+from oasis_engine.data.problem import Platform
 
 Object = dict[str, object]
 
@@ -17,12 +18,29 @@ def render(result: Result) -> str:
             "verdict": result.verdict,
             "seconds": round(result.seconds, 3),
             "engine": result.engine,
+            **({"target": target(result.target)} if result.target else {}),
             "loops": [_loop(loop) for loop in result.loops],
             "checks": [_check(check) for check in result.checks],
             "errors": _messages(result.errors),
             "warnings": _messages(result.warnings),
         }
     )
+
+
+def target(platform: Platform) -> Object:
+    bits = {
+        "short": platform.short_bits,
+        "int": platform.int_bits,
+        "long": platform.long_bits,
+        "long_long": platform.long_long_bits,
+        "pointer": platform.pointer_bits,
+    }
+    return {
+        "name": platform.name,
+        "data_model": {"bits": bits, "char_is_signed": platform.char_is_signed},
+        "headers": "system" if platform.compiler else "built-in",
+        **_if_any(compiler=platform.compiler),
+    }
 
 
 def _loop(loop: Loop) -> Object:
@@ -38,11 +56,17 @@ def _loop(loop: Loop) -> Object:
 
 def _check(check: Check) -> Object:
     inputs = [
-        {"name": read.name, **_place(read.range), "value": read.value, "step": read.step, "times": read.times}
+        {
+            "name": read.name,
+            **_place(read.range, read.header),
+            "value": read.value,
+            "step": read.step,
+            "times": read.times,
+        }
         for read in check.inputs
     ]
     return {
-        **_place(check.range),
+        **_place(check.range, check.header),
         "kind": check.kind,
         "status": check.status,
         **_if_any(
@@ -52,7 +76,8 @@ def _check(check: Check) -> Object:
             reason=check.reason,
             assumptions=_messages(check.assumptions),
             trace=[
-                {"line": step.range.line, "values": step.values, "step": step.index} for step in check.trace
+                {"line": step.range.line, "values": step.values, "step": step.index, **header(step.header)}
+                for step in check.trace
             ],
             steps=check.steps,
         ),
@@ -61,11 +86,15 @@ def _check(check: Check) -> Object:
 
 
 def _messages(messages: Iterable[Message]) -> list[Object]:
-    return [{**_place(message.range), "message": message.text} for message in messages]
+    return [{**_place(message.range, message.header), "message": message.text} for message in messages]
 
 
-def _place(where: Range) -> Object:
-    return {"line": where.line, "column": where.column}
+def _place(where: Range, really: HeaderPlace | None = None) -> Object:
+    return {"line": where.line, "column": where.column, **header(really)}
+
+
+def header(place: HeaderPlace | None) -> Object:
+    return {"header": place._asdict()} if place else {}
 
 
 def _if_any(**fields: object) -> Object:

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from oasis_engine.api.results import Check, Result
-from oasis_engine.api.wording import listing, reading, words
+from oasis_engine.api.wording import in_header, listing, reading, words
 
 
 def headline(result: Result, check: Check) -> str:
+    return in_header(check) + _claim(result, check)
+
+
+def _claim(result: Result, check: Check) -> str:
     noun, holds, fails = words(result, check)
     if check.status == "proved":
         return holds + as_called(check.function, check.callers)

@@ -14,7 +14,8 @@ from urllib.parse import quote
 
 from oasis_engine import __version__
 from oasis_engine.api.results import Check, Range, Result
-from oasis_engine.api.wording import NO_OVERFLOW, WORDS, bindings, reading, words
+from oasis_engine.api.wording import NO_OVERFLOW, WORDS, bindings, in_header, reading, words
+from oasis_engine.cli.json_lines import header, target
 from oasis_engine.cli.phrases import headline
 
 Object = dict[str, object]
@@ -50,9 +51,14 @@ def _artifact(result: Result) -> Object:
     loops = [loop for loop in result.loops if loop.invariant]
     properties = {
         "verdict": result.verdict,
-        "proved": [{"line": c.range.line, "kind": c.kind} for c in result.checks if c.status == "proved"],
+        "proved": [
+            {"line": c.range.line, "kind": c.kind, **header(c.header)}
+            for c in result.checks
+            if c.status == "proved"
+        ],
         "invariants": [{"line": loop.range.line, "invariant": loop.invariant} for loop in loops],
         "assumptions": [NO_OVERFLOW] * result.assumes_no_overflow,
+        **({"target": target(result.target)} if result.target else {}),
     }
     return {"location": _file(result.file), "roles": ["analysisTarget"], "properties": properties}
 
@@ -83,12 +89,12 @@ def _flow(result: Result, check: Check) -> Iterator[Object]:
             if read.step == step.index:
                 yield {
                     "location": _location(result, read.range)
-                    | {"message": _message(f"input {reading(read)}")}
+                    | {"message": _message(f"{in_header(read)}input {reading(read)}")}
                 }
         label = words(result, check).fails if step is check.trace[-1] else f"state {step.index + 1}"
         text = f"{label}: {bindings(step.values)}" if step.values else label
         yield {
-            "location": _location(result, step.range) | {"message": _message(text)},
+            "location": _location(result, step.range) | {"message": _message(in_header(step) + text)},
             "state": {name: {"text": str(number).lower()} for name, number in step.values.items()},
             "importance": "essential" if step is check.trace[-1] else "important",
         }

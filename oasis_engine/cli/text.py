@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from oasis_engine.api.options import Options
 from oasis_engine.api.results import Check, Loop, Range, Result
-from oasis_engine.api.wording import NO_OVERFLOW, count, listing, value, words
+from oasis_engine.api.wording import NO_OVERFLOW, built_in_headers, count, line, listing, value, where, words
 from oasis_engine.cli.phrases import as_called, headline
 from oasis_engine.cli.terminal import Paint, printable, width
 from oasis_engine.frontend.source import Lines
@@ -45,6 +45,8 @@ def render(result: Result, options: Options, paint: Paint) -> str:
     )
     if result.assumes_no_overflow and any(check.status == "proved" for check in result.checks):
         summary += paint(f"  note: {NO_OVERFLOW}; `--checks` with `overflow` proves that too", "dim") + "\n"
+    if note := built_in_headers(result):
+        summary += paint(f"  note: {note}", "dim") + "\n"
     only_refused = result.errors and not result.text
     return remarks(result, options, paint) + ("" if only_refused else summary)
 
@@ -73,7 +75,7 @@ def remarks(result: Result, options: Options, paint: Paint) -> str:
     ]
     lines = Lines(result.text)
     found.sort(key=lambda remark: remark.range.start)
-    return "".join(f"{line}\n" for remark in found for line in _layout(result, lines, remark, paint))
+    return "".join(f"{row}\n" for remark in found for row in _layout(result, lines, remark, paint))
 
 
 def _loop(result: Result, loop: Loop) -> _Remark:
@@ -82,9 +84,8 @@ def _loop(result: Result, loop: Loop) -> _Remark:
         notes.append(f"it holds{as_called(loop.function, loop.callers).removeprefix(',')}")
     if loop.proves:
         checks = [result.checks[number] for number in loop.proves]
-        lines = list(dict.fromkeys(str(check.range.line) for check in checks))
         what = f"the {words(result, checks[0]).noun}" if len(checks) == 1 else count(len(checks), "check")
-        notes.append(f"proves {what} on line{'s' * (len(lines) > 1)} {listing(lines)}")
+        notes.append(f"proves {what} {where(*checks)}")
         notes.append(f"relevant: {listing(loop.relevant) or 'none'}")
         notes += [f"irrelevant: {listing(loop.irrelevant)}"] * bool(loop.irrelevant)
     return _Remark(loop.range, "invariant", loop.invariant or "", notes)
@@ -100,7 +101,7 @@ def _check(result: Result, check: Check, options: Options) -> _Remark:
     if check.status == "unknown":
         notes = [f"more time may help: try `--timeout {6 * options.timeout:g}`"] * check.timed_out
         return _Remark(check.range, "undecided", text, notes)
-    notes = [f"assumed on line {message.range.line}: {message.text}" for message in check.assumptions]
+    notes = [f"assumed {where(message)}: {message.text}" for message in check.assumptions]
     written = check.kind not in _UNWRITTEN
     return _Remark(check.range, "proved", text, notes, quoted=written)
 
@@ -122,7 +123,7 @@ def _table(check: Check) -> tuple[list[str], list[str]]:
         if before and step.index > before.index + 1:
             rows.append(["...", *[""] * (len(names) + 1)])
         cells = [value(step.values[name]) if name in step.values else "" for name in names]
-        rows.append(["fails" if step is trace[-1] else str(step.index + 1), str(step.range.line), *cells])
+        rows.append(["fails" if step is trace[-1] else str(step.index + 1), printable(line(step)), *cells])
     widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
     padded = [
         [" " * (wide - width(cell)) + cell for cell, wide in zip(row, widths, strict=True)] for row in rows
@@ -131,14 +132,14 @@ def _table(check: Check) -> tuple[list[str], list[str]]:
 
 
 def _layout(result: Result, lines: Lines, remark: _Remark, paint: Paint) -> Iterator[str]:
-    where, colour = remark.range, _COLOURS[remark.label]
-    place = printable(result.file) + (f":{where.line}:{where.column}" if result.text else "")
+    at, colour = remark.range, _COLOURS[remark.label]
+    place = printable(result.file) + (f":{at.line}:{at.column}" if result.text else "")
     yield f"{paint(place + ':', 'bold')} {paint(remark.label + ':', colour)} {printable(remark.text)}"
     margin = " " * max(len(str(len(lines))) + 1, 4)
     gutter = paint(f"{margin} |", "dim")
-    if remark.quoted and result.text and (where.end or where.line > 1):
-        before, marked, after = _excerpt(lines.text(where.line), where)
-        yield f"{paint(f'{where.line:>{len(margin)}} |', 'dim')} {before}{marked}{after}".rstrip()
+    if remark.quoted and result.text and (at.end or at.line > 1):
+        before, marked, after = _excerpt(lines.text(at.line), at)
+        yield f"{paint(f'{at.line:>{len(margin)}} |', 'dim')} {before}{marked}{after}".rstrip()
         yield f"{gutter} {' ' * width(before)}{paint('^' * max(width(marked), 1), colour)}"
     for number, row in enumerate(remark.table):
         yield f"{gutter} {row if number else paint(row, 'bold')}"
@@ -146,13 +147,13 @@ def _layout(result: Result, lines: Lines, remark: _Remark, paint: Paint) -> Iter
         yield f"{paint(f'{margin} =', 'dim')} {printable(note)}"
 
 
-def _excerpt(line: str, where: Range) -> tuple[str, str, str]:
+def _excerpt(text: str, at: Range) -> tuple[str, str, str]:
     """The line before, at and after the range. A long line is cut around it."""
-    start = where.column - 1
-    end = where.end_column - 1 if where.end_line == where.line else len(line)
-    first = start - _LEAD if len(line) > _LONGEST_LINE and start > _LEAD else 0
+    start = at.column - 1
+    end = at.end_column - 1 if at.end_line == at.line else len(text)
+    first = start - _LEAD if len(text) > _LONGEST_LINE and start > _LEAD else 0
     last = first + _LONGEST_LINE
-    parts = ["..." * bool(first) + line[first:start], line[start : min(end, last)], line[end:last]]
-    parts[2] += "..." * (len(line) > last)
+    parts = ["..." * bool(first) + text[first:start], text[start : min(end, last)], text[end:last]]
+    parts[2] += "..." * (len(text) > last)
     before, marked, after = (printable(part.replace("\t", "    ")) for part in parts)
     return before, marked, after

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
-from oasis_engine.data.problem import CheckKind, Function, Location, Message, Program, Span
+from oasis_engine.data.problem import CheckKind, Function, Header, Location, Message, Platform, Program, Span
 
 Offsets = tuple[int, int]
 Remark = tuple[Offsets, str]
@@ -54,6 +54,12 @@ class Outline(NamedTuple):
     errors: tuple[Remark, ...] = ()
     warnings: tuple[Remark, ...] = ()
     symbols: tuple[Definition, ...] = ()
+    open_checks: tuple[tuple[Site, str], ...] = ()
+    headers: tuple[Header, ...] = ()
+    platform: Platform | None = None
+
+    def is_in_header(self, span: Offsets) -> bool:
+        return bool(self.headers) and span[0] >= self.headers[0].base
 
 
 def outline(program: Program, digests: list[bytes] | None) -> Outline:
@@ -68,6 +74,9 @@ def outline(program: Program, digests: list[bytes] | None) -> Outline:
                 for s in program.symbols
             ]
         ),
+        tuple([(Site(_offsets(c.span), c.kind, c.function), c.reason) for c in program.open_checks]),
+        tuple(sorted(program.headers, key=lambda header: header.base)),
+        program.platform,
     )
 
 

@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import Literal
 
 from oasis_engine.api.results import Check, Input, Range, Step
-from oasis_engine.api.wording import listing, value
+from oasis_engine.api.wording import line, listing, value
 
 from . import wording
 from .markup import Markup
@@ -39,16 +39,25 @@ def stops(report: Report, check: Check) -> Iterator[Stop]:
     previous = None
     for step in check.trace:
         skipped = _skipped(previous, step)
-        for _, group in groupby(inputs[step.index], key=lambda read: read.range.line):
+        for _, group in groupby(inputs[step.index], key=line):
             reads = list(group)
             values = {read.name: read.value for read in reads}
-            yield Stop(reads[0].range, "input", "Input", values, tuple(values), skipped)
+            yield Stop(
+                reads[0].range, "input", f"Input{wording.header(reads[0])}", values, tuple(values), skipped
+            )
             skipped = 0
         changed = _changed(previous, step)
         if step is check.trace[-1]:
             yield Stop(step.range, "failure", wording.fails(report, check), step.values, changed, skipped)
         else:
-            yield Stop(step.range, "loop", f"State {step.index + 1:,}", step.values, changed, skipped)
+            yield Stop(
+                step.range,
+                "loop",
+                f"State {step.index + 1:,}{wording.header(step)}",
+                step.values,
+                changed,
+                skipped,
+            )
         previous = step
 
 
@@ -70,7 +79,7 @@ def table(check: Check, markup: Markup) -> str:
         values = {name: value(number) for name, number in step.values.items()}
         cells = [markup.strong(values[name]) if name in changed else values.get(name, "") for name in shown]
         state = "✗" if step is trace[-1] else f"{step.index + 1:,}"
-        rows.append([state, str(step.range.line), *cells])
+        rows.append([state, markup.cell(line(step)) if step.header else line(step), *cells])
         previous = step
     hidden = [markup.code(name) for name in names[_MOST_COLUMNS:]]
     return markup.paragraphs(

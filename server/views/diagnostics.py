@@ -27,7 +27,8 @@ def diagnostics(report: Report, *, invariants: bool, related: bool) -> Iterator[
         if check.status == "violated":
             yield _violation(report, check, related)
         elif is_undecided(check):
-            message = f"This {wording.noun(report, check)} is undecided: {wording.reason(check)}"
+            subject = wording.noun(report, check) + wording.header(check)
+            message = f"This {subject} is undecided: {wording.reason(check)}"
             yield _diagnostic(report, check.range, Severity.Warning, "undecided", message)
     if invariants:
         yield from (_invariant(report, loop) for loop in report.result.loops if loop.invariant)

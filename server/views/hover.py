@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from lsprotocol import types
 
 from oasis_engine.api.results import Check, Loop, Range, Symbol
-from oasis_engine.api.wording import NO_OVERFLOW, listing, reading
+from oasis_engine.api.wording import NO_OVERFLOW, built_in_headers, listing, reading
 
 from ..text import touches
 from . import counterexample, wording
@@ -102,23 +102,26 @@ class _Page:
     def check(self, check: Check) -> str:
         report, markup = self._report, self._markup
         if check.status == "violated":
-            return markup.paragraphs(markup.strong("✗ Counterexample"), self._run(check))
+            return markup.paragraphs(
+                markup.strong(markup.prose(f"✗ Counterexample{wording.header(check)}")), self._run(check)
+            )
         if check.pending:
             return self._waiting()
         if check.status == "unknown":
+            subject = markup.prose(wording.noun(report, check) + wording.header(check))
             return markup.paragraphs(
                 f"{markup.strong('? Undecided')}: {markup.prose(wording.reason(check))}",
-                f"The {wording.noun(report, check)} may be true or false."
+                f"The {subject} may be true or false."
                 + (" A quick fix tries again with more time." if check.timed_out else ""),
             )
         loops = [report.result.loops[index] for index in check.loops]
         return markup.paragraphs(
-            f"{markup.strong('✓ Proved.')} {wording.holds(report, check)}.",
+            f"{markup.strong('✓ Proved.')} {markup.prose(wording.holds(report, check))}.",
             *(
                 markup.paragraphs(f"By the invariant on line {loop.range.line}:", self._invariant(loop))
                 for loop in loops
             ),
-            "" if loops else "The proof needs no loop invariant.",
+            "" if loops or check.header else "The proof needs no loop invariant.",
             self._assumed(check),
         )
 
@@ -156,12 +159,15 @@ class _Page:
         return self._markup.block(lines, "sygus" if self._report.result.language == "sygus" else "c")
 
     def _cite(self, check: Check) -> str:
+        if check.header:
+            return self._markup.prose(wording.located(self._report, [check]))
         quoted = self._markup.code(one_line(self._report.text.excerpt(check.range), _WIDTH))
         return f"{wording.located(self._report, [check])}: {quoted}"
 
     def _assumed(self, subject: Loop | Check) -> str:
         assumed = [self._markup.prose(message.text) for message in subject.assumptions]
         assumed += [NO_OVERFLOW] * self._report.result.assumes_no_overflow
+        assumed += filter(None, [built_in_headers(self._report.result)])
         return self._markup.paragraphs(self._labelled("Assumed", assumed), self._called_from(subject.callers))
 
     def _called_from(self, callers: Sequence[str]) -> str:

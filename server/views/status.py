@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from oasis_engine.api.results import Check, Loop
-from oasis_engine.api.wording import count, listing, value
+from oasis_engine.api.wording import built_in_headers, count, listing, value
 
 from .. import protocol
 from . import counterexample, wording
@@ -15,6 +15,8 @@ from .report import Report, is_undecided, mentions
 
 def status(report: Report, *, dimming: bool) -> protocol.Status:
     state, summary, detail = _overview(report)
+    if note := built_in_headers(report.result):
+        detail += f" Note: {note}."
     return {
         "uri": report.uri,
         "version": report.version,
@@ -77,7 +79,9 @@ def _overview(report: Report) -> tuple[protocol.FileState, str, str]:
     if any(check.pending for check in result.checks) or (report.phase == "unchecked" and not total):
         return "unchecked", "not checked", "This text has not been checked yet."
     if undecided := [check for check in result.checks if is_undecided(check)]:
-        detail = f"Line {undecided[0].range.line}: {wording.reason(undecided[0])}"
+        detail = (
+            f"Line {undecided[0].range.line}{wording.header(undecided[0])}: {wording.reason(undecided[0])}"
+        )
         return "undecided", f"{len(undecided)} of {total} undecided", detail
     if not total:
         return "empty", "nothing to prove", "This file has no assertion and no other check."

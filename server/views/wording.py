@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from oasis_engine.api.results import Check, Loop
-from oasis_engine.api.wording import bindings, listing, reading, words
+from oasis_engine.api.results import Check, Input, Loop, Step
+from oasis_engine.api.wording import bindings, listing, reading, where, words
 
 from .markup import one_line
 from .report import Report
@@ -15,19 +15,23 @@ def noun(report: Report, check: Check) -> str:
     return words(report.result, check).noun
 
 
+def header(thing: Check | Input | Step) -> str:
+    return f" (in {one_line(str(thing.header))})" if thing.header else ""
+
+
 def holds(report: Report, check: Check) -> str:
-    return words(report.result, check).holds.capitalize()
+    return words(report.result, check).holds.capitalize() + header(check)
 
 
 def fails(report: Report, check: Check) -> str:
-    return words(report.result, check).fails.capitalize()
+    return words(report.result, check).fails.capitalize() + header(check)
 
 
 def located(report: Report, checks: Sequence[Check]) -> str:
     """`the assertion on line 8`, or `3 checks`."""
     if len(checks) > 1:
         return f"{len(checks)} checks"
-    return f"the {noun(report, checks[0])} on line {checks[0].range.line}"
+    return f"the {noun(report, checks[0])} {one_line(where(checks[0]))}"
 
 
 def sentence(text: str) -> str:
