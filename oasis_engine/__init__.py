@@ -5,10 +5,8 @@
 'safe'
 """
 
-from __future__ import annotations
-
-from importlib import import_module
-from typing import TYPE_CHECKING
+# Nothing is imported yet: under `python -m`, the current folder would be searched for it.
+TYPE_CHECKING = False
 
 if TYPE_CHECKING:
     from oasis_engine.api.options import Options
@@ -49,6 +47,8 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        from importlib import import_module
+
         # Late, since workers import this package too and need none of it.
         for home in ("options", "results", "session") if name in __all__ else ():
             if hasattr(module := import_module(f"{__name__}.api.{home}"), name):

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-import argparse
 import gc
-import logging
 import os
-import signal
 import sys
-from importlib.metadata import version
+
+from oasis_engine.imports import leave_current_folder
 
 
 def main() -> None:
+    leave_current_folder()
+    import argparse
+    import logging
+    import signal
+    from importlib.metadata import version
+
     release = version("oasis-invariants")
     parser = argparse.ArgumentParser(
         prog="oasis-lsp",

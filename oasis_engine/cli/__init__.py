@@ -7,10 +7,13 @@ import os
 import sys
 from typing import NoReturn
 
+from oasis_engine.imports import leave_current_folder
+
 _INTERRUPTED, _PIPE_CLOSED, _FAILED = 130, 141, 2
 
 
 def main() -> NoReturn:
+    leave_current_folder()
     try:
         status = _run()
         sys.stdout.flush()

@@ -10,6 +10,7 @@ import sys
 import threading
 from typing import IO, Protocol
 
+from oasis_engine.imports import trusted_path
 from oasis_engine.workers import messages
 
 # Unlike multiprocessing's, this start never runs the user's main module again.
@@ -99,16 +100,27 @@ def spawn(warm: messages.Warm) -> Worker:
     import subprocess
 
     held, lifeline = os.pipe()
-    command = [sys.executable, "-P", "-c", _START, *map(str, sys.path)]
+    command = [sys.executable, "-P", "-c", _START, *trusted_path()]
+    # It would count while the interpreter starts. What is trusted of it is in the command.
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     pipe, errors = subprocess.PIPE, None if os.environ.get("OASIS_DEBUG") else subprocess.DEVNULL
     # In a group of its own, a worker does not get the terminal's Ctrl-C.
     if sys.platform == "win32":
         flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
         flags |= subprocess.BELOW_NORMAL_PRIORITY_CLASS
-        process = subprocess.Popen(command, 0, stdin=pipe, stdout=pipe, stderr=errors, creationflags=flags)
+        process = subprocess.Popen(
+            command, 0, stdin=pipe, stdout=pipe, stderr=errors, env=environment, creationflags=flags
+        )
     else:
         process = subprocess.Popen(
-            command, 0, stdin=pipe, stdout=pipe, stderr=errors, pass_fds=[held], process_group=0
+            command,
+            0,
+            stdin=pipe,
+            stdout=pipe,
+            stderr=errors,
+            env=environment,
+            pass_fds=[held],
+            process_group=0,
         )
     _tie(held, process.pid)
     assert process.stdin and process.stdout
