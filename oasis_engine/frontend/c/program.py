@@ -7,24 +7,24 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from oasis_engine.data.problem import Function, Language, Message, Program, Span
+from oasis_engine.data.problem import Function, Language, Message, OpenCheck, Program, Span
 from oasis_engine.frontend.c.execute.transitions import Draft, draft, moved
-from oasis_engine.frontend.c.flow import function
-from oasis_engine.frontend.c.flow.file import interface, owner_of, scope_of
-from oasis_engine.frontend.c.flow.graph import Refusal, Site
-from oasis_engine.frontend.c.flow.scope import Contract, File, Routine
+from oasis_engine.frontend.c.flow.graph import Unchecked
+from oasis_engine.frontend.c.flow.storage import Globals
 from oasis_engine.frontend.c.limits import MAX_DEPTH
-from oasis_engine.frontend.c.link.linking import Links, Summary
+from oasis_engine.frontend.c.link import unfollowed
+from oasis_engine.frontend.c.link.definitions import Lowered, definitions, lower
+from oasis_engine.frontend.c.link.linking import Links
 from oasis_engine.frontend.c.symbols import symbols_of
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.syntax.parse import parse
+from oasis_engine.frontend.c.target.model import Target
+from oasis_engine.frontend.c.types.entities import Refusal, Site
+from oasis_engine.frontend.c.types.file import interface, owner_of, scope_of
 from oasis_engine.frontend.options import ReadOptions
 
 _FRAMES_PER_LEVEL = 12
 _LONGEST_QUOTE = 200
-
-Lowered = tuple[Summary, Summary | None] | Refusal
-"""A function's body and its contract, or why it has none."""
 
 
 @dataclass
@@ -33,7 +33,7 @@ class _Memory:
 
     interfaces: dict[bytes, Hashable] = field(default_factory=dict)
     environment: object = None
-    scope: tuple[File, list[Refusal]] | None = None
+    scope: tuple[Globals, list[Refusal]] | None = None
     lowered: dict[bytes, Lowered] = field(default_factory=dict)
     drafts: dict[Hashable, Draft | Refusal] = field(default_factory=dict)
 
@@ -46,81 +46,85 @@ def _memory_of(path: str | None) -> _Memory:
 def read_c(text: str, language: Language, options: ReadOptions) -> Program:
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES_PER_LEVEL * MAX_DEPTH))
     unit = parse(text, language, options)
-    return _Reading(text, language, unit, options).program()
+    if unit.target is None:
+        return Program(language, errors=unit.errors, warnings=unit.warnings)
+    return _Reading(text, language, unit, unit.target, options).program()
 
 
 class _Reading:
-    def __init__(self, text: str, language: Language, unit: tree.Unit, options: ReadOptions) -> None:
+    def __init__(
+        self, text: str, language: Language, unit: tree.Unit, target: Target, options: ReadOptions
+    ) -> None:
         self._text, self._language, self._unit, self._options = text, language, unit, options
         self._memory = memory = _memory_of(options.path)
         known = memory.interfaces
         memory.interfaces = {item.key: known.get(item.key) or interface(item) for item in unit.items}
         interfaces = [memory.interfaces[item.key] for item in unit.items]
-        environment = language, unit.missing_headers, False, interfaces
+        unseen = [each.mentions for each in unit.unseen]
+        environment = language, target, unit.missing_headers, unit.partial_headers, unseen, interfaces
         # A refusal's place may have moved within its item.
         if memory.scope is None or memory.scope[1] or environment != memory.environment:
-            memory.environment, memory.scope = environment, scope_of(unit, language == "loop")
+            file, refusals = scope_of(unit, target, language == "loop")
+            memory.environment, memory.scope = environment, (Globals(file), refusals)
             memory.lowered, memory.drafts = {}, {}
-        self._file, refusals = memory.scope
-        self._offsets = {owner_of(item): item.offset for item in unit.items}
+        self._globals, refusals = memory.scope
+        self._file = self._globals.file
+        self._offsets = {owner_of(item): item.offset for item in unit.items if item.origin != "system"}
         self._errors = [*unit.errors, *(self._message(each.site, each.text) for each in refusals)]
-        self._definitions = {
-            item.node.name: (order, item, item.node)
-            for order, item in enumerate(unit.items)
-            if isinstance(item.node, tree.FunctionDefinition)
-        }
+        self._definitions = definitions(self._file, unit)
 
     def program(self) -> Program:
-        bodies, contracts = self._graphs()
-        links = Links(self._file, bodies, contracts)
-        own = [name for name in bodies if self._definitions[name][1].origin == "file"]
-        drafts = dict(self._drafts(links, own))
+        unit, lowered = self._unit, self._lowered()
+        bodies = {name: made.body for name, made in lowered.items() if made.body}
+        contracts = {name: made.contract for name, made in lowered.items() if made.contract}
+        obscured = self._file.obscured.union(*(made.obscured for made in lowered.values()))
+        is_read = not any(isinstance(i.node, tree.Unreadable) and i.origin != "system" for i in unit.items)
+        is_seen = is_read and not any(each.has_code for each in unit.unseen)
+        links = Links(self._file, bodies, contracts, obscured, is_seen and len(bodies) == len(lowered))
+        drafts = dict(self._drafts(links, list(bodies)))
         functions = [self._function(links, name, drafts) for name in drafts]
-        graphs = [bodies[name].graph for name in own]
-        symbols = symbols_of(self._unit, graphs, self._offsets) if self._options.symbols else ()
-        errors = tuple(sorted(dict.fromkeys(self._errors), key=lambda error: error.span.start))
-        unit = self._unit
-        platform = unit.target.platform if unit.target and self._language == "c" else None
+        graphs = [
+            body.graph for name, body in bodies.items() if self._definitions[name].item.origin == "file"
+        ]
         return Program(
-            self._language, tuple(functions), errors, unit.warnings, symbols, (), unit.headers, platform
+            self._language,
+            tuple(functions),
+            tuple(sorted(dict.fromkeys(self._errors), key=lambda error: error.span.start)),
+            unit.warnings,
+            symbols_of(unit, graphs, self._offsets) if self._options.symbols else (),
+            tuple(dict.fromkeys(self._open_checks(lowered, obscured))),
+            unit.headers,
+            unit.target.platform if unit.target and self._language == "c" else None,
         )
 
     def _message(self, site: Site, text: str) -> Message:
         return Message(moved(site.span, self._offsets[site.owner]), text)
 
-    def _graphs(self) -> tuple[dict[str, Summary], dict[str, Summary]]:
-        bodies: dict[str, Summary] = {}
-        contracts: dict[str, Summary] = {}
+    def _lowered(self) -> dict[str, Lowered]:
+        known, self._memory.lowered = self._memory.lowered, {}
         lowered = {}
-        for name, (order, item, node) in self._definitions.items():
-            routine = self._file.names.get(name)
-            if not isinstance(routine, Routine) or routine.asserts:
-                continue
-            made = lowered[item.key] = self._memory.lowered.get(item.key) or self._lower(routine, node, order)
-            if not isinstance(made, Refusal):
-                bodies[name] = made[0]
-                contracts |= {name: made[1]} if made[1] else {}
-            elif item.origin == "file":
-                self._errors.append(self._message(made.site, made.text))
-        self._memory.lowered = lowered
-        for name, meaning in self._file.names.items():
-            if isinstance(meaning, Routine) and meaning.contracts and name not in bodies:
-                try:
-                    contracts[name] = Summary(function.specification(self._file, meaning, meaning.contracts))
-                except Refusal as refusal:
-                    self._errors.append(self._message(refusal.site, refusal.text))
-        return bodies, contracts
+        for name, definition in self._definitions.items():
+            key = definition.item.key
+            made = lowered[name] = self._memory.lowered[key] = known.get(key) or lower(
+                self._globals, definition
+            )
+            if made.error:
+                self._errors.append(self._message(made.error.site, made.error.text))
+        return lowered
 
-    def _lower(self, routine: Routine, node: tree.FunctionDefinition, order: int) -> Lowered:
-        own = [Contract(node.name, node.type.parameters, node.contract)] if node.contract else []
-        contracts = routine.contracts + own
-        try:
-            body = Summary(function.definition(self._file, routine, node, order))
-            return body, Summary(
-                function.specification(self._file, routine, contracts)
-            ) if contracts else None
-        except Refusal as refusal:
-            return refusal.with_traceback(None)
+    def _open_checks(self, lowered: dict[str, Lowered], obscured: set[str]) -> Iterator[OpenCheck]:
+        """Where the kind of check cannot be seen, it is listed whatever kinds are asked."""
+        unit, asked = self._unit, self._options.checks
+        found: list[tuple[str, Unchecked]] = [
+            (n, each) for n, made in lowered.items() for each in made.unchecked
+        ]
+        found += unfollowed.through_pointers(self._file, self._definitions, lowered, obscured)
+        found += [("", each) for each in unfollowed.unreadable(unit, self._definitions, self._file)]
+        for function, (kind, site, reason) in found:
+            is_whole = function not in lowered or site.span == self._definitions[function].node.name_span
+            if is_whole or (kind if kind in ("division", "bounds", "overflow") else "assert") in asked:
+                yield OpenCheck(self._message(site, "").span, kind, function, reason)
+        yield from (OpenCheck(each.span, "assert", "", each.doubt) for each in unit.unseen if each.has_code)
 
     def _drafts(self, links: Links, names: list[str]) -> Iterator[tuple[str, Draft]]:
         known, self._memory.drafts = self._memory.drafts, {}
@@ -138,7 +142,7 @@ class _Reading:
             self._memory.drafts[key] = made
             if isinstance(made, Refusal):
                 self._errors.append(
-                    self._message(Site(name, self._definitions[name][2].name_span), made.text)
+                    self._message(Site(name, self._definitions[name].node.name_span), made.text)
                 )
             else:
                 yield name, made
@@ -147,9 +151,7 @@ class _Reading:
         made, (_, item, node), callers = drafts[name], self._definitions[name], links.callers(name)
         assumptions = [self._message(site, self._quote(site)) for site in made.assumed]
         for graph in made.graphs:
-            if graph.specifies:
-                callee = graph.name.partition(" ")[0]
-                assumptions.append(self._message(graph.site, f"`{callee}` keeps its contract"))
+            assumptions += [self._message(site, text) for text, site in graph.assumptions.items()]
             assumptions += [
                 self._message(site, "the operands are evaluated from left to right")
                 for site, operands in graph.unordered
@@ -162,5 +164,9 @@ class _Reading:
 
     def _quote(self, site: Site) -> str:
         span: Span = moved(site.span, self._offsets[site.owner])
-        words = self._text[span.start : min(span.end, span.start + _LONGEST_QUOTE)].split()
+        headers = (
+            each for each in self._unit.headers if each.base <= span.start <= each.base + len(each.text)
+        )
+        text, base = next(((each.text, each.base) for each in headers), (self._text, 0))
+        words = text[span.start - base : min(span.end, span.start + _LONGEST_QUOTE) - base].split()
         return " ".join(word for word in words if word != "@").removesuffix(";")

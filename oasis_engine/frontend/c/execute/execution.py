@@ -16,9 +16,10 @@ from oasis_engine.frontend.c.execute.paths import Path, Paths
 from oasis_engine.frontend.c.flow import arithmetic
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.arithmetic import Ranged, between
-from oasis_engine.frontend.c.flow.graph import Site, Slot
+from oasis_engine.frontend.c.flow.graph import Slot
 from oasis_engine.frontend.c.link.inlining import Inlined, Node, Skip, Step
 from oasis_engine.frontend.c.types.ctype import Int
+from oasis_engine.frontend.c.types.entities import Refusal, Site
 
 MAX_STEPS = 400_000
 """The instructions that may be executed for one function."""
@@ -71,7 +72,7 @@ class Execution:
             findings.steps += 1 + len(node.steps)
             if findings.steps > MAX_STEPS:
                 limit = f"the limit of {MAX_STEPS:,} steps between its loops"
-                raise flow.Refusal(inlined.root.graph.site, f"this function is larger than {limit}")
+                raise Refusal(inlined.root.graph.site, f"this function is larger than {limit}")
             for successor, path in self._pass(node):
                 if successor.head:
                     arrivals.setdefault(successor, []).append(path)

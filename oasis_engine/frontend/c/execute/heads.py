@@ -45,7 +45,7 @@ class Heads:
             reach = exposure.foreign if step.foreign else exposure.pointed
         statics = [slot for slot in self.statics if slot.type and (everything or slot.term in reach)]
         escaped = [slots[term] for active in frame.active() for term in active.graph.escaped if pointers]
-        return statics + [slot for slot in escaped if slot.kind == "local"]
+        return statics + [slot for slot in escaped if slot.kind == "local" and slot.type]
 
     def location(self, node: Node) -> tuple[Location, list[Slot]]:
         """With the slot of each of its variables. Its spans are those of the head's site."""
@@ -89,19 +89,20 @@ class Heads:
                     changed[self._inlined.slots[target]] = None
         return changed
 
-    def _assigns(
-        self,
-        head: Node,
-        body: list[Node],
-    ) -> tuple[str, ...] | None:
+    def _is_exposed(self, frame: Frame) -> bool:
+        """Whether code elsewhere can write to anything that the file can see."""
+        return self._exposure.has_statics or any(active.graph.escaped for active in frame.active())
+
+    def _assigns(self, head: Node, body: list[Node]) -> tuple[str, ...] | None:
         assert head.head is not None
         names = in_scope(head.frame.graph, self.statics, flow.innermost_first(head.head.visible))
-        # Frama-C takes an undefined function to write only what its arguments point to.
         written: dict[Slot, None] = {}
         regions = []
         for node in body:
             for step in node.steps:
                 if isinstance(step, Skip) or (isinstance(step, flow.Write) and step.region is None):
+                    return None
+                if isinstance(step, flow.Clobber) and step.foreign and self._is_exposed(node.frame):
                     return None
                 if isinstance(step, flow.Write) and step.region:
                     regions.append(step.region)
@@ -110,6 +111,11 @@ class Heads:
         if any(slot.kind == "static" and slot not in names for slot in written):
             return None
         moved = {region.root for region in regions if not region.indirect}
+        if any(region.indirect for region in regions):
+            moved.update(self._inlined.slots[term] for term in head.frame.graph.escaped)
+            moved.update(
+                slot for slot in self.statics if slot.external or slot.term in self._exposure.pointed
+            )
         texts = [name for slot, name in names.items() if slot in written]
         for root, text, indirect in regions:
             if root in names and text and not (indirect and root in moved):

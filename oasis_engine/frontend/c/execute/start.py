@@ -6,8 +6,8 @@ from oasis_engine.data.problem import ENTRY
 from oasis_engine.frontend.c.execute.execution import Execution, Setting
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.arithmetic import ranged
-from oasis_engine.frontend.c.flow.graph import Site
 from oasis_engine.frontend.c.link.linking import Exposure
+from oasis_engine.frontend.c.types.entities import Site
 
 
 def started(setting: Setting, exposure: Exposure, called: bool) -> Execution:
@@ -26,8 +26,8 @@ def started(setting: Setting, exposure: Exposure, called: bool) -> Execution:
         site = Site(graph.site.owner, graph.uses[slot][0]) if slot in graph.uses else graph.site
         if slot.initial is not None and (first_run or slot.term not in exposure.written):
             execution.paths.write(slot.term, ranged(slot.initial, slot.initial.value, slot.initial.value))
-        elif slot.kind == "static" and (is_main or not slot.external):
-            origin = "starts with" if is_main else "has from earlier calls"
+        elif slot.kind == "static" and (is_main or slot.fixed or not slot.external):
+            origin = "starts with" if is_main or slot.fixed else "has from earlier calls"
             execution.forget(slot, site, f"the value that `{slot.name}` {origin}")
         else:
             low, high = 0 if slot is argc else slot.type.low, slot.type.high

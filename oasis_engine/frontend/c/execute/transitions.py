@@ -12,9 +12,10 @@ from oasis_engine.frontend.c.execute.heads import Heads
 from oasis_engine.frontend.c.execute.start import started
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.arithmetic import between
-from oasis_engine.frontend.c.flow.graph import Site, Slot
+from oasis_engine.frontend.c.flow.graph import Slot
 from oasis_engine.frontend.c.link.inlining import Inlined, Node
 from oasis_engine.frontend.c.link.linking import Exposure, Plan
+from oasis_engine.frontend.c.types.entities import Site
 
 
 @dataclass(frozen=True)
@@ -137,7 +138,7 @@ class _Drafting:
                     and not self._assumes(node, step)
                 ):
                     site, function = step.site, frame.graph.name
-                    if step.kind == "requires" and frame.call and frame.caller:
+                    if step.kind == "requires" and step.opening and frame.call and frame.caller:
                         site, function = frame.call.site, frame.caller.graph.name
                     found.append((Check(step.kind, site.span, failures, function), site.owner))
         return found

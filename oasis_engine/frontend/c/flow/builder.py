@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -12,10 +13,12 @@ from oasis_engine.data.problem import CheckKind, Span
 from oasis_engine.data.terms import Op, Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.arithmetic import exactly, wrapped
-from oasis_engine.frontend.c.flow.graph import Block, Graph, Head, Refusal, Region, Site, Slot, Visible
-from oasis_engine.frontend.c.flow.scope import File, Scope
-from oasis_engine.frontend.c.types import ctype as types
-from oasis_engine.frontend.c.types.ctype import Int
+from oasis_engine.frontend.c.flow.graph import Block, Graph, Head, Region, Slot, Visible
+from oasis_engine.frontend.c.flow.storage import Globals, modelled, started
+from oasis_engine.frontend.c.types import ctype
+from oasis_engine.frontend.c.types import tree as typed
+from oasis_engine.frontend.c.types.ctype import Int, Length
+from oasis_engine.frontend.c.types.entities import Refusal, Site, Variable
 
 
 class Value(NamedTuple):
@@ -25,10 +28,13 @@ class Value(NamedTuple):
     `origin` says in words why not more.
     """
 
-    type: types.Type
+    type: ctype.Type
     term: Term | None = None
     points: Region | None = None
     origin: str = ""
+
+
+NOTHING = Value(ctype.VOID, origin="the value of a void expression")
 
 
 @dataclass(slots=True)
@@ -47,18 +53,28 @@ class Jumps:
     """Each with the block before it."""
     breaks: list[Block] = field(default_factory=list)
     continues: list[Block] = field(default_factory=list)
-    cases: list[list[tuple[Target, tuple[Value, Value] | None]]] = field(default_factory=list)
+    cases: list[list[tuple[Target, typed.Case]]] = field(default_factory=list)
+    label_names: tuple[str, ...] = ()
+    """All of the function's, before any is met."""
     labels: dict[str, tuple[Target, Span]] = field(default_factory=dict)
     gotos: list[tuple[Target, str | None, Span]] = field(default_factory=list)
 
 
-class Builder:
-    """Appends instructions to `block`. Spans count from the item called `owner`."""
+class Builder(ABC):
+    """Appends instructions to `block`. Spans count from the item called `owner`.
 
-    def __init__(self, file: File, graph: Graph) -> None:
-        self.file, self.graph, self.owner = file, graph, graph.site.owner
-        self.scope, self.jumps = Scope(file), Jumps()
-        self.result_type: types.Type = types.VOID
+    `checked` are the nodes that it has made a check of, or has left one open for.
+    """
+
+    def __init__(self, globals: Globals, graph: Graph) -> None:
+        self.globals, self.file, self.graph, self.owner = globals, globals.file, graph, graph.site.owner
+        self.visible: Visible | None = None
+        self.jumps = Jumps()
+        self.locals: dict[Variable, Slot] = {}
+        self.lengths: dict[Length, Term] = {}
+        self.checked: set[tuple[CheckKind, typed.Node]] = set()
+        self.result_type: ctype.Type = ctype.VOID
+        self._pinned: Site | None = None
         self.touched: list[Term | str] = []
         self.stepped: list[Slot] = []
         self.opening: set[object] = set()
@@ -70,8 +86,33 @@ class Builder:
         graph.blocks.append(graph.entry)
         self.enter(Block())
 
+    # Expressions and statements contain each other. These three let their modules be apart.
+
+    @abstractmethod
+    def value(self, node: typed.Expression) -> Value: ...
+
+    @abstractmethod
+    def effects(self, node: typed.Expression) -> None:
+        """Evaluate an expression whose value is not used."""
+
+    @abstractmethod
+    def statement(self, node: typed.Statement) -> None: ...
+
     def site(self, span: Span) -> Site:
-        return Site(self.owner, span)
+        return self._pinned or Site(self.owner, span)
+
+    @contextmanager
+    def pinned(self, span: Span) -> Iterator[None]:
+        """Whatever is emitted meanwhile stands at `span`."""
+        self._pinned = self.site(span)
+        yield
+        self._pinned = None
+
+    @contextmanager
+    def scope(self) -> Iterator[None]:
+        outer = self.visible
+        yield
+        self.visible = outer
 
     def refuse(self, span: Span, text: str) -> Refusal:
         return Refusal(self.site(span), text)
@@ -99,13 +140,23 @@ class Builder:
         self.resume(then)
 
     @contextmanager
-    def unevaluated(self) -> Iterator[None]:
-        """Drop whatever is emitted meanwhile."""
-        block, count, jumps = self.block, len(self.graph.blocks), self.jumps
-        self.block, self.jumps = Block(), Jumps()
+    def perhaps(self, cause: str, span: Span) -> Iterator[None]:
+        """It is not known whether what is emitted meanwhile runs."""
+        after = Block()
+        self.branch(self.approximate_truth(cause, span), Block(), after)
         yield
-        del self.graph.blocks[count:]
-        self.block, self.jumps = block, jumps
+        self.enter(after)
+
+    def slot_of(self, variable: Variable) -> Slot:
+        if variable.storage == "global":
+            slot = self.globals.slot(variable)
+            if variable.constant is None:
+                self.graph.slots[slot.term] = slot
+            return slot
+        if variable not in self.locals:
+            kind: Literal["local", "static"] = "static" if variable.storage == "static" else "local"
+            self.locals[variable] = started(self.slot(variable.name, modelled(variable), kind), variable)
+        return self.locals[variable]
 
     def slot(
         self,
@@ -114,11 +165,11 @@ class Builder:
         kind: Literal["local", "static", "temporary"],
         sort: Sort = Sort.INT,
     ) -> Slot:
-        term = t.var(f"{self.graph.name or self.graph.site.owner}.{len(self.graph.slots)}", sort)
+        term = t.var(f"{self.graph.name}.{len(self.graph.slots)}", sort)
         slot = self.graph.slots[term] = Slot(term, name, type, kind, self.graph.name)
         return slot
 
-    def temporary(self, type: Int = types.UNBOUNDED, sort: Sort = Sort.INT) -> Term:
+    def temporary(self, type: Int = ctype.UNBOUNDED, sort: Sort = Sort.INT) -> Term:
         return self.slot("", type, "temporary", sort).term
 
     def assign(self, target: Term, value: Term) -> None:
@@ -189,11 +240,17 @@ class Builder:
         self.emit(flow.Havoc(target, label, self.site(span), type.low, type.high, consumed=True))
         return Value(type, target)
 
-    def approximate(self, type: types.Type, construct: str, span: Span) -> Value:
+    def approximate(
+        self,
+        type: ctype.Type,
+        construct: str,
+        span: Span,
+        bounds: tuple[int | None, int | None] | None = None,
+    ) -> Value:
         if not isinstance(type, Int):
-            return Value(types.decayed(type), origin=construct)
-        target = self.temporary(type)
-        self.emit(flow.Havoc(target, construct, self.site(span), type.low, type.high, construct))
+            return Value(type, origin=construct)
+        target, (low, high) = self.temporary(type), bounds or (type.low, type.high)
+        self.emit(flow.Havoc(target, construct, self.site(span), low, high, construct))
         return Value(type, target)
 
     def approximate_truth(self, construct: str, span: Span) -> Term:
@@ -206,8 +263,16 @@ class Builder:
         self.emit(flow.Havoc(target, "*", self.site(span), consumed=True))
         return target
 
-    def verify(self, kind: CheckKind, condition: Term, span: Span) -> None:
-        self.emit(flow.Verify(kind, condition, self.site(span), self.scope.visible))
+    def may_not_return(self, name: str, span: Span) -> None:
+        self.emit(flow.Assume(self.approximate_truth(f"whether {name} returns", span)))
+
+    def verify(self, kind: CheckKind, condition: Term, node: typed.Expression | typed.Clause) -> None:
+        self.checked.add((kind, node))
+        self.emit(flow.Verify(kind, condition, self.site(node.span), self.visible))
+
+    def leave_open(self, kind: CheckKind, cause: str, node: typed.Expression) -> None:
+        self.checked.add((kind, node))
+        self.graph.unchecked.append(flow.Unchecked(kind, self.site(node.span), f"it depends on {cause}"))
 
     def truth(self, value: Value, span: Span) -> Term:
         if value.term is None:
@@ -216,7 +281,7 @@ class Builder:
 
     def number(self, value: Value, type: Int, span: Span) -> Term:
         """The value converted to `type`."""
-        if type == types.BOOL:
+        if type == ctype.BOOL:
             unchanged = value.type == type and value.term
             return as_number(unchanged or self.truth(value, span))
         if value.term is None or not isinstance(value.type, Int):
@@ -227,18 +292,20 @@ class Builder:
         if term.op is Op.CONST:
             return wrapped(exactly(term.value), type).term
         target = self.temporary(type)
-        if value.type == types.UNBOUNDED and type.signed:
-            self.emit(flow.Compute(target, "+", term, t.ZERO, type, self.site(span), self.scope.visible))
+        if value.type == ctype.UNBOUNDED and type.signed:
+            self.emit(flow.Compute(target, "+", term, t.ZERO, type, self.site(span), self.visible))
         else:
             self.emit(flow.Wrap(target, term, type))
         return target
 
-    def convert(self, value: Value, type: types.Type, span: Span) -> Value:
+    def convert(self, value: Value, type: ctype.Type, span: Span) -> Value:
         if isinstance(type, Int):
             return Value(type, self.number(value, type, span))
-        if isinstance(type, types.Pointer) and isinstance(value.type, types.Pointer):
+        if isinstance(type, ctype.Pointer) and isinstance(value.type, ctype.Pointer):
             return Value(type, value.term, value.points and value.points._replace(text=None), value.origin)
-        return Value(types.decayed(type))
+        if isinstance(type, ctype.Pointer) and value.term is t.ZERO:
+            return Value(type, t.FALSE)
+        return Value(type)
 
 
 def as_truth(term: Term) -> Term:
@@ -253,12 +320,12 @@ def obstacle(*values: Value) -> str:
     """Names, for people, what keeps the first unmodelled value from being known."""
     for value in values:
         match value.type:
-            case types.Float():
+            case ctype.Float():
                 return "floating-point arithmetic"
-            case types.Pointer():
+            case ctype.Pointer():
                 return "the value of a pointer"
-            case types.Unknown(name) if name:
-                return f"a value of the unknown type `{name}`"
+            case ctype.Unknown(reason):
+                return reason
             case Int():
                 continue
         return value.origin or "a value of unknown type"

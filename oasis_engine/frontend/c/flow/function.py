@@ -3,74 +3,90 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import ZERO
-from oasis_engine.frontend.c.flow import declarations, library, logic, places, statements
+from oasis_engine.frontend.c.flow import contracts, expressions, jumps, logic, mentions, sites, statements
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow.builder import Builder, Value
-from oasis_engine.frontend.c.flow.graph import Block, Graph, Site
-from oasis_engine.frontend.c.flow.scope import Contract, File, Routine, Variable
-from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.types import ctype as types
-from oasis_engine.frontend.c.types.ctype import Int
+from oasis_engine.frontend.c.flow.builder import Builder, Value, obstacle
+from oasis_engine.frontend.c.flow.graph import Block, Graph, Visible
+from oasis_engine.frontend.c.flow.storage import Globals
+from oasis_engine.frontend.c.types import tree as typed
+from oasis_engine.frontend.c.types.conversions import has_effects
+from oasis_engine.frontend.c.types.ctype import VOID, Int
+from oasis_engine.frontend.c.types.entities import Routine, Site, Variable
 
 
-def definition(file: File, routine: Routine, node: tree.FunctionDefinition, order: int) -> Graph:
-    b = Builder(file, Graph(node.name, Site(node.name, node.span), order))
-    contracts = [*routine.contracts, Contract(node.name, node.type.parameters, node.contract)]
-    with b.scope.block():
-        parameters = _open(b, routine, node.type.parameters)
-        _require(b, contracts, parameters)
-        b.opening = set(_opening(b, node.body.body))
-        inside = b.scope.visible
-        for statement in node.body.body:
-            statements.statement(b, statement)
-        end = Span(max(node.span.start, node.span.end - 1), node.span.end)
-        statements.set_result(b, Value(types.INT, ZERO) if node.name == "main" else None, end)
-        falls_off = b.block
-        statements.resolve_gotos(b)
-        b.block, b.scope.visible = falls_off, inside
-        b.enter(b.graph.exit)
-    for clause in _clauses(b, contracts, parameters, "ensures"):
-        b.verify("ensures", logic.formula(b, clause.terms[0], "exit"), clause.span)
+class Lowering(Builder):
+    def value(self, node: typed.Expression) -> Value:
+        return expressions.value(self, node)
+
+    def effects(self, node: typed.Expression) -> None:
+        expressions.effects(self, node)
+
+    def statement(self, node: typed.Statement) -> None:
+        statements.statement(self, node)
+
+
+def definition(globals: Globals, node: typed.Function, terms: Sequence[typed.Contract], order: int) -> Graph:
+    """`terms` are its own contract and those of its prototypes."""
+    name, nodes = node.routine.name, sites.listing(node)
+    b = Lowering(globals, Graph(name, Site(name, node.span), order))
+    _open(b, node.routine, [each.variable for each in node.parameters], terms)
+    mentions.note(b, node, nodes)
+    for named in node.implicit:
+        b.graph.implicit.append(slot := b.slot_of(named.variable))
+        b.graph.entry.instructions.append(b.arbitrary(slot, named.span))
+    for clause in contracts.clauses(b, terms, "requires"):
+        contracts.precondition(b, "requires", clause)
+    b.opening, outside = set(_opening(node)), b.visible
+    for statement in (*node.prologue, *node.body):
+        b.statement(statement)
+    end = Span(max(node.span.start, node.span.end - 1), node.span.end)
+    statements.set_result(b, Value(b.file.machine.int, ZERO) if name == "main" else None, end)
+    falls_off = b.block
+    jumps.resolve_gotos(b)
+    b.block, b.visible = falls_off, outside
+    b.enter(b.graph.exit)
+    at_exit = logic.Moment("exit", result=b.graph.result)
+    for clause in contracts.clauses(b, terms, "ensures"):
+        b.verify("ensures", logic.formula(b, clause.terms[0], at_exit), clause)
+    for kind, site, exempt in sites.sites(nodes):
+        if not exempt and (kind, site) not in b.checked:
+            type = site.computed if isinstance(site, typed.Update) else getattr(site, "type", VOID)
+            reason = f"it depends on {obstacle(Value(type))}" if kind == "overflow" else "it is not modelled"
+            b.graph.unchecked.append(flow.Unchecked(kind, b.site(site.span), reason))
     return _close(b)
 
 
-def specification(file: File, routine: Routine, contracts: Sequence[Contract]) -> Graph:
-    """What a call does if only the contract is known, or if the body cannot be inlined."""
-    first = contracts[0]
-    span = first.clauses[0].span
-    b = Builder(file, Graph(f"{routine.name} (contract)", Site(first.owner, span), specifies=True))
-    with b.scope.block():
-        parameters = _open(b, routine, first.parameters)
-    _require(b, contracts, parameters)
-    if routine.defined:
-        b.emit(flow.Invoke(routine.name, (), b.graph.result, b.site(span), None))
-        b.enter(Block())
-    else:
-        _assign(b, routine, contracts, parameters, span)
-    for clause in _clauses(b, contracts, parameters, "ensures"):
-        b.emit(flow.Assume(logic.formula(b, clause.terms[0], "exit")))
+def specification(globals: Globals, routine: Routine, terms: Sequence[typed.Contract]) -> Graph:
+    """What a call does if the body cannot be inlined."""
+    site = Site(terms[0].owner, terms[0].clauses[0].span)
+    b = Lowering(globals, Graph(f"{routine.name} (contract)", site, specifies=True))
+    b.graph.assumptions[contracts.kept(routine.name)] = site
+    _open(b, routine, terms[0].parameters, terms)
+    b.visible = None
+    for clause in contracts.clauses(b, terms, "requires"):
+        contracts.precondition(b, "requires", clause)
+    b.emit(flow.Invoke(routine.name, (), b.graph.result, site, None))
+    b.enter(Block())
+    at_exit = logic.Moment("exit", result=b.graph.result)
+    for clause in contracts.clauses(b, terms, "ensures"):
+        b.emit(flow.Assume(logic.formula(b, clause.terms[0], at_exit)))
     b.enter(b.graph.exit)
     return _close(b)
 
 
-def _open(b: Builder, routine: Routine, written: Sequence[tree.Parameter]) -> list[Variable]:
+def _open(
+    b: Builder, routine: Routine, parameters: Sequence[Variable], terms: Sequence[typed.Contract]
+) -> None:
     b.result_type = routine.type.result
     if isinstance(b.result_type, Int):
         b.graph.result = b.temporary(b.result_type)
-    variables = []
-    for parameter, type in zip(written, routine.type.parameters, strict=False):
-        volatile = declarations.qualifiers(b, parameter.type)[1]
-        slot = b.slot(parameter.name or "", type if isinstance(type, Int) and not volatile else None, "local")
-        variables.append(Variable(slot, type, volatile))
-        b.graph.parameters.append(slot)
-        b.graph.uses[slot] = [parameter.span]
-        if parameter.name:
-            b.scope.declare(parameter.name, variables[-1])
-    return variables
+    b.graph.parameters = [b.slot_of(variable) for variable in parameters if variable.type != VOID]
+    for slot in b.graph.parameters:
+        b.visible = Visible(slot.name, slot, b.visible) if slot.name else b.visible
+    contracts.bind(b, terms, b.graph.parameters)
 
 
 def _close(b: Builder) -> Graph:
@@ -80,94 +96,22 @@ def _close(b: Builder) -> Graph:
     return b.finish()
 
 
-@contextmanager
-def _within(b: Builder, contract: Contract, parameters: list[Variable]) -> Iterator[None]:
-    owner, b.owner = b.owner, contract.owner
-    with b.scope.block():
-        for parameter, variable in zip(contract.parameters, parameters, strict=False):
-            if parameter.name:
-                b.scope.declare(parameter.name, variable)
-        yield
-    b.owner = owner
-
-
-def _clauses(
-    b: Builder, contracts: Sequence[Contract], parameters: list[Variable], kind: str
-) -> Iterator[tree.Clause]:
-    """Each with the names of its own declaration in scope."""
-    for contract in contracts:
-        with _within(b, contract, parameters):
-            yield from (clause for clause in contract.clauses if clause.kind == kind)
-
-
-def _require(b: Builder, contracts: Sequence[Contract], parameters: list[Variable]) -> None:
-    for clause in _clauses(b, contracts, parameters, "requires"):
-        logic.precondition(b, "requires", clause)
-
-
-def _assign(
-    b: Builder, routine: Routine, contracts: Sequence[Contract], parameters: list[Variable], span: Span
-) -> None:
-    cause, framed = f"the call of `{routine.name}`", False
-    for clause in _clauses(b, contracts, parameters, "assigns"):
-        framed = True
-        for location in clause.terms:
-            meaning = places.lookup(b, location) if isinstance(location, tree.Name) else None
-            if isinstance(meaning, Variable) and meaning.slot.type and meaning.constant is None:
-                b.assign(
-                    meaning.slot.term,
-                    b.number(
-                        b.read_input(meaning.slot.type, meaning.slot.name, span), meaning.slot.type, span
-                    ),
-                )
-            elif not isinstance(location, tree.Result):
-                places.overwrite(b, None, cause, clause.span)
-    if not framed:
-        b.emit(flow.Clobber(cause, b.site(span), foreign=True))
-    if isinstance(b.result_type, Int):
-        statements.set_result(b, b.read_input(b.result_type, f"{routine.name}()", span), span)
-
-
-def _opening(b: Builder, body: Sequence[tree.Statement]) -> Iterator[object]:
+def _opening(function: typed.Function) -> Iterator[typed.Node]:
     """The assertions that open the function and read its parameters alone."""
-    for statement in body:
-        node: object
+    parameters = {each.variable for each in function.parameters}
+    for statement in function.body:
+        node: typed.Node
         match statement:
-            case tree.Assertion(clause=clause):
+            case typed.Assertion(clause=clause):
                 node, condition = clause, clause.terms[0]
-            case tree.Evaluate(
-                expression=tree.Call(function=tree.Name(name=name), arguments=[condition]) as call
-            ) if name in library.ASSERTS:
-                node = call
-            case tree.Declaration() if not any(each.initializer for each in statement.declarators):
+            case typed.Evaluate(expression=typed.Assert(kind="assert") as assertion):
+                node, condition = assertion, assertion.condition
+            case typed.Define(initializer=None) | typed.Hide() | typed.Measure():
                 continue
             case _:
                 return
-        names = _names(condition)
-        variables = [found for name in names or () if isinstance(found := b.scope.find(name), Variable)]
-        read = [variable.slot for variable in variables if variable.constant is None]
-        if not read or not all(slot in b.graph.parameters for slot in read):
+        named = (part.variable for part in typed.walk(condition) if isinstance(part, typed.Named))
+        read = {variable for variable in named if variable.constant is None}
+        if has_effects(condition) or not read or not read <= parameters:
             return
         yield node
-
-
-def _names(node: tree.Expression) -> list[str] | None:
-    """None if it may do more than read."""
-    parts: Sequence[tree.Expression]
-    match node:
-        case tree.Name():
-            return [node.name]
-        case tree.Integer() | tree.Floating() | tree.String() | tree.SizeOf():
-            return []
-        case tree.Unary(operand=operand) | tree.Cast(operand=operand) | tree.Member(record=operand):
-            parts = [operand]
-        case tree.Binary(left=left, right=right) | tree.Index(array=left, index=right):
-            parts = [left, right]
-        case tree.Conditional(then=tree.Expression() as then):
-            parts = [node.condition, then, node.otherwise]
-        case tree.Chain():
-            parts = node.operands
-        case _:
-            return None
-    found = [_names(part) for part in parts]
-    return None if None in found else [name for names in found for name in names or ()]

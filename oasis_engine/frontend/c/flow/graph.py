@@ -14,21 +14,7 @@ from typing import Literal, NamedTuple
 from oasis_engine.data.problem import CheckKind, Span
 from oasis_engine.data.terms import TRUE, Term
 from oasis_engine.frontend.c.types.ctype import Int
-
-
-class Site(NamedTuple):
-    """A span that counts from the start of the top-level item called `owner`."""
-
-    owner: str
-    span: Span
-
-
-class Refusal(Exception):
-    """A function has an error, or is past a limit."""
-
-    def __init__(self, site: Site, text: str) -> None:
-        super().__init__(text)
-        self.site, self.text = site, text
+from oasis_engine.frontend.c.types.entities import Site
 
 
 @dataclass(eq=False, slots=True)
@@ -36,7 +22,7 @@ class Slot:
     """A variable of `function`, or of the file. One with no `type` is not modelled.
 
     A static one starts at `initial`, if that is known. Other files can name an `external` one, and
-    this file can from its `order`-th item on.
+    this file can from its `order`-th item on. A `fixed` one has a value that nobody can choose.
     """
 
     term: Term
@@ -47,6 +33,7 @@ class Slot:
     initial: Term | None = None
     external: bool = False
     order: int = 0
+    fixed: bool = False
 
 
 @dataclass(eq=False, slots=True)
@@ -147,7 +134,7 @@ class Clobber(NamedTuple):
 
 
 class Invoke(NamedTuple):
-    """A call of a function that the file defines or specifies. An unmodelled argument is None."""
+    """A call of a function that the file defines. An unmodelled argument is None."""
 
     callee: str
     arguments: tuple[Term | None, ...]
@@ -183,16 +170,24 @@ class Block:
     head: Head | None = None
 
 
+class Unchecked(NamedTuple):
+    """A check that no instruction decides. `reason` completes "undecided, because ..."."""
+
+    kind: CheckKind
+    site: Site
+    reason: str
+
+
 @dataclass(eq=False, slots=True, weakref_slot=True)
 class Graph:
     """`slots` holds the function's own and the statics that it mentions. A graph that `specifies` is
     made from a contract, not from a body.
 
-    `escaped` are the slots whose address it takes, and `referenced` the functions that it uses
-    other than by calling them. `aliases` are snapshots whose sources never change afterwards.
-    `implicit` are the undeclared variables of a `.loop` file, in scope everywhere.
-    `unordered` has, for each expression with a call whose turn C leaves open, what each operand
-    names: static slots, and functions that it calls.
+    `escaped` are the slots whose address it takes, and `referenced` the functions that it uses other
+    than by calling them, each with the places. `assumptions` are in words. `aliases` are snapshots whose
+    sources never change afterwards. `implicit` are the undeclared variables of a `.loop` file.
+    `unordered` has, for each expression with a call whose turn C leaves open, what each operand names:
+    slots that a call could change, and the functions that it calls, with "" for one that is unknown.
     """
 
     name: str
@@ -206,7 +201,9 @@ class Graph:
     parameters: list[Slot] = field(default_factory=list)
     result: Term | None = None
     escaped: dict[Term, None] = field(default_factory=dict)
-    referenced: dict[str, None] = field(default_factory=dict)
+    referenced: dict[str, list[Site]] = field(default_factory=dict)
+    unchecked: list[Unchecked] = field(default_factory=list)
+    assumptions: dict[str, Site] = field(default_factory=dict)
     aliases: dict[Term, Term] = field(default_factory=dict)
     implicit: list[Slot] = field(default_factory=list)
     unordered: list[tuple[Site, list[list[Term | str]]]] = field(default_factory=list)

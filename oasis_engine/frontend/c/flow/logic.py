@@ -3,23 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import pairwise
 from math import inf
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.terms import Sort, Term
-from oasis_engine.frontend.c.flow import calls, declarations, expressions, operators, places
-from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow import operators, places
 from oasis_engine.frontend.c.flow.arithmetic import operate, ranged, wrapped
-from oasis_engine.frontend.c.flow.builder import Builder, as_number, as_truth, obstacle
-from oasis_engine.frontend.c.flow.scope import Constant, Variable
-from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.types import ctype as types
-from oasis_engine.frontend.c.types.ctype import Int
+from oasis_engine.frontend.c.flow.builder import Builder, Value, as_number, as_truth, obstacle
+from oasis_engine.frontend.c.flow.graph import Slot
+from oasis_engine.frontend.c.types import tree as typed
+from oasis_engine.frontend.c.types.ctype import BOOL, UNBOUNDED, Int
 
-Moment = Literal["here", "entry", "loop entry", "exit"]
-"""When variables are read. At the `exit`, a parameter still means its value on entry."""
+
+class Moment(NamedTuple):
+    """When variables are read. At the `exit`, a parameter still means its value on entry.
+
+    `before` gives the values on entry, if the entry is not this function's own.
+    """
+
+    name: Literal["here", "entry", "loop entry", "exit"] = "here"
+    before: Callable[[Slot], Term] | None = None
+    result: Term | None = None
+
+
+HERE = Moment()
 
 _CONNECTIVES: dict[str, Callable[[Term, Term], Term]] = {
     "&&": t.and_, "||": t.or_, "==>": t.implies, "<==>": t.eq, "^^": t.ne,
@@ -27,7 +35,6 @@ _CONNECTIVES: dict[str, Callable[[Term, Term], Term]] = {
 _ARITHMETIC: dict[str, Callable[[Term, Term], Term]] = {
     "+": t.add, "-": t.sub, "*": t.mul, "/": t.quot, "%": t.rem,
 }  # fmt: skip
-_POINTER_PREDICATES = ("\\valid", "\\separated")
 
 
 class _Unmodelled(Exception):
@@ -37,113 +44,95 @@ class _Unmodelled(Exception):
         self.construct = construct
 
 
-def assertion(b: Builder, clause: tree.Clause) -> None:
-    if clause in b.opening:
-        precondition(b, "assert", clause)
-    else:
-        b.verify("assert", formula(b, clause.terms[0]), clause.span)
-
-
-def precondition(b: Builder, kind: Literal["assert", "requires"], clause: tree.Clause) -> None:
-    for part in calls.conjuncts(clause.terms[0]):
-        about_pointers = isinstance(part, tree.Opaque) and any(p in part.what for p in _POINTER_PREDICATES)
-        granted = about_pointers or calls.is_pointer_test(b, part)
-        b.emit(flow.Verify(kind, formula(b, part), b.site(clause.span), b.scope.visible, True, granted))
-
-
-def formula(b: Builder, node: tree.Expression, moment: Moment = "here") -> Term:
+def formula(b: Builder, node: typed.Expression, moment: Moment = HERE) -> Term:
     try:
         return as_truth(_term(b, node, moment))
     except _Unmodelled as unmodelled:
         return b.approximate_truth(unmodelled.construct, node.span)
 
 
-def _number(b: Builder, node: tree.Expression, moment: Moment) -> Term:
-    return as_number(_term(b, node, moment))
-
-
-def _term(b: Builder, node: tree.Expression, moment: Moment) -> Term:
+def _term(b: Builder, node: typed.Expression, moment: Moment) -> Term:
     match node:
-        case tree.Integer():
+        case typed.Constant():
             return t.num(node.value)
-        case tree.Name():
-            return _name(b, node, moment)
-        case tree.Binary() if node.operator in _CONNECTIVES:
+        case typed.Load(place=typed.Named() as named):
+            return _variable(b, named, moment)
+        case typed.Convert() if node.type == BOOL:
+            return formula(b, node.operand, moment)
+        case typed.Convert(type=Int() as type):
+            term = _term(b, node.operand, moment)
+            return term if type == UNBOUNDED else wrapped(ranged(as_number(term), -inf, inf), type).term
+        case typed.Logical():
             return _CONNECTIVES[node.operator](formula(b, node.left, moment), formula(b, node.right, moment))
-        case tree.Binary():
+        case typed.Binary():
             return _binary(node.operator, _term(b, node.left, moment), _term(b, node.right, moment))
-        case tree.Chain():
-            operands = pairwise([_term(b, operand, moment) for operand in node.operands])
-            return t.and_(*(_binary(op, *pair) for op, pair in zip(node.operators, operands, strict=True)))
-        case tree.Unary(operator="!"):
+        case typed.Unary(operator="!"):
             return t.not_(formula(b, node.operand, moment))
-        case tree.Unary(operator="+" | "-" | "~"):
-            operand = _number(b, node.operand, moment)
-            return {"+": operand, "-": t.neg(operand), "~": t.sub(t.MINUS_ONE, operand)}[node.operator]
-        case tree.Conditional(then=tree.Expression() as then):
+        case typed.Unary():
+            operand = as_number(_term(b, node.operand, moment))
+            return t.neg(operand) if node.operator == "-" else t.sub(t.MINUS_ONE, operand)
+        case typed.Conditional(then=typed.Expression() as then):
             sides = [_term(b, side, moment) for side in (then, node.otherwise)]
             if sides[0].sort is not sides[1].sort:
                 sides = [as_number(side) for side in sides]
             return t.ite(formula(b, node.condition, moment), *sides)
-        case tree.Result():
-            if moment != "exit":
+        case typed.Result():
+            if moment.name != "exit":
                 raise b.refuse(node.span, "`\\result` is only allowed in an `ensures`")
-            if b.graph.result is None:
+            if moment.result is None:
                 raise _Unmodelled("a result that is not an integer")
-            return b.graph.result
-        case tree.At(label="Pre" | "Old"):
-            return _term(b, node.operand, "entry")
-        case tree.At(label="LoopEntry") if b.jumps.loops:
-            return _term(b, node.operand, "loop entry")
-        case tree.At(label="Here" | "Post") if moment == "exit" or (moment, node.label) == ("here", "Here"):
-            return _term(b, node.operand, moment)
-        case tree.Cast():
-            return _cast(b, node, moment)
-        case tree.SizeOf():
-            return b.number(expressions.size_of(b, node), types.ULONG, node.span)
-        case tree.Call(function=tree.Name(name="\\abs" | "\\min" | "\\max" as name)):
-            return _extreme(name, [_number(b, argument, moment) for argument in node.arguments])
+            return moment.result
+        case typed.At():
+            return _term(b, node.operand, _moment_at(b, node.label, moment))
+        case typed.LengthOf():
+            return places.length_of(b, node.length, node.span)
+        case typed.Unevaluated():
+            return _term(b, node.value, moment)
+        case typed.Convert():
+            _term(b, node.operand, moment)  # What it rests on is the better reason.
     raise _Unmodelled(_described(node))
 
 
-def _described(node: tree.Expression) -> str:
+def _moment_at(b: Builder, label: str, moment: Moment) -> Moment:
+    if label in ("Pre", "Old"):
+        return moment._replace(name="entry")
+    if label == "LoopEntry" and b.jumps.loops and moment.before is None:
+        return moment._replace(name="loop entry")
+    if (moment.name, label) in (("exit", "Here"), ("exit", "Post"), ("here", "Here")):
+        return moment
+    raise _Unmodelled(f"the label `{label}`")
+
+
+def _described(node: typed.Expression) -> str:
     match node:
-        case tree.Opaque():
+        case typed.Opaque() | typed.Obscure():
             return node.what
-        case tree.At():
-            return f"the label `{node.label}`"
-        case tree.Call(function=tree.Name(name=name)):
-            return f"the logic function `{name}`"
-        case tree.Floating():
-            return "floating-point arithmetic"
-        case tree.Index():
+        case typed.Load(place=typed.Index()):
             return "the contents of an array"
-        case tree.Member():
-            return f"the field `{node.name}`"
-    return "a pointer"
+        case typed.Load(place=typed.Member(name=name)):
+            return f"the field `{name}`"
+        case typed.Load(place=typed.Dereference()):
+            return "a read through a pointer"
+    return obstacle(Value(node.type))
 
 
-def _name(b: Builder, node: tree.Name, moment: Moment) -> Term:
-    meaning = places.lookup(b, node)
-    if isinstance(meaning, Constant) and meaning.value is not None:
-        return t.num(meaning.value)
-    if not isinstance(meaning, Variable):
-        raise _Unmodelled(f"`{node.name}`, whose value the file does not give")
-    slot = meaning.slot
+def _variable(b: Builder, node: typed.Named, moment: Moment) -> Term:
+    slot, name = b.slot_of(node.variable), node.variable.name
     if slot.type is None:
-        with b.unevaluated():
-            value = places.load(b, places.whole(b, meaning), node.span)
-        raise _Unmodelled(f"a read of the volatile `{node.name}`" if meaning.volatile else obstacle(value))
-    if meaning.constant is not None:
-        return meaning.constant
-    if moment == "loop entry":
+        is_number = isinstance(node.type, Int)
+        raise _Unmodelled(places.whole(b, node.variable).what if is_number else obstacle(Value(node.type)))
+    if moment.name == "loop entry":
         if (start := b.on_loop_entry(slot)) is None:
-            raise b.refuse(node.span, f"`{node.name}` has no value when the loop begins")
+            raise b.refuse(node.span, f"`{name}` has no value when the loop begins")
         return start
+    if slot.kind == "temporary":
+        return slot.term  # An argument of the call whose contract this is.
+    if moment.before:
+        return moment.before(slot) if moment.name == "entry" else slot.term
     parameter = slot in b.graph.parameters
-    if moment == "entry" and not parameter and slot.kind != "static":
-        raise b.refuse(node.span, f"`{node.name}` has no value when the function begins")
-    return b.on_entry(slot) if moment == "entry" or (moment == "exit" and parameter) else slot.term
+    if moment.name == "entry" and not parameter and slot.kind != "static":
+        raise b.refuse(node.span, f"`{name}` has no value when the function begins")
+    return b.on_entry(slot) if moment.name == "entry" or (moment.name == "exit" and parameter) else slot.term
 
 
 def _binary(operator: str, left: Term, right: Term) -> Term:
@@ -152,27 +141,7 @@ def _binary(operator: str, left: Term, right: Term) -> Term:
     left, right = as_number(left), as_number(right)
     if build := operators.COMPARISONS.get(operator) or _ARITHMETIC.get(operator):
         return build(left, right)
-    result = operate(operator, ranged(left, -inf, inf), ranged(right, -inf, inf), types.UNBOUNDED)
+    result = operate(operator, ranged(left, -inf, inf), ranged(right, -inf, inf), UNBOUNDED)
     if result is None:
         raise _Unmodelled(f"the bit operation `{operator}`")
     return result.term
-
-
-def _cast(b: Builder, node: tree.Cast, moment: Moment) -> Term:
-    type = declarations.resolve(b, node.type)
-    if type == types.BOOL:
-        return formula(b, node.operand, moment)
-    if type == types.Unknown("integer"):
-        type = types.UNBOUNDED
-    if not isinstance(type, Int):
-        raise _Unmodelled("a cast to a type that is not an integer")
-    return wrapped(ranged(_number(b, node.operand, moment), -inf, inf), type).term
-
-
-def _extreme(name: str, arguments: list[Term]) -> Term:
-    if name == "\\abs" and len(arguments) == 1:
-        arguments.append(t.neg(arguments[0]))
-    if len(arguments) != 2:
-        raise _Unmodelled(f"this form of `{name}`")
-    one, other = arguments
-    return t.ite(t.le(one, other) if name == "\\min" else t.le(other, one), one, other)

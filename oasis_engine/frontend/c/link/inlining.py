@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from oasis_engine.data.terms import TRUE, Term, variables
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow.graph import Graph, Head, Site, Slot
+from oasis_engine.frontend.c.flow.graph import Graph, Head, Slot
 from oasis_engine.frontend.c.link.linking import Effects, Plan
+from oasis_engine.frontend.c.types.entities import Refusal, Site
 
 
 @dataclass(eq=False, slots=True)
@@ -134,7 +135,7 @@ class Inlined:
                 if not waiting[successor]:
                     ready.append(successor)
         if len(self.nodes) < len(waiting):
-            raise flow.Refusal(self.root.graph.site, "the jumps of this function are too tangled to follow")
+            raise Refusal(self.root.graph.site, "the jumps of this function are too tangled to follow")
 
     @cached_property
     def useful(self) -> set[Node]:

@@ -11,7 +11,9 @@ from typing import NamedTuple
 from oasis_engine.data.terms import Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.graph import Graph
-from oasis_engine.frontend.c.flow.scope import File, Routine
+from oasis_engine.frontend.c.flow.storage import global_term
+from oasis_engine.frontend.c.types.context import File
+from oasis_engine.frontend.c.types.entities import SET_BY_LIBRARY, Routine, Variable
 
 MAX_INLINED = 2000
 """The instructions that inlining may add to one function. Further calls are approximated."""
@@ -60,18 +62,31 @@ class Plan:
 
 
 class Exposure(NamedTuple):
-    """The static slots that a pointer may reach, that code elsewhere may change, and that ever change."""
+    """The static slots that a pointer may reach, that code elsewhere may change, and that ever change.
+
+    A file that `has_statics` has variables that outlive calls, modelled or not.
+    """
 
     pointed: frozenset[Term]
     foreign: frozenset[Term]
     written: frozenset[Term]
+    has_statics: bool
 
 
 class Links:
-    """`bodies` and `contracts` are by function. A function with an error has no body."""
+    """`bodies` and `contracts` are by function. What is `obscured` may be called or changed in any way,
+    and the links are `complete` if every function that can run has a body."""
 
-    def __init__(self, file: File, bodies: Mapping[str, Summary], contracts: Mapping[str, Summary]) -> None:
-        self._file, self._bodies = file, bodies
+    def __init__(
+        self,
+        file: File,
+        bodies: Mapping[str, Summary],
+        contracts: Mapping[str, Summary],
+        obscured: set[str],
+        complete: bool,
+    ) -> None:
+        self._file, self._bodies, self._obscured, self._complete = file, bodies, obscured, complete
+        self._routines = {name: each for name in bodies if isinstance(each := file.names[name], Routine)}
         self.plans: dict[str, Plan] = {}
         self._effects: dict[str, Effects] = {}
         self._callers: dict[str, dict[str, None]] = defaultdict(dict)
@@ -87,59 +102,74 @@ class Links:
             cycles |= dict.fromkeys(group, group)
             self._effects |= dict.fromkeys(group, effects)
             self.plans |= {name: self._plan(name) for name in group}
-        self.referenced = {*file.referenced, *(name for b in bodies.values() for name in b.graph.referenced)}
+        self.referenced = {*obscured, *(name for b in bodies.values() for name in b.graph.referenced)}
 
     def is_called(self, name: str) -> bool:
-        return name in self._callers or name in self._approximated
+        return name in self._callers or name in self._approximated or name in self.referenced
 
     def callers(self, name: str) -> tuple[str, ...]:
         """The functions that inline this one."""
         return tuple(self._callers.get(name, ()))
 
     def has_hidden_calls(self, name: str) -> bool:
-        """Do other functions call it, and are there calls that their inlined ones do not cover?"""
-        return name in self._entered and (name in self._approximated or name in self.referenced)
+        """Is it used, in ways that the inlined calls do not cover? If not used, it is a way in."""
+        if name == "main":
+            return name in self._entered
+        is_entry = name in self._approximated or self._routines[name].entered
+        return name in self.referenced or (name in self._entered and is_entry)
 
     def effects(self, name: str) -> Effects:
-        if name in self._effects:
-            return self._effects[name]
-        routine = self._file.names.get(name)
-        specified = name in self._contracts and isinstance(routine, Routine) and not routine.defined
-        return self._contracts[name].effects if specified else UNKNOWN_EFFECTS
+        return self._effects.get(name, UNKNOWN_EFFECTS)
 
     @cached_property
     def exposure(self) -> Exposure:
         graphs = [summary.graph for summary in (*self._bodies.values(), *self._contracts.values())]
         statics = {term: slot for g in graphs for term, slot in g.slots.items() if slot.kind == "static"}
-        escaped = {*self._file.escaped, *(term for graph in graphs for term in graph.escaped)}
+        escaped = {*map(global_term, self._obscured), *(term for graph in graphs for term in graph.escaped)}
         pointed = frozenset(term for term, slot in statics.items() if slot.external or term in escaped)
-        routines = [each for each in self._file.names.values() if isinstance(each, Routine) and each.defined]
+        has_statics = bool(statics) or any(
+            isinstance(each, Variable) and not each.qualifiers.const and each.elusive != SET_BY_LIBRARY
+            for each in self._file.names.values()
+        )
+        if not self._complete:
+            return Exposure(pointed, frozenset(statics), frozenset(statics), has_statics)
         # Code elsewhere can call back any function that it can name, or is given.
         reachable = [
-            r.name for r in routines if r.name in self.referenced or not (r.static or r.name == "main")
+            self._effects[name]
+            for name, routine in self._routines.items()
+            if name in self.referenced or routine.entered or not (routine.static or name == "main")
         ]
-        foreign = pointed.union(*(self._effects[name].writes for name in reachable if name in self._effects))
-        if any(routine.name not in self._bodies and not routine.asserts for routine in routines):
-            return Exposure(pointed, frozenset(statics), frozenset(statics))
-        written = pointed.union(*(effects.writes for effects in self._effects.values()))
-        wild = any(effects.wild for effects in self._effects.values())
-        return Exposure(pointed, foreign, frozenset(statics) if wild else written)
+        foreign, written = (
+            frozenset(statics) if effects.wild else pointed | effects.writes
+            for effects in (_union(reachable), _union(self._effects.values()))
+        )
+        return Exposure(pointed, foreign, written, has_statics)
 
     def depends_on_order(self, operands: list[list[Term | str]]) -> bool:
         """Does a function that one operand calls write what another one names?"""
-        parts = [
-            _union(self.effects(n) if isinstance(n, str) else Effects(frozenset([n])) for n in names)
-            for names in operands
-            if names
-        ]
-        return any(
-            one.writes & other.names for one in parts if one.writes for other in parts if one is not other
-        )
+        parts = [_union(map(self._touching, names)) for names in operands if names]
+        return any(self._changes(one, other.names) for one in parts for other in parts if one is not other)
+
+    def _touching(self, name: Term | str) -> Effects:
+        if isinstance(name, str):
+            return self.effects(name) if name else Effects(clobbers=True)
+        return Effects(frozenset([name]))
+
+    def _changes(self, effects: Effects, names: frozenset[Term]) -> bool:
+        """Names that are not static are those of locals whose address was taken."""
+        exposed = effects.wild or effects.clobbers
+        safe = self._statics - self.exposure.foreign if exposed and not effects.wild else frozenset()
+        return bool(names & effects.writes or (exposed and names - safe))
+
+    @cached_property
+    def _statics(self) -> frozenset[Term]:
+        return _union(self._effects.values()).names
 
     def _joint(self, group: list[str]) -> Effects:
         own = [self._bodies[name] for name in group]
         called = {call.callee for body in own for call in body.calls}.difference(group)
-        return _union([*(body.effects for body in own), *map(self.effects, called)])
+        replaced = Effects(clobbers=any(self._routines[name].doubt for name in group))
+        return _union([replaced, *(body.effects for body in own), *map(self.effects, called)])
 
     def _plan(self, name: str) -> Plan:
         """The functions in a cycle with this one have no plan yet, so they are never inlined."""
@@ -147,7 +177,11 @@ class Links:
         calls: list[Plan | Effects] = []
         for call in body.calls:
             plan = self.plans.get(call.callee)
-            if plan and added + plan.size + _CALL_WEIGHT <= MAX_INLINED:
+            if (
+                plan
+                and not self._routines[call.callee].doubt
+                and added + plan.size + _CALL_WEIGHT <= MAX_INLINED
+            ):
                 self._callers[call.callee][name] = None
             else:
                 self._approximated.add(call.callee)

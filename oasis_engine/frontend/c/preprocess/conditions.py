@@ -9,12 +9,12 @@ from functools import lru_cache
 from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.limits import MAX_BRACKETS, ReadError
 from oasis_engine.frontend.c.preprocess.lexer import Token, is_word
+from oasis_engine.frontend.c.preprocess.standard import CONSTANTS
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.syntax.automaton import Automaton
 from oasis_engine.frontend.c.syntax.diagnose import syntax_error
 from oasis_engine.frontend.c.syntax.expressions import Expressions, check_depth
 from oasis_engine.frontend.c.syntax.scopes import Scopes
-from oasis_engine.frontend.c.syntax.standard import CONSTANTS
 from oasis_engine.frontend.c.syntax.tokens import WORD, Tokens, c_tables
 
 _NOWHERE = Span(0, 0)

@@ -19,6 +19,7 @@ from oasis_engine.frontend.c.limits import (
     ReadError,
     RefusalError,
 )
+from oasis_engine.frontend.c.preprocess import standard
 from oasis_engine.frontend.c.preprocess.lexer import (
     FAULT,
     Segment,
@@ -29,7 +30,6 @@ from oasis_engine.frontend.c.preprocess.lexer import (
     too_many_tokens,
 )
 from oasis_engine.frontend.c.preprocess.macros import Macros
-from oasis_engine.frontend.c.syntax import standard
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.source import Lines, SourceError, load
 

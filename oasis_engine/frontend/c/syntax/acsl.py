@@ -88,6 +88,8 @@ class Annotations:
         if kind == "assumes":
             self._assumed.append(terms[0])
             return None
+        if self._assumed and kind == "assigns":
+            return None  # It says nothing of the calls that its behavior does not cover.
         if self._assumed and kind in ("requires", "ensures"):
             for assumed in reversed(self._assumed):
                 before = tree.At(assumed.span, assumed, "Old") if kind == "ensures" else assumed
@@ -103,7 +105,7 @@ class Annotations:
             raise ReadError(span, "expected an expression")
         if is_frame and stop == start + 1 and whole.texts[start] == "\\nothing":
             return ()
-        tokens = Tokens(whole.texts[start:stop], whole.starts[start:stop], whole.ends[start:stop], "")
+        tokens = whole.part(start, stop)
         builder = _Terms(tokens, self._scopes)
         tables = load_tables("acsl.lark", "predicate", "locations")
         automaton = Automaton(tables, "locations" if is_frame else "predicate", builder)
@@ -157,7 +159,7 @@ class _Terms(Declarations):
     """The aliases that only the ACSL grammar has."""
 
     def __init__(self, tokens: Tokens, scopes: Scopes) -> None:
-        super().__init__(tokens, scopes)
+        super().__init__(tokens, scopes, lambda start, stop: tree.Unparsed(tokens.span(start, stop - 1), ()))
         self.unsupported: list[tree.Opaque] = []
 
     def _opaque(self, what: str) -> Expression:
@@ -222,6 +224,10 @@ class _Terms(Declarations):
         return found
 
     def logic_cast(self, target: tree.Type, operand: Expression) -> Expression:
-        if isinstance(target, tree.Named) and target.name not in self.scopes.visible:
+        if (
+            isinstance(target, tree.Named)
+            and target.name in _LOGIC_TYPES
+            and target.name not in self.scopes.visible
+        ):
             return operand if target.name == "integer" else self._opaque(f"a cast to `{target.name}`")
         return self.cast(target, operand)

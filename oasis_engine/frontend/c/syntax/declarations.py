@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, get_args
@@ -11,8 +9,9 @@ from typing import Any, NamedTuple, get_args
 from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.limits import ReadError
 from oasis_engine.frontend.c.syntax import tree
+from oasis_engine.frontend.c.syntax.attributes import Aside, Fragment
 from oasis_engine.frontend.c.syntax.expressions import Expressions
-from oasis_engine.frontend.c.syntax.scopes import Scopes
+from oasis_engine.frontend.c.syntax.scopes import Meaning, Scopes
 from oasis_engine.frontend.c.syntax.standard import TYPEDEFS
 from oasis_engine.frontend.c.syntax.tokens import Tokens
 from oasis_engine.frontend.c.syntax.tree import Expression, Type
@@ -20,9 +19,6 @@ from oasis_engine.frontend.c.syntax.tree import Expression, Type
 Specifiers = list[int | Type]
 Derivation = Callable[[Type], Type]
 INT = tree.Basic("int")
-
-# Attributes, and macros of missing headers whose names say that they are more than attributes.
-_ALTERING = re.compile(r"^_*(mode|vector_size|packed)_*$|VOLATILE|ATOMIC|SIGNED|LONG|SHORT|STATIC|EXTERN")
 
 
 def _basic_types() -> dict[tuple[str, ...], tree.Basic]:
@@ -43,11 +39,16 @@ _BASIC_TYPES = _basic_types()
 
 @dataclass(slots=True)
 class Shape:
-    """A declarator: its name's token, and what it derives from the base type, nearest the name first."""
+    """A declarator: its name's token, and what it derives from the base type, nearest the name first.
+
+    It runs from the token `first` to `last`.
+    """
 
     name: int | None = None
     derivations: list[Derivation] = field(default_factory=list)
     old_style: bool = False
+    first: int = 0
+    last: int = 0
 
     def apply(self, base: Type) -> Type:
         for derive in reversed(self.derivations):
@@ -56,7 +57,7 @@ class Shape:
 
 
 class Base(NamedTuple):
-    """What the specifiers say. `words` are their keywords and attributes, without underscores."""
+    """What the specifiers say. `words` are their keywords, without underscores."""
 
     type: Type
     words: list[str]
@@ -65,30 +66,23 @@ class Base(NamedTuple):
 @dataclass(slots=True)
 class Declaring:
     base: Base
-    next_token: int
+    attributes: tree.Attributes
     declarators: list[tree.Declarator] = field(default_factory=list)
 
 
-class Designated(NamedTuple):
-    value: Expression
+Member = tuple[Shape, Expression | None, tree.Attributes]
 
 
 class Declarations(Expressions):
-    """`set_aside` has the indices of the tokens in attributes, in order."""
-
-    def __init__(self, tokens: Tokens, scopes: Scopes) -> None:
+    def __init__(self, tokens: Tokens, scopes: Scopes, fragment: Fragment) -> None:
         super().__init__(tokens, scopes)
-        self.set_aside: list[int] = []
+        self.fragment = fragment
+        self.aside = Aside(tokens, fragment)
 
-    def attributes(self, start: int, stop: int) -> list[str]:
-        """The words of the attributes among these tokens, and of those that touch them."""
-        aside = self.set_aside
-        low, high = bisect_left(aside, start), bisect_left(aside, stop)
-        while low > 0 and aside[low - 1] == start - 1:
-            low, start = low - 1, start - 1
-        while high < len(aside) and aside[high] == stop:
-            high, stop = high + 1, stop + 1
-        return [self.texts[index].strip("_") for index in aside[low:high]]
+    def of_specifiers(self, base: Base, shape: Shape) -> tree.Attributes:
+        """The attributes before the first declarator."""
+        noreturn = (tree.Attribute("noreturn"),) * ("Noreturn" in base.words)
+        return noreturn + self.aside.take(self.first_token, shape.first, before=True)
 
     def base(self, specifiers: Specifiers) -> Base:
         keywords = [each for each in specifiers if isinstance(each, int)]
@@ -113,25 +107,16 @@ class Declarations(Expressions):
     # Declarations
 
     def declare_first(self, specifiers: Specifiers, shape: Shape, value: Expression | None) -> Declaring:
-        base, start = self.base(specifiers), shape.name or 0
-        attributes = self.attributes(self.first_token, start)
-        return self.declare_next(Declaring(Base(base.type, base.words + attributes), start), shape, value)
+        base = self.base(specifiers)
+        return self.declare_next(Declaring(base, self.of_specifiers(base, shape)), shape, value)
 
     def declare_next(self, declaring: Declaring, shape: Shape, value: Expression | None) -> Declaring:
         name, span = self.named(shape)
-        own = self.attributes(declaring.next_token, self.last_token + 1)
-        words = declaring.base.words + own
-        declaring.next_token = self.last_token + 2
+        attributes = declaring.attributes + self.aside.of_declarator(shape.first, shape.last, self.last_token)
         declared = shape.apply(declaring.base.type)
-        is_function = isinstance(declared, tree.Signature)
-        if not is_function and any(map(_ALTERING.search, words)):
-            declared = shape.apply(tree.Qualified(declaring.base.type, altered=True))
-        self.scopes.declare(name, "type" if "typedef" in words else "constant" if is_function else "variable")
-        declaring.declarators.append(
-            tree.Declarator(
-                name, declared, value, span, never_returns(words), "cleanup" in words, "constructor" in words
-            )
-        )
+        meaning: Meaning = "constant" if isinstance(declared, tree.Signature) else "variable"
+        self.scopes.declare(name, "type" if "typedef" in declaring.base.words else meaning)
+        declaring.declarators.append(tree.Declarator(name, declared, value, span, attributes))
         return declaring
 
     def declaration(self, declaring: Declaring) -> tree.Declaration:
@@ -140,58 +125,73 @@ class Declarations(Expressions):
         return tree.Declaration(self.span(), storage, declaring.base.type, tuple(declaring.declarators))
 
     def tag_declaration(self, specifiers: Specifiers) -> tree.Declaration:
-        return tree.Declaration(self.span(), None, self.base(specifiers).type, ())
+        base = self.base(specifiers).type
+        macros = tuple(
+            a for a in self.aside.take(self.first_token, self.last_token, before=True) if a.is_macro
+        )
+        if macros and isinstance(base, tree.Record | tree.Enum):
+            base = replace(base, attributes=base.attributes + macros)
+        return tree.Declaration(self.span(), None, base, ())
 
     def static_assertion(self, _: object) -> tree.Declaration:
         """The compiler checks it."""
         return tree.Declaration(self.span(), None, INT, ())
 
-    def initializers(self, elements: list[Expression | Designated] | None) -> Expression:
-        values = tuple(each.value if isinstance(each, Designated) else each for each in elements or ())
-        # A macro of a missing header may stand for any number of elements.
-        uncounted = bisect_left(self.set_aside, self.first_token) < bisect_left(
-            self.set_aside, self.last_token
-        )
-        designated = uncounted or any(isinstance(each, Designated) for each in elements or ())
-        return tree.Initializers(self.span(), values, designated)
+    def initializers(self, elements: list[tree.Element] | None) -> Expression:
+        macros = self.aside.take(self.first_token, self.last_token)
+        return tree.Initializers(self.span(), tuple(elements or ()), macros)
 
-    def designated(self, _: object, value: Expression) -> Designated:
-        return Designated(value)
+    def element(self, value: Expression) -> tree.Element:
+        return tree.Element((), value)
+
+    def designated(self, designators: list[str | tree.Indices], value: Expression) -> tree.Element:
+        return tree.Element(tuple(designators), value)
+
+    def old_designated(self, name: int, value: Expression) -> tree.Element:
+        return tree.Element((self.field_name(name),), value)
+
+    def indices(self, first: Expression, last: Expression | None) -> tree.Indices:
+        return tree.Indices(first, last)
+
+    def field_name(self, name: int) -> str:
+        return str(self.texts[name])
 
     # Specifiers
 
     def typedef_name(self, index: int) -> Type:
         name = str(self.texts[index])
-        if name not in self.scopes.visible:
-            if name in TYPEDEFS:
-                return tree.Basic(TYPEDEFS[name])
+        if name not in self.scopes.visible and name not in TYPEDEFS:
             self.scopes.declare(name, "guessed type")
         return tree.Named(name, self.span())
 
     def record(self, kind: int, tag: int) -> Type:
-        return tree.Record(self.texts[kind], self._word(tag), None)
+        return tree.Record(self.texts[kind], self._word(tag), None, self.aside.take(kind, tag))
 
     def record_definition(
         self, kind: int, tag: int | None, groups: list[list[tree.Field] | None] | None
     ) -> Type:
         fields = tuple(member for group in groups or () for member in group or ())
-        return tree.Record(self.texts[kind], self._word(tag), fields, self._has_attributes())
+        attributes = self.aside.take(kind, self.last_token, after=True)
+        return tree.Record(self.texts[kind], self._word(tag), fields, attributes)
 
-    def fields(
-        self, specifiers: Specifiers, members: list[tuple[Shape, Expression | None]] | None
-    ) -> list[tree.Field]:
+    def fields(self, specifiers: Specifiers, members: list[Member] | None) -> list[tree.Field]:
         base = self.base(specifiers).type
-        listed = members or [(Shape(), None)]
-        return [tree.Field(self._word(shape.name), shape.apply(base), bits) for shape, bits in listed]
+        shared = self.aside.take(self.first_token, self.last_token, before=True)
+        return [
+            tree.Field(self._word(shape.name), shape.apply(base), bits, shared + own)
+            for shape, bits, own in members or [(Shape(), None, ())]
+        ]
 
-    def field(self, shape: Shape | None, bits: Expression | None = None) -> tuple[Shape, Expression | None]:
-        return shape or Shape(), bits
+    def field(self, shape: Shape | None, bits: Expression | None = None) -> Member:
+        shape = shape or Shape(first=self.first_token, last=self.first_token)
+        return shape, bits, self.aside.of_declarator(shape.first, shape.last, self.last_token)
 
     def enum(self, tag: int) -> Type:
-        return tree.Enum(self._word(tag), None)
+        return tree.Enum(self._word(tag), None, self.aside.take(self.first_token, tag))
 
     def enum_definition(self, tag: int | None, enumerators: list[tree.Enumerator]) -> Type:
-        return tree.Enum(self._word(tag), tuple(enumerators), self._has_attributes())
+        attributes = self.aside.take(self.first_token, self.last_token, after=True)
+        return tree.Enum(self._word(tag), tuple(enumerators), attributes)
 
     def enumerator(self, name: int, value: Expression | None) -> tree.Enumerator:
         self.scopes.declare(str(self.texts[name]), "constant")
@@ -201,19 +201,22 @@ class Declarations(Expressions):
         return tree.TypeOf(operand) if operand is None or isinstance(operand, Expression) else operand
 
     def atomic(self, _: int, inner: Type) -> Type:
-        return tree.Qualified(inner, volatile=True)
+        return tree.Qualified(inner, atomic=True)
 
     def type_name(self, specifiers: Specifiers, shape: Shape | None) -> Type:
-        return (shape or Shape()).apply(self.base(specifiers).type)
+        named = (shape or Shape()).apply(self.base(specifiers).type)
+        attributes = self.aside.take(self.first_token, self.last_token, before=True, after=True)
+        return tree.Qualified(named, attributes=attributes) if attributes else named
 
     # Declarators
 
     def declared_name(self, index: int) -> Shape:
-        return Shape(index)
+        return Shape(index, first=index, last=index)
 
     def derive(self, shape: Shape | None, derivation: Derivation) -> Shape:
         shape = shape or Shape()
         shape.derivations.append(derivation)
+        shape.first, shape.last = self.first_token, self.last_token
         return shape
 
     def pointer(self, qualifiers: list[int] | None, shape: Shape | None) -> Shape:
@@ -226,7 +229,10 @@ class Declarations(Expressions):
     def parameter(self, specifiers: Specifiers, shape: Shape | None) -> tree.Parameter:
         shape = shape or Shape()
         span = self.span() if shape.name is None else self.named(shape)[1]
-        return tree.Parameter(self._word(shape.name), self.type_name(specifiers, shape), span)
+        attributes = self.aside.take(self.first_token, self.last_token, before=True, after=True)
+        return tree.Parameter(
+            self._word(shape.name), shape.apply(self.base(specifiers).type), span, attributes
+        )
 
     def parameters(self, listed: list[tree.Parameter]) -> Derivation:
         only = listed[0]
@@ -242,6 +248,9 @@ class Declarations(Expressions):
     def open_parameters(self, listed: list[tree.Parameter] | None = None) -> Derivation:
         return lambda result: tree.Signature(result, tuple(listed or ()), variadic=True)
 
+    def no_parameters(self) -> Derivation:
+        return lambda result: tree.Signature(result, (), prototype=False)
+
     def old_parameters(self, shape: Shape, names: list[int]) -> Shape:
         """In a prototype, these can only be types that were never declared."""
         spans = [(str(self.texts[index]), self.tokens.span(index, index)) for index in names]
@@ -249,17 +258,10 @@ class Declarations(Expressions):
         shape = replace(shape, old_style=shape.old_style or not shape.derivations)
         return self.derive(shape, lambda result: tree.Signature(result, listed))
 
-    def _has_attributes(self) -> bool:
-        return bool(self.attributes(self.first_token, self.last_token + 1))
-
     def _word(self, index: int | None) -> str | None:
         return None if index is None else str(self.texts[index])
 
 
-def never_returns(words: list[str]) -> bool:
-    return any(word.lower().replace("_", "").endswith("noreturn") for word in words)
-
-
 def _qualify(inner: Type, words: list[str]) -> Type:
-    const, volatile = "const" in words, "volatile" in words or "Atomic" in words
-    return tree.Qualified(inner, const, volatile) if const or volatile else inner
+    flags = "const" in words, "volatile" in words, "restrict" in words, "Atomic" in words
+    return tree.Qualified(inner, *flags) if any(flags) else inner

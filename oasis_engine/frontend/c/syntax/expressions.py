@@ -8,7 +8,6 @@ from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.limits import ReadError
 from oasis_engine.frontend.c.syntax import literals, tree
 from oasis_engine.frontend.c.syntax.scopes import Scopes
-from oasis_engine.frontend.c.syntax.standard import CONSTANTS
 from oasis_engine.frontend.c.syntax.tokens import Tokens
 from oasis_engine.frontend.c.syntax.tree import Expression
 
@@ -29,6 +28,10 @@ def check_depth(root: object, span: Span, limit: int) -> None:
 
 def too_deep(span: Span, limit: int) -> ReadError:
     return ReadError(span, f"statements or operators are nested deeper than the limit of {limit:,} levels")
+
+
+def as_argument(given: Expression | tree.Type, span: Span) -> Expression:
+    return given if isinstance(given, Expression) else tree.TypeArgument(span, given)
 
 
 class Expressions:
@@ -55,21 +58,7 @@ class Expressions:
         return None
 
     def name(self, index: int) -> Expression:
-        name, span = str(self.texts[index]), self.span()
-        if name in self.scopes.visible:
-            return tree.Name(span, name)
-        if name in CONSTANTS:
-            value, unsigned, longs = CONSTANTS[name]
-            if value >= 0:
-                return tree.Integer(span, value, unsigned, longs)
-            # As in the headers: the least value of a type is no literal of that type.
-            above = tree.Unary(span, "-", tree.Integer(span, -value - 1, unsigned, longs))
-            return tree.Binary(span, "-", above, tree.Integer(span, 1))
-        if name in ("NULL", "nullptr"):
-            return tree.Cast(span, tree.Pointer(tree.Basic("void")), tree.Integer(span, 0))
-        if name in ("__func__", "__FUNCTION__", "__PRETTY_FUNCTION__"):
-            return tree.String(span, None)
-        return tree.Name(span, name)
+        return tree.Name(self.span(), str(self.texts[index]))
 
     def number(self, index: int) -> Expression:
         return literals.number(self.texts[index], self.span())
@@ -116,38 +105,11 @@ class Expressions:
         return tree.SizeOf(self.span(), operand)
 
     def call(self, function: Expression, given: list[Expression | tree.Type] | None) -> Expression:
-        span, given = self.span(), given or []
-        name = function.name.removeprefix("__builtin_") if isinstance(function, tree.Name) else ""
-        arguments = tuple(
-            each if isinstance(each, Expression) else tree.Opaque(span, "a type") for each in given
-        )
-        if name == "offsetof":
-            return tree.Cast(span, tree.Basic("unsigned long"), tree.Opaque(span, "`offsetof`"))
-        if name == "va_arg" and len(given) == 2:
-            value = tree.Opaque(span, "`va_arg`", arguments[:1])
-            return value if isinstance(given[1], Expression) else tree.Cast(span, given[1], value)
-        return tree.Call(span, function, arguments)
-
-    def macro_call(self, index: int) -> tree.Call:
-        """The arguments are not expressions, so the macro may do anything to their variables."""
         span = self.span()
-        variables = self.variables_in(index, self.last_token + 1)
-        addresses = tuple(
-            each if isinstance(each, tree.Unary) else tree.Unary(span, "&", each) for each in variables
-        )
-        return tree.Call(span, tree.Name(self.tokens.span(index, index), str(self.texts[index])), addresses)
+        return tree.Call(span, function, tuple(as_argument(each, span) for each in given or ()))
 
-    def variables_in(self, start: int, stop: int) -> tuple[Expression, ...]:
-        found: list[Expression] = []
-        for index in range(start + 1, stop):
-            word, before = self.texts[index], self.texts[index - 1]
-            if self.scopes.visible.get(word) == "variable" and before not in (".", "->"):
-                name = tree.Name(self.tokens.span(index, index), str(word))
-                found.append(tree.Unary(name.span, "&", name) if before == "&" else name)
-        return tuple(found)
-
-    def alignment(self, _: object) -> Expression:
-        return tree.Cast(self.span(), tree.Basic("unsigned long"), tree.Opaque(self.span(), "`_Alignof`"))
+    def alignment(self, operand: Expression | tree.Type) -> Expression:
+        return tree.AlignOf(self.span(), operand)
 
     def complex_part(self, operand: Expression) -> Expression:
         return tree.Opaque(self.span(), "a part of a complex number", (operand,))
@@ -155,8 +117,14 @@ class Expressions:
     def label_address(self, _: int) -> Expression:
         return tree.Opaque(self.span(), "the address of a label")
 
-    def generic(self, _: Expression, choices: list[Expression]) -> Expression:
-        return tree.Opaque(self.span(), "`_Generic`", tuple(choices))
+    def generic(self, control: Expression, associations: list[tree.Association]) -> Expression:
+        return tree.Generic(self.span(), control, tuple(associations))
+
+    def association(self, type: tree.Type, value: Expression) -> tree.Association:
+        return tree.Association(type, value)
+
+    def fallback(self, value: Expression) -> tree.Association:
+        return tree.Association(None, value)
 
     def block_value(self, block: tree.Block) -> Expression:
         return tree.BlockValue(self.span(), block)

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import hashlib
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from oasis_engine.data.problem import Message, Span
 from oasis_engine.frontend.c.limits import MAX_DEPTH, ReadError
-from oasis_engine.frontend.c.preprocess.lexer import CLOSE, FAULT, OPEN
+from oasis_engine.frontend.c.preprocess.lexer import CLOSE, FAULT, OPEN, lex
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.syntax.automaton import Automaton
-from oasis_engine.frontend.c.syntax.expressions import check_depth, too_deep
+from oasis_engine.frontend.c.syntax.expressions import as_argument, check_depth, too_deep
 from oasis_engine.frontend.c.syntax.scopes import Meaning, Scopes
 from oasis_engine.frontend.c.syntax.split import function_name
 from oasis_engine.frontend.c.syntax.statements import CONTRACT, Statements
-from oasis_engine.frontend.c.syntax.tokens import WORD, Tokens, c_tables, kind_of
+from oasis_engine.frontend.c.syntax.tokens import Tokens, c_tables, kind_of, mentions
 from oasis_engine.frontend.c.syntax.words import CONTEXTUAL, Words
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ def parse_item(piece: Piece) -> Parsed:
         {text: meaning for text, meaning in zip(piece.texts, piece.meanings, strict=True) if meaning}
     )
     try:
-        node, warnings = _Parser(piece, scopes).run()
+        node, warnings = _Parser(Tokens(*piece[:3], piece.source), scopes, piece.is_script).run()
     except ReadError as error:
         # A fault of the preprocessor is the cause of whatever else went wrong.
         faults = (
@@ -59,19 +60,25 @@ def parse_item(piece: Piece) -> Parsed:
     return Parsed(node or _unreadable(piece), key, scopes.exported, (), tuple(warnings))
 
 
+def parse_declaration(text: str) -> tree.Declaration:
+    """For a text of our own, which needs no preprocessing."""
+    texts, starts, ends = zip(*(token for segment in lex(text) for token in segment.tokens), strict=True)
+    node, warnings = _Parser(Tokens(texts, starts, ends, text), Scopes({}), is_script=False).run()
+    assert isinstance(node, tree.Declaration) and not warnings, warnings
+    return node
+
+
 def _unreadable(piece: Piece) -> tree.Unreadable:
-    mentions = tuple(str(text) for text in dict.fromkeys(piece.texts) if kind_of(text) == WORD)
+    words = mentions(piece.texts, in_strings=any(kind_of(text) == "ASSEMBLY" for text in piece.texts))
     name = "main" if piece.is_script else function_name(piece.texts)
-    return tree.Unreadable(name, mentions, Span(0, len(piece.source)))
+    return tree.Unreadable(name, words, Span(0, len(piece.source)))
 
 
 class _Parser:
-    def __init__(self, piece: Piece, scopes: Scopes) -> None:
-        self._piece = piece
-        self._scopes = scopes
-        self._tokens = Tokens(piece.texts, piece.starts, piece.ends, piece.source)
-        self._builder = Statements(self._tokens, scopes, piece.is_script)
-        self._automaton = Automaton(c_tables(), "script" if piece.is_script else "item", self._builder)
+    def __init__(self, tokens: Tokens, scopes: Scopes, is_script: bool, start: str = "") -> None:
+        self._tokens, self._scopes, self._is_script = tokens, scopes, is_script
+        self._builder = Statements(tokens, scopes, self._fragment, is_script)
+        self._automaton = Automaton(c_tables(), start or ("script" if is_script else "item"), self._builder)
         self._annotations: Annotations | None = None
 
     def run(self) -> tuple[tree.FunctionDefinition | tree.Declaration | None, list[Message]]:
@@ -94,7 +101,7 @@ class _Parser:
     def _feed(self) -> int:
         """Returns the index of the first token that is no annotation or attribute."""
         tokens, automaton, builder = self._tokens, self._automaton, self._builder
-        words = Words(tokens, self._scopes, automaton, self._piece.is_script)
+        words = Words(tokens, self._scopes, automaton, self._is_script)
         kinds = tokens.kinds
         clauses: list[tree.Clause] = []
         first = index = 0
@@ -105,7 +112,7 @@ class _Parser:
                 if kind == OPEN:
                     clauses += self._annotation(index + 1, after - (tokens.texts[after - 1] == CLOSE))
                 else:
-                    builder.set_aside += range(index, after)
+                    builder.aside.add(index, after)
                 first = after if first == index else first
             else:
                 if clauses:
@@ -113,7 +120,7 @@ class _Parser:
                 if not automaton.feed(terminal, index, after - 1):
                     from oasis_engine.frontend.c.syntax.diagnose import syntax_error
 
-                    ending = "the end of the file" if self._piece.is_script else "nothing after this"
+                    ending = "the end of the file" if self._is_script else "nothing after this"
                     raise syntax_error(tokens, index, automaton, ending)
                 if len(automaton.stack) > 8 * MAX_DEPTH:
                     raise too_deep(tokens.span(index, index), MAX_DEPTH)
@@ -122,6 +129,16 @@ class _Parser:
             if text.startswith(FAULT):  # inside an attribute or an annotation
                 raise ReadError(Span(0, 0), text)
         return first
+
+    def _fragment(self, start: int, stop: int) -> tree.Expression:
+        span = self._tokens.span(start, stop - 1)
+        scopes = Scopes(self._scopes.visible)  # A parse that fails may leave blocks open.
+        parser = _Parser(self._tokens.part(start, stop), scopes, self._is_script, "fragment")
+        with suppress(ReadError):
+            parser._feed()
+            if not parser._builder.clauses and not parser._builder.aside.take(0, stop - start):
+                return as_argument(parser._automaton.result, span)
+        return tree.Unparsed(span, tuple(map(str, self._tokens.texts[start:stop])))
 
     def _annotation(self, start: int, stop: int) -> list[tree.Clause]:
         if self._annotations is None:

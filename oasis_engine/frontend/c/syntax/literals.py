@@ -41,23 +41,20 @@ def character(text: str, span: Span) -> tree.Expression:
     if not body:
         raise ReadError(span, "expected a character between the quotes")
     codes = _codes(body)
-    if codes is None or max(codes) > (0x7FFF if prefix else 0xFF) or len(codes) > (1 if prefix else 4):
-        return tree.Opaque(span, "a character constant outside ASCII")
-    if prefix:
-        return tree.Integer(span, codes[0], unsigned=prefix == "U")
-    # `char` is signed, and GCC packs several characters into an `int`.
-    packed = bytes(codes) if len(codes) == 1 else bytes(codes).rjust(4, b"\0")
-    return tree.Integer(span, int.from_bytes(packed, "big", signed=True))
+    return tree.Character(span, prefix, None if codes is None else tuple(codes))
 
 
 def string(texts: list[str], span: Span) -> tree.String:
-    size = 1
-    for text in texts:
-        codes = _codes(text.removeprefix("u8")[1:-1]) if text.startswith(('"', 'u8"')) else None
-        if codes is None:
-            return tree.String(span, None)
-        size += len(codes)
-    return tree.String(span, size)
+    """A text without quotes is a macro that stands for some string."""
+    pieces = [text[:-1].partition('"') for text in texts]
+    prefix = max(prefix if quote else "" for prefix, quote, _ in pieces)
+    codes: list[int] = []
+    for _, quote, body in pieces:
+        more = _codes(body) if quote else None
+        if more is None:
+            return tree.String(span, prefix, None)
+        codes += more
+    return tree.String(span, prefix, tuple(codes))
 
 
 def _codes(body: str) -> list[int] | None:

@@ -8,9 +8,10 @@ from typing import Literal, NamedTuple
 from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.limits import ReadError
 from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.syntax.declarations import INT, Declarations, Shape, Specifiers, never_returns
+from oasis_engine.frontend.c.syntax.attributes import Fragment
+from oasis_engine.frontend.c.syntax.declarations import INT, Declarations, Shape, Specifiers
 from oasis_engine.frontend.c.syntax.scopes import Scopes
-from oasis_engine.frontend.c.syntax.tokens import WORD, Tokens
+from oasis_engine.frontend.c.syntax.tokens import Tokens, mentions
 from oasis_engine.frontend.c.syntax.tree import Expression, Statement
 
 CONTRACT = ("requires", "ensures", "assigns")
@@ -20,14 +21,15 @@ class Head(NamedTuple):
     name: str
     name_span: Span
     type: tree.Signature
-    words: list[str]
+    static: bool
+    attributes: tree.Attributes
 
 
 class Statements(Declarations):
     """`clauses` holds the annotations that no node has taken yet, by the token that follows them."""
 
-    def __init__(self, tokens: Tokens, scopes: Scopes, is_script: bool) -> None:
-        super().__init__(tokens, scopes)
+    def __init__(self, tokens: Tokens, scopes: Scopes, fragment: Fragment, is_script: bool) -> None:
+        super().__init__(tokens, scopes, fragment)
         self.clauses: dict[int, list[tree.Clause]] = {}
         self._is_script = is_script
 
@@ -54,27 +56,31 @@ class Statements(Declarations):
         if old and not shape.old_style:
             raise ReadError(span, f"expected `;` or `{{` after the parameters of `{name}`")
         if shape.old_style:
-            types = {each.name: each.type for declaration in old or () for each in declaration.declarators}
+            declared = {each.name: each for declaration in old or () for each in declaration.declarators}
             typed = tuple(
-                replace(each, type=types.get(each.name or "", INT)) for each in signature.parameters
+                replace(each, type=found.type, attributes=found.attributes)
+                if (found := declared.get(each.name or ""))
+                else replace(each, type=INT)
+                for each in signature.parameters
             )
-            signature = replace(signature, parameters=typed)
-            for each in types:
+            signature = replace(signature, parameters=typed, prototype=False)
+            for each in declared:
                 self.scopes.exported.pop(each, None)
         self.scopes.declare(name, "constant")
         self.scopes.enter()
         for parameter in signature.parameters:
             self.scopes.declare(parameter.name or "", "variable")
-        return Head(
-            name, span, signature, base.words + self.attributes(self.first_token, self.last_token + 1)
-        )
+        attributes = self.of_specifiers(base, shape)
+        attributes += self.aside.of_declarator(shape.first, shape.last, self.last_token)
+        return Head(name, span, signature, "static" in base.words, attributes)
 
     def function(self, head: Head, body: tree.Block) -> tree.FunctionDefinition:
-        name, name_span, signature, words = head
+        name, name_span, signature, static, attributes = head
         contract = self.take(self.first_token, *CONTRACT)
-        static, noreturn = "static" in words, never_returns(words)
+        strays = self.aside.take(0, len(self.texts))
+        words = mentions(self.texts, in_strings="ASSEMBLY" in self.tokens.kinds)
         return tree.FunctionDefinition(
-            name, name_span, signature, body, self.span(), static, noreturn, contract, "constructor" in words
+            name, name_span, signature, body, self.span(), static, contract, attributes, strays, words
         )
 
     def bare_declarator(self, shape: Shape) -> tree.Declaration | None:
@@ -86,7 +92,8 @@ class Statements(Declarations):
         if shape.old_style:
             return None
         self.scopes.declare(name, "constant")
-        return tree.Declaration(self.span(), None, INT, (tree.Declarator(name, declared, None, span),))
+        declarator = tree.Declarator(name, declared, None, span, self.aside.take(0, len(self.texts)))
+        return tree.Declaration(self.span(), None, INT, (declarator,))
 
     def script(self, groups: list[list[Statement]] | None) -> tree.FunctionDefinition:
         span = Span(0, len(self.tokens.source))
@@ -181,11 +188,14 @@ class Statements(Declarations):
         clauses = self.take(self.first_token, "loop invariant", "loop assigns")
         return tree.Loop(self.span(), kind, keyword, start, condition, step, body, clauses)
 
+    def macro_call(self, index: int) -> tree.MacroCall:
+        tokens, after = self.tokens, self.tokens.after_arguments(index)
+        arguments = tuple(self.fragment(*part) for part in tokens.between_commas(index + 2, after - 1))
+        name = tree.Name(tokens.span(index, index), str(self.texts[index]))
+        return tree.MacroCall(tokens.span(index, after - 1), name, arguments)
+
     def macro_loop(self, index: int, body: Statement) -> Statement:
-        after = self.tokens.after_arguments(index)
-        macro = tree.Name(self.tokens.span(index, index), str(self.texts[index]))
-        call = tree.Call(self.tokens.span(index, after - 1), macro, self.variables_in(index, after))
-        return tree.MacroLoop(self.span(), call, body)
+        return tree.MacroLoop(self.span(), self.macro_call(index), body)
 
     def macro_statement(self, index: int) -> Statement:
         return tree.Evaluate(self.span(), self.macro_call(index))
@@ -203,13 +213,23 @@ class Statements(Declarations):
         return tree.Return(self.span(), value)
 
     def assembly(self, index: int) -> Statement:
-        inside = range(index, self.last_token)
-        labels: tuple[str, ...] = ()
-        if any(self.texts[each] == "goto" for each in inside):
-            colon = max((each for each in inside if self.texts[each] == ":"), default=self.last_token)
-            listed = range(colon, self.last_token)
-            labels = tuple(str(self.texts[each]) for each in listed if self.tokens.kinds[each] == WORD)
-        return tree.Assembly(self.span(), self.variables_in(index, self.last_token), labels)
+        """`asm("..." : outputs : inputs : clobbers : labels)`"""
+        tokens, stop = self.tokens, self.last_token - 1
+        operands: list[list[Expression]] = [[]]
+        position = section = next((at for at in range(index, stop) if self.texts[at] == "("), stop) + 1
+        while position < stop:
+            after = max(tokens.after_group(position), position + 1)
+            if self.texts[position] == ":":
+                operands.append([])
+                section = after
+            elif self.texts[position] == "(":
+                operands[-1].append(self.fragment(position, after))
+            position = after
+        labels = mentions(self.texts[section:stop]) if len(operands) == 5 else ()
+        written = operands[1] if len(operands) > 1 else []
+        read = [operand for each in operands for operand in each if each is not written]
+        named = mentions([self.texts[at] for at in range(index, stop) if tokens.kinds[at] == "STRING"], True)
+        return tree.Assembly(self.span(), tuple(written), tuple(read), named, labels)
 
 
 def _with_body(label: tree.Label | tree.Case, body: Statement) -> Statement:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
@@ -37,11 +38,12 @@ KEYWORDS = {word: word for word in _PLAIN_KEYWORDS.split()} | {
 _KINDS = KEYWORDS | {
     sign: sign for sign in (*_SIGNS.split(), *"+= -= *= /= %= &= |= ^= <<= >>=".split(), OPEN)
 }
+_KINDS["__oasis_unknown_string"] = "STRING"  # What the preprocessor puts for a text that it does not know.
 _BRACKETS = frozenset("([{}])")
 
 
 def c_tables() -> Tables:
-    return load_tables("c.lark", "item", "script", "condition")
+    return load_tables("c.lark", "item", "script", "fragment", "condition")
 
 
 def kind_of(text: str) -> str:
@@ -59,6 +61,19 @@ def _open_kind(text: str) -> str:
         return STRAY
     escapes = len(text) - 1 - len(text[:-1].rstrip("\\"))
     return STRAY if escapes % 2 else "STRING" if quote == '"' else "CHARACTER"
+
+
+def mentions(texts: Sequence[str], in_strings: bool = False) -> tuple[str, ...]:
+    """The names among these tokens. Assembly and attributes have names in their strings too."""
+    found: list[str] = []
+    for text in dict.fromkeys(texts):
+        kind = kind_of(text)
+        if kind == WORD:
+            found.append(str(text))
+        elif kind == "STRING" and in_strings:
+            words = re.findall(r"[A-Za-z_]\w*", re.sub(r"\\.", " ", text))
+            found += [*words, *(word[1:] for word in words if word[0] == "_")]  # Some linkers add a `_`.
+    return tuple(found)
 
 
 def after_annotation(texts: Sequence[str], index: int) -> int:
@@ -107,6 +122,19 @@ class Tokens:
     def after_arguments(self, index: int) -> int:
         """The index past the word at `index` and the `(...)` that may follow it."""
         return self.after_group(index + 1) if self.kind(index + 1) == "(" else index + 1
+
+    def between_commas(self, start: int, stop: int) -> list[tuple[int, int]]:
+        """The start and stop of each part of these tokens that commas outside brackets set apart."""
+        parts, index = [], start
+        while index < stop:
+            if self.texts[index] == ",":
+                parts.append((start, index))
+                start = index + 1
+            index = max(self.after_group(index), index + 1)
+        return [(first, last) for first, last in (*parts, (start, stop)) if first < last]
+
+    def part(self, start: int, stop: int) -> Tokens:
+        return Tokens(self.texts[start:stop], self.starts[start:stop], self.ends[start:stop], self.source)
 
     def span(self, first: int, last: int) -> Span:
         starts, ends = self.starts, self.ends

@@ -2,7 +2,7 @@
 
 Every span inside an `Item` counts from that item's `offset`, so the tree of a function is the same
 object wherever edits move it. A macro's own tokens have the span of its use, and all that comes
-from a header has the span of the `#include` line. Nodes compare and hash by identity.
+from a system header has the span of the `#include` line. Nodes compare and hash by identity.
 """
 
 from __future__ import annotations
@@ -22,6 +22,24 @@ class Node:
         dataclass(frozen=True, eq=False)(cls)
 
 
+class Attribute(Node):
+    """An attribute in any spelling, without its underscores. `_Alignas` is `aligned`, and an assembler
+    name is `asm`. One that `is_macro` is a word that no header defined, which could stand for anything.
+
+    `mentions` are the words of its arguments, in strings too. An `inner` one stands inside a declarator,
+    where it may belong to a part of the type.
+    """
+
+    name: str
+    arguments: tuple[Expression, ...] = ()
+    mentions: tuple[str, ...] = ()
+    is_macro: bool = False
+    inner: bool = False
+
+
+Attributes = tuple[Attribute, ...]
+
+
 # Types. `const` and `volatile` are a `Qualified` around the type that they qualify.
 
 BasicName = Literal[
@@ -36,20 +54,21 @@ class Basic(Node):
 
 
 class Named(Node):
-    """A typedef name. It may never have been declared. The standard ones arrive as `Basic`."""
+    """A typedef name. It may never have been declared."""
 
     name: str
     span: Span
 
 
 class Qualified(Node):
-    """`volatile` also stands for `_Atomic`. `altered` is an attribute such as `mode` or
-    `vector_size`, which makes the type another than it reads."""
+    """Only a type name has its `attributes` here."""
 
     type: Type
     const: bool = False
     volatile: bool = False
-    altered: bool = False
+    restrict: bool = False
+    atomic: bool = False
+    attributes: Attributes = ()
 
 
 class Pointer(Node):
@@ -67,32 +86,32 @@ class Parameter(Node):
     name: str | None
     type: Type
     span: Span
+    attributes: Attributes = ()
 
 
 class Signature(Node):
-    """`(void)` has no parameters; `()` has none and is variadic."""
+    """`()` and the list of names of an old definition are no `prototype`."""
 
     result: Type
     parameters: tuple[Parameter, ...]
     variadic: bool = False
+    prototype: bool = True
 
 
 class Field(Node):
     name: str | None
     type: Type
     bits: Expression | None = None
+    attributes: Attributes = ()
 
 
 class Record(Node):
-    """The declarators of one declaration share one `Record` or `Enum` object.
-
-    An `altered` one has an attribute, so its layout may not be the plain one.
-    """
+    """The declarators of one declaration share one `Record` or `Enum` object."""
 
     kind: Literal["struct", "union"]
     tag: str | None
     fields: tuple[Field, ...] | None
-    altered: bool = False
+    attributes: Attributes = ()
 
 
 class Enumerator(Node):
@@ -104,7 +123,7 @@ class Enumerator(Node):
 class Enum(Node):
     tag: str | None
     enumerators: tuple[Enumerator, ...] | None
-    altered: bool = False
+    attributes: Attributes = ()
 
 
 class TypeOf(Node):
@@ -125,7 +144,7 @@ class Name(Expression):
 
 
 class Integer(Expression):
-    """A character constant is a decimal one, maybe negative. `true` and `\\true` are 1."""
+    """`\\true` is 1."""
 
     value: int
     unsigned: bool = False
@@ -137,10 +156,18 @@ class Floating(Expression):
     text: str
 
 
-class String(Expression):
-    """`size` counts the elements with the final zero, or is None for a wide string."""
+class Character(Expression):
+    """`prefix` is "", "L", "u8", "u" or "U". There are no `codes` if they depend on an encoding."""
 
-    size: int | None
+    prefix: str
+    codes: tuple[int, ...] | None
+
+
+class String(Expression):
+    """As for a `Character`. The final zero is not among the `codes`."""
+
+    prefix: str
+    codes: tuple[int, ...] | None
 
 
 class Unary(Expression):
@@ -210,11 +237,55 @@ class SizeOf(Expression):
     operand: Expression | Type
 
 
-class Initializers(Expression):
-    """`{...}`. If `designated`, some value has a `.field =` or `[index] =`, which is not kept."""
+class AlignOf(Expression):
+    operand: Expression | Type
 
-    values: tuple[Expression, ...]
-    designated: bool = False
+
+class TypeArgument(Expression):
+    """A type that is given to a builtin or a macro."""
+
+    type: Type
+
+
+class Association(Node):
+    """`default` has no type."""
+
+    type: Type | None
+    value: Expression
+
+
+class Generic(Expression):
+    control: Expression
+    associations: tuple[Association, ...]
+
+
+class Indices(Node):
+    """The designator `[first]`, or GNU's `[first ... last]`."""
+
+    first: Expression
+    last: Expression | None
+
+
+class Element(Node):
+    designators: tuple[str | Indices, ...]
+    value: Expression
+
+
+class Initializers(Expression):
+    """`{...}`. Each of the `macros` among its elements may stand for any number of them."""
+
+    elements: tuple[Element, ...]
+    macros: Attributes = ()
+
+
+class MacroCall(Call):
+    """It can only be the use of a macro, though none is defined."""
+
+
+class Unparsed(Expression):
+    """A macro's argument that is neither an expression nor a type."""
+
+    words: tuple[str, ...]
 
 
 class CompoundLiteral(Expression):
@@ -229,8 +300,8 @@ class BlockValue(Expression):
 
 
 class Opaque(Expression):
-    """A value that the tree does not describe; `what` names it for people. Any of `operands` may
-    be evaluated, or not: `_Generic`, `_Alignof`, `&&label`, a type given to a macro."""
+    """A value that the tree does not describe; `what` names it for people. It may be a part of one of
+    its `operands`."""
 
     what: str
     operands: tuple[Expression, ...] = ()
@@ -255,7 +326,7 @@ class Clause(Node):
     """One ACSL clause. `span` runs from its keyword to its semicolon.
 
     `terms` is the one predicate, or the locations of an `assigns` (none for `\\nothing`; a range
-    in one is `Opaque`). A clause that cannot be read is in `Item.warnings` instead.
+    in one is `Opaque`). A clause that cannot be read has one `Opaque` term, and is in `Item.warnings`.
     """
 
     kind: Literal["assert", "requires", "ensures", "assigns", "loop invariant", "loop assigns"]
@@ -268,15 +339,13 @@ class Statement(Node):
 
 
 class Declarator(Node):
-    """`span` is the name's. `cleanup` is set by the attribute: a call that the text does not show."""
+    """`span` is the name's. The `attributes` include those of the specifiers."""
 
     name: str
     type: Type
     initializer: Expression | None
     span: Span
-    noreturn: bool = False
-    cleanup: bool = False
-    constructor: bool = False
+    attributes: Attributes = ()
 
 
 class Declaration(Statement):
@@ -327,7 +396,7 @@ class MacroLoop(Statement):
     """`list_for_each(p, head) body` with an unknown macro: the body runs any number of times,
     and the macro may assign to its arguments."""
 
-    call: Call
+    call: MacroCall
     body: Statement
 
 
@@ -371,9 +440,11 @@ class Return(Statement):
 
 
 class Assembly(Statement):
-    """It may write its operands and any memory, and jump to its `labels`."""
+    """It may write its `outputs` and any memory, use what it `mentions`, and jump to its `labels`."""
 
-    operands: tuple[Expression, ...]
+    outputs: tuple[Expression, ...]
+    inputs: tuple[Expression, ...]
+    mentions: tuple[str, ...]
     labels: tuple[str, ...] = ()
 
 
@@ -384,7 +455,10 @@ class Assertion(Statement):
 
 
 class FunctionDefinition(Node):
-    """A `.loop` file is one definition, named `main`, with no parameters and an empty `name_span`."""
+    """A `.loop` file is one definition, named `main`, with no parameters and an empty `name_span`.
+
+    `strays` are the attributes in its body that belong to no declaration. `mentions` are all its words.
+    """
 
     name: str
     name_span: Span
@@ -392,9 +466,10 @@ class FunctionDefinition(Node):
     body: Block
     span: Span
     static: bool = False
-    noreturn: bool = False
     contract: tuple[Clause, ...] = ()
-    constructor: bool = False
+    attributes: Attributes = ()
+    strays: Attributes = ()
+    mentions: tuple[str, ...] = ()
 
 
 class Unreadable(Node):

@@ -13,7 +13,7 @@ from oasis_engine.frontend.c.preprocess.lexer import OPEN
 from oasis_engine.frontend.c.syntax.automaton import END, Automaton
 from oasis_engine.frontend.c.syntax.scopes import Scopes
 from oasis_engine.frontend.c.syntax.spelling import misspelt_keyword
-from oasis_engine.frontend.c.syntax.standard import CONSTANTS, OPAQUE_TYPES, TYPEDEFS
+from oasis_engine.frontend.c.syntax.standard import OPAQUE_TYPES, TYPEDEFS
 from oasis_engine.frontend.c.syntax.tokens import ATTRIBUTE, WORD, Tokens, after_annotation
 
 Reading = tuple[str | None, int]
@@ -130,7 +130,7 @@ class Words:
             is_label = following == ":" and self._accepts(stack, "while")
             return [("TYPE_NAME", index + 1)] if not is_label and self._accepts(stack, "TYPE_NAME") else name
         before = tokens.kind(index - 1)
-        if self._is_script or before in (".", "->", "goto") or word in CONSTANTS or _CHECKING.search(word):
+        if self._is_script or before in (".", "->", "goto") or _CHECKING.search(word):
             return name
         is_macro = _MACRO.search(word) is not None
         after = tokens.after_arguments(index)

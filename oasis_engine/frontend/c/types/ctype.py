@@ -1,21 +1,49 @@
-"""C's types under the LP64 data model, with the promotions and conversions between integers."""
+"""C's types. A type, a length or a layout is known, or is `Unknown` with a reason."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
-from oasis_engine.data.terms import Op, Term, mul, num
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Unknown:
+    """It may be anything at all, and is the same only as itself. `reason` names it for people."""
+
+    reason: str
+
+
+class Qualifiers(NamedTuple):
+    """`volatile` also stands for `_Atomic`. `alignment` is what an attribute gave a typedef."""
+
+    const: bool = False
+    volatile: bool = False
+    restrict: bool = False
+    alignment: int | Unknown | None = None
+
+    def plus(self, other: Qualifiers) -> Qualifiers:
+        return Qualifiers(
+            self.const or other.const,
+            self.volatile or other.volatile,
+            self.restrict or other.restrict,
+            other.alignment or self.alignment,
+        )
+
+
+PLAIN = Qualifiers()
 
 
 @dataclass(frozen=True, slots=True)
 class Int:
-    """An integer type. Only `UNBOUNDED` has no `low` and `high`."""
+    """An integer type. Only `UNBOUNDED` has no `low` and `high`. An enum is the type that holds it."""
 
+    name: str
     rank: int
     bits: int
     signed: bool
     low: int | None
     high: int | None
+    enum: object = field(default=None, compare=False)
 
     def holds(self, value: int) -> bool:
         return self.low is None or self.high is None or self.low <= value <= self.high
@@ -25,41 +53,83 @@ class Int:
             return self.low is None
         return self.holds(other.low) and self.holds(other.high)
 
+    def wrapped(self, value: int) -> int:
+        """The value converted to this type."""
+        if self == BOOL:
+            return int(value != 0)
+        return value if self.low is None else (value - self.low) % (1 << self.bits) + self.low
+
 
 @dataclass(frozen=True, slots=True)
 class Float:
-    size: int | None
+    name: str
+    rank: int
 
 
 @dataclass(frozen=True, slots=True)
 class Pointer:
+    """The `qualifiers` are the target's."""
+
     target: Type
+    qualifiers: Qualifiers = PLAIN
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Length:
+    """The length of a variable-length array, which is fixed where its declarator is passed."""
+
+    name: str
+    type: Int
 
 
 @dataclass(frozen=True, slots=True)
 class Array:
-    """`length` is a constant, the slot that holds a variable length, or None if it is not known."""
+    """One that `is_variable` has no constant length for the compiler, even if we know its value."""
 
     element: Type
-    length: Term | None
+    length: int | Length | Unknown
+    is_variable: bool = False
+
+
+NO_LENGTH = Unknown("an array that is declared without a length")
+
+
+@dataclass(frozen=True, slots=True)
+class Field:
+    """A member. `offset` counts bits, and only a bit-field has a `width`.
+
+    One that `may_run_on` is a last member of length 0 or 1, for which older C allocates more.
+    """
+
+    name: str | None
+    type: Type
+    qualifiers: Qualifiers
+    offset: int | Unknown
+    width: int | None = None
+    may_run_on: bool = False
 
 
 @dataclass(eq=False, slots=True)
 class Record:
-    """A struct or union. It has no `size` while it is incomplete, or if its layout is not plain."""
+    """A struct or union. `members` are those that an initialiser fills, or None while it is incomplete.
 
+    `fields` are all that can be named, with those of its anonymous members.
+    """
+
+    kind: Literal["struct", "union"]
     tag: str | None
-    fields: dict[str, Type] = field(default_factory=dict, repr=False)
-    size: int | None = None
-    alignment: int = 1
-    complete: bool = False
+    size: int | Unknown
+    alignment: int | Unknown
+    members: tuple[Field, ...] | None = field(default=None, repr=False)
+    fields: dict[str, Field] = field(default_factory=dict, repr=False)
 
 
 @dataclass(frozen=True, slots=True)
 class Function:
     result: Type
     parameters: tuple[Type, ...] = ()
-    variadic: bool = True
+    variadic: bool = False
+    prototype: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,103 +137,55 @@ class Void:
     pass
 
 
-@dataclass(frozen=True, slots=True)
-class Unknown:
-    """A type that the file does not define. It may be any type at all."""
-
-    name: str = ""
-
-
 Type = Int | Float | Pointer | Array | Record | Function | Void | Unknown
 
 
-def integer(rank: int, bits: int, signed: bool) -> Int:
+class Qualified(NamedTuple):
+    """An array's qualifiers are those of its elements."""
+
+    type: Type
+    qualifiers: Qualifiers = PLAIN
+
+
+def integer(name: str, rank: int, bits: int, signed: bool) -> Int:
     low = -(1 << bits - 1) if signed else 0
-    return Int(rank, bits, signed, low, low + (1 << bits) - 1)
+    return Int(name, rank, bits, signed, low, low + (1 << bits) - 1)
 
 
-BOOL = integer(0, 1, False)
-CHAR, UCHAR = integer(1, 8, True), integer(1, 8, False)
-SHORT, USHORT = integer(2, 16, True), integer(2, 16, False)
-INT, UINT = integer(3, 32, True), integer(3, 32, False)
-LONG, ULONG = integer(4, 64, True), integer(4, 64, False)
-INT128, UINT128 = integer(5, 128, True), integer(5, 128, False)
-UNBOUNDED = Int(6, 0, True, None, None)
-SIZE = Int(ULONG.rank, ULONG.bits, False, 0, LONG.high)
-"""`size_t`, as far as the size of an object can go."""
-DOUBLE, VOID, UNKNOWN = Float(8), Void(), Unknown()
-
-# `long long` has the values of `long` here, so nothing can tell them apart.
-BASIC: dict[str, Type] = {
-    "void": VOID, "_Bool": BOOL, "char": CHAR, "signed char": CHAR, "unsigned char": UCHAR,
-    "short": SHORT, "unsigned short": USHORT, "int": INT, "unsigned int": UINT,
-    "long": LONG, "unsigned long": ULONG, "long long": LONG, "unsigned long long": ULONG,
-    "__int128": INT128, "unsigned __int128": UINT128,
-    "float": Float(4), "double": DOUBLE, "long double": Float(16), "_Complex": Float(None),
-}  # fmt: skip
+BOOL = integer("_Bool", 0, 1, False)
+UNBOUNDED = Int("integer", 9, 0, True, None, None)
+"""The integers of ACSL and of `.loop` files."""
+VOID = Void()
 
 
-def promoted(type: Int) -> Int:
-    return INT if type.rank < INT.rank else type
-
-
-def common(left: Int, right: Int) -> Int:
-    """The usual arithmetic conversions."""
-    return max(promoted(left), promoted(right), key=lambda type: (type.rank, not type.signed))
-
-
-def literal_type(value: int, unsigned: bool, long: bool, decimal: bool) -> Int | None:
-    """The first type that a literal of this spelling may have and that holds its value."""
-    for type in (INT, UINT, LONG, ULONG, INT128):
-        allowed = not type.signed if unsigned else type.signed or not decimal
-        if allowed and type.holds(value) and (type.rank >= LONG.rank or not long):
-            return type
-    return None
-
-
-def bit_field(type: Type, width: int | None) -> Type:
-    if type == BOOL or (isinstance(type, Int) and width == type.bits):
-        return type
-    if isinstance(type, Int) and width is not None and 0 < width < INT.bits:
-        return integer(CHAR.rank, width, type.signed)
-    return UNKNOWN
-
-
-def decayed(type: Type) -> Type:
+def decayed(type: Type, qualifiers: Qualifiers = PLAIN) -> Type:
     if isinstance(type, Array):
-        return Pointer(type.element)
+        return Pointer(type.element, qualifiers)
     return Pointer(type) if isinstance(type, Function) else type
 
 
-def size_of(type: Type) -> Term | None:
-    match type:
-        case Int(bits=bits) if bits:
-            return num((bits + 7) // 8)
-        case Pointer():
-            return num(8)
-        case Float(size=int(size)) | Record(size=int(size)):
-            return num(size)
-        case Array(element, Term() as length):
-            each = size_of(element)
-            return each and mul(length, each)
-    return None
-
-
-def lay_out(record: Record, members: list[Type], union: bool) -> None:
-    """Give the record its size by the System V rules, if each member has one."""
-    end = 0
-    for member in members:
-        size, innermost = size_of(member), member
-        while isinstance(innermost, Array):
-            innermost = innermost.element
-        scalar = size_of(innermost)
-        if size is None or scalar is None or size.op is not Op.CONST:
-            return
-        alignment = innermost.alignment if isinstance(innermost, Record) else scalar.value
-        record.alignment = max(record.alignment, alignment)
-        end = max(end, size.value) if union else _rounded(end, alignment) + size.value
-    record.size = _rounded(end, record.alignment)
-
-
-def _rounded(offset: int, alignment: int) -> int:
-    return -(-offset // alignment) * alignment
+def compatible(one: Type, other: Type) -> bool | None:
+    """Whether C takes them for the same type, or None if that is not known."""
+    match one, other:
+        case (Unknown(), _) | (_, Unknown()):
+            return True if one is other else None
+        case Int(), Int():
+            return one == other and (one.enum is other.enum or None in (one.enum, other.enum))
+        case Pointer(), Pointer():
+            if one.qualifiers[:3] != other.qualifiers[:3]:
+                return None if Unknown in (type(one.target), type(other.target)) else False
+            # `_Atomic` is not told from `volatile`.
+            return compatible(one.target, other.target) and (None if one.qualifiers.volatile else True)
+        case Array(), Array():
+            if one.is_variable or other.is_variable or NO_LENGTH in (one.length, other.length):
+                return compatible(one.element, other.element)
+            known = isinstance(one.length, int) and isinstance(other.length, int)
+            return compatible(one.element, other.element) and (one.length == other.length if known else None)
+        case Function(), Function():
+            if not (one.prototype and other.prototype):
+                return compatible(one.result, other.result) and None
+            if (len(one.parameters), one.variadic) != (len(other.parameters), other.variadic):
+                return False
+            parts = [*map(compatible, (one.result, *one.parameters), (other.result, *other.parameters))]
+            return False if False in parts else None if None in parts else True
+    return one == other

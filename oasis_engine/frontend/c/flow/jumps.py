@@ -1,0 +1,115 @@
+"""`switch`, labels and `goto`: the edges that are added once both of their ends are known."""
+
+from __future__ import annotations
+
+from oasis_engine.data import terms as t
+from oasis_engine.data.problem import Span
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow import operators
+from oasis_engine.frontend.c.flow.builder import Builder, Target
+from oasis_engine.frontend.c.flow.graph import Block, Head
+from oasis_engine.frontend.c.types import tree as typed
+
+
+def switch(b: Builder, node: typed.Switch) -> None:
+    value, span = b.value(node.value), node.value.span
+    origin, after = Target(b.block, b.visible), Block()
+    b.resume(Block())
+    b.jumps.breaks.append(after)
+    b.jumps.cases.append([])
+    b.statement(node.body)
+    b.jumps.breaks.pop()
+    b.block.successors = (after,)
+    b.block, default = origin.block, Target(after, origin.visible)
+    for target, label in b.jumps.cases.pop():
+        if label.value is None:
+            default = target
+            continue
+        tests = [(">=", label.value), ("<=", label.last)] if label.last else [("==", label.value)]
+        matches = [operators.compare(b, sign, value, b.value(bound), span) for sign, bound in tests]
+        following = Block()
+        b.branch(t.and_(*matches), Block(), following)
+        _jump(b, origin.visible, target, span)
+        b.resume(following)
+    _jump(b, origin.visible, default, span)
+    b.resume(after)
+
+
+def case(b: Builder, node: typed.Case) -> None:
+    b.enter(Block())
+    b.jumps.cases[-1].append((Target(b.block, b.visible), node))
+    b.statement(node.body)
+
+
+def label(b: Builder, node: typed.Label) -> None:
+    span = Span(node.span.start, min(node.span.start + len(node.name), node.span.end))
+    if node.name in b.jumps.labels:
+        raise b.refuse(span, f"the label `{node.name}` is already defined")
+    b.enter(Block())
+    b.jumps.labels[node.name] = Target(b.block, b.visible), span
+    b.statement(node.body)
+
+
+def goto(b: Builder, label: str | None, span: Span) -> None:
+    b.jumps.gotos.append((Target(b.block, b.visible), label, span))
+    b.resume(Block())
+
+
+def _jump(b: Builder, visible: flow.Visible | None, target: Target, span: Span) -> None:
+    """End the block with a jump. The variables whose declarations it passes have any value."""
+    if target.visible is not visible:
+        kept = set(flow.innermost_first(visible))
+        for name in flow.innermost_first(target.visible):
+            if name in kept:
+                break
+            if name.slot and name.slot.type and name.slot.kind == "local":
+                b.emit(b.arbitrary(name.slot, span))
+    b.block.successors = (target.block,)
+
+
+def resolve_gotos(b: Builder) -> None:
+    """Connect each `goto`, and make a loop head of each label that one jumps back to."""
+    position = {block: index for index, block in enumerate(b.graph.blocks)}
+    backward: dict[str, list[tuple[Block, Span]]] = {}
+    _dispatch(b, [(origin, span) for origin, label, span in b.jumps.gotos if label is None])
+    for origin, label, span in b.jumps.gotos:
+        if label is None:
+            continue
+        if label not in b.jumps.labels:
+            raise b.refuse(span, f"there is no label `{label}` in this function")
+        b.block, target = origin.block, b.jumps.labels[label][0]
+        _jump(b, origin.visible, target, span)
+        if position[target.block] <= position[origin.block]:
+            backward.setdefault(label, []).append((b.block, span))
+    for name, jumps in backward.items():
+        target, span = b.jumps.labels[name]
+        reached = _reachable(target.block)
+        if latches := [(block, end) for block, end in jumps if block in reached]:
+            extent = Span(span.start, max(span.end, *(end.end for _, end in latches)))
+            target.block.head = Head(b.site(span), extent, target.visible, [block for block, _ in latches])
+
+
+def _dispatch(b: Builder, computed: list[tuple[Target, Span]]) -> None:
+    """All computed gotos pass one loop head, from which any label may come next."""
+    if not computed:
+        return
+    first, span = computed[0]
+    top = Block(head=Head(b.site(span), span, first.visible, [origin.block for origin, _ in computed]))
+    for origin, _ in computed:
+        origin.block.successors = (top,)
+    b.resume(top)
+    for target, _ in b.jumps.labels.values():
+        following = Block()
+        b.branch(b.approximate_truth("a computed goto", span), Block(), following)
+        _jump(b, first.visible, target, span)
+        b.resume(following)
+
+
+def _reachable(start: Block) -> set[Block]:
+    reached, pending = {start}, [start]
+    while pending:
+        for block in pending.pop().successors:
+            if block not in reached:
+                reached.add(block)
+                pending.append(block)
+    return reached

@@ -1,0 +1,77 @@
+"""Code whose meaning is not known: the macros of unread headers, unknown builtins, and assembly."""
+
+from __future__ import annotations
+
+from oasis_engine.data.problem import Span
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow import jumps, places
+from oasis_engine.frontend.c.flow.builder import Builder, Value
+from oasis_engine.frontend.c.flow.mentions import root
+from oasis_engine.frontend.c.types import tree as typed
+from oasis_engine.frontend.c.types.ctype import Int
+from oasis_engine.frontend.c.types.entities import Routine
+
+
+def macro(b: Builder, node: typed.Obscure) -> Value:
+    """Each operand is evaluated once at most, but from any state that earlier evaluations could leave."""
+    what, span = node.what, node.span
+    for kind in node.hides:
+        b.leave_open(kind, what, node)
+    if node.unhygienic:
+        b.graph.assumptions.setdefault(f"there is no check inside {what}", b.site(span))
+    _disturb(b, node)
+    if node.operands:
+        for operand in node.operands:
+            with b.perhaps(what, span):
+                b.effects(operand)
+        _disturb(b, node)
+    if node.unhygienic:
+        _may_jump(b, what, span)
+    b.may_not_return(what if "," not in what else f"{what},", span)
+    return b.approximate(node.type, what, span)
+
+
+def _disturb(b: Builder, node: typed.Obscure) -> None:
+    parts = list(typed.walk(*node.operands))
+    written = [part.target for part in parts if isinstance(part, typed.Assign | typed.Update)]
+    for variable in dict.fromkeys(map(root, (*node.operands, *written))):
+        if variable and variable.constant is None:
+            places.overwrite(b, places.whole(b, variable).region, node.what, node.span)
+    calls = (part.callee for part in parts if isinstance(part, typed.Call))
+    everything = node.unhygienic or any(isinstance(each, Routine) and each.defined for each in calls)
+    _clobber(b, node.what, node.span, everything)
+    if node.unhygienic or any(isinstance(part, typed.Obscure) and part.unhygienic for part in parts):
+        places.overwrite_locals(b, node.what, node.span)
+
+
+def _clobber(b: Builder, cause: str, span: Span, everything: bool) -> None:
+    b.touched.append("")
+    b.emit(flow.Clobber(cause, b.site(span), foreign=True, everything=everything))
+    b.emit(flow.Write(None))
+
+
+def _may_jump(b: Builder, cause: str, span: Span) -> None:
+    with b.perhaps(cause, span):
+        if b.graph.result is not None and isinstance(type := b.result_type, Int):
+            b.emit(flow.Set(b.graph.result, b.number(b.approximate(type, cause, span), type, span)))
+        b.leave(b.graph.exit)
+    for target in (*b.jumps.breaks[-1:], *b.jumps.continues[-1:]):
+        with b.perhaps(cause, span):
+            b.leave(target)
+    _may_go_to(b, b.jumps.label_names, cause, span)
+
+
+def _may_go_to(b: Builder, labels: tuple[str, ...], cause: str, span: Span) -> None:
+    for label in labels:
+        with b.perhaps(cause, span):
+            jumps.goto(b, label, span)
+
+
+def assembly(b: Builder, node: typed.Assembly) -> None:
+    cause = "inline assembly"
+    found = [(operand, places.place(b, operand)) for operand in node.operands]
+    for operand, place in found:
+        if isinstance(operand, typed.Place):
+            places.overwrite(b, place.region, cause, node.span)
+    _clobber(b, cause, node.span, everything=True)
+    _may_go_to(b, node.labels, cause, node.span)

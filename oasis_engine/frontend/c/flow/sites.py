@@ -1,0 +1,87 @@
+"""Where a function has checks, by the syntax of its typed tree alone.
+
+Lowering is held against this list: a site that it makes nothing of stays undecided.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from oasis_engine.data.problem import CheckKind
+from oasis_engine.frontend.c.types import tree as typed
+from oasis_engine.frontend.c.types.ctype import Array, Float, Pointer, Unknown
+
+
+class CheckSite(NamedTuple):
+    """`exempt` says why it needs no check, if it does not."""
+
+    kind: CheckKind
+    node: typed.Expression | typed.Clause
+    exempt: str | None = None
+
+
+Listing = list[tuple[typed.Node, str | None]]
+"""Nodes, each with the reason why no run evaluates it, if none does."""
+
+_CLAUSES: dict[str, CheckKind] = {"assert": "assert", "ensures": "ensures", "loop invariant": "invariant"}
+_MAY_OVERFLOW = ("+", "-", "*", "/", "%", "<<")
+
+
+def listing(function: typed.Function) -> Listing:
+    roots = *function.parameters, *function.prologue, *function.body
+    clauses = function.contract.clauses if function.contract else ()
+    found: Listing = []
+    pending: Listing = [(node, None) for node in reversed((*roots, *clauses))]
+    while pending:
+        node, idle = entry = pending.pop()
+        found.append(entry)
+        if parts := list(typed.children(node)):
+            pending += [(part, idle or _why_idle(node, part)) for part in reversed(parts)]
+    return found
+
+
+def _why_idle(node: typed.Node, part: typed.Node) -> str | None:
+    if isinstance(node, typed.Constant):
+        return "it is part of a constant"
+    if isinstance(node, typed.Clause):
+        return "it is part of an annotation"
+    if isinstance(node, typed.Unevaluated) and part is node.operand:
+        return "it is not evaluated"
+    if isinstance(node, typed.Define) and node.variable.storage == "static":
+        return "the compiler evaluates it"
+    return None
+
+
+def sites(nodes: Listing) -> Iterator[CheckSite]:
+    """Every division, index and assertion, and the arithmetic that may or may not be signed."""
+    for node, idle in nodes:
+        match node:
+            case typed.Binary() | typed.Update():
+                if node.operator in ("/", "%"):
+                    yield CheckSite("division", node, idle or _why_safe(node))
+                type = node.computed if isinstance(node, typed.Update) else node.type
+                if node.operator in _MAY_OVERFLOW and isinstance(type, Unknown):
+                    yield CheckSite("overflow", node, idle)
+            case typed.Unary(operator="-", type=Unknown()):
+                yield CheckSite("overflow", node, idle)
+            case typed.Index():
+                is_array = isinstance(node.base.type, Array | Unknown)
+                yield CheckSite("bounds", node, idle or (None if is_array else "it indexes a pointer"))
+            case typed.Assert(kind="assert"):
+                yield CheckSite("assert", node, idle)
+            case typed.Clause() if node.kind in _CLAUSES:
+                yield CheckSite(_CLAUSES[node.kind], node, idle)
+            case typed.Obscure():
+                yield from (CheckSite(kind, node, idle) for kind in node.hides)
+
+
+def is_checked_division(node: typed.Binary | typed.Update) -> bool:
+    return node.operator in ("/", "%") and _why_safe(node) is None
+
+
+def _why_safe(node: typed.Binary | typed.Update) -> str | None:
+    left, right = (node.left, node.right) if isinstance(node, typed.Binary) else (node.target, node.operand)
+    if isinstance(left.type, Float | Pointer) or isinstance(right.type, Float):
+        return "it is no division of integers"
+    return "the divisor is a constant" if isinstance(right, typed.Constant) and right.value else None

@@ -1,0 +1,42 @@
+"""Which variables are modelled, and the slots that the file's functions share."""
+
+from __future__ import annotations
+
+from oasis_engine.data.terms import Term, num, var
+from oasis_engine.frontend.c.flow.graph import Slot
+from oasis_engine.frontend.c.types.context import File
+from oasis_engine.frontend.c.types.ctype import Int, Unknown
+from oasis_engine.frontend.c.types.entities import Variable
+
+
+def modelled(variable: Variable) -> Int | None:
+    """The type of its slot. A constant needs none."""
+    is_plain = not (variable.qualifiers.volatile or variable.elusive) and variable.constant is None
+    return variable.type if is_plain and isinstance(variable.type, Int) else None
+
+
+def started(slot: Slot, variable: Variable) -> Slot:
+    if slot.kind == "static":
+        slot.initial = num(variable.initial) if isinstance(variable.initial, int) else None
+        slot.fixed = variable.qualifiers.const and isinstance(variable.initial, Unknown)
+    return slot
+
+
+def global_term(name: str) -> Term:
+    return var(f".{name}")
+
+
+class Globals:
+    """Declarations in different blocks are different `Variable`s, but one object."""
+
+    def __init__(self, file: File) -> None:
+        self.file = file
+        self._slots: dict[str, Slot] = {}
+
+    def slot(self, variable: Variable) -> Slot:
+        name = variable.name
+        if name not in self._slots:
+            slot = Slot(global_term(name), name, modelled(variable), "static")
+            slot.external, slot.order = variable.external, variable.order
+            self._slots[name] = started(slot, variable)
+        return self._slots[name]

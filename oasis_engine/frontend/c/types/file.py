@@ -1,0 +1,149 @@
+"""The file's scope, which is made before any body is typed, and each function's typed tree in it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from oasis_engine.frontend.c.syntax import tree
+from oasis_engine.frontend.c.target.model import Target
+from oasis_engine.frontend.c.types import conventions, declarations, expressions, statements, typenames
+from oasis_engine.frontend.c.types import tree as typed
+from oasis_engine.frontend.c.types.attributes import traits
+from oasis_engine.frontend.c.types.context import Context, File
+from oasis_engine.frontend.c.types.ctype import Function, Qualified, Unknown
+from oasis_engine.frontend.c.types.entities import Refusal, Routine, Variable
+from oasis_engine.frontend.c.types.library import LENDING
+from oasis_engine.frontend.c.types.machine import machine_of
+
+
+class Typing(Context):
+    def resolve(self, node: tree.Type) -> Qualified:
+        return typenames.resolve(self, node)
+
+    def expression(self, node: tree.Expression) -> typed.Expression:
+        return expressions.expression(self, node)
+
+    def statements(self, nodes: tuple[tree.Statement, ...]) -> list[typed.Statement]:
+        return statements.statements(self, nodes)
+
+
+def owner_of(item: tree.Item) -> str:
+    """A name for the item that stays the same when it moves, and for a function when its body changes."""
+    return item.node.name if isinstance(item.node, tree.FunctionDefinition) else f"#{item.key.hex()}"
+
+
+def interface(item: tree.Item) -> Hashable:
+    """All that the file's scope takes from the item."""
+    node = item.node
+    if isinstance(node, tree.FunctionDefinition) and item.origin != "system":
+        facts = conventions.only_asserts(node), LENDING.isdisjoint(node.mentions), bool(node.contract)
+        return node.name, repr((node.type, node.attributes)), node.static, item.doubt, item.origin, facts
+    return (node.name, node.mentions, item.origin) if isinstance(node, tree.Unreadable) else item.key
+
+
+def scope_of(unit: tree.Unit, target: Target, loop_dialect: bool) -> tuple[File, list[Refusal]]:
+    """With the errors in the file's own declarations."""
+    file = File(
+        machine_of(target.model), target.name, loop_dialect, unit.missing_headers, unit.partial_headers
+    )
+    unseen = {word for each in unit.unseen for word in each.mentions}
+    refusals, specified = [], []
+    for order, item in enumerate(unit.items):
+        node, c = item.node, Typing(file, owner_of(item), order, item)
+        try:
+            if isinstance(node, tree.Declaration):
+                declarations.declare(c, node)
+                specified += [(c, node)] if node.contract and not item.doubt else []
+            elif isinstance(node, tree.FunctionDefinition):
+                _define(c, node)
+            else:
+                (file.unreadable if c.is_system else unseen).update(node.mentions)
+        except Refusal as refusal:
+            refusals += [refusal] if item.origin == "file" else []
+        file.obscured |= set() if c.is_system else c.obscured
+    _allow_for(file, unit, unseen)
+    for c, node in specified:
+        try:
+            _specify(c, node)
+        except Refusal as refusal:
+            refusals.append(refusal)
+    return file, refusals
+
+
+def _define(c: Context, node: tree.FunctionDefinition) -> None:
+    type = c.resolve(node.type).type
+    assert isinstance(type, Function)
+    routine = declarations.declare_routine(c, node.name, type, node.static, traits(c, node.attributes))
+    if c.is_system:
+        return
+    if routine.defined:
+        raise c.refuse(node.name_span, f"`{node.name}` is already defined")
+    routine.defined, routine.library, routine.pure = True, False, False
+    routine.asserts = conventions.only_asserts(node) and not routine.doubt
+    routine.type = Function(
+        routine.type.result if routine.doubt else type.result, type.parameters, type.variadic, type.prototype
+    )
+    c.file.lends_to_streams |= not LENDING.isdisjoint(node.mentions)
+    c.file.contracts |= {routine: c.file.contracts.get(routine, [])} if node.contract else {}
+
+
+def _allow_for(file: File, unit: tree.Unit, unseen: set[str]) -> None:
+    """Text that has no tree may define, initialise or run first whatever it mentions."""
+    file.obscured |= unseen
+    file.lends_to_streams |= not LENDING.isdisjoint(unseen)
+    file.constructors |= any(word.strip("_") == "constructor" for word in unseen)
+    broken = {
+        item.node.name
+        for item in unit.items
+        if isinstance(item.node, tree.Unreadable) and item.origin != "system"
+    }
+    for name in sorted(unseen):
+        meaning = file.names.get(name)
+        if isinstance(meaning, Variable) and meaning not in file.initializers:
+            meaning.initial = Unknown("text that could not be read")
+        elif isinstance(meaning, Routine) and name in broken:
+            meaning.defined, meaning.library = True, False
+        elif isinstance(meaning, Routine) and not meaning.defined and not meaning.library:
+            meaning.doubt = meaning.doubt or "text that could not be read may define it"
+
+
+def _specify(c: Context, node: tree.Declaration) -> None:
+    for declarator in node.declarators:
+        routine = c.file.names.get(declarator.name)
+        if isinstance(routine, Routine) and isinstance(declarator.type, tree.Signature):
+            c.function, c.result = routine.name, routine.type.result
+            with c.block():
+                variables = tuple(typenames.parameters(c, declarator.type))
+                contract = typed.Contract(c.owner, variables, declarations.clauses(c, node.contract))
+            c.file.contracts.setdefault(routine, []).append(contract)
+            routine.library = False
+
+
+def function(file: File, item: tree.Item, order: int) -> typed.Function:
+    node = item.node
+    assert isinstance(node, tree.FunctionDefinition)
+    routine = file.names.get(node.name)
+    c = Typing(file, node.name, order, item)
+    if not isinstance(routine, Routine):
+        raise c.refuse(node.name_span, f"`{node.name}` is declared again as something else")
+    c.function, c.result = node.name, routine.type.result
+    if unknown := traits(c, node.strays).unknown:
+        c.doubt = c.doubt or f"`{node.name}` has {unknown}"
+    c.doubt = c.doubt or routine.hazard
+    with c.block():
+        with c.collecting() as prologue:
+            variables = typenames.parameters(c, node.type)
+        contract = typed.Contract(node.name, tuple(variables), declarations.clauses(c, node.contract))
+        body = c.statements(node.body.body)
+    pairs = zip(node.type.parameters, variables, strict=True)
+    return typed.Function(
+        routine,
+        node.span,
+        tuple(typed.Named(written.span, each.type, each.qualifiers, each) for written, each in pairs),
+        tuple(prologue),
+        tuple(body),
+        contract if contract.clauses else None,
+        tuple(c.implicit),
+        frozenset(c.obscured),
+        c.doubt,
+    )

@@ -1,0 +1,181 @@
+// What the C library's functions do to the program's own variables, and the ranges of their results.
+//
+// A paragraph is a contract and the prototypes that have it, one a line. `int {f g}(int);` stands for two.
+// `__state` is what only the library can name. `*p` is all of the object that `p` points into. A pointer
+// to a struct is written `void *`. Beyond its contract, a result is approximated, unless it is an `input`.
+// A function that is not here, or that has no `assigns`, may change all that other files can reach.
+
+// ISO C and the compilers reserve these names, so they need no declaration.
+
+void {exit _Exit quick_exit thrd_exit}(int) __attribute__((noreturn));
+void {abort __builtin_unreachable __builtin_trap}(void) __attribute__((noreturn));
+void {longjmp _longjmp __builtin_longjmp}(void *, int) __attribute__((noreturn));
+void _exit(int) __attribute__((noreturn));
+int {setjmp _setjmp __builtin_setjmp}(void *) __attribute__((returns_twice));
+int __sigsetjmp(void *, int) __attribute__((returns_twice));
+
+/*@ assigns __state; ensures 0 <= \result <= RAND_MAX; */
+int rand(void) __attribute__((input));
+
+/*@ assigns __state; ensures -1 <= \result <= UCHAR_MAX; */
+int getchar(void) __attribute__((input));
+int {getc fgetc}(void *) __attribute__((input));
+
+/*@ assigns \nothing; */
+int {isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit}(int);
+int {tolower toupper abs}(int);
+long labs(long);
+long long llabs(long long);
+intmax_t imaxabs(intmax_t);
+int {strcmp strcoll}(const char *, const char *);
+int {strncmp memcmp}(const void *, const void *, size_t);
+char *{strchr strrchr}(const char *, int);
+char *{strstr strpbrk}(const char *, const char *);
+void *memchr(const void *, int, size_t);
+double difftime(long, long);
+double {fabs floor ceil round trunc}(double);
+float {fabsf floorf ceilf roundf truncf}(float);
+double {fmin fmax copysign}(double, double);
+float {fminf fmaxf copysignf}(float, float);
+double {__builtin_huge_val __builtin_inf}(void);
+float {__builtin_huge_valf __builtin_inff}(void);
+double __builtin_nan(const char *);
+float __builtin_nanf(const char *);
+uint16_t __builtin_bswap16(uint16_t);
+uint32_t __builtin_bswap32(uint32_t);
+uint64_t __builtin_bswap64(uint64_t);
+void __builtin_prefetch(const void *, ...);
+void *__builtin_alloca(size_t);
+
+/*@ assigns \nothing; ensures 0 <= \result <= 8 * sizeof(int); */
+int {__builtin_popcount __builtin_ffs}(unsigned);
+
+/*@ assigns \nothing; ensures 0 <= \result <= 64; */
+int {__builtin_popcountl __builtin_ffsl}(unsigned long);
+int {__builtin_popcountll __builtin_ffsll}(unsigned long long);
+
+/*@ assigns \nothing; */
+int {__builtin_clz __builtin_ctz __builtin_parity}(unsigned);
+int {__builtin_clzl __builtin_ctzl __builtin_parityl}(unsigned long);
+int {__builtin_clzll __builtin_ctzll __builtin_parityll}(unsigned long long);
+
+/*@ assigns \nothing; ensures \result <= (sizeof(size_t) < 8 ? SIZE_MAX - 1 : PTRDIFF_MAX); */
+size_t {strlen wcslen}(const void *);
+size_t {strspn strcspn}(const char *, const char *);
+
+/*@ assigns *to; */
+void *memset(void *to, int, size_t);
+void *{memcpy memmove}(void *to, const void *, size_t);
+char *{strcpy strcat}(char *to, const char *);
+char *{strncpy strncat}(char *to, const char *, size_t);
+double frexp(double, int *to);
+double modf(double, double *to);
+
+/*@ assigns __state; */
+double {sin cos tan asin acos atan sinh cosh tanh exp exp2 expm1 log log2 log10 log1p sqrt cbrt rint}(double);
+float {sinf cosf tanf asinf acosf atanf sinhf coshf tanhf expf exp2f logf log2f log10f sqrtf cbrtf rintf}(float);
+double {erf erfc tgamma}(double);
+double {atan2 pow hypot fmod}(double, double);
+float {atan2f powf hypotf fmodf}(float, float);
+double fma(double, double, double);
+double ldexp(double, int);
+float ldexpf(float, int);
+long {lround lrint}(double);
+long long {llround llrint}(double);
+int atoi(const char *);
+long atol(const char *);
+long long atoll(const char *);
+double atof(const char *);
+void *malloc(size_t);
+void *{calloc aligned_alloc}(size_t, size_t);
+void *realloc(void *, size_t);
+void free(void *);
+void srand(unsigned);
+char *{getenv strdup}(const char *);
+char *strndup(const char *, size_t);
+char *strerror(int);
+long clock(void);
+void *fopen(const char *, const char *);
+void *tmpfile(void);
+int {puts remove}(const char *);
+int rename(const char *, const char *);
+int putchar(int);
+int fputs(const char *, void *);
+int {putc fputc ungetc}(int, void *);
+int {fflush fclose feof ferror}(void *);
+int fseek(void *, long, int);
+long ftell(void *);
+void {rewind clearerr}(void *);
+void perror(const char *);
+size_t fwrite(const void *, size_t, size_t, void *);
+int printf(const char *, ...) __attribute__((format(printf, 1, 2)));
+int fprintf(void *, const char *, ...) __attribute__((format(printf, 2, 3)));
+int vprintf(const char *, void *) __attribute__((format(printf, 1, 0)));
+int vfprintf(void *, const char *, void *) __attribute__((format(printf, 2, 0)));
+int scanf(const char *, ...) __attribute__((input, format(scanf, 1, 2)));
+int fscanf(void *, const char *, ...) __attribute__((input, format(scanf, 2, 3)));
+int sscanf(const char *, const char *, ...) __attribute__((format(scanf, 2, 3)));
+
+/*@ assigns __state, *to; */
+int sprintf(char *to, const char *, ...) __attribute__((format(printf, 2, 3)));
+int snprintf(char *to, size_t, const char *, ...) __attribute__((format(printf, 3, 4)));
+int vsprintf(char *to, const char *, void *) __attribute__((format(printf, 2, 0)));
+int vsnprintf(char *to, size_t, const char *, void *) __attribute__((format(printf, 3, 0)));
+char *fgets(char *to, int, void *);
+char *gets(char *to);
+size_t fread(void *to, size_t, size_t, void *);
+size_t strftime(char *to, size_t, const char *, const void *);
+long strtol(const char *, char **to, int);
+long long strtoll(const char *, char **to, int);
+unsigned long strtoul(const char *, char **to, int);
+unsigned long long strtoull(const char *, char **to, int);
+double strtod(const char *, char **to);
+float strtof(const char *, char **to);
+long long {time mktime}(void *to);
+
+// POSIX and GNU: a program may have a function of its own by one of these names.
+
+void {pthread_exit}(void *) __attribute__((noreturn));
+void siglongjmp(void *, int) __attribute__((noreturn));
+void {err errx}(int, const char *, ...) __attribute__((noreturn));
+int sigsetjmp(void *, int) __attribute__((returns_twice));
+int vfork(void) __attribute__((returns_twice));
+int getcontext(void *) __attribute__((returns_twice));
+
+/*@ assigns __state; ensures 0 <= \result <= 2147483647; */
+long {random lrand48}(void) __attribute__((input));
+
+/*@ assigns \nothing; */
+int isascii(int);
+int strcasecmp(const char *, const char *);
+int strncasecmp(const char *, const char *, size_t);
+size_t strnlen(const char *, size_t);
+uint32_t {htonl ntohl}(uint32_t);
+uint16_t {htons ntohs}(uint16_t);
+void *alloca(size_t);
+
+/*@ assigns *to; */
+char *stpcpy(char *to, const char *);
+void bzero(void *to, size_t);
+
+/*@ assigns __state; */
+int open(const char *, int, ...);
+int {close isatty}(int);
+int unlink(const char *);
+int access(const char *, int);
+int fileno(void *);
+void *fdopen(int, const char *);
+ssize_t write(int, const void *, size_t);
+long lseek(int, long, int);
+unsigned sleep(unsigned);
+int usleep(unsigned);
+void srandom(unsigned);
+void srand48(long);
+double drand48(void);
+int dprintf(int, const char *, ...) __attribute__((format(printf, 2, 3)));
+
+/*@ assigns __state, *to; */
+ssize_t read(int, void *to, size_t);
+ssize_t pread(int, void *to, size_t, long);
+ssize_t recv(int, void *to, size_t, int);
+int asprintf(char **to, const char *, ...) __attribute__((format(printf, 2, 3)));

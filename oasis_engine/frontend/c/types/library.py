@@ -1,0 +1,139 @@
+"""The contracts of the C library, from `library.h`. Each is parsed when a file first uses its function.
+
+A contract applies only where the declaration is the library's: a system header has it, or the C standard
+reserves its name and the file declares it with the standard's type, or not at all.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+from oasis_engine.frontend.c.syntax import tree
+from oasis_engine.frontend.c.syntax.item import parse_declaration
+from oasis_engine.frontend.c.types import ctype
+from oasis_engine.frontend.c.types import tree as typed
+from oasis_engine.frontend.c.types.attributes import traits
+from oasis_engine.frontend.c.types.context import Context, File
+from oasis_engine.frontend.c.types.declarations import clauses
+from oasis_engine.frontend.c.types.entities import Routine, Variable
+from oasis_engine.frontend.c.types.typenames import function_type, parameters
+
+STATE = Variable("__state", ctype.Unknown("the library's own state"), "global")
+"""Stands in an `assigns` for all that only the library can name: streams, the heap's books, `errno`."""
+
+LENDING = frozenset(
+    "fmemopen open_memstream open_wmemstream fopencookie funopen setbuf setvbuf setbuffer".split()
+)
+"""After one of these, a stream may write to the program's own variables."""
+
+_PARAGRAPH = re.compile(r"^// (ISO|POSIX)\b.*$|((?:^[^/\n].*\n|^/\*@.*\n)+)", re.MULTILINE)
+
+
+class _Entry(NamedTuple):
+    is_reserved: bool
+    contract: str
+    prototype: str
+
+
+@cache
+def _entries() -> dict[str, _Entry]:
+    """A paragraph is a contract, and then one prototype a line."""
+    with open(os.path.join(os.path.dirname(__file__), "library.h"), encoding="utf-8") as header:
+        text = header.read()
+    entries, is_reserved = {}, True
+    for part in _PARAGRAPH.finditer(text):
+        if part[1]:
+            is_reserved = part[1] == "ISO"
+            continue
+        contract, end, prototypes = part[2].rpartition("*/")
+        for line in prototypes.strip().splitlines():
+            result, _, rest = line.partition("{")
+            names, closed, signature = rest.partition("}")
+            plain = re.search(r"(\w+)\(", line)
+            for name in names.split() if closed else [plain[1]] if plain else []:
+                entries[name] = _Entry(
+                    is_reserved, contract + end, result + name + signature if closed else line
+                )
+    return entries
+
+
+@cache
+def _declaration(name: str) -> tree.Declaration:
+    return parse_declaration(f"{_entries()[name].contract} {_entries()[name].prototype}")
+
+
+def named(c: Context, name: str) -> Routine | None:
+    """The library's function of a name that the file does not declare."""
+    own = name if name in _entries() else name.removeprefix("__builtin_")
+    if own not in _entries() or not (_entries()[own].is_reserved or own != name):
+        return None
+    return _model(c, own)
+
+
+def modelled(c: Context, routine: Routine) -> Routine:
+    """The routine with the library's contract, if it is the library's and has none of the user's."""
+    file, entry = c.file, _entries().get(routine.name)
+    if routine not in file.library:
+        file.library[routine] = None
+        own = routine.defined or routine.static or routine.doubt or routine in file.contracts
+        if entry and not own and (routine.library or entry.is_reserved):
+            model = _model(c, routine.name)
+            if _agree(routine.type, model.type):
+                type = routine.type if routine.type.prototype else model.type
+                file.library[routine] = made = replace(
+                    model, type=type, noreturn=model.noreturn or routine.noreturn
+                )
+                file.contracts |= {made: file.contracts[model]} if model in file.contracts else {}
+    return file.library[routine] or routine
+
+
+def _agree(declared: ctype.Function, standard: ctype.Function) -> bool:
+    """Whether calls pass the same values. The width of an integer is left to the declaration."""
+    if not declared.prototype:
+        return type(declared.result) is type(standard.result) and _holds(declared.result, standard.result)
+    pairs = zip(
+        (declared.result, *declared.parameters), (standard.result, *standard.parameters), strict=False
+    )
+    return (len(declared.parameters), declared.variadic) == (
+        len(standard.parameters),
+        standard.variadic,
+    ) and all(type(one) is type(other) or isinstance(one, ctype.Unknown) for one, other in pairs)
+
+
+def _holds(declared: ctype.Type, standard: ctype.Type) -> bool:
+    return not isinstance(declared, ctype.Int) or declared == standard
+
+
+def _model(outer: Context, name: str) -> Routine:
+    file = outer.file
+    if known := file.library.get(name):
+        return known
+    node = _declaration(name)
+    [declarator] = node.declarators
+    assert isinstance(declarator.type, tree.Signature)
+    # In a scope of its own, where the user's names mean nothing.
+    c = type(outer)(File(file.machine, file.target, names={STATE.name: STATE}), "")
+    marks = {attribute.name for attribute in declarator.attributes}
+    found = traits(c, tuple(each for each in declarator.attributes if each.name != "input"))
+    c.result = c.resolve(declarator.type.result).type
+    with c.block():
+        variables = parameters(c, declarator.type)
+        contract = typed.Contract("", tuple(variables), clauses(c, node.contract))
+    exact = not any(isinstance(part, typed.Opaque) for part in typed.walk(*contract.clauses))
+    routine = file.library[name] = Routine(
+        name,
+        function_type(declarator.type, c.result, variables),
+        library=True,
+        noreturn=found.noreturn,
+        returns_twice=found.returns_twice,
+        prototyped=0,
+        input="input" in marks and exact,
+        format=found.format,
+    )
+    file.library[routine] = routine
+    file.contracts |= {routine: [contract]} if contract.clauses else {}
+    return routine
