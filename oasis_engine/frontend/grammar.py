@@ -1,7 +1,6 @@
 """Lark's LALR tables for the grammars, built once and kept in the user's cache folder.
 
-Lark's own `cache=` writes in place and loads whatever it finds, and workers start together. So the
-file is replaced atomically, carries a checksum, and is read only if nobody else could write it.
+Lark's own `cache=` writes in place and loads whatever it finds, so it is not used.
 """
 
 from __future__ import annotations
@@ -17,6 +16,8 @@ from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+from oasis_engine.frontend.cache import load, store
 
 if TYPE_CHECKING:
     from lark import Lark
@@ -96,16 +97,9 @@ def _kept(name: str, options: str, build: Callable[[str], bytes]) -> bytes:
     recipe = repr((text, options, sys.version, _makers())).encode()
     # One file for each installation: they neither evict each other nor pile up with upgrades.
     slot = hashlib.sha256(os.fsencode(sys.prefix + options)).hexdigest()[:16]
-    path = os.path.join(_cache_folder(), f"{name}-{slot}")
-    with suppress(OSError), open(path, "rb") as file:
-        if _is_private(os.fstat(file.fileno())):
-            checksum, data = file.read(32), file.read()
-            if checksum == hashlib.sha256(recipe + data).digest():
-                return data
-    data = build(text)
-    if os.path.isabs(path):
-        with suppress(OSError):
-            _replace(path, hashlib.sha256(recipe + data).digest() + data)
+    data = load(f"{name}-{slot}", recipe)
+    if data is None:
+        store(f"{name}-{slot}", recipe, data := build(text))
     return data
 
 
@@ -117,30 +111,3 @@ def _makers() -> list[bytes]:
         with suppress(OSError), open(path or "", "rb") as file:
             contents.append(file.read())
     return contents
-
-
-def _cache_folder() -> str:
-    base = os.environ.get("XDG_CACHE_HOME", "")
-    if not os.path.isabs(base):
-        usual = {"win32": "~/AppData/Local", "darwin": "~/Library/Caches"}.get(sys.platform, "~/.cache")
-        base = os.path.expanduser(usual)
-    return os.path.join(base, "oasis-invariants")
-
-
-def _is_private(status: os.stat_result) -> bool:
-    return sys.platform == "win32" or (status.st_uid == os.getuid() and not status.st_mode & 0o022)
-
-
-def _replace(path: str, data: bytes) -> None:
-    import tempfile
-
-    folder = os.path.dirname(path)
-    os.makedirs(folder, mode=0o700, exist_ok=True)
-    handle, draft = tempfile.mkstemp(dir=folder)
-    try:
-        with open(handle, "wb") as file:
-            file.write(data)
-        os.replace(draft, path)
-    except OSError:
-        os.unlink(draft)
-        raise
