@@ -11,7 +11,7 @@ from typing import Any
 
 from oasis_engine.data.evaluate import Unknown, compiled
 from oasis_engine.data.outcome import Proved, Reading, Undecided, Violated, Visit
-from oasis_engine.data.problem import ENTRY, FAIL, Input, Problem, Transition, Variable, within
+from oasis_engine.data.problem import ENTRY, FAIL, Problem, Transition, within
 from oasis_engine.data.system import Invariants, Move, Path, holding_at
 from oasis_engine.data.terms import (
     TRUE,
@@ -50,22 +50,11 @@ def certify(
 
 
 def _keeps(problem: Problem, invariants: Invariants, step: Transition, smt: Smt) -> bool:
-    before = and_(holding_at(invariants, step.source), step.guard)
     assigned = dict(zip(_state(problem, step.target), step.updates, strict=True))
     after = substitute(holding_at(invariants, step.target), assigned)
     if after is TRUE:
         return True
-    typed: list[Variable | Input] = [
-        *(problem.locations[step.source].variables if step.source != ENTRY else ()),
-        *(entry for entry in problem.inputs if entry.source == step.source),
-    ]
-    # Fewer premises make an easier query, and most proofs do without the overflow assumption.
-    premises = dict.fromkeys(
-        [
-            and_(before, *(within(name, wide=False) for name in typed)),
-            and_(before, step.assumed, *map(within, typed)),
-        ]
-    )
+    premises = premises_of(problem, holding_at(invariants, step.source), step)
     return all(
         any(
             satisfiable(smt, and_(premise, not_(goal)), work) is Status.UNSAT
@@ -74,6 +63,13 @@ def _keeps(problem: Problem, invariants: Invariants, step: Transition, smt: Smt)
         )
         for goal in (conjuncts(after) if has_products(after) else [after])
     )
+
+
+def premises_of(problem: Problem, invariant: Term, step: Transition) -> list[Term]:
+    """What holds when the step is taken: first without the overflow assumption, which few proofs need."""
+    before, typed = and_(invariant, step.guard), problem.typed(step.source)
+    easy = and_(before, *(within(name, wide=False) for name in typed))
+    return list(dict.fromkeys([easy, and_(before, step.assumed, *map(within, typed))]))
 
 
 def _state(problem: Problem, location: int) -> tuple[Term, ...]:

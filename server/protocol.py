@@ -24,7 +24,7 @@ SYSTEM = "oasis/system"
 """`TextDocumentPositionParams` to `System`, or to null if no function there could be read."""
 
 FileState = Literal["off", "unchecked", "running", "proved", "violated", "undecided", "error", "empty"]
-MarkState = Literal["running", "proved", "violated", "undecided"]
+MarkState = Literal["running", "proved", "qualified", "violated", "undecided"]
 
 
 class Position(TypedDict):

@@ -2,6 +2,8 @@
 
 // proved, // violated, // unknown   the checks on that line, in order; a line without one has none
 // unknown: TEXT                     ... and the reason holds TEXT
+// proved: rests on 3 5              ... and the last one rests on the open checks of just these lines
+// proved: unreachable               ... or is vacuous so; `proved: plainly` says that it is neither
 // relevant: x y                     the variables of that loop's invariant
 // invariant: FORMULA                that loop's invariant means the same
 // error: TEXT                       an error on that line holds TEXT
@@ -68,7 +70,9 @@ def _check_line(result, number, line):
     kind, said = remark.groups() if remark else (None, "")
     assert len(errors) == (kind == "error") and all(said in error for error in errors), (line, errors)
     assert [found.status for found in checks] == (statuses[1].split() if statuses else []), (line, checks)
-    if statuses and statuses[2]:
+    if statuses and statuses[2] and checks[-1].status == "proved":
+        assert basis(result, checks[-1]) == statuses[2], line
+    elif statuses and statuses[2]:
         assert statuses[2] in checks[-1].reason
     if kind in ("relevant", "invariant"):
         [loop] = [loop for loop in result.loops if loop.range.line == number]
@@ -76,6 +80,13 @@ def _check_line(result, number, line):
             assert sorted(loop.relevant) == sorted(said.split()), loop.invariant
         else:
             assert equivalent(loop.invariant, said), loop.invariant
+
+
+def basis(result, proof):
+    lines = " ".join(str(result.checks[index].range.line) for index in proof.rests_on)
+    return (
+        ", ".join(filter(None, [getattr(proof, "vacuous", None), lines and f"rests on {lines}"])) or "plainly"
+    )
 
 
 def formula(text):

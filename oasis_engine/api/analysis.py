@@ -4,20 +4,26 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Hashable
+from contextlib import suppress
+from dataclasses import replace
 
 from oasis_engine.api.document import Document
 from oasis_engine.api.evidence import Attempt, Evidence, Goal, is_out_of_time
 from oasis_engine.api.memory import Memory, Remembered
+from oasis_engine.api.reliance import Reliance
 from oasis_engine.api.report import report
 from oasis_engine.api.results import Result
 from oasis_engine.data.outcome import Outcome
-from oasis_engine.workers.messages import Read, Solve
+from oasis_engine.workers.messages import Read, Retrace, Solve
+from oasis_engine.workers.outline import Unit
 from oasis_engine.workers.slot import Failed, Overdue, Slot
 
 _SHORTEST_SLICE, _LONGEST_FIRST_SLICE = 0.2, 0.75
 _RETRY_GAIN = 1.5  # An attempt starts afresh, so it needs this much more time than the last to be of use.
 _OVERRUN = 2.0  # A slice may have to load CP-SAT.
 _UPDATE_SECONDS = 0.2
+_RETRACING_SECONDS, _RETRACING_SHARE = 0.15, 0.1  # Set aside for each function, and at most in all.
+_LONGEST_RETRACING = 2.0
 
 
 class Analysis:
@@ -39,17 +45,40 @@ class Analysis:
         self._evidence = Evidence(self._outline, self._recall, only)
         self._relevant: tuple[str, ...] = ()
         self._updated, self._news = document.start, True
+        units = [self._outline.units[host] for host in self._evidence.alone]
+        self._reserve = min(
+            _RETRACING_SECONDS * sum(map(_may_rest_on_checks, units)),
+            _RETRACING_SHARE * document.options.timeout,
+        )
 
     def run(self) -> Result:
         while self._left() > 0 and self._round():
             pass
         for attempt in self._evidence.open_attempts():
             self._remember(attempt, self._document.options.timeout)
+        self._reserve = 0.0
+        self._retrace()
         return report(self._document, self._evidence)
 
     def _left(self) -> float:
         """The engine stops a little early, so that its last words arrive in time."""
-        return self._document.deadline - min(0.1, self._document.options.timeout / 20) - time.monotonic()
+        early = min(0.1, self._document.options.timeout / 20) + self._reserve
+        return self._document.deadline - early - time.monotonic()
+
+    def _retrace(self) -> None:
+        """Find out which of the open checks before it each proof needs."""
+        questions = list(Reliance(self._evidence).questions())
+        for position, (attempt, doubted, claims) in enumerate(questions):
+            if (left := self._left()) <= 0:
+                break
+            seconds = min(2 * left / (len(questions) - position), left, _LONGEST_RETRACING)
+            texts = tuple((place, each.text) for place, each in attempt.outcome.invariants.items())
+            with suppress(Overdue, Failed):
+                self._load()
+                request = Retrace(attempt.goal.host, doubted, texts, claims, seconds)
+                for reply in self._slot.ask(request, self._document.deadline):
+                    if isinstance(reply, dict):
+                        attempt.spared = {claim: doubted & ~needed for claim, needed in reply.items()}
 
     def _round(self) -> bool:
         """Make the first attempts that are due, or else try the others for longer. Was any made?"""
@@ -87,19 +116,23 @@ class Analysis:
         except Failed as error:
             attempt.failure = str(error)
             kept = {i: v for i, v in attempt.outcome.verdicts.items() if not is_out_of_time(v)}
-            attempt.outcome = Outcome(kept, attempt.outcome.invariants, plots=attempt.outcome.plots)
+            attempt.outcome = replace(attempt.outcome, verdicts=kept, relevant=())
         attempt.seconds, attempt.spent = seconds, time.monotonic() - start > 0.9 * seconds
         self._relevant, self._news = (), True
         self._evidence.revise(attempt)
         self._remember(attempt)
 
-    def _solve(self, attempt: Attempt, seconds: float) -> None:
-        options, goal, deadline = self._document.options, attempt.goal, self._document.deadline
+    def _load(self) -> None:
+        """A worker that was replaced has to read the file again."""
         self._slot.settle()
         reread = self._slot.loaded is not self._request
-        if reread and self._outline not in list(self._slot.ask(self._request, deadline)):
+        if reread and self._outline not in list(self._slot.ask(self._request, self._document.deadline)):
             self._slot.loaded = None
             raise Failed("a header changed while the file was being checked")
+
+    def _solve(self, attempt: Attempt, seconds: float) -> None:
+        options, goal, deadline = self._document.options, attempt.goal, self._document.deadline
+        self._load()
         describe = () if self._document.language == "sygus" else goal.describe
         request = Solve(
             goal.host, goal.checks, describe, seconds, options.engine, options.plots, options.without
@@ -133,3 +166,12 @@ class Analysis:
             limit = max(limit, self._limits.get(attempt.goal, 0))
             entry = Remembered(attempt.outcome, attempt.seconds, attempt.spent, limit)
             self._memory.put(self._key(attempt.goal), entry)
+
+
+def _may_rest_on_checks(unit: Unit) -> bool:
+    stated = sum(
+        1 << n for n, p in enumerate(unit.premises, len(unit.sites)) if p.role in ("unchecked", "ensures")
+    )
+    conditions = stated | (1 << len(unit.sites)) - 1
+    pasts = [head.after for head in unit.heads] + [past.ever for past in unit.pasts[: len(unit.sites)]]
+    return any(past & conditions for past in pasts)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from oasis_engine.data.outcome import Outcome, Proved, Undecided, Verdict, Violated
+from oasis_engine.data.outcome import Claim, Outcome, Proved, Undecided, Verdict, Violated
 from oasis_engine.workers.outline import Outline, Site
 
 OUT_OF_TIME = Undecided("out of time")
@@ -28,13 +28,17 @@ class Goal(NamedTuple):
 
 @dataclass(slots=True)
 class Attempt:
-    """The best answer to a goal so far. It was given `seconds`, and `spent` them all or not."""
+    """The best answer to a goal so far. It was given `seconds`, and `spent` them all or not.
+
+    `spared` has, for some claims of the outcome, conditions that they were shown to do without.
+    """
 
     goal: Goal
     outcome: Outcome = field(default_factory=Outcome)
     seconds: float = 0.0
     spent: bool = False
     failure: str | None = None
+    spared: dict[Claim, int] = field(default_factory=dict)
 
     def verdict(self, check: int) -> Verdict:
         return self.outcome.verdicts.get(check) or (Undecided(self.failure) if self.failure else OUT_OF_TIME)

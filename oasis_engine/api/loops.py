@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from oasis_engine.api.document import Document
 from oasis_engine.api.evidence import Attempt, Evidence, Finding
+from oasis_engine.api.reliance import Ground
 from oasis_engine.api.results import Edit, Fact, Loop
-from oasis_engine.data.outcome import Invariant, Proved
-from oasis_engine.workers.outline import Head, Offsets, Unit
+from oasis_engine.data.outcome import Claim, Invariant, Proved
+from oasis_engine.workers.outline import Head, Offsets, Remark, Unit
+
+Resting = Callable[[list[Ground]], tuple[tuple[int, ...], tuple[Remark, ...]]]
+"""For some claims, the open findings that they rest on, and the checks left out that they assume."""
 
 
-def loops_of(document: Document, evidence: Evidence, findings: list[Finding]) -> list[Loop]:
+def loops_of(document: Document, evidence: Evidence, findings: list[Finding], resting: Resting) -> list[Loop]:
     """In source order. `Loop.proves` indexes the findings."""
     proofs: dict[tuple[str, Offsets], dict[int, list[Attempt]]] = defaultdict(dict)
     for number, finding in enumerate(findings):
@@ -27,7 +31,7 @@ def loops_of(document: Document, evidence: Evidence, findings: list[Finding]) ->
         for place in alone.goal.describe:
             places[unit.heads[place].span].append(place)
         for span, own in places.items():
-            loops.append(_loop(document, evidence, alone, own, proofs.get((unit.name, span), {})))
+            loops.append(_loop(document, evidence, alone, own, proofs.get((unit.name, span), {}), resting))
     return sorted(loops, key=lambda loop: loop.range.start)
 
 
@@ -37,6 +41,7 @@ def _loop(
     alone: Attempt,
     places: list[int],
     proofs: dict[int, list[Attempt]],
+    resting: Resting,
 ) -> Loop:
     unit = evidence.units[alone.goal.host]
     head = unit.heads[places[0]]
@@ -46,11 +51,17 @@ def _loop(
     invariant, facts, relevant = (own.text, _facts(own), own.relevant) if own else (None, (), ())
     missing = () if own is None else (own.text,) if document.language == "sygus" else own.missing
     writable = missing if alone.seconds and len(places) == 1 else None
-    calls = _calls(
-        evidence, unit, head, [a for attempts in proofs.values() for a in attempts if a is not alone]
-    )
+    others = list({id(a): a for attempts in proofs.values() for a in attempts if a is not alone}.values())
+    calls = _calls(evidence, unit, head, others)
+    grounds = [(alone, Claim("loop", places[0]))] if own else []
     callers: tuple[str, ...] = ()
     if called := _either([case for each in calls.values() for case in each]):
+        grounds = (grounds if proves else []) + [
+            (attempt, Claim("loop", place))
+            for attempt in others
+            for place in _copies(evidence.units[attempt.goal.host], head)
+            if attempt.goal.host in calls and place in attempt.outcome.invariants
+        ]
         facts = tuple(dict.fromkeys([*(facts if proves else ()), *called]))
         invariant, relevant = _all_of(facts), _names(facts)
         callers = tuple(evidence.units[host].name for host in calls)
@@ -60,6 +71,7 @@ def _loop(
     irrelevant = [name for name in head.names if name not in relevant] if invariant else []
     # A SyGuS problem has an order of its own: that of the invariant's parameters.
     ordered = list if document.language == "sygus" else sorted
+    rests_on, left_out = resting(grounds)
     return Loop(
         document.range(head.span),
         document.range(head.extent),
@@ -69,12 +81,19 @@ def _loop(
         tuple(ordered(relevant)),
         tuple(ordered(irrelevant)),
         tuple(sorted(proves)),
-        document.messages(unit.assumptions),
+        document.messages(unit.assumptions + left_out),
         callers,
         head.written,
         _edits(document, head, writable) if writable is not None else (),
         alone.outcome.plots.get(places[0]),
+        rests_on,
     )
+
+
+def _copies(host: Unit, head: Head) -> list[int]:
+    return [
+        i for i, copy in enumerate(host.heads) if (copy.function, copy.span) == (head.function, head.span)
+    ]
 
 
 def _calls(
@@ -89,8 +108,7 @@ def _calls(
     for host, known in sorted(by_host.items()):
         each = [
             tuple(fact for a in known.values() for fact in _facts(a.outcome.invariants.get(place)))
-            for place, copy in enumerate(evidence.units[host].heads)
-            if (copy.function, copy.span) == (head.function, head.span)
+            for place in _copies(evidence.units[host], head)
         ]
         if all(each):
             calls[host] = each

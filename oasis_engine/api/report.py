@@ -8,11 +8,12 @@ from functools import cached_property, partial
 
 from oasis_engine.api.document import Document
 from oasis_engine.api.evidence import Evidence, Finding, is_out_of_time
-from oasis_engine.api.loops import loops_of
+from oasis_engine.api.loops import Resting, loops_of
+from oasis_engine.api.reliance import Ground, Reliance, grounds_of
 from oasis_engine.api.results import Check, Input, Result, Step, Symbol
 from oasis_engine.api.wording import where
-from oasis_engine.data.outcome import Proved, State, Undecided, Violated
-from oasis_engine.workers.outline import Definition, Site, Unit
+from oasis_engine.data.outcome import Proved, State, Undecided, Vacuity, Violated
+from oasis_engine.workers.outline import Definition, Remark, Site, Unit
 
 
 def report(
@@ -22,13 +23,19 @@ def report(
     findings = sorted(
         evidence.findings().items(), key=lambda item: (document.range(item[0].span).start, item[0])
     )
-    loops = loops_of(document, evidence, [finding for _, finding in findings])
+    reliance, numbers = Reliance(evidence), {site: number for number, (site, _) in enumerate(findings)}
+
+    def resting(grounds: list[Ground]) -> tuple[tuple[int, ...], tuple[Remark, ...]]:
+        sites, left_out = reliance.of(grounds)
+        return tuple(sorted(numbers[site] for site in sites)), left_out
+
+    loops = loops_of(document, evidence, [finding for _, finding in findings], resting)
     proving: dict[int, list[int]] = defaultdict(list)
     for number, loop in enumerate(loops):
         for check in loop.proves:
             proving[check].append(number)
     checks = [
-        _check(document, evidence, site, finding, tuple(proving[number]), final)
+        _check(document, evidence, site, finding, tuple(proving[number]), final, resting)
         for number, (site, finding) in enumerate(findings)
     ]
     return document.result(
@@ -69,7 +76,13 @@ class _Symbols:
 
 
 def _check(
-    document: Document, evidence: Evidence, site: Site, finding: Finding, loops: tuple[int, ...], final: bool
+    document: Document,
+    evidence: Evidence,
+    site: Site,
+    finding: Finding,
+    loops: tuple[int, ...],
+    final: bool,
+    resting: Resting,
 ) -> Check:
     verdict = finding.verdict
     hosts = [evidence.units[host] for host in dict.fromkeys(a.goal.host for a, _ in finding.grounds)]
@@ -80,11 +93,19 @@ def _check(
         function=site.function,
         callers=tuple(host.name for host in hosts if host.name != site.function),
         header=document.header(site.span),
+        trap=any(site in host.traps for host in hosts),
     )
     if isinstance(verdict, Proved):
         assumed = tuple(dict.fromkeys(remark for host in hosts for remark in host.assumptions))
-        assumptions = document.messages(assumed)
-        return check("proved", prover=verdict.prover, loops=loops, assumptions=assumptions)
+        rests_on, left_out = resting(grounds_of(finding))
+        return check(
+            "proved",
+            prover=verdict.prover,
+            loops=loops,
+            assumptions=document.messages(assumed + left_out),
+            rests_on=rests_on,
+            vacuous=_vacuity(finding),
+        )
     if isinstance(verdict, Violated):
         return _violated(document, site, check("violated"), verdict, hosts[0])
     return check(
@@ -93,6 +114,12 @@ def _check(
         pending=not final and bool(finding.open),
         timed_out=final and (bool(finding.open) or is_out_of_time(verdict)),
     )
+
+
+def _vacuity(finding: Finding) -> Vacuity | None:
+    """A check is reached if it is in any of the calls."""
+    causes = [attempt.outcome.vacuous.get(check) for attempt, check in finding.grounds]
+    return None if None in causes else next((c for c in causes if c != "unreachable"), "unreachable")
 
 
 def _violated(document: Document, site: Site, check: Check, run: Violated, host: Unit) -> Check:

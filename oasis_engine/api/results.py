@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from oasis_engine.data.outcome import Engine, Plot
+from oasis_engine.data.outcome import Engine, Plot, Vacuity
 from oasis_engine.data.problem import CheckKind, Language, Platform
 from oasis_engine.frontend.annotate import Insertion, apply
 
@@ -78,6 +78,7 @@ class Loop:
     is empty if the invariant only describes the loop. If `callers` names functions, the invariant
     holds as the function is called from them. `edits` write it into the source, and strengthen the
     user's own invariant if one is `written`; there are none if the source says it already.
+    `rests_on` is as for a `Check`.
     """
 
     range: Range
@@ -93,6 +94,7 @@ class Loop:
     written: bool = False
     edits: tuple[Edit, ...] = ()
     plot: Plot | None = None
+    rests_on: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,6 +127,10 @@ class Check:
     time could help. A violated one has `inputs` and a `trace`, which is cut in the middle if the run,
     of `steps` states, is long. `loops` indexes the `Result.loops` whose invariants prove it. If
     `callers` names functions, it was checked as its function is called from them.
+
+    A proof holds for the runs that keep its `assumptions`, and that pass the open checks which it
+    `rests_on`: these index `Result.checks`. It is `vacuous` if no run gets to the check, unless that is
+    the very point of it: a `trap`, such as `assert(0)`, fails whenever it is reached.
     """
 
     range: Range
@@ -142,6 +148,9 @@ class Check:
     assumptions: tuple[Message, ...] = ()
     callers: tuple[str, ...] = ()
     header: HeaderPlace | None = None
+    rests_on: tuple[int, ...] = ()
+    vacuous: Vacuity | None = None
+    trap: bool = False
 
 
 @dataclass(frozen=True, slots=True)

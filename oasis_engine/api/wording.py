@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from oasis_engine.api.results import Check, Input, Message, Result, Step
+from oasis_engine.api.results import Check, Input, Loop, Message, Result, Step
+from oasis_engine.data.outcome import Vacuity
 
 NO_OVERFLOW = "signed arithmetic is assumed not to overflow"
 _MOST_NAMED = 10
@@ -29,10 +30,58 @@ WORDS = {
     "requires": Words("precondition", "the precondition always holds", "the precondition fails"),
     "ensures": Words("postcondition", "the postcondition always holds", "the postcondition fails"),
 }
+ASSUMED = {
+    **{kind: f"the {said.noun} holds" for kind, said in WORDS.items()},
+    "division": "the divisor is not zero",
+    "bounds": "the index is within bounds",
+    "overflow": "the arithmetic does not overflow",
+}
+_VACUITIES: dict[Vacuity, str] = {
+    "unreachable": "it cannot be reached",
+    "contradictory requires": "the precondition is contradictory",
+    "contradictory assumption": "an `assume` or a callee's contract before it is contradictory",
+}
 
 
 def words(result: Result, check: Check) -> Words:
-    return WORDS["ensures" if result.language == "sygus" else check.kind]
+    said = WORDS["ensures" if result.language == "sygus" else check.kind]
+    if check.vacuous:
+        verb = "is safe" if check.kind in ("division", "bounds", "overflow") else "holds"
+        return said._replace(holds=f"this {said.noun} {verb} only because {_VACUITIES[check.vacuous]}")
+    holds = "this is never reached" if check.trap else said.holds
+    if check.rests_on:
+        holds = f"{holds.replace('always ', '')}, if the checks before it pass"
+    return said._replace(holds=holds)
+
+
+def standing(check: Check) -> str:
+    """The label of a proved check."""
+    return "proved conditionally" if check.rests_on else "proved vacuously" if check.vacuous else "proved"
+
+
+def resting(result: Result, proof: Check | Loop) -> str | None:
+    """`rests on the assertion on line 7, which is violated`."""
+    checks = [result.checks[number] for number in proof.rests_on]
+    if not checks:
+        return None
+    states = {
+        "violated" if c.status == "violated" else "not decided yet" if c.pending else "undecided"
+        for c in checks
+    }
+    what = f"the {words(result, checks[0]).noun}" if len(checks) == 1 else count(len(checks), "check")
+    verb = "is" if len(checks) == 1 else "are"
+    return f"rests on {what} {where(*checks)}, which {verb} {' or '.join(sorted(states))}"
+
+
+def qualified(checks: Iterable[Check]) -> str:
+    """What to add to a number of proved checks: ` (1 resting on open checks, 2 never reached)`."""
+    listed = list(checks)
+    numbers = {
+        "resting on open checks": sum(bool(check.rests_on) for check in listed),
+        "never reached": sum(bool(check.vacuous) and not check.rests_on for check in listed),
+    }
+    parts = [f"{number:,} {label}" for label, number in numbers.items() if number]
+    return f" ({', '.join(parts)})" if parts else ""
 
 
 def line(thing: Check | Input | Message | Step) -> str:

@@ -19,8 +19,8 @@ def render(result: Result) -> str:
             "seconds": round(result.seconds, 3),
             "engine": result.engine,
             **({"target": target(result.target)} if result.target else {}),
-            "loops": [_loop(loop) for loop in result.loops],
-            "checks": [_check(check) for check in result.checks],
+            "loops": [_loop(result, loop) for loop in result.loops],
+            "checks": [_check(result, check) for check in result.checks],
             "errors": _messages(result.errors),
             "warnings": _messages(result.warnings),
         }
@@ -43,7 +43,7 @@ def target(platform: Platform) -> Object:
     }
 
 
-def _loop(loop: Loop) -> Object:
+def _loop(result: Result, loop: Loop) -> Object:
     return {
         **_place(loop.range),
         "invariant": loop.invariant,
@@ -51,10 +51,20 @@ def _loop(loop: Loop) -> Object:
         "irrelevant": loop.irrelevant,
         "proves": loop.proves,
         **_if_any(function=loop.function, callers=loop.callers),
+        **(basis(result, loop) if loop.invariant else {}),
     }
 
 
-def _check(check: Check) -> Object:
+def basis(result: Result, proof: Check | Loop) -> Object:
+    """What a proof takes for granted."""
+    return _if_any(
+        assumptions=_messages(proof.assumptions),
+        rests_on=sorted({result.checks[number].range.line for number in proof.rests_on}),
+        vacuous=isinstance(proof, Check) and proof.vacuous,
+    )
+
+
+def _check(result: Result, check: Check) -> Object:
     inputs = [
         {
             "name": read.name,
@@ -74,7 +84,7 @@ def _check(check: Check) -> Object:
             callers=check.callers,
             prover=check.prover,
             reason=check.reason,
-            assumptions=_messages(check.assumptions),
+            **basis(result, check),
             trace=[
                 {"line": step.range.line, "values": step.values, "step": step.index, **header(step.header)}
                 for step in check.trace

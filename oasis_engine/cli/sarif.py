@@ -15,7 +15,7 @@ from urllib.parse import quote
 from oasis_engine import __version__
 from oasis_engine.api.results import Check, Range, Result
 from oasis_engine.api.wording import NO_OVERFLOW, WORDS, bindings, in_header, reading, words
-from oasis_engine.cli.json_lines import header, target
+from oasis_engine.cli.json_lines import basis, header, target
 from oasis_engine.cli.phrases import headline
 
 Object = dict[str, object]
@@ -52,11 +52,13 @@ def _artifact(result: Result) -> Object:
     properties = {
         "verdict": result.verdict,
         "proved": [
-            {"line": c.range.line, "kind": c.kind, **header(c.header)}
+            {"line": c.range.line, "kind": c.kind, **header(c.header), **basis(result, c)}
             for c in result.checks
             if c.status == "proved"
         ],
-        "invariants": [{"line": loop.range.line, "invariant": loop.invariant} for loop in loops],
+        "invariants": [
+            {"line": loop.range.line, "invariant": loop.invariant, **basis(result, loop)} for loop in loops
+        ],
         "assumptions": [NO_OVERFLOW] * result.assumes_no_overflow,
         **({"target": target(result.target)} if result.target else {}),
     }

@@ -8,13 +8,27 @@ from typing import NamedTuple
 
 from oasis_engine.api.options import Options
 from oasis_engine.api.results import Check, Loop, Range, Result
-from oasis_engine.api.wording import NO_OVERFLOW, built_in_headers, count, line, listing, value, where, words
+from oasis_engine.api.wording import (
+    NO_OVERFLOW,
+    built_in_headers,
+    count,
+    line,
+    listing,
+    qualified,
+    resting,
+    standing,
+    value,
+    where,
+    words,
+)
 from oasis_engine.cli.phrases import as_called, headline
 from oasis_engine.cli.terminal import Paint, printable, width
 from oasis_engine.frontend.source import Lines
 
 _COLOURS = {
     "proved": "green",
+    "proved conditionally": "yellow",
+    "proved vacuously": "yellow",
     "violated": "red",
     "undecided": "yellow",
     "invariant": "cyan",
@@ -61,7 +75,7 @@ def totals(verdicts: Counter[str], seconds: float, paint: Paint) -> str:
 
 def _tally(result: Result) -> str:
     statuses = Counter[str](check.status for check in result.checks)
-    labels = {"proved": "proved", "violated": "violated", "unknown": "undecided"}
+    labels = {"proved": "proved" + qualified(result.checks), "violated": "violated", "unknown": "undecided"}
     parts = [f"{count(statuses[key], 'check')} {label}" for key, label in labels.items() if statuses[key]]
     return ", ".join([count(len(result.errors), "error")] * bool(result.errors) + parts) or "nothing to prove"
 
@@ -88,6 +102,8 @@ def _loop(result: Result, loop: Loop) -> _Remark:
         notes.append(f"proves {what} {where(*checks)}")
         notes.append(f"relevant: {listing(loop.relevant) or 'none'}")
         notes += [f"irrelevant: {listing(loop.irrelevant)}"] * bool(loop.irrelevant)
+    notes += filter(None, [resting(result, loop)])
+    notes += [] if loop.proves else _assumed(loop)
     return _Remark(loop.range, "invariant", loop.invariant or "", notes)
 
 
@@ -101,9 +117,12 @@ def _check(result: Result, check: Check, options: Options) -> _Remark:
     if check.status == "unknown":
         notes = [f"more time may help: try `--timeout {6 * options.timeout:g}`"] * check.timed_out
         return _Remark(check.range, "undecided", text, notes)
-    notes = [f"assumed {where(message)}: {message.text}" for message in check.assumptions]
-    written = check.kind not in _UNWRITTEN
-    return _Remark(check.range, "proved", text, notes, quoted=written)
+    notes = [*filter(None, [resting(result, check)]), *_assumed(check)]
+    return _Remark(check.range, standing(check), text, notes, quoted=check.kind not in _UNWRITTEN)
+
+
+def _assumed(proof: Check | Loop) -> list[str]:
+    return [f"assumed {where(message)}: {message.text}" for message in proof.assumptions]
 
 
 def _table(check: Check) -> tuple[list[str], list[str]]:

@@ -7,13 +7,15 @@ stays good when the text around a function moves.
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from oasis_engine.data.problem import Language, Problem
 from oasis_engine.data.terms import Value
 
 Engine = Literal["auto", "oasis"]
 State = dict[str, Value]
+Vacuity = Literal["unreachable", "contradictory requires", "contradictory assumption"]
+"""Why no run gets to a check."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,10 +121,19 @@ class Outcome:
     """All that is known so far; each outcome of a task replaces the one before.
 
     A check that is not in `verdicts` is still open: more time could decide it. `relevant` is the
-    current guess at the variables that matter. The other dicts are keyed by location.
+    current guess at the variables that matter. `vacuous` has the proved checks that no run gets to,
+    unless that is their point. The other dicts are keyed by location.
     """
 
     verdicts: dict[int, Verdict] = field(default_factory=dict)
     invariants: dict[int, Invariant] = field(default_factory=dict)
     relevant: tuple[str, ...] = ()
     plots: dict[int, Plot] = field(default_factory=dict)
+    vacuous: dict[int, Vacuity] = field(default_factory=dict)
+
+
+class Claim(NamedTuple):
+    """A part of an outcome: that a check holds, that no run gets to it, or a location's invariant."""
+
+    kind: Literal["check", "unreached", "loop"]
+    position: int

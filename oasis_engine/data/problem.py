@@ -8,10 +8,11 @@ whose primed variables are inputs, with the updates `x := x!`.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, Protocol
 
-from oasis_engine.data.terms import TRUE, Sort, Term, and_, le, num
+from oasis_engine.data.terms import TRUE, Sort, Term, and_, le, num, var
 
 ENTRY = -1
 """The source of transitions from the start. It has no variables."""
@@ -20,6 +21,7 @@ FAIL = -2
 
 Language = Literal["c", "loop", "sygus"]
 CheckKind = Literal["assert", "division", "bounds", "overflow", "invariant", "requires", "ensures"]
+Role = Literal["requires", "assume", "ensures", "unchecked"]
 
 
 class Span(NamedTuple):
@@ -85,6 +87,7 @@ class Location:
     `unmodelled` names the variables in scope that the problem leaves out (floats, pointers, ...).
     `assigns` lists the ACSL locations that the loop may write, or is None if they cannot be named.
     `written` holds the user's own invariants: hints only, each also a check.
+    `after` is the set of the problem's conditions that a run may pass before it comes here.
     """
 
     variables: tuple[Variable, ...]
@@ -94,6 +97,7 @@ class Location:
     unmodelled: tuple[str, ...] = ()
     assigns: tuple[str, ...] | None = None
     written: tuple[Term, ...] = ()
+    after: int = 0
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -116,25 +120,82 @@ class Transition:
     watched: tuple[tuple[str, Term], ...] = ()
 
 
+class Past(NamedTuple):
+    """The conditions that a run may `ever` pass before a place, those that it `always` does, and the
+    preconditions of the `calls` that it is in there."""
+
+    ever: int = 0
+    always: int = 0
+    calls: int = 0
+
+
+def members(conditions: int) -> Iterator[int]:
+    """A set of conditions is a number, with a bit for each."""
+    while conditions:
+        lowest = conditions & -conditions
+        yield lowest.bit_length() - 1
+        conditions ^= lowest
+
+
+def switch(condition: int) -> Term:
+    """An input of a loosened problem. Runs are held to the condition only while it is true."""
+    return var(f"|switch {condition}|", Sort.BOOL)
+
+
 @dataclass(frozen=True, slots=True)
 class Check:
-    """Holds if none of its `failures`, transitions to FAIL, can be taken. `function` contains it."""
+    """Holds if none of its `failures`, transitions to FAIL, can be taken. `function` contains it.
+
+    `arrivals` are the ways to get to it, if they are known. A `trap`, such as `assert(0)`, fails on all.
+    """
 
     kind: CheckKind
     span: Span
     failures: tuple[Transition, ...]
     function: str = ""
+    arrivals: tuple[Transition, ...] | None = None
+    trap: bool = False
+    past: Past = field(default_factory=Past)
+
+
+@dataclass(frozen=True, slots=True)
+class Premise:
+    """What runs are held to, though the problem does not check it: the function's own precondition, an
+    `assume`, the postcondition of a callee, `function`, or a check of a `kind` that was left out.
+
+    `arrivals` are the ways to get to it, and `passes` those to get past it.
+    """
+
+    role: Role
+    kind: CheckKind
+    span: Span
+    function: str
+    arrivals: tuple[Transition, ...]
+    passes: tuple[Transition, ...]
+    past: Past
 
 
 @dataclass(frozen=True, slots=True)
 class Problem:
-    """`inputs` is in order of execution. An input that it does not list is unbounded and exact."""
+    """`inputs` is in order of execution. An input that it does not list is unbounded and exact.
+
+    Its *conditions* are the checks and then the premises. What follows one assumes it, unless it is a
+    written invariant. `loosened` lowers the function again with a `switch` for each of a set of
+    conditions, and the same locations and checks. It gives None if that is past a limit.
+    """
 
     name: str
     locations: tuple[Location, ...]
     transitions: tuple[Transition, ...]
     checks: tuple[Check, ...]
     inputs: tuple[Input, ...] = ()
+    premises: tuple[Premise, ...] = ()
+    loosened: Callable[[int], Problem | None] | None = field(default=None, compare=False, repr=False)
+
+    def typed(self, source: int) -> list[Variable | Input]:
+        """All that has bounds in a transition from `source`."""
+        state = self.locations[source].variables if source != ENTRY else ()
+        return [*state, *(entry for entry in self.inputs if entry.source == source)]
 
     @property
     def edges(self) -> list[tuple[int, Transition]]:

@@ -6,17 +6,18 @@ import contextlib
 import threading
 import time
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
 from oasis_engine.certify import Rejected, replay
-from oasis_engine.data.outcome import Outcome, Task, Undecided, Verdict
+from oasis_engine.data.outcome import Outcome, Proved, Task, Undecided, Vacuity, Verdict
 from oasis_engine.data.problem import Notation
 from oasis_engine.data.system import Path
 from oasis_engine.data.terms import Term
 from oasis_engine.engine.attempt import Attempt, Found, attempt
 from oasis_engine.engine.ledger import Ledger
+from oasis_engine.engine.vacuity import Reach
 from oasis_engine.smt.context import OutOfTime, Smt
 
 _HEARTBEAT = 0.25
@@ -49,11 +50,13 @@ class _Work:
         self.task, self.ledger, self.smt = task, ledger, smt
         self.verdicts: dict[int, Verdict] = {}
         self._relevant: dict[int, list[Term]] = {}
+        self._reach = Reach(task.problem, ledger.shown, smt)
+        self._vacuous: dict[int, Vacuity] = {}
 
     def outcome(self) -> Outcome:
         guesses = [names for check, names in self._relevant.items() if check not in self.verdicts]
         relevant = tuple(dict.fromkeys(name.name for names in guesses for name in names))
-        return Outcome(dict(self.verdicts), self.ledger.invariants(), relevant)
+        return Outcome(dict(self.verdicts), self.ledger.invariants(), relevant, {}, dict(self._vacuous))
 
     def steps(self) -> Generator[None, None, None]:
         """The cheap provers for every check, then descriptions, then ever longer turns for the rest."""
@@ -72,18 +75,28 @@ class _Work:
                 yield from self.ledger.describe()
             for check, search in attempts.items():
                 yield from self._advance(check, search, None)
-            yield from self.ledger.finish()
+            yield from self._finish()
             turns = deque((check, _FIRST_TURN) for check in attempts if check not in self.verdicts)
             while turns:
                 check, seconds = turns.popleft()
                 yield from self._advance(check, attempts[check], seconds if turns else float("inf"))
                 if check in self.verdicts:
-                    yield from self.ledger.finish()
+                    yield from self._finish()
                 else:
                     turns.append((check, 2 * seconds))
         finally:
             for search in attempts.values():
                 search.close()
+
+    def _finish(self) -> Iterator[None]:
+        yield from self.ledger.finish()
+        self._look_for_vacuity(c for c, verdict in self.verdicts.items() if isinstance(verdict, Proved))
+
+    def _look_for_vacuity(self, checks: Iterable[int]) -> None:
+        self._reach.adopt(self.ledger.shown)
+        for check in checks:
+            if check not in self._vacuous and (vacuity := self._reach.vacuity(check)):
+                self._vacuous[check] = vacuity
 
     def _advance(self, check: int, search: Attempt, seconds: float | None) -> Iterator[None]:
         """Run for so long, or with None, until the dear provers are next."""
@@ -94,6 +107,8 @@ class _Work:
                 yield
         except StopIteration as stop:
             self.verdicts[check] = self._judge(check, stop.value)
+            if isinstance(self.verdicts[check], Proved):
+                self._look_for_vacuity([check])
             yield
 
     def _judge(self, check: int, found: Found | None) -> Verdict:

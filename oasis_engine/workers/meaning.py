@@ -17,13 +17,13 @@ class Digests:
         self._known: dict[Meaning, bytes] = {}
 
     def of(self, problems: list[Problem]) -> list[bytes]:
-        meanings = [_meaning(problem) for problem in problems]
+        meanings = [meaning_of(problem) for problem in problems]
         digests = [self._known.get(meaning) or _digest(meaning) for meaning in meanings]
         self._known = dict(zip(meanings, digests, strict=True))
         return digests
 
 
-def _meaning(problem: Problem) -> Meaning:
+def meaning_of(problem: Problem) -> Meaning:
     """All that the engine may read, as nested tuples: everything but positions."""
     return (
         problem.name,
@@ -35,7 +35,13 @@ def _meaning(problem: Problem) -> Meaning:
             for place in problem.locations
         ),
         _transitions(problem.transitions),
-        tuple([(check.kind, _transitions(check.failures)) for check in problem.checks]),
+        tuple(
+            [
+                (c.kind, _transitions(c.failures), _transitions(c.arrivals or ()), c.trap, hex(c.past.always))
+                for c in problem.checks
+            ]
+        ),
+        tuple([(p.role, _transitions(p.arrivals), _transitions(p.passes)) for p in problem.premises]),
         tuple([(i.term, i.source, i.low, i.high, i.when, i.approximates) for i in problem.inputs]),
     )
 

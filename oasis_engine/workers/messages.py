@@ -6,7 +6,7 @@ import pickle
 from typing import IO, TYPE_CHECKING, Literal, NamedTuple
 
 if TYPE_CHECKING:
-    from oasis_engine.data.outcome import Engine
+    from oasis_engine.data.outcome import Claim, Engine
     from oasis_engine.data.problem import Language
     from oasis_engine.frontend.options import ReadOptions
 
@@ -30,6 +30,17 @@ class Solve(NamedTuple):
     engine: Engine
     samples: bool
     without: tuple[str, ...]
+
+
+class Retrace(NamedTuple):
+    """Answered with a dict: for each of the `claims` that was shown again, the `doubted` conditions that
+    it needs. `invariants` are the texts that were certified, by location."""
+
+    function: int
+    doubted: int
+    invariants: tuple[tuple[int, str], ...]
+    claims: tuple[Claim, ...]
+    seconds: float
 
 
 class Export(NamedTuple):
@@ -58,7 +69,7 @@ class Done(NamedTuple):
     spent: bool = False
 
 
-Request = Read | Solve | Export
+Request = Read | Solve | Retrace | Export
 _HEADER = 8
 
 

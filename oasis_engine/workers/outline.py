@@ -7,7 +7,18 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
-from oasis_engine.data.problem import CheckKind, Function, Header, Location, Message, Platform, Program, Span
+from oasis_engine.data.problem import (
+    CheckKind,
+    Function,
+    Header,
+    Location,
+    Message,
+    Past,
+    Platform,
+    Program,
+    Role,
+    Span,
+)
 
 Offsets = tuple[int, int]
 Remark = tuple[Offsets, str]
@@ -23,6 +34,7 @@ class Head(NamedTuple):
     names: tuple[str, ...]
     assigns: tuple[str, ...] | None
     written: bool
+    after: int
 
 
 class Site(NamedTuple):
@@ -33,10 +45,18 @@ class Site(NamedTuple):
     function: str
 
 
+class Given(NamedTuple):
+    """A premise."""
+
+    role: Role
+    site: Site
+
+
 class Unit(NamedTuple):
     """A function. `heads`, `sites` and `inputs` follow its problem's locations, checks and inputs.
 
-    An input is its label, its span and the construct that it approximates.
+    An input is its label, its span and the construct that it approximates. `pasts` follows the sites and
+    then the `premises`, and `traps` lists the sites that fail whenever they are reached.
     """
 
     name: str
@@ -47,6 +67,9 @@ class Unit(NamedTuple):
     sites: tuple[Site, ...]
     inputs: tuple[tuple[str, Offsets, str | None], ...]
     digest: bytes | None
+    premises: tuple[Given, ...]
+    pasts: tuple[Past, ...]
+    traps: frozenset[Site]
 
 
 class Outline(NamedTuple):
@@ -96,6 +119,9 @@ def _unit(function: Function, names: set[str], digest: bytes | None) -> Unit:
         tuple(sites),
         tuple([(read.label, _offsets(read.span), read.approximates) for read in problem.inputs]),
         digest,
+        tuple([Given(p.role, Site(_offsets(p.span), p.kind, p.function)) for p in problem.premises]),
+        tuple([check.past for check in problem.checks] + [premise.past for premise in problem.premises]),
+        frozenset([site for site, check in zip(sites, problem.checks, strict=True) if check.trap]),
     )
 
 
@@ -110,6 +136,7 @@ def _head(location: Location, host: str) -> Head:
         (*visible, *location.unmodelled),
         location.assigns,
         bool(location.written),
+        location.after,
     )
 
 

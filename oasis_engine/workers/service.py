@@ -5,19 +5,21 @@ from __future__ import annotations
 import gc
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from importlib import import_module
 
-from oasis_engine.data.outcome import Outcome, Task
+from oasis_engine.data.outcome import Claim, Outcome, Task
 from oasis_engine.data.problem import Problem, Program
+from oasis_engine.data.terms import conjuncts
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.read import read
-from oasis_engine.workers.meaning import Digests
-from oasis_engine.workers.messages import Export, Read, Request, Solve, Warm
+from oasis_engine.workers.meaning import Digests, meaning_of
+from oasis_engine.workers.messages import Export, Read, Request, Retrace, Solve, Warm
 from oasis_engine.workers.outline import Outline, outline
 
 _PRIMERS = {"c": "void f(int i) { while (i) i--; }", "loop": "while (i) i--;", "sygus": "(set-logic LIA)"}
+_MOST_RETRACED = 512
 
 
 def warm_up(warm: Warm, idle: Callable[[], bool]) -> None:
@@ -39,12 +41,15 @@ class Service:
     def __init__(self) -> None:
         self._program = Program("c")
         self._digests = Digests()
+        self._retraced: dict[Hashable, dict[Claim, int]] = {}
 
     def answer(self, request: Request, stop: threading.Event, reply: Callable[[object], None]) -> None:
         if isinstance(request, Read):
             reply(self._read(request))
         elif isinstance(request, Export):
             reply(self._export(request))
+        elif isinstance(request, Retrace):
+            reply(self._retrace(request, stop))
         else:
             self._solve(request, stop, reply)
 
@@ -58,6 +63,33 @@ class Service:
 
         problem = joined([self._program.functions[index].problem for index in request.functions])
         return to_horn(problem) if request.to == "horn" else to_sygus(problem)
+
+    def _retrace(self, request: Retrace, stop: threading.Event) -> dict[Claim, int]:
+        """A problem's digest does not cover what follows a check that always fails, so the answers are
+        remembered here, by the meaning of the loosened problem."""
+        from oasis_engine.engine.reliance import reliance
+        from oasis_engine.frontend.notation import notation_for
+        from oasis_engine.smt.context import Smt
+
+        deadline, problem = (
+            time.monotonic() + request.seconds,
+            self._program.functions[request.function].problem,
+        )
+        if problem.loosened is None or (loose := problem.loosened(request.doubted)) is None:
+            return {}
+        key = meaning_of(loose), request.doubted, request.invariants, request.claims
+        if (found := self._retraced.pop(key, None)) is None:
+            notation, texts = notation_for(self._program.language), dict(request.invariants)
+            facts = [
+                conjuncts(notation.read(texts[place], location.terms)) if place in texts else []
+                for place, location in enumerate(loose.locations)
+            ]
+            found = reliance(loose, request.doubted, facts, request.claims, Smt(deadline, stop))
+        if len(found) == len(request.claims):
+            self._retraced[key] = found
+            if len(self._retraced) > _MOST_RETRACED:
+                del self._retraced[next(iter(self._retraced))]
+        return found
 
     def _solve(self, request: Solve, stop: threading.Event, reply: Callable[[object], None]) -> None:
         start = time.monotonic()

@@ -1,4 +1,4 @@
-"""Errors for bad input and violated checks, warnings for undecided ones, and the invariants."""
+"""Errors for bad input and violated checks, warnings for undecided ones, and notes on proofs."""
 
 from __future__ import annotations
 
@@ -30,14 +30,26 @@ def diagnostics(report: Report, *, invariants: bool, related: bool) -> Iterator[
             subject = wording.noun(report, check) + wording.header(check)
             message = f"This {subject} is undecided: {wording.reason(check)}"
             yield _diagnostic(report, check.range, Severity.Warning, "undecided", message)
+        elif report.is_qualified(check):
+            yield _qualified(report, check)
     if invariants:
         yield from (_invariant(report, loop) for loop in report.result.loops if loop.invariant)
+
+
+def _qualified(report: Report, check: Check) -> Diagnostic:
+    """A contradiction makes every later proof worthless, while dead code may well be meant."""
+    said = [wording.sentence(wording.holds(report, check))] if check.vacuous else []
+    message = " ".join(filter(None, [*said, wording.rests(report, check)]))
+    severity = Severity.Information if check.vacuous in (None, "unreachable") else Severity.Warning
+    return _diagnostic(report, check.range, severity, "vacuous" if check.vacuous else "conditional", message)
 
 
 def _invariant(report: Report, loop: Loop) -> Diagnostic:
     message = f"Invariant: {wording.formula(report, loop)}"
     if loop.relevant:
         message += f"\nRelevant variables: {one_line(listing(loop.relevant))}"
+    if loop.rests_on:
+        message += f"\n{wording.rests(report, loop)}"
     severity = Severity.Information if loop.proves else Severity.Hint
     return _diagnostic(report, loop.range, severity, "invariant", message)
 

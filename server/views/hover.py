@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from lsprotocol import types
 
 from oasis_engine.api.results import Check, Loop, Range, Symbol
-from oasis_engine.api.wording import NO_OVERFLOW, built_in_headers, listing, reading
+from oasis_engine.api.wording import NO_OVERFLOW, built_in_headers, listing, reading, standing
 
 from ..text import touches
 from . import counterexample, wording
@@ -49,8 +49,10 @@ class _Page:
         proved = self._report.proved_by(loop)
         roles = [("Relevant", loop.relevant), ("Irrelevant", loop.irrelevant)]
         return markup.paragraphs(
-            markup.strong("✓ Loop invariant") + ", proved for every iteration",
+            markup.strong("✓ Loop invariant")
+            + (", proved conditionally" if loop.rests_on else ", proved for every iteration"),
             self._invariant(loop),
+            markup.prose(wording.rests(self._report, loop)),
             self._labelled("Proves", [self._cite(check) for check in proved]) or "No check needs it.",
             markup.lines([f"{markup.strong(role)} {self._names(names)}" for role, names in roles if names]),
             self._assumed(loop),
@@ -115,8 +117,10 @@ class _Page:
                 + (" A quick fix tries again with more time." if check.timed_out else ""),
             )
         loops = [report.result.loops[index] for index in check.loops]
+        heading = markup.strong(f"✓ {standing(check).capitalize()}.")
         return markup.paragraphs(
-            f"{markup.strong('✓ Proved.')} {markup.prose(wording.holds(report, check))}.",
+            f"{heading} {markup.prose(wording.holds(report, check))}.",
+            markup.prose(wording.rests(report, check)),
             *(
                 markup.paragraphs(f"By the invariant on line {loop.range.line}:", self._invariant(loop))
                 for loop in loops

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from lsprotocol import types
 
-from oasis_engine.api.results import Loop
+from oasis_engine.api.results import Check, Loop
 from oasis_engine.api.wording import listing
 
 from .. import protocol
@@ -44,7 +44,14 @@ def _status(report: Report, loop: Loop) -> str:
     if failing := report.failing_through(loop):
         parts.append(f"✗ Counterexample to {wording.located(report, failing)}")
     if loop.proves:
-        parts.append(f"✓ Proves {wording.located(report, report.proved_by(loop))}")
+        proved = report.proved_by(loop)
+        parts.append(f"✓ Proves {wording.located(report, proved)}")
+        if vacuous := sum(check.vacuous is not None for check in proved):
+            parts[-1] += " (never reached)" if vacuous == len(proved) else f" ({vacuous} never reached)"
+    proofs: list[Check | Loop] = [loop, *report.proved_by(loop)]
+    assumed = [report.result.checks[index] for index in sorted({i for p in proofs for i in p.rests_on})]
+    if assumed := [check for check in assumed if not check.pending]:
+        parts.append(f"{'' if loop.proves else 'invariant '}rests on {wording.located(report, assumed)}")
     unknown = report.open_beside(loop)
     if undecided := [check for check in unknown if is_undecided(check)]:
         parts.append(f"? Undecided: {wording.located(report, undecided)}")

@@ -96,6 +96,12 @@ class Report:
     def proved_by(self, loop: Loop) -> list[Check]:
         return [self.result.checks[index] for index in loop.proves]
 
+    def is_qualified(self, proof: Check | Loop) -> bool:
+        """Is there more to say than "proved"? A check that is still being worked on is no news yet."""
+        if any(not self.result.checks[index].pending for index in proof.rests_on):
+            return True
+        return isinstance(proof, Check) and proof.vacuous is not None
+
     def failing_through(self, loop: Loop) -> list[Check]:
         """The violated checks whose run passes the loop's head."""
         return [check for check in self.violated if any(step.range == loop.range for step in check.trace)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from oasis_engine.api.results import Check, Loop
-from oasis_engine.api.wording import built_in_headers, count, listing, value
+from oasis_engine.api.wording import built_in_headers, count, listing, qualified, value
 
 from .. import protocol
 from . import counterexample, wording
@@ -85,12 +85,15 @@ def _overview(report: Report) -> tuple[protocol.FileState, str, str]:
         return "undecided", f"{len(undecided)} of {total} undecided", detail
     if not total:
         return "empty", "nothing to prove", "This file has no assertion and no other check."
-    return "proved", f"{total} proved", f"Proved: {wording.located(report, result.checks)}."
+    caveat = qualified(result.checks)
+    return "proved", f"{total} proved{caveat}", f"Proved: {wording.located(report, result.checks)}{caveat}."
 
 
 def _marks(report: Report) -> Iterator[protocol.Mark]:
     for check in report.result.checks:
-        if check.status != "unknown":
+        if report.is_qualified(check):
+            yield {"range": report.text.plain_range(check.range), "state": "qualified"}
+        elif check.status != "unknown":
             yield {"range": report.text.plain_range(check.range), "state": check.status}
         elif not check.pending:
             yield {"range": report.text.plain_range(check.range), "state": "undecided"}
@@ -98,7 +101,10 @@ def _marks(report: Report) -> Iterator[protocol.Mark]:
             yield {"range": report.text.plain_range(check.range), "state": "running"}
     for loop in report.result.loops:
         if loop.proves:
-            yield {"range": report.text.plain_range(loop.range), "state": "proved"}
+            yield {
+                "range": report.text.plain_range(loop.range),
+                "state": "qualified" if report.is_qualified(loop) else "proved",
+            }
 
 
 def _loop(report: Report, loop: Loop, dimming: bool) -> protocol.Loop:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from oasis_engine.api.results import Check, Input, Loop, Step
-from oasis_engine.api.wording import bindings, listing, reading, where, words
+from oasis_engine.api.wording import bindings, listing, reading, resting, where, words
 
 from .markup import one_line
 from .report import Report
@@ -21,6 +21,12 @@ def header(thing: Check | Input | Step) -> str:
 
 def holds(report: Report, check: Check) -> str:
     return words(report.result, check).holds.capitalize() + header(check)
+
+
+def rests(report: Report, proof: Check | Loop) -> str:
+    """A sentence, or nothing."""
+    said = resting(report.result, proof)
+    return sentence(f"{'It' if isinstance(proof, Loop) else 'The proof'} {said}") if said else ""
 
 
 def fails(report: Report, check: Check) -> str:

@@ -9,6 +9,15 @@ from tests.support import BIN, PATIENCE
 SAFE = "i = 0;\nwhile (i < 9) i++;\nassert(i == 9);\n"
 UNSAFE = "assume(n > 1);\ni = 0;\nwhile (i < n) i++;\nassert(i != 2);\n"
 UNDECIDED = "void f(float x) { int i = x; assert(i == 0); }\n"
+QUALIFIED = """void f(int n, int d) { int i = 0, q = 8 / d;
+  assert(n >= 0);
+  while (i < n) i++;
+  assert(i == n);
+  assert(d != 0);
+}
+/*@ requires n < n; */
+void g(int n) { n++; assert(n == 7); }
+"""
 
 
 def oasis(*words, stdin=b"", cwd=None):

@@ -9,7 +9,7 @@ import subprocess
 import psutil
 import pytest
 
-from tests.cli.support import SAFE, UNDECIDED, UNSAFE, eventually, is_gone, oasis, reports
+from tests.cli.support import QUALIFIED, SAFE, UNDECIDED, UNSAFE, eventually, is_gone, oasis, reports
 from tests.support import BIN, EXAMPLES, HARD
 
 FILES = {"safe.loop": SAFE, "unsafe.loop": UNSAFE, "undecided.c": UNDECIDED, "bad.loop": "x = ;"}
@@ -70,6 +70,27 @@ def test_text_reads_like_a_compilers():
         "     |     1     3  2  0\n"
     ) in shown
     assert "\x1b" not in shown
+
+
+def test_each_format_says_what_a_proof_rests_on():
+    def output(form):
+        return oasis("check", "--format", form, "--checks", "assert", "-", stdin=QUALIFIED.encode()).stdout
+
+    report = json.loads(output("json"))
+    properties = json.loads(output("sarif"))["runs"][0]["artifacts"][0]["properties"]
+    for [loop], (resting, divisor, vacuous) in (
+        (report["loops"], report["checks"][1:]),
+        (properties["invariants"], properties["proved"]),
+    ):
+        assert loop["rests_on"] == resting["rests_on"] == [2] and "assumptions" not in resting
+        assert [said["line"] for said in divisor["assumptions"]] == [1] and "rests_on" not in divisor
+        assert vacuous["vacuous"] == "contradictory requires"
+    text = output("text").decode()
+    assert "4:3: proved conditionally: this assertion holds, if the checks before it pass" in text
+    assert text.count("= rests on the assertion on line 2, which is violated") == 2
+    assert "= assumed on line 1: the divisor is not zero, which is not checked" in text
+    assert "proved vacuously: this assertion holds only because the precondition is contradictory" in text
+    assert "3 checks proved (1 resting on open checks, 1 never reached)" in text
 
 
 def test_a_terminal_gets_colour_and_no_control_character_of_the_file(tmp_path):

@@ -3,6 +3,8 @@
 import os
 import subprocess
 import sys
+from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 
@@ -40,10 +42,9 @@ def marks_of(folder, *command, **environment):
 
 
 def test_z3_loads_only_its_installed_library(project):
-    from z3 import z3core
-
-    build = ["gcc", "-shared", "-fPIC", "-xc", "-", "-o", project / z3core._lib_name]
-    subprocess.run(build, input=_LIBRARY, text=True, check=True)
+    for library in (Path(find_spec("z3").origin).parent / "lib").glob("libz3.*"):
+        build = ["gcc", "-shared", "-fPIC", "-xc", "-", "-o", project / library.name]
+        subprocess.run(build, input=_LIBRARY, text=True, check=True)
     path = os.pathsep.join([".", os.environ["PATH"]])
     assert marks_of(project, BIN / "oasis", "check", "a.loop", PATH=path) == (0, [])
     assert marks_of(project, sys.executable, "-P", "-c", "import z3")[1] == ["ran-libz3"]

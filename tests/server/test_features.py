@@ -7,7 +7,7 @@ from lsprotocol import types
 from lsprotocol.types import DiagnosticSeverity as Severity
 from pygls.uris import to_fs_path
 
-from tests.cli.support import SAFE, UNDECIDED, UNSAFE
+from tests.cli.support import QUALIFIED, SAFE, UNDECIDED, UNSAFE
 from tests.server.conftest import CAPABILITIES
 from tests.support import EXAMPLES
 
@@ -44,6 +44,20 @@ async def test_a_proof_on_open(editor):
     assert "By the invariant on line 3" in await editor.hover("assert")
     assert (await editor.hints())[0].startswith("invariant ")
     assert (await editor.lenses())[0].startswith("✓ Proves the assertion")
+
+
+async def test_a_proof_says_what_it_rests_on(unstarted):
+    editor = await unstarted.start(checks=["assert"])
+    editor.open("a.c", QUALIFIED)
+    status = await editor.state("violated")
+    states = {mark.range.start.line + 1: mark.state for mark in status.marks}
+    assert states == {2: "violated", 3: "qualified", 4: "qualified", 5: "proved", 8: "qualified"}
+    said = {found.code: found for found in editor.diagnostics}
+    resting = "rests on the assertion on line 2"
+    assert resting in said["conditional"].message and resting in said["invariant"].message
+    assert said["vacuous"].severity == Severity.Warning and "contradictory" in said["vacuous"].message
+    assert resting in await editor.hover("assert(i == n)") and resting in (await editor.lenses())[0]
+    assert "the divisor is not zero" in await editor.hover("assert(d != 0)")
 
 
 async def test_a_violation_has_its_inputs_and_steps(editor):

@@ -1,8 +1,8 @@
 /** The messages beyond standard LSP. server/protocol.py defines them. All strings are plain text. */
 import type { Range } from "vscode-languageclient";
 
-export type MarkState = "running" | "proved" | "violated" | "undecided";
-export type FileState = MarkState | "off" | "unchecked" | "error" | "empty";
+export type MarkState = "running" | "proved" | "qualified" | "violated" | "undecided";
+export type FileState = Exclude<MarkState, "qualified"> | "off" | "unchecked" | "error" | "empty";
 
 export interface Loop {
   range: Range;

@@ -4,7 +4,7 @@ import { toRange } from "../documents";
 import type { MarkState, Status } from "../protocol";
 import type { Results } from "../results";
 
-const worstFirst: MarkState[] = ["violated", "undecided", "running", "proved"];
+const worstFirst: MarkState[] = ["violated", "undecided", "running", "qualified", "proved"];
 
 /** A line shows the worst of its marks, so that a tick never hides a failure. */
 function markedLines(status: Status | undefined): Map<number, MarkState> {

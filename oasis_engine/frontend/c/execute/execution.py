@@ -34,6 +34,8 @@ class Findings:
     """What the executions of one function add up to. `consumed` inputs count even if nothing reads them."""
 
     failures: dict[CheckKey, list[Transition]] = field(default_factory=dict)
+    arrivals: dict[CheckKey, list[Transition]] = field(default_factory=dict)
+    passes: dict[CheckKey, list[Transition]] = field(default_factory=dict)
     inputs: list[tuple[Input, str]] = field(default_factory=list)
     consumed: set[Term] = field(default_factory=set)
     steps: int = 0
@@ -41,13 +43,17 @@ class Findings:
 
 @dataclass
 class Setting:
-    """`assumes` says whether a check is taken for granted, as a precondition."""
+    """`assumes` says whether a check is taken for granted, as a precondition.
+
+    In a loosened problem, `switches` says for each condition when runs are held to it.
+    """
 
     inlined: Inlined
     heads: Heads
     checks: Collection[str]
     assumes: Callable[[Node, flow.Verify], bool]
     findings: Findings = field(default_factory=Findings)
+    switches: dict[CheckKey, Term] = field(default_factory=dict)
 
 
 class Execution:
@@ -156,7 +162,7 @@ class Execution:
             case flow.Havoc():
                 self.havoc(step)
             case flow.Assume():
-                self.paths.restrict(self.value(step.condition).term)
+                self._grant(self.value(step.condition).term, key)
             case flow.Verify():
                 self._verify(step, key)
             case flow.Clobber():
@@ -175,7 +181,9 @@ class Execution:
             self.havoc(flow.Havoc(step.target, cause, step.site, least, most, cause))
             if step.operator == "<<" and type.signed and type.bits and "overflow" in self._setting.checks:
                 self._check(self._unknown_truth("fits", step.site, cause), step.visible, key)
-        elif type.signed:
+            return
+        sound = TRUE
+        if type.signed:
             fits = arithmetic.is_defined(step.operator, left, right, result, type)
             if "overflow" in self._setting.checks:
                 if step.operator == "<<":  # `operate` lets a constant into the sign bit.
@@ -183,12 +191,19 @@ class Execution:
                         arithmetic.times(left, arithmetic.exactly(1 << right.term.value)), type
                     )
                 self._check(fits, step.visible, key)
-                self.paths.restrict(fits)
+                self._hold(fits, key)
+                sound = TRUE if self._switch(key) is TRUE else fits
             else:
                 self.paths.assume(fits)
-            self.paths.write(step.target, result.within(*between(step.target, type.low, type.high)[1:]))
+            value = result.within(*between(step.target, type.low, type.high)[1:])
         else:
-            self.paths.write(step.target, self._wrapped(step, left, right, result))
+            value = self._wrapped(step, left, right, result)
+        if self._setting.switches and step.operator in ("/", "%"):
+            sound = t.and_(sound, t.not_(arithmetic.compare(Op.EQ, right, arithmetic.exactly(0))))
+        if sound is not TRUE:  # A run that a switch lets through gets any value.
+            anything = self.havoc(flow.Havoc(step.target, "undefined", step.site, type.low, type.high))
+            value = arithmetic.either(sound, value, anything)
+        self.paths.write(step.target, value)
 
     def _wrapped(self, step: flow.Compute, left: Ranged, right: Ranged, result: Ranged) -> Ranged:
         """A chain of unsigned sums wraps once, at its end."""
@@ -210,11 +225,30 @@ class Execution:
             self._check(holds, step.visible, key)
         if step.kind == "invariant":
             self.written.append(holds)  # It is never trusted, not even by what follows.
-        elif wanted or step.kind != "bounds":
-            self.paths.restrict(holds)
+        elif wanted and not assumed:
+            self._hold(holds, key)
+        elif step.kind != "bounds":
+            self._grant(holds, key)
+
+    def _switch(self, key: CheckKey) -> Term:
+        """A step that is no condition could not fail, but that may have been thanks to one that is."""
+        return self._setting.switches.get(key, FALSE) if self._setting.switches else TRUE
+
+    def _hold(self, holds: Term, key: CheckKey) -> None:
+        self.paths.restrict(t.implies(self._switch(key), holds))
+
+    def _grant(self, holds: Term, key: CheckKey) -> None:
+        self._record(self._setting.findings.arrivals, key)
+        self._hold(holds, key)
+        self._record(self._setting.findings.passes, key)
+
+    def _record(self, ways: dict[CheckKey, list[Transition]], key: CheckKey) -> None:
+        path = self.paths.current
+        ways.setdefault(key, []).append(Transition(self._source, FAIL, path.guard, (), path.assumed))
 
     def _check(self, holds: Term, visible: flow.Visible | None, key: CheckKey) -> None:
         path, graph = self.paths.current, key[0].frame.graph
+        self._record(self._setting.findings.arrivals, key)
         guard = t.and_(path.guard, t.not_(holds))
         if guard is FALSE:
             return

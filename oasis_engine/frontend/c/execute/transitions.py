@@ -2,43 +2,62 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 
-from oasis_engine.data.problem import ENTRY, Check, Input, Location, Problem, Span, Transition
-from oasis_engine.data.terms import FALSE, Term, conjuncts, variables
-from oasis_engine.frontend.c.execute.execution import Execution, Setting, is_wanted
+from oasis_engine.data.problem import (
+    ENTRY,
+    Check,
+    CheckKind,
+    Input,
+    Location,
+    Past,
+    Premise,
+    Problem,
+    Role,
+    Span,
+    Transition,
+    switch,
+)
+from oasis_engine.data.terms import FALSE, TRUE, Term, conjuncts, variables
+from oasis_engine.frontend.c.execute.execution import CheckKey, Execution, Setting, is_wanted
 from oasis_engine.frontend.c.execute.heads import Heads
+from oasis_engine.frontend.c.execute.order import Order
 from oasis_engine.frontend.c.execute.start import started
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.arithmetic import between
 from oasis_engine.frontend.c.flow.graph import Slot
 from oasis_engine.frontend.c.link.inlining import Inlined, Node
 from oasis_engine.frontend.c.link.linking import Exposure, Plan
-from oasis_engine.frontend.c.types.entities import Site
+from oasis_engine.frontend.c.types.entities import Refusal, Site
+
+Conditions = tuple[tuple[int, int], ...]
+"""For each condition of a problem, the rank of its node and its place among the steps."""
 
 
 @dataclass(frozen=True)
 class Draft:
-    """A problem whose spans count from items: `owners` names them, for its locations, checks and inputs.
+    """A problem whose spans count from items: `owners` names them, for its locations, checks, inputs
+    and premises.
 
     `assumed` are the preconditions, and `graphs` the function's own and those that it inlines.
     """
 
     problem: Problem
-    owners: tuple[tuple[str, ...], tuple[str, ...], tuple[str, ...]]
+    owners: tuple[tuple[str, ...], ...]
     assumed: tuple[Site, ...]
     graphs: tuple[flow.Graph, ...]
 
     def placed(self, offsets: Mapping[str, int]) -> Problem:
-        problem, (of_places, of_checks, of_inputs) = self.problem, self.owners
+        problem, (of_places, of_checks, of_inputs, of_premises) = self.problem, self.owners
         locations = [
             replace(place, span=moved(place.span, offsets[owner]), extent=moved(place.extent, offsets[owner]))
             for place, owner in zip(problem.locations, of_places, strict=True)
         ]
         checks = [
-            Check(check.kind, moved(check.span, offsets[owner]), check.failures, check.function)
-            for check, owner in zip(problem.checks, of_checks, strict=True)
+            Check(c.kind, moved(c.span, offsets[owner]), c.failures, c.function, c.arrivals, c.trap, c.past)
+            for c, owner in zip(problem.checks, of_checks, strict=True)
         ]
         inputs = [
             Input(
@@ -53,7 +72,12 @@ class Draft:
             )
             for i, owner in zip(problem.inputs, of_inputs, strict=True)
         ]
-        return Problem(problem.name, tuple(locations), problem.transitions, tuple(checks), tuple(inputs))
+        premises = [
+            Premise(p.role, p.kind, moved(p.span, offsets[owner]), p.function, p.arrivals, p.passes, p.past)
+            for p, owner in zip(problem.premises, of_premises, strict=True)
+        ]
+        parts = tuple(locations), problem.transitions, tuple(checks), tuple(inputs), tuple(premises)
+        return Problem(problem.name, *parts, problem.loosened)
 
 
 def moved(span: Span, offset: int) -> Span:
@@ -61,7 +85,19 @@ def moved(span: Span, offset: int) -> Span:
 
 
 def draft(plan: Plan, exposure: Exposure, called: bool, checks: Collection[str]) -> Draft:
-    return _Drafting(Inlined(plan), exposure, called, checks).finish()
+    def begin() -> _Drafting:
+        return _Drafting(Inlined(plan), exposure, called, checks)
+
+    return begin().finish(begin)
+
+
+def _loosened(
+    begin: Callable[[], _Drafting], conditions: Conditions, checks: int, doubted: int
+) -> Problem | None:
+    try:
+        return begin().loosened(conditions, checks, doubted)
+    except Refusal:
+        return None
 
 
 class _Drafting:
@@ -78,23 +114,48 @@ class _Drafting:
         is_precondition = step.kind == "requires" or not self._called
         return step.opening and node.frame is self._inlined.root and is_precondition
 
-    def finish(self) -> Draft:
+    def loosened(self, conditions: Conditions, checks: int, doubted: int) -> Problem:
+        keys = [(self._inlined.nodes[rank], index) for rank, index in conditions]
+        self._setting.switches = {key: switch(n) if doubted >> n & 1 else TRUE for n, key in enumerate(keys)}
+        locations = self._execute()
+        return Problem(
+            self._inlined.root.graph.name,
+            tuple(locations),
+            tuple(self._transitions),
+            tuple(self._check(key, Past()) for key in keys[:checks]),
+            tuple(read for read, _ in self._setting.findings.inputs),
+        )
+
+    def _execute(self) -> list[Location]:
         inlined = self._inlined
         if inlined.entry in inlined.useful:
             self._follow(started(self._setting, self._exposure, self._called), ENTRY, inlined.entry)
-        locations = [self._from_head(number, node) for node, number in self._numbers.items()]
-        checks, inputs = self._checks(), self._inputs()
+        return [self._from_head(number, node) for node, number in self._numbers.items()]
+
+    def finish(self, again: Callable[[], _Drafting]) -> Draft:
+        inlined, locations, inputs = self._inlined, self._execute(), self._inputs()
+        keys = [(node, index) for node in inlined.nodes for index in range(len(node.steps))]
+        checks = dict.fromkeys(filter(self._is_check, keys))
+        premises = {key: role for key in keys if key not in checks and (role := self._role(key))}
+        described = {key: _described(key) for key in (*checks, *premises)}
+        bits = [(kind != "invariant") << n for n, (kind, _, _) in enumerate(described.values())]
+        order = Order(inlined, [(*key, bit) for key, bit in zip(described, bits, strict=True)])
+        heads = zip(locations, inlined.heads, strict=True)
+        conditions = tuple((node.rank, index) for node, index in described)
         problem = Problem(
             inlined.root.graph.name,
-            tuple(locations),
+            tuple(replace(location, after=order.past(node).ever) for location, node in heads),
             tuple(self._transitions),
-            tuple(check for check, _ in checks),
+            tuple(self._check(key, order.past(*key)) for key in checks),
             tuple(read for read, _ in inputs),
+            tuple(self._premise(key, role, order.past(*key)) for key, role in premises.items()),
+            lru_cache(maxsize=1)(partial(_loosened, again, conditions, len(checks))),
         )
         owners = (
             tuple(node.head.site.owner for node in inlined.heads if node.head),
-            tuple(owner for _, owner in checks),
+            tuple(described[key][1].owner for key in checks),
             tuple(owner for _, owner in inputs),
+            tuple(described[key][1].owner for key in premises),
         )
         steps = [(node, step) for node in inlined.nodes for step in node.steps]
         assumed = [s.site for node, s in steps if isinstance(s, flow.Verify) and self._assumes(node, s)]
@@ -120,28 +181,38 @@ class _Drafting:
             self._transitions.append(Transition(source, target, path.guard, updates, path.assumed))
             self._read += [path.guard, *(u for u, s in zip(updates, slots, strict=True) if s.term in live)]
 
-    def _checks(self) -> list[tuple[Check, str]]:
-        setting, found = self._setting, []
-        for node in self._inlined.nodes:
-            frame = node.frame
-            for index, step in enumerate(node.steps):
-                failures = tuple(setting.findings.failures.get((node, index), ()))
-                if isinstance(step, flow.Compute):
-                    # A caller needs even those that cannot fail there, to speak for its calls.
-                    if failures or (frame.caller and step.type.signed and "overflow" in setting.checks):
-                        found.append(
-                            (Check("overflow", step.site.span, failures, frame.graph.name), step.site.owner)
-                        )
-                elif (
-                    isinstance(step, flow.Verify)
-                    and is_wanted(step, setting.checks)
-                    and not self._assumes(node, step)
-                ):
-                    site, function = step.site, frame.graph.name
-                    if step.kind == "requires" and step.opening and frame.call and frame.caller:
-                        site, function = frame.call.site, frame.caller.graph.name
-                    found.append((Check(step.kind, site.span, failures, function), site.owner))
-        return found
+    def _is_check(self, key: CheckKey) -> bool:
+        (node, index), setting = key, self._setting
+        if isinstance(step := node.steps[index], flow.Compute):
+            # A caller needs even those that cannot fail there, to speak for its calls.
+            called = node.frame.caller is not None and step.type.signed and "overflow" in setting.checks
+            return called or key in setting.findings.failures
+        return (
+            isinstance(step, flow.Verify)
+            and is_wanted(step, setting.checks)
+            and not self._assumes(node, step)
+        )
+
+    def _role(self, key: CheckKey) -> Role | None:
+        """That of a step which is no check."""
+        node, step = key[0], key[0].steps[key[1]]
+        if isinstance(step, flow.Assume):
+            return "ensures" if node.frame.graph.specifies else "assume"
+        if not isinstance(step, flow.Verify) or step.kind in ("bounds", "invariant"):
+            return None
+        return "requires" if self._assumes(node, step) else None if step.condition is TRUE else "unchecked"
+
+    def _check(self, key: CheckKey, past: Past) -> Check:
+        findings, (kind, site, function) = self._setting.findings, _described(key)
+        failures, arrivals = (tuple(ways.get(key, ())) for ways in (findings.failures, findings.arrivals))
+        step = key[0].steps[key[1]]
+        trap = isinstance(step, flow.Verify) and kind == "assert" and step.condition is FALSE
+        return Check(kind, site.span, failures, function, arrivals, trap, past)
+
+    def _premise(self, key: CheckKey, role: Role, past: Past) -> Premise:
+        findings, (kind, site, function) = self._setting.findings, _described(key)
+        arrivals, passes = (tuple(ways.get(key, ())) for ways in (findings.arrivals, findings.passes))
+        return Premise(role, kind, site.span, function, arrivals, passes, past)
 
     def _inputs(self) -> list[tuple[Input, str]]:
         """One that only ends up in a variable that is never read counts as not read."""
@@ -159,3 +230,16 @@ class _Drafting:
             for entry, owner in findings.inputs
             if entry.term in used
         ]
+
+
+def _described(key: CheckKey) -> tuple[CheckKind, Site, str]:
+    """A condition's kind, its place and its function. A callee's precondition belongs to the call."""
+    frame, step = key[0].frame, key[0].steps[key[1]]
+    function = frame.call.callee if frame.call else frame.graph.name
+    if isinstance(step, flow.Compute):
+        return "overflow", step.site, frame.graph.name
+    if not isinstance(step, flow.Verify):
+        return "ensures" if frame.graph.specifies else "assert", frame.graph.site, function
+    if step.kind == "requires" and step.opening and frame.call and frame.caller:
+        return step.kind, frame.call.site, frame.caller.graph.name
+    return step.kind, step.site, frame.graph.name
