@@ -102,10 +102,10 @@ def test_computed_gotos_are_one_loop():
     assert len(result.loops) == 1
 
 
-def test_a_packed_layout_is_not_guessed():
+def test_a_packed_layout():
     check_c("""
         struct __attribute__((packed)) frame { char tag; int size; };
-        void f(void) { assert(sizeof(struct frame) == 8); } // unknown: layout
+        void f(void) { assert(sizeof(struct frame) == 5); } // proved
     """)
 
 

@@ -17,8 +17,9 @@ with atheris.instrument_imports(include=["oasis_engine"]):
     import oasis_engine.frontend.sygus.outline
     import oasis_engine.frontend.sygus.parse  # noqa: F401
     from oasis_engine.frontend.c.limits import RefusalError
-    from oasis_engine.frontend.c.preprocess.directives import Preprocessor
+    from oasis_engine.frontend.c.preprocess.directives import preprocess
     from oasis_engine.frontend.c.program import read_c
+    from oasis_engine.frontend.c.target.choose import choose
     from oasis_engine.frontend.options import ReadOptions
     from oasis_engine.frontend.source import SourceError, decode
     from oasis_engine.frontend.sygus import read_sygus
@@ -39,7 +40,7 @@ def c(text):
 
 def preprocessor(text):
     try:
-        return [token[1:] for token in Preprocessor(text, OPTIONS).tokens()]
+        return [token[1:] for token in preprocess(text, OPTIONS, choose(None, "none")).tokens]
     except RefusalError:
         return []
 

@@ -1,23 +1,23 @@
-"""The value of an `#if` condition, in `intmax_t` and `uintmax_t` (C99 6.10.1)."""
+"""The value of an `#if` condition, in `intmax_t` and `uintmax_t` (C99 6.10.1), or a guess with its doubt."""
 
 from __future__ import annotations
 
 import operator
+import re
 from collections.abc import Callable
-from functools import lru_cache
+from typing import NamedTuple
 
 from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.limits import MAX_BRACKETS, ReadError
-from oasis_engine.frontend.c.preprocess.lexer import Token, is_word
-from oasis_engine.frontend.c.preprocess.standard import CONSTANTS
-from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.syntax.automaton import Automaton
-from oasis_engine.frontend.c.syntax.diagnose import syntax_error
-from oasis_engine.frontend.c.syntax.expressions import Expressions, check_depth
-from oasis_engine.frontend.c.syntax.scopes import Scopes
-from oasis_engine.frontend.c.syntax.tokens import WORD, Tokens, c_tables
+from oasis_engine.frontend.c.preprocess.lexer import FAULT, is_word
 
-_NOWHERE = Span(0, 0)
+_GUESS = "\0guess "
+_LEVELS = ", ? || && | ^ & ==|!= <|<=|>|>= <<|>> +|- *|/|%".split()
+_PRECEDENCE = {
+    sign: level
+    for level, signs in enumerate(_LEVELS)
+    for sign in ([signs] if signs[0] == "|" else signs.split("|"))
+}
 _ARITHMETIC = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "&": operator.and_, "|": operator.or_,
     "^": operator.xor,
@@ -26,115 +26,142 @@ _COMPARISONS = {
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "==": operator.eq,
     "!=": operator.ne,
 }  # fmt: skip
-
-_Value = tuple[int, bool]
-"""A number, and whether it is unsigned."""
-
-
-def answer_queries(
-    tokens: list[Token], is_defined: Callable[[str], bool], exists: Callable[[list[Token]], bool]
-) -> list[Token]:
-    """Replaces `defined X` and `__has_include(<x.h>)`, whose operands must not be expanded."""
-    words = [token[0] for token in tokens]
-    output: list[Token] = []
-    index = 0
-    while index < len(tokens):
-        word, start, end = tokens[index]
-        index += 1
-        if word in ("defined", "__has_include"):
-            after = _after_arguments(words, index)
-            operand = tokens[index + 1 : after - 1] if after > index else tokens[index : index + 1]
-            index = max(after, index + 1)
-            if word == "defined" and not (len(operand) == 1 and is_word(operand[0][0])):
-                raise ReadError(Span(start, end), "expected a macro's name after `defined`")
-            word = str(int(is_defined(operand[0][0]) if word == "defined" else exists(operand)))
-        output.append((word, start, end))
-    return output
+_INTEGER = re.compile(
+    r"(?:0x([\da-f]{1,99})|0b([01]{1,99})|(0[0-7]{0,99})|([1-9]\d{0,99}))(u?l{0,2}|l{1,2}u)"
+)
+_CHARACTER = re.compile(r"'(?:([ -\[\]-~])|\\([0-7]{1,3})|\\x([\da-fA-F]+)|\\(.))'")
+_ESCAPES = dict(zip("abtnvfr\\'\"?", b"\a\b\t\n\v\f\r\\'\"?", strict=True))
 
 
-def holds(tokens: list[Token], span: Span) -> bool:
-    """A word that is no macro is 0, and so is a call of one, such as `__has_feature(x)`."""
-    words = [token[0] for token in tokens]
-    kept = []
-    index = 0
-    while index < len(words):
-        word = words[index]
-        index += 1
-        if is_word(word) and word not in CONSTANTS:
-            word, index = "0", _after_arguments(words, index)
-        kept.append(word)
-    try:
-        return _holds(tuple(kept))
-    except ReadError as error:
-        raise ReadError(span, f"in this condition: {error}") from None
+class Value(NamedTuple):
+    """With a `doubt`, the number is only what it would be if every unknown name were no macro."""
+
+    number: int
+    unsigned: bool = False
+    doubt: str | None = None
 
 
-def _after_arguments(words: list[str], start: int) -> int:
-    if words[start : start + 1] != ["("]:
-        return start
-    depth = 0
-    for index in range(start, len(words)):
-        depth += (words[index] == "(") - (words[index] == ")")
-        if depth == 0:
-            return index + 1
-    raise ReadError(_NOWHERE, "expected `)` in this condition")
+def answer(holds: bool, doubt: str | None) -> str:
+    """The token that stands for `defined X` or its like."""
+    return f"{_GUESS}{holds:d}{doubt}" if doubt else f"{holds:d}"
 
 
-@lru_cache(maxsize=1024)
-def _holds(words: tuple[str, ...]) -> bool:
-    if "{" in words:
-        raise ReadError(_NOWHERE, "expected integer constants and operators only")
-    zeros = (0,) * len(words)
-    tokens = Tokens(words, zeros, zeros, "")
-    automaton = Automaton(c_tables(), "condition", Expressions(tokens, Scopes({})))
-    for index, kind in enumerate(tokens.kinds):
-        if not automaton.feed("NAME" if kind == WORD else kind, index, index):
-            raise syntax_error(tokens, index, automaton, "the end of the line")
-    check_depth(automaton.result, _NOWHERE, MAX_BRACKETS)
-    return _evaluate(automaton.result, live=True)[0] != 0
+def evaluate(words: list[str], doubt_of: Callable[[str], str | None], span: Span) -> Value:
+    """`words` have been expanded, so a name among them is 0, unless there is a doubt of it."""
+    reader = _Reader(words, doubt_of, span)
+    value = reader.binary(0, live=True)
+    reader.expect("")
+    return value
 
 
-def _evaluate(node: tree.Expression, live: bool) -> _Value:
+class _Reader:
     """An operand that is not `live` still gives its type, but cannot fail."""
-    match node:
-        case tree.Integer():
-            return _wrap(node.value, node.unsigned or node.value >= 2**63)
-        case tree.Unary(operator="+" | "-" | "~" | "!"):
-            value, unsigned = _evaluate(node.operand, live)
-            if node.operator == "!":
-                return int(not value), False
-            return _wrap({"+": value, "-": -value, "~": ~value}[node.operator], unsigned)
-        case tree.Conditional(then=tree.Expression() as then):
-            chosen = _evaluate(node.condition, live)[0] != 0
-            yes, no = _evaluate(then, live and chosen), _evaluate(node.otherwise, live and not chosen)
-            return _wrap(yes[0] if chosen else no[0], yes[1] or no[1])
-        case tree.Binary(operator="&&" | "||"):
-            first = _evaluate(node.left, live)[0] != 0
-            settled = first == (node.operator == "||")
-            second = _evaluate(node.right, live and not settled)[0] != 0
-            return int(first if settled else second), False
-        case tree.Binary():
-            return _apply(node.operator, _evaluate(node.left, live), _evaluate(node.right, live), live)
-    raise ReadError(_NOWHERE, "expected integer constants and operators only")
+
+    def __init__(self, words: list[str], doubt_of: Callable[[str], str | None], span: Span) -> None:
+        self._rest, self._doubt_of, self._span, self._depth = ["", *reversed(words)], doubt_of, span, 0
+
+    def _error(self, text: str) -> ReadError:
+        return ReadError(self._span, f"in this condition: {text}")
+
+    def _unexpected(self, wanted: str) -> ReadError:
+        found = self._rest[-1]
+        if found.startswith(FAULT):
+            return self._error(found.removeprefix(FAULT))
+        shown = "".join(filter(str.isprintable, found[:40]))
+        return self._error(f"expected {wanted}, but " + (f"found `{shown}`" if found else "the line ends"))
+
+    def expect(self, sign: str) -> None:
+        if self._rest[-1] != sign:
+            raise self._unexpected(f"`{sign}`" if sign else "an operator")
+        self._rest.pop()
+
+    def binary(self, lowest: int, live: bool) -> Value:
+        self._depth += 1
+        if self._depth > 2 * MAX_BRACKETS:
+            raise self._error(f"it is nested deeper than the limit of {MAX_BRACKETS} levels")
+        left = self._operand(live)
+        while (level := _PRECEDENCE.get(self._rest[-1], -1)) >= lowest:
+            sign, holds = self._rest.pop(), left.number != 0
+            if sign == "?":
+                yes = self.binary(0, live and holds)
+                self.expect(":")
+                no = self.binary(level, live and not holds)
+                doubt = left.doubt or yes.doubt or no.doubt
+                left = _wrap((yes if holds else no).number, yes.unsigned or no.unsigned, doubt)
+            elif sign in ("&&", "||"):
+                settles = sign == "||"
+                both = left, self.binary(level + 1, live and holds != settles)
+                settling = [each.doubt for each in both if bool(each.number) == settles]
+                doubt = None if None in settling else left.doubt or both[1].doubt
+                left = Value(int(bool(settling) == settles), False, doubt)
+            else:
+                left = self._apply(sign, left, self.binary(level + 1, live), live)
+        self._depth -= 1
+        return left
+
+    def _operand(self, live: bool) -> Value:
+        word = self._rest[-1]
+        if word in ("(", "+", "-", "~", "!"):
+            self._rest.pop()
+            number, unsigned, doubt = value = self.binary(0 if word == "(" else len(_LEVELS), live)
+            if word == "(":
+                self.expect(")")
+                return value
+            result = {"+": number, "-": -number, "~": ~number, "!": int(not number)}[word]
+            return _wrap(result, unsigned and word != "!", doubt)
+        found = Value(0, False, self._doubt_of(word)) if is_word(word) else _literal(word)
+        if found is None:
+            raise self._unexpected("an integer constant")
+        self._rest.pop()
+        if is_word(word) and self._rest[-1] == "(":
+            self._skip_arguments()
+            return Value(0, False, found.doubt or f"`#if` calls `{word}`, which is not defined")
+        return found
+
+    def _skip_arguments(self) -> None:
+        depth = 0
+        while (word := self._rest[-1]) and (depth := depth + (word == "(") - (word == ")")):
+            self._rest.pop()
+        self.expect(")")
+
+    def _apply(self, sign: str, left: Value, right: Value, live: bool) -> Value:
+        doubt = left.doubt or right.doubt
+        if sign == ",":
+            return right
+        if sign in ("<<", ">>"):
+            count = max(-64, min(right.number if sign == "<<" else -right.number, 64))
+            return _wrap(left.number << count if count >= 0 else left.number >> -count, left.unsigned, doubt)
+        unsigned = left.unsigned or right.unsigned
+        a, b = _wrap(left.number, unsigned).number, _wrap(right.number, unsigned).number
+        if sign in _COMPARISONS:
+            return Value(int(_COMPARISONS[sign](a, b)), False, doubt)
+        if sign in _ARITHMETIC:
+            return _wrap(_ARITHMETIC[sign](a, b), unsigned, doubt)
+        if b == 0 and live and not doubt:
+            raise self._error("division by zero")
+        quotient = abs(a) // abs(b or 1) * (1 if (a < 0) == (b < 0) else -1)
+        return _wrap(quotient if sign == "/" else a - quotient * b, unsigned, doubt)
 
 
-def _apply(sign: str, left: _Value, right: _Value, live: bool) -> _Value:
-    if sign == ",":
-        return right
-    if sign in ("<<", ">>"):
-        count = max(-64, min(right[0] if sign == "<<" else -right[0], 64))
-        return _wrap(left[0] << count if count >= 0 else left[0] >> -count, left[1])
-    unsigned = left[1] or right[1]
-    a, b = _wrap(left[0], unsigned)[0], _wrap(right[0], unsigned)[0]
-    if sign in _COMPARISONS:
-        return int(_COMPARISONS[sign](a, b)), False
-    if sign in _ARITHMETIC:
-        return _wrap(_ARITHMETIC[sign](a, b), unsigned)
-    if b == 0 and live:
-        raise ReadError(_NOWHERE, "division by zero")
-    quotient = abs(a) // abs(b or 1) * (1 if (a < 0) == (b < 0) else -1)
-    return _wrap(quotient if sign == "/" else a - quotient * b, unsigned)
+def _literal(word: str) -> Value | None:
+    if word.startswith(_GUESS):
+        return Value(int(word[len(_GUESS)]), False, word[len(_GUESS) + 1 :])
+    if word.endswith("'"):
+        plain, octal, hexadecimal, escape = (
+            found.groups() if (found := _CHARACTER.fullmatch(word)) else [""] * 4
+        )
+        code = int(octal, 8) if octal else int(hexadecimal, 16) if hexadecimal else _ESCAPES.get(escape, 128)
+        code = ord(plain) if plain else code
+        return (
+            Value(code) if code < 128 else Value(0, False, "`#if` reads a character that is not plain ASCII")
+        )
+    if found := _INTEGER.fullmatch(word.lower().replace("'", "")):
+        number = next(
+            int(digits, base) for digits, base in zip(found.groups(), (16, 2, 8, 10), strict=False) if digits
+        )
+        return _wrap(number, "u" in found[5] or number >= 2**63)
+    return None
 
 
-def _wrap(value: int, unsigned: bool) -> _Value:
-    return (value % 2**64 if unsigned else (value + 2**63) % 2**64 - 2**63), unsigned
+def _wrap(number: int, unsigned: bool, doubt: str | None = None) -> Value:
+    return Value(number % 2**64 if unsigned else (number + 2**63) % 2**64 - 2**63, unsigned, doubt)

@@ -8,10 +8,9 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import partial
 
-from oasis_engine.data.problem import Message, Span
+from oasis_engine.data.problem import Header, Message, Span
 from oasis_engine.frontend.c.limits import (
     MAX_INCLUDE_NESTING,
     MAX_INCLUDES,
@@ -19,242 +18,238 @@ from oasis_engine.frontend.c.limits import (
     ReadError,
     RefusalError,
 )
-from oasis_engine.frontend.c.preprocess import standard
-from oasis_engine.frontend.c.preprocess.lexer import (
-    FAULT,
-    Segment,
-    Token,
-    fault,
-    is_word,
-    lex,
-    too_many_tokens,
-)
-from oasis_engine.frontend.c.preprocess.macros import Macros
+from oasis_engine.frontend.c.preprocess import pragmas, skipping, system
+from oasis_engine.frontend.c.preprocess.files import Conditional, File, lex_header
+from oasis_engine.frontend.c.preprocess.lexer import FAULT, Token, fault, is_word, lex, too_many_tokens
+from oasis_engine.frontend.c.preprocess.macros import Macro, definition
+from oasis_engine.frontend.c.preprocess.operators import Operators
+from oasis_engine.frontend.c.preprocess.output import Inclusion, Packing, Preprocessed, SystemText
+from oasis_engine.frontend.c.preprocess.predefined import predefined
+from oasis_engine.frontend.c.preprocess.search import BUILT_IN, CPP_HEADERS, Found, Search, built_in
+from oasis_engine.frontend.c.target.choose import Toolchain
+from oasis_engine.frontend.cache import digest, stamps
 from oasis_engine.frontend.options import ReadOptions
-from oasis_engine.frontend.source import Lines, SourceError, load
+from oasis_engine.frontend.source import SourceError, load
 
 _CONDITIONALS = frozenset({"if", "ifdef", "ifndef", "elif", "elifdef", "elifndef", "else", "endif"})
-_IGNORED = frozenset({"line", "ident", "sccs", "warning", "assert", "unassert"})
+_IGNORED = frozenset({"", "ident", "sccs", "warning", "assert", "unassert"})
 _DIRECTIVES = ("define", "undef", "include", "pragma", "error", *sorted(_CONDITIONALS))
 
-_lex_header = lru_cache(maxsize=256)(lex)
+
+def preprocess(text: str, options: ReadOptions, toolchain: Toolchain) -> Preprocessed:
+    file = File(Found(options.path) if options.path else None, text, lex(text))
+    reader = _Reader(file, predefined(toolchain, options), toolchain, options.include_paths)
+    reader.doubts.settled.update(options.undefines)
+    return reader.read()
 
 
-@dataclass(slots=True)
-class _Conditional:
-    span: Span
-    active: bool
-    decided: bool
-    has_else: bool = False
+class _Reader(Operators):
+    """Reads the user's file with their headers, or else one system header with all that it includes."""
 
+    def __init__(
+        self, file: File, defined: dict[str, Macro], toolchain: Toolchain, own: tuple[str, ...]
+    ) -> None:
+        super().__init__(file, defined, toolchain, Search(own, toolchain.folders))
+        self._own = own
+        self._texts: dict[str, str] = {}
+        self._free = len(file.text) + 1
+        self._includes = self._read = 0
 
-@dataclass(frozen=True, slots=True)
-class _File:
-    """`site` is the `#include` in the user's file that led here, or None in that file itself."""
-
-    path: str | None
-    site: Span | None = None
-    depth: int = 0
-
-
-class Preprocessor:
-    """`sites` maps the offset of each `#include` whose header was found to the header's name.
-
-    `missing` names the headers that were not found, and `packs` says that there is a `#pragma pack`.
-    """
-
-    def __init__(self, text: str, options: ReadOptions) -> None:
-        self.warnings: list[Message] = []
-        self.sites: dict[int, str] = {}
-        self.missing: dict[str, None] = {}
-        self.packs = False
-        self._headers: dict[str, list[Segment]] = {}
-        self._text = text
-        self._options = options
-        self._macros = Macros(lambda offset: self._lines.position(offset)[0])
-        self._constants: set[str] = set()
-        self._once: set[str] = set()
-        self._includes = 0
-        self._read = 0
-
-    @cached_property
-    def _lines(self) -> Lines:
-        return Lines(self._text)
-
-    def tokens(self) -> list[Token]:
-        self._predefine(standard.PREDEFINED)
-        for define in self._options.defines:
-            name, equals, value = " ".join(define.splitlines()).partition("=")
-            try:
-                self._predefine(f"#define {name} {value if equals else 1}")
-            except ReadError:
-                raise RefusalError(Span(0, 0), f"the define {define!r} is not NAME or NAME=VALUE") from None
-        output: list[Token] = []
-        runs = self._runs(lex(self._text), _File(self._options.path))
+    def read(self) -> Preprocessed:
+        tokens, runs = self.output.tokens, self._runs(self.file)
         for run in runs:
-            output += self._macros.expand(run, runs)
-            if len(output) > MAX_TOKENS:
-                raise too_many_tokens(*output[MAX_TOKENS][1:])
-        return output
+            self.macros.expand(run, tokens, runs)
+            if len(tokens) > MAX_TOKENS:
+                raise too_many_tokens(*tokens[MAX_TOKENS][1:])
+        return self.output
 
-    def _predefine(self, text: str) -> None:
-        for is_directive, tokens in _lex_header(text):
-            if is_directive:
-                self._macros.define(tokens[2:], Span(0, 0))
-
-    def _runs(self, segments: list[Segment], file: _File) -> Iterator[list[Token]]:
+    def _runs(self, file: File) -> Iterator[list[Token]]:
         """The tokens between directives that the conditionals keep."""
-        conditionals: list[_Conditional] = []
-        site = file.site
-        for is_directive, tokens in segments:
+        conditionals, consulted = file.conditionals, self.macros.consulted
+        for segment in file.segments:
+            self.file, (is_directive, tokens) = file, segment
             active = not conditionals or conditionals[-1].active
-            if site:
+            name = tokens[1][0] if is_directive and len(tokens) > 1 else ""
+            if file.site:
                 self._read += len(tokens) if active else 1
                 if self._read > MAX_TOKENS:
-                    raise too_many_tokens(site.start, site.end)
+                    raise too_many_tokens(*file.site)
+            if consulted is not None and (active or name.startswith("elif")):
+                consulted.update([token[0] for token in tokens[: 3 if name == "define" else None]])
+            if not active and name not in _CONDITIONALS:
+                skipper = next(each for each in conditionals if not each.active)
+                skipper.skipped += [segment] * skipper.possible
             if not is_directive:
                 if active or (tokens and tokens[0][0].startswith(FAULT)):
-                    yield _placed(tokens, site)
+                    yield file.placed(tokens)
                 continue
-            name = tokens[1][0] if len(tokens) > 1 else "line"
-            span = site or Span(tokens[0][1], tokens[-1][2])
+            if not active and name not in _CONDITIONALS:
+                continue
+            tokens = file.placed(tokens)
+            span = Span(tokens[0][1], tokens[-1][2])
             try:
                 if name in _CONDITIONALS:
-                    self._conditional(name, tokens[2:], span, conditionals, file)
-                elif active and name in ("include", "include_next", "import"):
-                    yield from self._include(tokens[2:], span, file, name == "include_next")
-                elif active:
-                    self._directive(name, tokens[2:], span, file)
+                    self._conditional(name, tokens[2:], span)
+                elif name in ("include", "include_next", "import"):
+                    yield from self._include(tokens[2:], span, name == "include_next")
+                else:
+                    self._directive(name, tokens[1:] if name.isdigit() else tokens[2:], span)
             except RefusalError:
                 raise
             except ReadError as error:
-                yield [fault(error.message.text, span.start, span.end)]
+                yield [fault(error.message.text, *span)]
         for conditional in conditionals[:1]:
-            yield [fault("this conditional has no `#endif`", conditional.span.start, conditional.span.end)]
+            yield [fault("this conditional has no `#endif`", *conditional.span)]
 
-    def _conditional(
-        self, name: str, tokens: list[Token], span: Span, conditionals: list[_Conditional], file: _File
-    ) -> None:
+    def _conditional(self, name: str, tokens: list[Token], span: Span) -> None:
+        conditionals = self.file.conditionals
         if name.startswith("if"):
             skipped = bool(conditionals) and not conditionals[-1].active
-            conditionals.append(_Conditional(span, active=False, decided=skipped))
+            conditionals.append(Conditional(span, decided=skipped, closed=skipped))
         elif not conditionals:
             raise ReadError(span, f"this `#{name}` has no `#if` before it")
         current = conditionals[-1]
         if name == "endif":
-            conditionals.pop()
+            if conditionals.pop().doubt:
+                skipping.allow_for(current, self.macros, self.doubts, self.output)
             return
-        current.active = False
+        current.active = current.possible = False
         if current.has_else:
             raise ReadError(span, f"expected `#endif`, but this `#{name}` follows an `#else`")
         current.has_else = name == "else"
-        if not current.decided:
-            current.decided = True  # no branch is taken if the condition cannot be read
-            current.active = current.decided = name == "else" or self._holds(name, tokens, span, file)
+        if not current.closed:
+            current.closed = True  # No branch is taken if the condition cannot be read.
+            holds, doubt = (True, None) if name == "else" else self.condition(name, tokens, span)
+            if doubt and not current.doubt:
+                current.doubt, current.start = doubt, len(self.output.tokens)
+            current.active, current.decided = holds and not current.decided, holds or current.decided
+            current.possible, current.closed = holds or bool(doubt), holds and not doubt
 
-    def _holds(self, name: str, tokens: list[Token], span: Span, file: _File) -> bool:
-        if name.endswith("def"):
-            if not tokens or not is_word(tokens[0][0]):
-                raise ReadError(span, f"expected a macro's name after `#{name}`")
-            return self._is_defined(tokens[0][0]) != name.endswith("ndef")
-        from oasis_engine.frontend.c.preprocess.conditions import answer_queries, holds
-
-        def exists(operand: list[Token]) -> bool:
-            header, quoted = self._header_name(operand, span)
-            return header in standard.HEADER_CONSTANTS or self._find(header, quoted, file) is not None
-
-        asked = answer_queries(_placed(tokens, file.site), self._is_defined, exists)
-        return holds(answer_queries(self._macros.expand(asked), self._is_defined, exists), span)
-
-    def _is_defined(self, name: str) -> bool:
-        return name in self._macros.defined or name in self._constants or name == "__has_include"
-
-    def _directive(self, name: str, tokens: list[Token], span: Span, file: _File) -> None:
-        words = [token[0] for token in tokens]
-        if name == "define":
-            self._macros.define(tokens, span)
-        elif name == "undef":
-            if not words:
-                raise ReadError(span, "expected a macro's name after `#undef`")
-            self._macros.defined.pop(words[0], None)
-            self._constants.discard(words[0])
+    def _directive(self, name: str, tokens: list[Token], span: Span) -> None:
+        words, doubt = [token[0] for token in tokens], self.file.present_doubt
+        if name in ("define", "undef"):
+            self._define(name, tokens, span)
+            if doubt and words[0] != self.file.guard:
+                self.macros.distrust(words[0], doubt)
         elif name == "pragma":
-            self.packs |= words[:1] == ["pack"]
-            if words == ["once"] and file.path:
-                self._once.add(os.path.realpath(file.path))
+            self.pragma(words, span)
+        elif name == "line" or name.isdigit():
+            number = next((token[0] for token in self.macros.expand(tokens, [])), "")
+            if not (number.isascii() and number.isdigit() and len(number) < 20):
+                raise ReadError(span, "expected a number after `#line`")
+            self.file.shift += int(number) - self.file.line(span.end) - 1
+            if doubt:
+                self.macros.distrust("__LINE__", doubt)
         elif name == "error":
             # Not an error: it is mostly reached for want of a macro that a build would define.
             said = "".join(filter(str.isprintable, " ".join(words)))[:200]
-            self.warnings.append(Message(span, f"`#error {said}` is reached; is a define (-D) missing?"))
-        elif name not in _IGNORED and not name.isdigit():
+            self.output.warnings.append(
+                Message(span, f"`#error {said}` is reached; is a define (-D) missing?")
+            )
+        elif name not in _IGNORED:
             from difflib import get_close_matches
 
             hints = [f"; did you mean `#{near}`?" for near in get_close_matches(name[:40], _DIRECTIVES, 1)]
             shown = name[:40] if is_word(name) else ""
             raise ReadError(span, f"`#{shown}` is not a preprocessor directive{''.join(hints)}")
 
-    def _header_name(self, tokens: list[Token], span: Span) -> tuple[str, bool]:
-        if tokens and is_word(tokens[0][0]):
-            tokens = self._macros.expand([(token[0], span.start, span.end) for token in tokens])
-        words = [token[0] for token in tokens] or [""]
-        first = words[0].removeprefix("L")
-        if len(first) > 2 and first[0] == first[-1] == '"':
-            return first[1:-1], True
-        if words[0] == "<" and ">" in words:
-            return "".join(words[1 : words.index(">")]), False
-        if is_word(words[0]):
-            return words[0], True  # a macro from a header that is missing
-        curly = ", with straight quotes" if first[:1] in ("“", "”", "„") else ""
-        raise ReadError(span, f'expected <header.h> or "header.h" after `#include`{curly}')
+    def _define(self, directive: str, tokens: list[Token], span: Span) -> None:
+        if not tokens or not is_word(name := tokens[0][0]):
+            raise ReadError(span, f"expected the macro's name after `#{directive}`")
+        self.doubts.clear(name)
+        if directive == "undef":
+            self.macros.defined.pop(name, None)
+            self.doubts.settled.add(name)
+        elif self.is_system and name in system.RECOGNISED:
+            self.macros.defined[name] = Macro()
+        else:
+            self.macros.defined[name] = definition(tokens, span)[1]
 
-    def _find(self, name: str, quoted: bool, file: _File, skip_own: bool = False) -> str | None:
-        beside = [os.path.dirname(file.path)] if quoted and file.path else []
-        for folder in (*beside, *self._options.include_paths):
-            path = os.path.join(folder, name.replace("\\", "/"))
-            if os.path.isfile(path):
-                path = os.path.realpath(path)
-                if not (skip_own and path == file.path):
-                    return path
-        return None
-
-    def _include(self, tokens: list[Token], span: Span, file: _File, skip_own: bool) -> Iterator[list[Token]]:
-        name, quoted = self._header_name(tokens, span)
-        shown = "".join(filter(str.isprintable, name))[:200]
+    def _include(self, tokens: list[Token], span: Span, goes_on: bool) -> Iterator[list[Token]]:
+        name, found = self.header(tokens, span, goes_on)
+        shown, outer = "".join(filter(str.isprintable, name))[:200], self.file
         self._includes += 1
         if self._includes > MAX_INCLUDES:
             raise RefusalError(span, f"headers are included more than the limit of {MAX_INCLUDES:,} times")
-        path = self._find(name, quoted, file, skip_own)
-        if path is None:
-            self._assume_header(name, shown, quoted, span)
+        if found is None:
+            self._miss(shown, span)
+        elif self.macros.look_up(pragmas.once(os.path.realpath(found.path))):
             return
-        if path in self._once:
-            return
-        if file.depth >= MAX_INCLUDE_NESTING:
+        elif found.is_system and not self.is_system:
+            self._include_system(found, shown, span)
+        elif outer.depth >= MAX_INCLUDE_NESTING:
             limit = f"the limit of {MAX_INCLUDE_NESTING} levels"
             raise RefusalError(
                 span, f"headers are nested deeper than {limit}; does `{shown}` include itself?"
             )
-        if path not in self._headers:
-            try:
-                self._headers[path] = _lex_header(load(path).text)
-            except (SourceError, RefusalError) as error:
-                raise RefusalError(span, f"in `{shown}`: {error}") from None
-        self.sites.setdefault(span.start, shown)
-        yield from self._runs(self._headers[path], _File(path, span, file.depth + 1))
+        else:
+            file = self._open(found, shown, span)
+            file.base, file.depth, file.doubt = self._free, outer.depth + 1, outer.present_doubt
+            file.site = outer.site or span
+            self._free += len(file.text) + 1
+            self.output.headers.append(Header(shown, file.base, file.text, file.site))
+            yield from self._runs(file)
 
-    def _assume_header(self, name: str, shown: str, quoted: bool, span: Span) -> None:
-        if name in standard.CPP_HEADERS:
+    def _open(self, found: Found, shown: str, span: Span) -> File:
+        path = found.path
+        try:
+            if known := path.startswith(BUILT_IN) and built_in(path.removeprefix(BUILT_IN)):
+                self.output.partial[path.removeprefix(BUILT_IN)] = None
+                return File(found, known.text, lex_header(known.text))
+            if path not in self._texts:
+                self._texts[path] = load(path).text
+            return File(found, self._texts[path], lex_header(self._texts[path]))
+        except (SourceError, RefusalError) as error:
+            raise RefusalError(span, f"in `{shown}`: {error}") from None
+
+    def _miss(self, name: str, span: Span) -> None:
+        if name in CPP_HEADERS:
             raise RefusalError(span, f"<{name}> is a C++ header, and only C is supported")
-        self.missing[name] = None
-        self._constants.update(standard.HEADER_CONSTANTS.get(name, ()))
-        self._predefine(standard.HEADER_MACROS.get(name, ""))
-        if quoted and name not in (*standard.HEADER_CONSTANTS, *standard.HEADER_MACROS, "assert.h", "math.h"):
-            advice = "what it declares is unknown; add its folder to the include paths (-I)"
-            self.warnings.append(Message(span, f"`{shown}` was not found, so {advice}"))
+        self.output.missing[name] = None
+        self.doubts.unread(name, "-I")
+        advice = "what it declares is unknown; add its folder to the include paths (-I)"
+        self.output.warnings.append(Message(span, f"`{name}` was not found, so {advice}"))
 
+    def _include_system(self, found: Found, shown: str, span: Span) -> None:
+        defined, output, position = self.macros.defined, self.output, len(self.output.tokens)
+        header = self.toolchain.key, self.search.key, found
+        effect = system.effect_of(header, defined, partial(self._read_system, found, shown, span))
+        for name, macro in effect.after.items():
+            if macro:
+                defined[name] = macro
+            else:
+                del defined[name]
+        if doubt := self.file.present_doubt:
+            self.doubts.cast(effect.after, doubt)
+        for name in effect.missing:
+            self._miss(name, span)
+        for name in effect.partial:
+            self.doubts.unread(name, "--compiler", known.others if (known := built_in(name)) else ".*")
+            output.partial |= {name: None} if known and known.declares_less else {}
+        output.inclusions.append(Inclusion(position, span, effect.text))
+        output.packings += [Packing(position, pragmas.packing(self.macros))] * (
+            pragmas.PACKING in effect.after
+        )
 
-def _placed(tokens: list[Token], site: Span | None) -> list[Token]:
-    if site is None:
-        return tokens
-    start, end = site.start, site.end
-    return [(token[0], start, end) for token in tokens]
+    def _read_system(self, found: Found, shown: str, span: Span) -> system.Effect:
+        before = self.macros.defined
+        reader = _Reader(File(None, "", []), dict(before), self.toolchain, self._own)
+        reader.is_system, reader.macros.consulted = True, set()
+        reader.output.packings.append(Packing(0, pragmas.packing(reader.macros)))
+        reader.file = reader._open(found, shown, span)
+        reader._free = len(reader.file.text) + 1
+        try:
+            output, after = reader.read(), reader.macros.defined
+        except RefusalError as error:
+            raise RefusalError(span, f"in `{shown}`: {error}") from None
+        consulted = frozenset(reader.macros.consulted)
+        words, packings = tuple([str(token[0]) for token in output.tokens]), tuple(output.packings)
+        return system.Effect(
+            consulted,
+            system.among(before, consulted),
+            {name: after.get(name) for name in consulted if after.get(name) != before.get(name)},
+            SystemText(digest((words, packings)), words, packings),
+            tuple(output.missing),
+            tuple(output.partial),
+            stamps([*reader._texts, *reader.search.tried]),
+        )

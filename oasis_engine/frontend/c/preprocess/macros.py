@@ -5,7 +5,9 @@ An argument's tokens keep their own offsets; the macro's own tokens get those of
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -17,57 +19,94 @@ _END = -1
 """As a token's start: the expansion of the macro that the token names is over."""
 _EMPTY: Token = ("", 0, 0)
 """What an empty argument of `##` stands for."""
+UNKNOWN_STRING = "__oasis_unknown_string"
+_EFFECTS = re.compile(r"\+\+|--|(?<![=!<>])=(?!=)|<<=|>>=|\w(?<!sizeof) \(")
 
 
 class Macro(NamedTuple):
-    """`parameters` maps names to positions, and is None for a macro without brackets."""
+    """`parameters` maps names to positions, and is None for a macro without brackets.
 
-    parameters: dict[str, int] | None
-    variadic: bool
-    body: tuple[str, ...]
+    One with no `body` is left as it is, unless it is `built_in`. With a `doubt`, the compiler may have
+    another definition, or none. Such a doubt is kept even for a name that `is_defined` denies.
+    """
+
+    parameters: dict[str, int] | None = None
+    variadic: bool = False
+    body: tuple[str, ...] | None = None
+    built_in: bool = False
+    doubt: str | None = None
+    is_defined: bool = True
+
+
+def definition(tokens: list[Token], span: Span) -> tuple[str, Macro]:
+    """`tokens` are those after `#define`."""
+    words = [token[0] for token in tokens]
+    if not words or not is_word(words[0]):
+        raise ReadError(span, "expected the macro's name after `#define`")
+    if words[1:2] != ["("] or tokens[0][2] != tokens[1][1]:
+        return words[0], Macro(body=tuple(words[1:]))
+    if ")" not in words:
+        raise ReadError(span, "expected `)` after the macro's parameters")
+    close = words.index(")")
+    listed = words[2:close]
+    variadic = listed[-1:] == ["..."]
+    if variadic:
+        listed[-1:] = ["__VA_ARGS__"] if len(listed) % 2 else []
+    names, commas = listed[::2], listed[1::2]
+    if listed and not (all(map(is_word, names)) and commas == [","] * (len(names) - 1)):
+        raise ReadError(span, "expected names between commas as the macro's parameters")
+    if len(set(names)) < len(names):
+        raise ReadError(span, "two parameters of the macro have the same name")
+    positions = {name: position for position, name in enumerate(names)}
+    return words[0], Macro(positions, variadic, tuple(words[close + 1 :]))
 
 
 class Macros:
-    def __init__(self, line_of: Callable[[int], int]) -> None:
-        self.defined: dict[str, Macro] = {
-            "__LINE__": Macro(None, False, ()),
-            "__COUNTER__": Macro(None, False, ()),
-        }
-        self._line_of = line_of
-        self._counter = 0
+    """`built_in` gives the words for a use of such a macro, from those between its brackets.
+
+    What else one header can leave for another is also in `defined`, under names that start with `#`.
+    `consulted` collects the names whose definitions may have mattered, if it is not None.
+    """
+
+    def __init__(
+        self,
+        defined: dict[str, Macro],
+        built_in: Callable[[Token, list[Token]], list[str]],
+        doubted: Callable[[str], None],
+    ) -> None:
+        self.defined = defined
+        self.consulted: set[str] | None = None
+        self.is_collecting = False
+        self._built_in, self._doubted = built_in, doubted
         self._active: set[str] = set()
         self._work = 0
         self._nesting = 0
 
-    def define(self, tokens: list[Token], span: Span) -> None:
-        """`tokens` are those after `#define`."""
-        words = [token[0] for token in tokens]
-        if not words or not is_word(words[0]):
-            raise ReadError(span, "expected the macro's name after `#define`")
-        if words[1:2] != ["("] or tokens[0][2] != tokens[1][1]:
-            self.defined[words[0]] = Macro(None, False, tuple(words[1:]))
-            return
-        if ")" not in words:
-            raise ReadError(span, "expected `)` after the macro's parameters")
-        close = words.index(")")
-        listed = words[2:close]
-        variadic = listed[-1:] == ["..."]
-        if variadic:
-            listed[-1:] = ["__VA_ARGS__"] if len(listed) % 2 else []
-        names, commas = listed[::2], listed[1::2]
-        if listed and not (all(map(is_word, names)) and commas == [","] * (len(names) - 1)):
-            raise ReadError(span, "expected names between commas as the macro's parameters")
-        if len(set(names)) < len(names):
-            raise ReadError(span, "two parameters of the macro have the same name")
-        positions = {name: position for position, name in enumerate(names)}
-        self.defined[words[0]] = Macro(positions, variadic, tuple(words[close + 1 :]))
+    def look_up(self, name: str) -> Macro | None:
+        if self.consulted is not None:
+            self.consulted.add(name)
+        return self.defined.get(name)
 
-    def expand(self, tokens: list[Token], more: Iterator[list[Token]] | None = None) -> list[Token]:
-        """Arguments that go on past a directive are drawn from `more`."""
+    def distrust(self, name: str, doubt: str) -> None:
+        self.defined[name] = self.defined.get(name, Macro(is_defined=False))._replace(doubt=doubt)
+
+    def reached(self, words: Iterable[str]) -> tuple[str, ...]:
+        """These words, and all that the macros among them may give."""
+        found, pending = {}, list(words)
+        while pending:
+            if (word := pending.pop()) not in found:
+                found[word] = macro = self.defined.get(word)
+                pending += macro.body or () if macro else ()
+        return tuple(found)
+
+    def expand(
+        self, tokens: list[Token], output: list[Token], more: Iterator[list[Token]] | None = None
+    ) -> list[Token]:
+        """Adds to `output`. Arguments that go on past a directive are drawn from `more`."""
         defined, active = self.defined, self._active
         if defined.keys().isdisjoint(map(itemgetter(0), tokens)):
-            return list(tokens)
-        output: list[Token] = []
+            output += tokens
+            return output
         pending = tokens[::-1]
         while pending:
             token = pending.pop()
@@ -78,9 +117,10 @@ class Macros:
                 output.append(token)
             elif name in active:
                 output.append((Painted(name), token[1], token[2]))
-            elif defined[name].parameters is not None and not self._opens_call(pending):
+            elif not self._is_replaced(name, pending):
                 output.append(token)
             else:
+                macro_body = defined[name].body or ()
                 try:
                     replacement = self._replace(token, pending, more)
                 except RefusalError:
@@ -88,10 +128,24 @@ class Macros:
                 except ReadError as error:
                     output.append(fault(error.message.text, token[1], token[2]))
                     continue
+                if self.consulted is not None:
+                    self.consulted.update(map(itemgetter(0), replacement), macro_body)
                 active.add(name)
                 pending.append((name, _END, _END))
                 pending += reversed(replacement)
         return output
+
+    def _is_replaced(self, name: str, pending: list[Token]) -> bool:
+        macro = self.defined[name]
+        if macro.doubt:
+            self._doubted(macro.doubt)
+        if macro.body is None and not macro.built_in:
+            if name == "assert" and "NDEBUG" in self.defined and _EFFECTS.search(_bracketed(pending)):
+                self._doubted("`NDEBUG` takes out an assertion that may change something")
+            return False
+        if name == "_Pragma" and self._nesting:
+            return False  # It acts where the argument ends up.
+        return macro.parameters is None or self._opens_call(pending)
 
     def _opens_call(self, pending: list[Token]) -> bool:
         while pending and pending[-1][1] == _END:
@@ -101,18 +155,24 @@ class Macros:
     def _replace(self, use: Token, pending: list[Token], more: Iterator[list[Token]] | None) -> list[Token]:
         name, start, end = use
         macro = self.defined[name]
-        self._spend(len(macro.body) + 1, use)
-        if name == "__LINE__":
-            return [(str(self._line_of(start)), start, end)]
-        if name == "__COUNTER__":
-            self._counter += 1
-            return [(str(self._counter - 1), start, end)]
-        if macro.parameters is None:
-            if "##" not in macro.body:
-                return [(word, start, end) for word in macro.body]
-            return self._substitute(macro, [], use)
-        arguments, close = self._arguments(macro, use, pending, more)
-        return self._substitute(macro, arguments, (name, min(start, close[1]), max(end, close[2])))
+        self._spend(len(macro.body or ()) + 1, use)
+        if name == "defined":
+            return [(word, start, end) for word in self._built_in(use, self._operand(pending))]
+        arguments: list[list[Token]] = []
+        if macro.parameters is not None:
+            arguments, close = self._arguments(macro, use, pending, more)
+            use = name, min(start, close[1]), max(end, close[2])
+        if macro.body is None:
+            return [(word, *use[1:]) for word in self._built_in(use, arguments[0] if arguments else [])]
+        if macro.parameters is None and "##" not in macro.body:
+            return [(word, start, end) for word in macro.body]
+        return self._substitute(macro, macro.body, arguments, use)
+
+    def _operand(self, pending: list[Token]) -> list[Token]:
+        """That of `defined`, which needs no brackets."""
+        count = 3 if self._opens_call(pending) else 1
+        taken = [pending.pop() for _ in range(count) if pending and pending[-1][1] != _END]
+        return taken if count == 1 else taken[1:2] if taken[2:] and taken[2][0] == ")" else []
 
     def _arguments(
         self, macro: Macro, use: Token, pending: list[Token], more: Iterator[list[Token]] | None
@@ -123,7 +183,9 @@ class Macros:
         depth = 0
         while True:
             while not pending:
+                was_collecting, self.is_collecting = self.is_collecting, True
                 following = next(more, None) if more else None
+                self.is_collecting = was_collecting
                 if following is None:
                     # Give the tokens back, so that the items after this one are still read.
                     self._spend(len(taken), use)
@@ -157,10 +219,13 @@ class Macros:
             raise ReadError(Span(*use[1:]), f"the macro `{use[0]}` takes {takes}, not {len(arguments)}")
         return arguments, token
 
-    def _substitute(self, macro: Macro, arguments: list[list[Token]], use: Token) -> list[Token]:
+    def _substitute(
+        self, macro: Macro, body: tuple[str, ...], arguments: list[list[Token]], use: Token
+    ) -> list[Token]:
         _, start, end = use
         parameters = macro.parameters or {}
-        body = _resolve_optional(macro.body, bool(arguments[-1])) if macro.variadic else macro.body
+        if macro.variadic and "__VA_OPT__" in body:
+            body = _resolve_optional(body, bool(self._expand_argument(arguments[-1], use)))
         expanded: dict[int, list[Token]] = {}
         output: list[Token] = []
         pasting = quoting = False
@@ -175,7 +240,7 @@ class Macros:
             if position is None:
                 piece = [(word, start, end)]
             elif quoting:
-                piece = [(_quote(arguments[position]), start, end)]
+                piece = [(text, start, end) for text in _quote(arguments[position])]
                 self._spend(len(piece[0][0]) // 8, use)
             elif pasting and output[-1][0] == "," and macro.variadic and position == len(arguments) - 1:
                 piece, pasting = arguments[position], False
@@ -199,7 +264,7 @@ class Macros:
             limit = f"the limit of {MAX_MACRO_NESTING} levels"
             raise RefusalError(Span(*use[1:]), f"macro arguments are nested deeper than {limit}")
         self._nesting += 1
-        expanded = self.expand(tokens)
+        expanded = self.expand(tokens, [])
         self._nesting -= 1
         return expanded
 
@@ -207,6 +272,7 @@ class Macros:
         if not left[0] or not right[0]:
             return [left if left[0] else right]
         text = left[0] + right[0]
+        self.look_up(text)
         self._spend(len(text) // 8, use)
         return [(text, use[1], use[2])] if is_one_token(text) else [left, right]
 
@@ -220,8 +286,6 @@ class Macros:
 
 def _resolve_optional(body: tuple[str, ...], present: bool) -> tuple[str, ...]:
     """Keeps or drops what each `__VA_OPT__(...)` holds. An empty word holds its place for `##`."""
-    if "__VA_OPT__" not in body:
-        return body
     words: list[str] = []
     depth = None
     for word in body:
@@ -240,7 +304,23 @@ def _resolve_optional(body: tuple[str, ...], present: bool) -> tuple[str, ...]:
     return tuple(words)
 
 
-def _quote(tokens: list[Token]) -> str:
-    """Spaces between tokens are not kept. The prefix makes it a string whose size nobody relies on."""
-    text = "".join(token[0] for token in tokens if not token[0].startswith(FAULT))
-    return 'L"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+def _bracketed(pending: list[Token]) -> str:
+    words, depth = [], 0
+    for word, start, _ in reversed(pending):
+        if start != _END:
+            words.append("0" if word[-1] in "\"'" else word)
+            if (depth := depth + (word == "(") - (word == ")")) <= 0:
+                break
+    return " ".join(words)
+
+
+def _quote(tokens: list[Token]) -> list[str]:
+    """Tokens that a macro gave have lost their spaces. Then the string goes on with an unknown one."""
+    tokens = [token for token in tokens if not token[0].startswith(FAULT)]
+    is_exact = all(len(one[0]) == one[2] - one[1] and one[2] <= other[1] for one, other in pairwise(tokens))
+    text = ""
+    for before, (word, start, _) in pairwise([_EMPTY, *tokens]):
+        is_apart = before[2] < start if is_exact else is_word(f"_{text[-1:]}{word[0]}")
+        quoted = word.replace("\\", "\\\\").replace('"', '\\"') if word[-1] in "\"'" else word
+        text += " " * (is_apart and text != "") + quoted
+    return [f'"{text}"'] if is_exact and UNKNOWN_STRING not in text else [f'"{text}"', UNKNOWN_STRING]

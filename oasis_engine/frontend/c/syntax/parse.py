@@ -1,24 +1,26 @@
 """From the text of a C or `.loop` file to its tree.
 
-The whole file is preprocessed each time, headers included, so nothing goes stale. Only the items
-whose tokens changed since the file was last read are parsed again.
+The file and the user's headers are preprocessed each time, so nothing goes stale. Only the items whose
+tokens changed since the file was last read are parsed again.
 """
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
 
-from oasis_engine.data.problem import Language, Message, Span
+from oasis_engine.data.problem import Header, Language, Message, Span
 from oasis_engine.frontend.c.limits import RefusalError
-from oasis_engine.frontend.c.preprocess.directives import Preprocessor
-from oasis_engine.frontend.c.preprocess.lexer import Token
-from oasis_engine.frontend.c.syntax import tree
+from oasis_engine.frontend.c.preprocess.directives import preprocess
+from oasis_engine.frontend.c.preprocess.output import Preprocessed
+from oasis_engine.frontend.c.syntax import system, tree
 from oasis_engine.frontend.c.syntax.item import Parsed, Piece, parse_item
 from oasis_engine.frontend.c.syntax.scopes import Meaning
 from oasis_engine.frontend.c.syntax.split import split
-from oasis_engine.frontend.c.target.model import DataModel, Target
+from oasis_engine.frontend.c.syntax.tokens import mentions
+from oasis_engine.frontend.c.target.choose import TargetError, choose
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.source import SourceError, check_size
 
@@ -27,47 +29,47 @@ _MAX_ERRORS = 100
 
 def parse(text: str, language: Language, options: ReadOptions) -> tree.Unit:
     """Never raises: a faulty item is `Unreadable`, and a file past the limits has no items."""
-    preprocessor = Preprocessor(text, options)
     try:
         check_size(len(text))
-        tokens = preprocessor.tokens()
-    except SourceError as error:
+        toolchain = choose(options.target, options.compiler) if language == "c" else choose("x86_64", "none")
+        read = preprocess(text, options, toolchain)
+    except (SourceError, TargetError) as error:
         return tree.Unit((), (Message(Span(0, 0), str(error)),))
     except RefusalError as error:
-        return tree.Unit((), (error.message,))
+        is_own = error.message.span.start <= len(text)
+        return tree.Unit((), (error.message if is_own else Message(Span(0, 0), error.message.text),))
+    cutting = _Cutting(text, read, language == "loop")
     items: list[tree.Item] = []
     errors: list[Message] = []
-    warnings = preprocessor.warnings
-    for offset, last, parsed in _items(text, tokens, language == "loop", options.path):
-        node, key, _, faults, remarks = parsed
-        header = preprocessor.sites.get(last) if language == "c" else None
-        items.append(tree.Item(node, offset, key, "file" if header is None else "header", faults, remarks))
-        if header is None:
-            errors += _moved(faults, offset)
-            warnings += _moved(remarks, offset)
-        else:
-            # The user's own functions may not need what cannot be read in a header.
-            warnings += _moved((*faults, *remarks), offset, f"in `{header}` or a header of it: ")
+    warnings = read.warnings
+    for item in cutting.items(_last_read(options.path)):
+        items.append(item)
+        # The user's own functions may not need what cannot be read in a header.
+        (errors if item.origin == "file" and not item.doubt else warnings).extend(_moved(item.errors, item))
+        warnings += _moved(item.warnings, item)
         if len(errors) >= _MAX_ERRORS:
             errors.append(
                 Message(errors[-1].span, f"there are {_MAX_ERRORS} errors, so the file is not read")
             )
-            return tree.Unit((), tuple(errors))
-    remarks = tuple(dict.fromkeys(warnings))
+            return tree.Unit((), tuple(errors), headers=tuple(read.headers))
+    unseen = [
+        tree.Unseen(span, reason, mentions(words, in_strings=True), has_code and cutting.is_between(position))
+        for position, span, reason, words, has_code in read.skipped
+    ]
     return tree.Unit(
         tuple(items),
         tuple(errors),
-        remarks,
-        tuple(preprocessor.missing),
-        target=Target("x86_64-linux", DataModel()),
+        tuple(dict.fromkeys(warnings)),
+        tuple(read.missing),
+        tuple(read.partial),
+        tuple(unseen),
+        tuple(read.headers),
+        toolchain.target,
     )
 
 
-def _moved(messages: tuple[Message, ...], offset: int, prefix: str = "") -> list[Message]:
-    return [
-        Message(Span(each.span.start + offset, each.span.end + offset), prefix + each.text)
-        for each in messages
-    ]
+def _moved(messages: tuple[Message, ...], item: tree.Item) -> list[Message]:
+    return [Message(Span(m.span.start + item.offset, m.span.end + item.offset), m.text) for m in messages]
 
 
 @lru_cache(maxsize=8)
@@ -76,27 +78,82 @@ def _last_read(path: str | None) -> dict[Piece, Parsed]:
     return {}
 
 
-def _items(
-    text: str, tokens: list[Token], is_script: bool, path: str | None
-) -> Iterator[tuple[int, int, Parsed]]:
-    """Each item's offset, the offset of its last token, and its tree."""
-    texts, starts, ends = zip(*tokens, strict=True) if tokens else ((), (), ())
-    cuts = [0, len(texts)] if is_script else split(texts, lambda index: text[starts[index] - 1] in "\r\n")
-    known = _last_read(path)
-    current: dict[Piece, Parsed] = {}
-    meanings: dict[str, Meaning] = {}
-    for first, stop in pairwise(cuts):
-        offset, end = (0, len(text)) if is_script else (min(starts[first:stop]), max(ends[first:stop]))
-        piece = Piece(
-            texts[first:stop],
-            tuple([start - offset for start in starts[first:stop]]),
-            tuple([end - offset for end in ends[first:stop]]),
-            tuple(map(meanings.get, texts[first:stop])),
-            text[offset:end],
-            is_script,
+class _Cutting:
+    def __init__(self, text: str, read: Preprocessed, is_script: bool) -> None:
+        self._read, self._is_script = read, is_script
+        self._buffers = [Header("", 0, text, Span(0, 0)), *read.headers]
+        self._bases = [buffer.base for buffer in self._buffers]
+        self._texts: tuple[str, ...]
+        self._starts: tuple[int, ...]
+        self._ends: tuple[int, ...]
+        self._texts, self._starts, self._ends = (
+            zip(*read.tokens, strict=True) if read.tokens else ((), (), ())
         )
-        parsed = current[piece] = known.get(piece) or parse_item(piece)
-        meanings.update(parsed.declared)
-        yield offset, starts[stop - 1] if tokens else 0, parsed
-    known.clear()
-    known.update(current)
+        self._cuts = [0, len(self._texts)] if is_script else split(self._texts, self._is_at_margin)
+        self._meanings: dict[str, Meaning] = {}
+
+    def is_between(self, position: int) -> bool:
+        return self._cuts[bisect_left(self._cuts, position)] == position
+
+    def items(self, known: dict[Piece, Parsed]) -> Iterator[tree.Item]:
+        read, current = self._read, {}
+        words = [*self._texts, *(word for each in read.skipped for word in each.words)]
+        needed = system.needed([each.text for each in read.inclusions], words)
+        waiting = list(zip(read.inclusions, needed, strict=True))[::-1]
+        doubts = self._doubts()
+        for number, (first, stop) in enumerate(pairwise(self._cuts)):
+            doubt = doubts.get(number)
+            while waiting and waiting[-1][0].position < stop:
+                (position, site, text), ranges = waiting.pop()
+                if position > first and text.words and not self._is_script:
+                    doubt = doubt or "a system header is included in the middle of it"
+                for start, end in ranges:
+                    node, key, declared, *_ = system.parsed(text.words[start:end], self._meanings)
+                    self._meanings |= declared
+                    pack = system.packing(text.packings, start, end)
+                    yield tree.Item(node, site.start, key + f"{pack}".encode(), "system", pack=pack)
+            offset, piece = self._piece(first, stop)
+            node, key, declared, errors, warnings = current[piece] = known.get(piece) or parse_item(piece)
+            self._meanings |= declared
+            is_own, pack = offset < len(self._buffers[0].text) + 1, system.packing(read.packings, first, stop)
+            key += b"" if is_own and pack == 0 and not doubt else ascii((is_own, pack, doubt)).encode()
+            yield tree.Item(node, offset, key, "file" if is_own else "header", errors, warnings, doubt, pack)
+        known.clear()
+        known.update(current)
+
+    def _doubts(self) -> dict[int, str]:
+        """By the number of the item."""
+        found: dict[int, str] = {}
+        for start, stop, reason in reversed(self._read.doubts):
+            found |= dict.fromkeys(
+                range(bisect_right(self._cuts, start) - 1, bisect_left(self._cuts, stop)), reason
+            )
+        return found
+
+    def _buffer(self, offset: int) -> Header:
+        return self._buffers[bisect_right(self._bases, offset) - 1]
+
+    def _is_at_margin(self, index: int) -> bool:
+        buffer = self._buffer(self._starts[index])
+        return buffer.text[self._starts[index] - buffer.base - 1] in "\r\n"
+
+    def _piece(self, first: int, stop: int) -> tuple[int, Piece]:
+        """In an item that is put together from several files, what a header gave stands at its `#include`."""
+        texts, starts, ends = self._texts[first:stop], self._starts[first:stop], self._ends[first:stop]
+        own = self._buffers[0]
+        buffer = own if self._is_script else self._buffer(min(starts))
+        if max(ends, default=0) > buffer.base + len(buffer.text):
+            spans = [
+                Span(*span) if span[1] <= len(own.text) else self._buffer(span[1]).site
+                for span in zip(starts, ends, strict=True)
+            ]
+            buffer, (starts, ends) = own, zip(*spans, strict=True)
+        offset, end = (0, len(own.text)) if self._is_script else (min(starts), max(ends))
+        return offset, Piece(
+            texts,
+            tuple([start - offset for start in starts]),
+            tuple([end - offset for end in ends]),
+            tuple(map(self._meanings.get, texts)),
+            buffer.text[offset - buffer.base : end - buffer.base],
+            self._is_script,
+        )

@@ -9,6 +9,7 @@ from contextlib import suppress
 from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.limits import MAX_BRACKETS, ReadError
 from oasis_engine.frontend.c.preprocess.lexer import CLOSE, OPEN
+from oasis_engine.frontend.c.preprocess.macros import UNKNOWN_STRING
 from oasis_engine.frontend.c.syntax.automaton import END
 from oasis_engine.frontend.grammar import Tables, load_tables
 
@@ -38,12 +39,12 @@ KEYWORDS = {word: word for word in _PLAIN_KEYWORDS.split()} | {
 _KINDS = KEYWORDS | {
     sign: sign for sign in (*_SIGNS.split(), *"+= -= *= /= %= &= |= ^= <<= >>=".split(), OPEN)
 }
-_KINDS["__oasis_unknown_string"] = "STRING"  # What the preprocessor puts for a text that it does not know.
+_KINDS[UNKNOWN_STRING] = "STRING"
 _BRACKETS = frozenset("([{}])")
 
 
 def c_tables() -> Tables:
-    return load_tables("c.lark", "item", "script", "fragment", "condition")
+    return load_tables("c.lark", "item", "script", "fragment")
 
 
 def kind_of(text: str) -> str:

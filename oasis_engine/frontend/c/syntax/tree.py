@@ -486,7 +486,8 @@ class Item(Node):
 
     Its `origin` is the file itself, a header of the user's, or one of the system's or the built-in ones.
     A `doubt` says why the compiler may see other tokens here, or give them another meaning. It completes
-    "undecided, because ...". `pack` is the alignment that a `#pragma pack` allows at most, or 0.
+    "undecided, because ...". `pack` is the alignment that a `#pragma pack` allows at most: 0 for any, and
+    None if that is not known.
     """
 
     node: FunctionDefinition | Declaration | Unreadable
@@ -496,7 +497,7 @@ class Item(Node):
     errors: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
     doubt: str | None = None
-    pack: int = 0
+    pack: int | None = 0
 
 
 class Unseen(Node):

@@ -129,7 +129,13 @@ def _of_types(name: str, model: DataModel) -> dict[str, str]:
     types = signed | {f"U{each}": f"unsigned {type}" for each, type in signed.items()}
     types |= {"INT8": "signed char", "UINT8": "unsigned char", "WCHAR": model.wchar_type}
     types |= {"SIZE": model.size_type, "PTRDIFF": model.ptrdiff_type}
-    limited = types | {"SCHAR": "char", "SHRT": "short", "INT": "int", "LONG": "long", "LONG_LONG": "long long"}
+    limited = types | {
+        "SCHAR": "char",
+        "SHRT": "short",
+        "INT": "int",
+        "LONG": "long",
+        "LONG_LONG": "long long",
+    }
     scalars |= {"pointer": model.pointer, "float": model.single, "double": model.double}
     scalars |= {"long double": model.long_double} | ({"int128": model.int128} if model.int128 else {})
     widths = model.integer.size, model.long.size, model.pointer.size

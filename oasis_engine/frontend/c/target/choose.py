@@ -20,8 +20,9 @@ _OPERAND = re.compile(r'[A-Za-z_]\w*(::\w+)?|"-W[-\w+=#]+"', re.ASCII)
 _EVERYWHERE = {
     "__has_attribute": "aligned always_inline cold const deprecated fallthrough format hot malloc noinline"
     " nonnull noreturn packed pure unused used warn_unused_result",
-    "__has_builtin": "__builtin_expect __builtin_unreachable __builtin_trap __builtin_constant_p __builtin_clz"
-    " __builtin_ctz __builtin_popcount __builtin_add_overflow __builtin_sub_overflow __builtin_mul_overflow",
+    "__has_builtin": "__builtin_expect __builtin_unreachable __builtin_trap __builtin_constant_p"
+    " __builtin_clz __builtin_ctz __builtin_popcount __builtin_add_overflow __builtin_sub_overflow"
+    " __builtin_mul_overflow",
 }
 """What GCC and Clang have on every target."""
 

@@ -126,7 +126,9 @@ def confirmed(model: DataModel, path: str, *flags: str) -> DataModel:
     denied = set(re.findall(r"denies_(\w+)", remarks))
     if "all" not in denied:  # It did not get to the end.
         denied = set(claims)
-    fields: dict[str, Any] = {field: Scalar(each.size, None) for field, each in scalars.items() if field in denied}
+    fields: dict[str, Any] = {
+        field: Scalar(each.size, None) for field, each in scalars.items() if field in denied
+    }
     fields["enums"] = next((kind for kind in ("wide", "narrow", "int") if kind not in denied), "unknown")
     fields |= {"bit_fields": "unknown"} if "bit_fields" in denied else {}
     fields |= {"largest_alignment": None} if "largest" in denied else {}

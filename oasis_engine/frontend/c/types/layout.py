@@ -22,11 +22,13 @@ class _NotKnown(Exception):
 
 
 def lay_out(
-    machine: Machine, record: Record, members: list[Member], pack: int, alignment: int | Unknown | None
+    machine: Machine, record: Record, members: list[Member], pack: int | None, alignment: int | Unknown | None
 ) -> None:
     """Completes the record. `pack` is a pragma's limit or 0, and `alignment` the record's own attribute."""
     offsets: list[int | Unknown]
     try:
+        if pack is None:
+            raise _NotKnown("a pragma before it that is not understood")
         placed, end, needed = _place(machine, record.kind == "union", members, pack, _known(alignment or 1))
         offsets, record.size, record.alignment = [*placed], _rounded(end, 8 * needed) // 8, needed
     except _NotKnown as cause:

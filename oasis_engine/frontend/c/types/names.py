@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from oasis_engine.frontend.c.syntax import tree
+from oasis_engine.frontend.c.target.builtin import UNKNOWN
 from oasis_engine.frontend.c.types import ctype, implicit, library
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.context import Context
 from oasis_engine.frontend.c.types.ctype import PLAIN, Unknown
 from oasis_engine.frontend.c.types.entities import SET_BY_LIBRARY, Enumerator, Routine, Variable
-
-_UNKNOWN_CONSTANT = "__oasis_unknown_"
-"""Starts what a built-in header puts for a constant in which C libraries differ."""
 
 
 def name(c: Context, node: tree.Name) -> typed.Expression:
@@ -46,8 +44,8 @@ def _undeclared(c: Context, node: tree.Name) -> typed.Expression:
     if name == "errno":
         variable = Variable(name, c.machine.int, "global", elusive=SET_BY_LIBRARY)
         return typed.Named(span, variable.type, PLAIN, variable)
-    if name.startswith(_UNKNOWN_CONSTANT):
-        what = f"`{name.removeprefix(_UNKNOWN_CONSTANT)}`, whose value the built-in headers do not give"
+    if name.startswith(UNKNOWN):
+        what = f"`{name.removeprefix(UNKNOWN)}`, whose value the built-in headers do not give"
         return typed.Opaque(span, Unknown(what), what)
     if routine := library.named(c, name):
         return typed.FunctionAddress(span, ctype.Pointer(routine.type), routine)
