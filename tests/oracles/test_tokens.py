@@ -23,7 +23,7 @@ MACROS = """
 LOG(1) LOG(1, 2, 3) SELF JOIN(, 1) JOIN(<, <=) TEXT(a  "b\\n"+'"') __LINE__ WEXITSTATUS(1)
 #endif
 """
-BY_COMPILER = re.compile("clang|llvm|GNUC|WCHAR|ILP32|INT128")
+BY_COMPILER = re.compile("clang|llvm|GNUC|WCHAR|ILP32|INT128|__arm$")
 """In these, GCC or MSVC, which the table follows, differs from clang."""
 TRIPLES = {
     "x86_64-linux": "x86_64-linux-gnu", "aarch64-linux": "aarch64-linux-gnu", "i386-linux": "i386-linux-gnu",
