@@ -17,7 +17,7 @@ HARMLESS = frozenset(
     availability cdecl cold counted_by deprecated designated_init diagnose_if dllexport dllimport
     enum_extensibility error externally_visible fallthrough fastcall fd_arg fd_arg_read fd_arg_write
     flag_enum flatten forceinline format_arg gnu_inline hot leaf likely malloc may_alias maybe_unused
-    minsize ms_abi no_address_safety_analysis no_icf no_instrument_function
+    min_vector_width minsize ms_abi no_address_safety_analysis no_icf no_instrument_function
     no_profile_instrument_function no_reorder no_sanitize no_sanitize_address no_sanitize_memory
     no_sanitize_thread no_sanitize_undefined no_split_stack no_stack_protector noalias noclone nocommon
     common nodebug nodiscard noescape noinline noipa nonnull nonstring noplt nothrow

@@ -62,7 +62,7 @@ def _place(
         own = max(1 if packed else natural, _known(asked or 1))
         own = min(own, pack or own)
         unusual = asked or field.qualifiers.alignment
-        if unusual and rules == "unknown" and own != natural:
+        if unusual and rules == "unknown" and own != machine.alignment_of(type):
             raise _NotKnown("an aligned member, on this target")
         if field.width is None:
             start = _rounded(start, 8 * own)
