@@ -32,6 +32,7 @@ _FORMULA = re.compile(
     rf"(?:\\at\({_NAME}, (?:Pre|LoopEntry)\)|[\w$]+|(?!\*/|/[*/]|::|\?\?)[ ()+*/%<>=!&|?:-])++"
 )
 _LOCATION = re.compile(r"(?:(?!\*/|/[*/]|::)[\w$ ()\[\].+*/%>-])++")
+_RESERVED = re.compile(r"\b(?:integer|real|boolean)\b")  # Frama-C aborts on a variable of such a name.
 _SYGUS_BRACKET = re.compile(r'[()]|;[^\r\n]*|\|[^|]*\||"[^"]*"')
 _DEFINITION = re.compile(r"\(\s*define-fun\s+(\|[^|]*\||[^\s()]+)")
 
@@ -72,15 +73,18 @@ class Annotator:
         comments = self._annotations_before(span[0])
         written = " ".join(_code(self._text[start:end]) for start, end in comments)
         said = {_squeezed(clause) for clause in written.split(";")}
-        clauses = [f"loop invariant {_in_acsl(fact)}" for fact in facts if _FORMULA.fullmatch(fact)]
+        clauses = [f"loop invariant {_in_acsl(fact)}" for fact in facts if self._can_say(fact, _FORMULA)]
         frame_is_written = any(clause[1] == "assigns" for clause in _CLAUSE.finditer(written))
-        nameable = assigns is not None and all(map(_LOCATION.fullmatch, assigns))
+        nameable = assigns is not None and all(self._can_say(each, _LOCATION) for each in assigns)
         if self._language == "c" and nameable and not frame_is_written:
             clauses.append("loop assigns " + (", ".join(assigns or ()) or "\\nothing"))
         clauses = [f"{clause};" for clause in dict.fromkeys(clauses) if _squeezed(clause) not in said]
         if not clauses:
             return []
         return [self._merged(comments[0], span[0], clauses) if comments else self._comment(span[0], clauses)]
+
+    def _can_say(self, text: str, form: re.Pattern[str]) -> bool:
+        return bool(form.fullmatch(text)) and not (self._language == "c" and _RESERVED.search(text))
 
     def _opens_loop(self, offset: int) -> bool:
         """Is a loop's keyword here, or a macro that is one loop's head, such as `FOR(i, n)`?"""

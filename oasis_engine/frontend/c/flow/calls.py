@@ -38,7 +38,7 @@ def call(b: Builder, node: typed.Call, used: bool) -> Value:
     elif routine in b.file.contracts:
         result = contracts.apply(b, routine, b.file.contracts[routine], values, span)
         if routine.format:
-            formats.write(b, routine, routine.format, node, values)
+            formats.write(b, routine, routine.format, node, values, result.term if used else None)
     else:
         result = _unspecified(b, routine, values, node, used)
     if routine.returns_twice:

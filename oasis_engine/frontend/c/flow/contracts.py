@@ -18,7 +18,7 @@ from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.conversions import is_null
 from oasis_engine.frontend.c.types.ctype import Float, Int, Pointer
 from oasis_engine.frontend.c.types.entities import Routine, Variable
-from oasis_engine.frontend.c.types.library import STATE
+from oasis_engine.frontend.c.types.library import LENDING, STATE
 
 _POINTER_PREDICATES = ("\\valid", "\\separated")
 
@@ -128,7 +128,7 @@ def _assign(
         call_foreign(b, cause, values, span)
     for location in (term for clause in frames for term in clause.terms):
         variable, pointer = _named(location), _pointer(location)
-        if variable is STATE and not b.file.lends_to_streams:
+        if variable is STATE and LENDING.isdisjoint(b.file.mentioned):
             b.emit(flow.Write(None))
         elif variable and variable.storage == "global" and variable is not STATE:
             place = places.whole(b, variable)

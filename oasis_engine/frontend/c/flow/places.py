@@ -14,6 +14,7 @@ from oasis_engine.frontend.c.flow.graph import Region, Slot
 from oasis_engine.frontend.c.flow.mentions import root
 from oasis_engine.frontend.c.types import ctype
 from oasis_engine.frontend.c.types import tree as typed
+from oasis_engine.frontend.c.types.conversions import uncast
 from oasis_engine.frontend.c.types.ctype import UNBOUNDED, Array, Int, Length, Pointer, Unknown
 from oasis_engine.frontend.c.types.entities import Variable
 
@@ -51,7 +52,7 @@ def place(b: Builder, node: typed.Expression, past_end: bool = False) -> Place:
         case typed.Named():
             return whole(b, node.variable)
         case typed.Dereference():
-            return _behind(node.type, b.value(node.pointer).points, "(*{})")
+            return _behind(node.type, _followed(b, node.pointer), "(*{})")
         case typed.Index():
             return _element(b, node, past_end)
         case typed.Member():
@@ -64,6 +65,12 @@ def place(b: Builder, node: typed.Expression, past_end: bool = False) -> Place:
         case typed.Undeclared():
             return Place(node.type, None, f"`{node.name}`, which the file does not declare")
     return Place(node.type, None, obstacle(b.value(node)))
+
+
+def _followed(b: Builder, pointer: typed.Expression) -> Region | None:
+    """In `*&a[i]` the element is accessed, so it may not be the one past the end."""
+    inner = uncast(pointer)
+    return (address(b, inner, accessed=True) if isinstance(inner, typed.Address) else b.value(pointer)).points
 
 
 def _behind(type: ctype.Type, region: Region | None, form: str | None) -> Place:
@@ -124,7 +131,7 @@ def length_of(b: Builder, length: int | Length, span: Span) -> Term:
 
 def _member(b: Builder, node: typed.Member) -> Place:
     if isinstance(node.record, typed.Dereference):
-        region, separator = b.value(node.record.pointer).points, "->"
+        region, separator = _followed(b, node.record.pointer), "->"
     else:
         region, separator = place(b, node.record).region, "."
     if region and region.text:
@@ -145,9 +152,9 @@ def load(b: Builder, place: Place, span: Span) -> Value:
     return b.approximate(type, place.what, span, (narrow.low, narrow.high) if narrow else None)
 
 
-def address(b: Builder, node: typed.Address) -> Value:
+def address(b: Builder, node: typed.Address, accessed: bool = False) -> Value:
     decays = isinstance(node.type, Pointer) and node.type.target != node.place.type
-    region = place(b, node.place, past_end=not decays).region
+    region = place(b, node.place, past_end=not (decays or accessed)).region
     is_object = isinstance(node.place, typed.Text) or (region is not None and not region.indirect)
     return Value(node.type, TRUE if is_object else None, region and region._replace(text=None))
 

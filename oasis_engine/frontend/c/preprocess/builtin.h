@@ -183,3 +183,5 @@ unsigned sleep(unsigned);
 #include <limits.h>
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define howmany(x, y) (((x) + ((y) - 1)) / (y))
+#define roundup(x, y) (howmany(x, y) * (y))

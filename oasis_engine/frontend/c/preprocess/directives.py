@@ -23,7 +23,7 @@ from oasis_engine.frontend.c.preprocess.files import Conditional, File, lex_head
 from oasis_engine.frontend.c.preprocess.lexer import FAULT, Token, fault, is_word, lex, too_many_tokens
 from oasis_engine.frontend.c.preprocess.macros import Macro, definition
 from oasis_engine.frontend.c.preprocess.operators import Operators
-from oasis_engine.frontend.c.preprocess.output import Inclusion, Packing, Preprocessed, SystemText
+from oasis_engine.frontend.c.preprocess.output import Doubt, Inclusion, Packing, Preprocessed, SystemText
 from oasis_engine.frontend.c.preprocess.predefined import predefined
 from oasis_engine.frontend.c.preprocess.search import BUILT_IN, CPP_HEADERS, Found, Search, built_in
 from oasis_engine.frontend.c.target.choose import Toolchain
@@ -173,6 +173,8 @@ class _Reader(Operators):
             raise RefusalError(span, f"headers are included more than the limit of {MAX_INCLUDES:,} times")
         if found is None:
             self._miss(shown, span)
+            position = len(self.output.tokens)  # Between two items, this touches neither.
+            self.output.doubts.append(Doubt(position, position, f"`{shown}`, a part of it, was not found"))
         elif self.macros.look_up(pragmas.once(os.path.realpath(found.path))):
             return
         elif found.is_system and not self.is_system:

@@ -26,6 +26,10 @@ class Doubts:
         """The header may define the `names` that match, and any that C reserves."""
         self._unread.setdefault(re.compile(f"{_RESERVED.pattern}|{names}"), (f"`{header}`", remedy))
 
+    def anew(self, source: str) -> None:
+        """From here on, the compiler may predefine more names."""
+        self._unread.setdefault(_RESERVED, (source, "a compiler flag instead"))
+
     def cast(self, names: Iterable[str], reason: str) -> None:
         """Code that compiles uses these as they are defined, but it may still ask whether they are."""
         self._names |= dict.fromkeys(names, reason)

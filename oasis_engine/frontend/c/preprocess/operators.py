@@ -74,6 +74,8 @@ class Operators:
         raise ReadError(span, f'expected <header.h> or "header.h" after `#include`{curly}')
 
     def pragma(self, words: list[str], span: Span) -> None:
+        if words[:1] == ["GCC"] and words[1:2] in (["target"], ["optimize"]):
+            self.doubts.anew(f"`#pragma GCC {words[1]}`")
         if words != ["once"]:
             pragmas.follow(words, span, self.macros, self.output, self.file.present_doubt)
         elif self.file.found:

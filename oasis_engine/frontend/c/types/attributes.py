@@ -20,7 +20,7 @@ HARMLESS = frozenset(
     min_vector_width minsize ms_abi no_address_safety_analysis no_icf no_instrument_function
     no_profile_instrument_function no_reorder no_sanitize no_sanitize_address no_sanitize_memory
     no_sanitize_thread no_sanitize_undefined no_split_stack no_stack_protector noalias noclone nocommon
-    common nodebug nodiscard noescape noinline noipa nonnull nonstring noplt nothrow
+    nodebug nodiscard noescape noinline noipa nonnull nonstring noplt nothrow
     null_terminated_string_arg optnone regparm reproducible restrict returns_nonnull sentinel
     stack_protect stdcall sysv_abi target thread tls_model transparent_union unavailable unlikely
     unsequenced unused visibility warn_unused_result warning""".split()
@@ -111,7 +111,7 @@ def _follow(c: Context, attribute: tree.Attribute, found: Traits) -> bool:
             found.early |= attribute.name == "constructor"
         case "section":
             found.entered = found.early = True  # It may be one that start-up code runs, or does not clear.
-        case "alias" | "weakref" | "ifunc" | "weak" | "selectany" | "asm":
+        case "alias" | "weakref" | "ifunc" | "weak" | "selectany" | "common" | "asm":
             if not c.is_system:
                 found.linked = (
                     "an assembler name" if attribute.name == "asm" else f"the attribute `{attribute.name}`"

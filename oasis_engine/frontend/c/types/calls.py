@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Literal
 
 from oasis_engine.frontend.c.syntax import tree
@@ -18,6 +19,7 @@ _HIDDEN: dict[str, Literal["assert", "division", "bounds"]] = {
     "[": "bounds",
     **dict.fromkeys(conventions.ASSERTS | conventions.FAILURES, "assert"),
 }
+_CHECKING = re.compile(r"CHECK|VERIFY|REQUIRE|ENSURE|EXPECT|BUG_ON|^(?i:check|verify|require|ensure|expect)$")
 
 
 def call(c: Context, node: tree.Call) -> Expression:
@@ -130,9 +132,8 @@ def _obscure(c: Context, name: str, node: tree.Call) -> Expression:
         else f"`{name}`, which the file does not declare"
     )
     operands = tuple(c.expression(argument) for argument in node.arguments)
-    hides: tuple[Literal["assert"], ...] = (
-        ("assert",) if "assert" in name.lower() and "static" not in name.lower() else ()
-    )
+    asserts = "assert" in name.lower() or (names.is_obscure(c, name) and _CHECKING.search(name))
+    hides: tuple[Literal["assert"], ...] = ("assert",) if asserts and "static" not in name.lower() else ()
     return typed.Obscure(node.span, Unknown(what), what, operands, is_unhygienic(c, name), hides)
 
 

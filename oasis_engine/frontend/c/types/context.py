@@ -23,7 +23,8 @@ class File:
     A name that is not declared may come from the `missing` or the `partial` headers, or from a system item
     that is `unreadable`. What is `obscured` may be declared, called or changed by text that has no tree, or
     through an address that an initialiser takes. `pointed` has the places of such addresses of functions.
-    `constructors` says that code may run before `main`.
+    `constructors` says that code may run before `main`. `mentioned` are the words in bodies, and in text that
+    has no tree, that bear on other functions.
     """
 
     machine: Machine
@@ -38,7 +39,7 @@ class File:
     pointed: list[tuple[Routine, Site]] = field(default_factory=list)
     initializers: dict[Variable, typed.Expression] = field(default_factory=dict)
     constructors: bool = False
-    lends_to_streams: bool = False
+    mentioned: set[str] = field(default_factory=set)
     unknown_types: dict[str, Unknown] = field(default_factory=dict)
     library: dict[str | Routine, Routine | None] = field(default_factory=dict)
 

@@ -12,7 +12,7 @@ ASSERTS = frozenset(["assert", "__VERIFIER_assert", "sassert"])
 ASSUMES = frozenset(
     ["assume", "__VERIFIER_assume", "__CPROVER_assume", "__builtin_assume", "assume_abort_if_not"]
 )
-FAILURES = frozenset(["reach_error", "__VERIFIER_error", "__assert_fail"])
+FAILURES = frozenset(["reach_error", "__VERIFIER_error", "__assert_fail", "__assert_perror_fail"])
 _EXITS = frozenset(["exit", "abort", "_exit", "_Exit", "__builtin_unreachable", "__builtin_trap"])
 
 _INPUT = re.compile(r"(?:__VERIFIER_)?(?:nondet|unknown)(?:_?([a-z][a-z_0-9]*)|\d*)")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from dataclasses import replace
 
 from oasis_engine.frontend.c.syntax import tree
@@ -77,7 +78,8 @@ def declare_routine(c: Context, name: str, type: ctype.Function, static: bool, f
     routine.returns_twice |= found.returns_twice
     routine.entered |= found.entered or routine.doubt is not None
     routine.pure |= found.pure and c.is_system
-    c.file.constructors |= found.early or (bool(found.unknown) and not found.is_macro and not c.is_system)
+    may_be_early = not found.is_macro or (type.result == ctype.VOID and not type.parameters)
+    c.file.constructors |= found.early or (bool(found.unknown) and may_be_early and not c.is_system)
     return routine
 
 
@@ -94,7 +96,8 @@ def _declare_global(
     if isinstance(known, Variable):
         variable = known
     else:
-        variable = Variable(name, type, "global", qualifiers, node.storage != "static", c.order)
+        order = sys.maxsize if c.blocks else c.order  # Only this block can name it.
+        variable = Variable(name, type, "global", qualifiers, node.storage != "static", order)
     c.declare(name, variable)
     if c.blocks:
         c.prelude.append(typed.Define(declarator.span, variable, None))

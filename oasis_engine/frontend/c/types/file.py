@@ -12,8 +12,11 @@ from oasis_engine.frontend.c.types.attributes import traits
 from oasis_engine.frontend.c.types.context import Context, File
 from oasis_engine.frontend.c.types.ctype import Function, Qualified, Unknown
 from oasis_engine.frontend.c.types.entities import Refusal, Routine, Variable
-from oasis_engine.frontend.c.types.library import LENDING
+from oasis_engine.frontend.c.types.library import FEEDING, LENDING
 from oasis_engine.frontend.c.types.machine import machine_of
+
+_EARLY = frozenset(["constructor", "__constructor__", "section", "__section__"])
+_FAR_REACHING = LENDING | FEEDING | _EARLY
 
 
 class Typing(Context):
@@ -36,7 +39,7 @@ def interface(item: tree.Item) -> Hashable:
     """All that the file's scope takes from the item."""
     node = item.node
     if isinstance(node, tree.FunctionDefinition) and item.origin != "system":
-        facts = conventions.only_asserts(node), LENDING.isdisjoint(node.mentions), bool(node.contract)
+        facts = conventions.only_asserts(node), _FAR_REACHING.intersection(node.mentions), bool(node.contract)
         return node.name, repr((node.type, node.attributes)), node.static, item.doubt, item.origin, facts
     return (node.name, node.mentions, item.origin) if isinstance(node, tree.Unreadable) else item.key
 
@@ -83,15 +86,16 @@ def _define(c: Context, node: tree.FunctionDefinition) -> None:
     routine.type = Function(
         routine.type.result if routine.doubt else type.result, type.parameters, type.variadic, type.prototype
     )
-    c.file.lends_to_streams |= not LENDING.isdisjoint(node.mentions)
+    c.file.constructors |= bool(c.file.missing) and node.name.isupper()  # It may be `TEST(name) { ... }`.
+    c.file.mentioned |= _FAR_REACHING.intersection(node.mentions)
     c.file.contracts |= {routine: c.file.contracts.get(routine, [])} if node.contract else {}
 
 
 def _allow_for(file: File, unit: tree.Unit, unseen: set[str]) -> None:
     """Text that has no tree may define, initialise or run first whatever it mentions."""
     file.obscured |= unseen
-    file.lends_to_streams |= not LENDING.isdisjoint(unseen)
-    file.constructors |= any(word.strip("_") == "constructor" for word in unseen)
+    file.mentioned |= _FAR_REACHING & unseen
+    file.constructors |= not _EARLY.isdisjoint(file.mentioned)
     broken = {
         item.node.name
         for item in unit.items
@@ -108,7 +112,7 @@ def _allow_for(file: File, unit: tree.Unit, unseen: set[str]) -> None:
 
 
 def _specify(c: Context, node: tree.Declaration) -> None:
-    for declarator in node.declarators:
+    for declarator in [each for each in node.declarators if isinstance(each.type, tree.Signature)][:1]:
         routine = c.file.names.get(declarator.name)
         if isinstance(routine, Routine) and isinstance(declarator.type, tree.Signature):
             c.function, c.result = routine.name, routine.type.result

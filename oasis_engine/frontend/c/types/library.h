@@ -131,7 +131,8 @@ unsigned long strtoul(const char *, char **to, int);
 unsigned long long strtoull(const char *, char **to, int);
 double strtod(const char *, char **to);
 float strtof(const char *, char **to);
-long long {time mktime}(void *to);
+long long time(long *to);
+long long mktime(void *to);
 
 // POSIX and GNU: a program may have a function of its own by one of these names.
 

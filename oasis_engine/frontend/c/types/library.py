@@ -29,6 +29,8 @@ LENDING = frozenset(
     "fmemopen open_memstream open_wmemstream fopencookie funopen setbuf setvbuf setbuffer".split()
 )
 """After one of these, a stream may write to the program's own variables."""
+FEEDING = frozenset("ungetc tmpfile fmemopen fopencookie funopen".split())
+"""After one of these, what a stream gives may be the program's choice, and so no input."""
 
 _PARAGRAPH = re.compile(r"^// (ISO|POSIX)\b.*$|((?:^[^/\n].*\n|^/\*@.*\n)+)", re.MULTILINE)
 
@@ -69,9 +71,10 @@ def _declaration(name: str) -> tree.Declaration:
 def named(c: Context, name: str) -> Routine | None:
     """The library's function of a name that the file does not declare."""
     own = name if name in _entries() else name.removeprefix("__builtin_")
-    if own not in _entries() or not (_entries()[own].is_reserved or own != name):
-        return None
-    return _model(c, own)
+    entry = _entries().get(own)
+    # To expect a second return of a function that has none is harmless.
+    applies = entry and (entry.is_reserved or own != name or "returns_twice" in entry.prototype)
+    return _model(c, own) if applies else None
 
 
 def modelled(c: Context, routine: Routine) -> Routine:
@@ -82,7 +85,7 @@ def modelled(c: Context, routine: Routine) -> Routine:
         own = routine.defined or routine.static or routine.doubt or routine in file.contracts
         if entry and not own and (routine.library or entry.is_reserved):
             model = _model(c, routine.name)
-            if _agree(routine.type, model.type):
+            if _agree(routine.type, model.type) and (routine.library or _is_faithful(routine.type, model)):
                 type = routine.type if routine.type.prototype else model.type
                 file.library[routine] = made = replace(
                     model, type=type, noreturn=model.noreturn or routine.noreturn
@@ -102,6 +105,20 @@ def _agree(declared: ctype.Function, standard: ctype.Function) -> bool:
         len(standard.parameters),
         standard.variadic,
     ) and all(type(one) is type(other) or isinstance(one, ctype.Unknown) for one, other in pairs)
+
+
+def _is_faithful(declared: ctype.Function, model: Routine) -> bool:
+    """Whether a declaration of the user's is a copy of the library's, unlike `int remove(struct node *)`."""
+    if model.input and declared.result != model.type.result:
+        return False
+    pairs = zip(declared.parameters, model.type.parameters, strict=False)
+    return model.returns_twice or all(
+        one.target in (other.target, ctype.VOID)
+        or isinstance(one.target, ctype.Unknown | ctype.Pointer)
+        or (isinstance(one.target, ctype.Record) and re.match(r"_|tm$", one.target.tag or "_"))
+        for one, other in pairs
+        if isinstance(one, ctype.Pointer) and isinstance(other, ctype.Pointer)
+    )
 
 
 def _holds(declared: ctype.Type, standard: ctype.Type) -> bool:
@@ -131,7 +148,7 @@ def _model(outer: Context, name: str) -> Routine:
         noreturn=found.noreturn,
         returns_twice=found.returns_twice,
         prototyped=0,
-        input="input" in marks and exact,
+        input="input" in marks and exact and FEEDING.isdisjoint(file.mentioned),
         format=found.format,
     )
     file.library[routine] = routine
