@@ -72,7 +72,7 @@ class Analysis:
             if (left := self._left()) <= 0:
                 break
             seconds = min(2 * left / (len(questions) - position), left, _LONGEST_RETRACING)
-            texts = tuple((place, each.text) for place, each in attempt.outcome.invariants.items())
+            texts = tuple((place, each.certified) for place, each in attempt.outcome.invariants.items())
             with suppress(Overdue, Failed):
                 self._load()
                 request = Retrace(attempt.goal.host, doubted, texts, claims, seconds)
@@ -153,7 +153,8 @@ class Analysis:
 
     def _key(self, goal: Goal) -> Hashable:
         options, digest = self._document.options, self._outline.units[goal.host].digest
-        return digest, goal[2:], self._document.language, options.engine, options.plots, options.without
+        dialect = self._document.language, self._outline.platform
+        return digest, goal[2:], dialect, options.engine, options.plots, options.without
 
     def _recall(self, goal: Goal) -> Attempt:
         if self._memory is None or (entry := self._memory.get(self._key(goal))) is None:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 from oasis_engine.api.document import Document
 from oasis_engine.api.evidence import Attempt, Evidence, Finding
 from oasis_engine.api.reliance import Ground
 from oasis_engine.api.results import Edit, Fact, Loop
 from oasis_engine.data.outcome import Claim, Invariant, Proved
+from oasis_engine.frontend.notation import is_acsl
 from oasis_engine.workers.outline import Head, Offsets, Remark, Unit
 
 Resting = Callable[[list[Ground]], tuple[tuple[int, ...], tuple[Remark, ...]]]
@@ -55,19 +57,21 @@ def _loop(
     calls = _calls(evidence, unit, head, others)
     grounds = [(alone, Claim("loop", places[0]))] if own else []
     callers: tuple[str, ...] = ()
-    if called := _either([case for each in calls.values() for case in each]):
+    cases = [facts if proves else (), *(case for each in calls.values() for case in each)]
+    shared, *cases = _in_one_language(cases)
+    if called := _either(cases):
         grounds = (grounds if proves else []) + [
             (attempt, Claim("loop", place))
             for attempt in others
             for place in _copies(evidence.units[attempt.goal.host], head)
             if attempt.goal.host in calls and place in attempt.outcome.invariants
         ]
-        facts = tuple(dict.fromkeys([*(facts if proves else ()), *called]))
-        invariant, relevant = _all_of(facts), _names(facts)
+        facts = tuple({fact.acsl: fact for fact in (*shared, *called)}.values())
+        invariant, relevant = _all_of([fact.text for fact in facts]), _names(facts)
         callers = tuple(evidence.units[host].name for host in calls)
         proves |= {check for check, attempts in proofs.items() if any(a.goal.host in calls for a in attempts)}
         if unit.callers and not unit.hidden_calls and set(unit.callers) <= set(callers):
-            writable = tuple(fact.text for fact in facts if set(fact.variables) <= set(head.names))
+            writable = tuple(fact.acsl for fact in facts if set(fact.variables) <= set(head.names))
     irrelevant = [name for name in head.names if name not in relevant] if invariant else []
     # A SyGuS problem has an order of its own: that of the invariant's parameters.
     ordered = list if document.language == "sygus" else sorted
@@ -115,6 +119,12 @@ def _calls(
     return calls
 
 
+def _in_one_language(cases: list[tuple[Fact, ...]]) -> list[tuple[Fact, ...]]:
+    if not any(is_acsl(fact.text) for case in cases for fact in case):
+        return cases
+    return [tuple(f if is_acsl(f.text) else replace(f, text=f.acsl) for f in case) for case in cases]
+
+
 def _either(cases: list[tuple[Fact, ...]]) -> list[Fact]:
     """The conjuncts of the cases' disjunction. Only C has calls, so it is written in C."""
     if not cases:
@@ -123,12 +133,17 @@ def _either(cases: list[tuple[Fact, ...]]) -> list[Fact]:
     rests = list(dict.fromkeys(tuple(fact for fact in case if fact not in common) for case in cases))
     if not all(rests):
         return common
-    text = " || ".join(f"({_all_of(rest)})" if len(rest) > 1 else _operand(rest[0].text) for rest in rests)
-    return [*common, Fact(text, _names(fact for rest in rests for fact in rest))]
+    text = _any_of([[fact.text for fact in rest] for rest in rests])
+    acsl = _any_of([[fact.acsl for fact in rest] for rest in rests])
+    return [*common, Fact(text, _names(fact for rest in rests for fact in rest), acsl)]
 
 
-def _all_of(facts: tuple[Fact, ...]) -> str:
-    return facts[0].text if len(facts) == 1 else " && ".join(_operand(fact.text) for fact in facts)
+def _any_of(cases: list[list[str]]) -> str:
+    return " || ".join(f"({_all_of(case)})" if len(case) > 1 else _operand(case[0]) for case in cases)
+
+
+def _all_of(texts: list[str]) -> str:
+    return texts[0] if len(texts) == 1 else " && ".join(map(_operand, texts))
 
 
 def _operand(text: str) -> str:

@@ -64,10 +64,11 @@ class Symbol:
 
 @dataclass(frozen=True, slots=True)
 class Fact:
-    """One conjunct of an invariant."""
+    """One conjunct of an invariant. `acsl` lacks the casts that only C's arithmetic needs."""
 
     text: str
     variables: tuple[str, ...]
+    acsl: str = ""
 
 
 @dataclass(frozen=True, slots=True)

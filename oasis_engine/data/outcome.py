@@ -38,15 +38,17 @@ class Task:
 
 @dataclass(frozen=True, slots=True)
 class Invariant:
-    """A certified formula at a loop head, as text. `facts` are its conjuncts, with their variables.
+    """A formula at a loop head: as the `text` to show, and as it was `certified`, over mathematical
+    integers. `facts` are its conjuncts: the text of each, its variables, and its certified text.
 
     `proves` lists the checks whose proof it is part of; it is empty if it only describes the loop.
-    `missing` lists the facts that the loop's written invariants do not imply.
+    `missing` lists the certified facts that the loop's written invariants do not imply.
     """
 
     text: str
+    certified: str
     relevant: tuple[str, ...]
-    facts: tuple[tuple[str, tuple[str, ...]], ...]
+    facts: tuple[tuple[str, tuple[str, ...], str], ...]
     proves: tuple[int, ...]
     missing: tuple[str, ...] = ()
 

@@ -8,7 +8,7 @@ whose primed variables are inputs, with the updates `x := x!`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, Protocol
 
@@ -283,3 +283,6 @@ class Notation(Protocol):
     def show(self, term: Term) -> str: ...
 
     def read(self, text: str, scope: tuple[Term, ...]) -> Term: ...
+
+    def compiled(self, texts: Sequence[str], given: str, scope: Sequence[Variable]) -> list[str]:
+        """Formulas from `show`, in the program's own arithmetic, for the states where `given` holds."""

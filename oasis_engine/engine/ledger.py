@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 from oasis_engine.certify import Rejected, certify
 from oasis_engine.data.outcome import Invariant, Proved, Task
 from oasis_engine.data.problem import Notation, within
 from oasis_engine.data.system import Invariants, System
 from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, not_, variables
+from oasis_engine.explain.casts import with_casts
 from oasis_engine.explain.minimise import Facts, minimise, united
 from oasis_engine.explain.tidy import in_reading_order, tidy
 from oasis_engine.provers.induction import inductive_part
@@ -22,6 +23,7 @@ from oasis_engine.transform.project import project
 
 _MINIMISING_SHARE = 0.6
 _DESCRIBING_SHARE = 0.7
+_REWORDING_SHARE = 0.3
 
 
 class Ledger:
@@ -38,6 +40,8 @@ class Ledger:
         self._joined = False
         self._finished = False
         self._invariants: dict[int, Invariant] = {}
+        self._reworded: dict[tuple[int, tuple[Term, ...]], list[Term]] = {}
+        self._compiled: dict[Hashable, list[str]] = {}
 
     def invariants(self) -> dict[int, Invariant]:
         return dict(self._invariants)
@@ -103,6 +107,21 @@ class Ledger:
             return minimise(small, proof, self._smt, self._task.language != "sygus", written=self._written)
 
     def _show(self, facts: Facts, proves: dict[int, set[int]], prover: str = "") -> Proved:
+        if self._task.language == "c":
+            reworded = [self._with_casts(place, tuple(own)) for place, own in enumerate(facts)]
+            if reworded != facts:
+                with contextlib.suppress(Rejected):  # The solver finds remainders harder than cases.
+                    return self._certify(reworded, proves, prover)
+        return self._certify(facts, proves, prover)
+
+    def _with_casts(self, place: int, facts: tuple[Term, ...]) -> list[Term]:
+        if (place, facts) not in self._reworded:
+            location = self._task.problem.locations[place]
+            with self._smt.within(_REWORDING_SHARE):
+                self._reworded[place, facts] = with_casts(facts, location, self._written, self._smt)
+        return self._reworded[place, facts]
+
+    def _certify(self, facts: Facts, proves: dict[int, set[int]], prover: str) -> Proved:
         problem, show = self._task.problem, self._notation.show
         ordered = [in_reading_order(own, place) for own, place in zip(facts, problem.locations, strict=True)]
         texts = [show(and_(*own)) for own in ordered]
@@ -115,17 +134,28 @@ class Ledger:
         proved = certify(problem, shown, checks, prover, self._smt)
         self.shown = shown
         self._invariants = {
-            place: Invariant(
-                texts[place],
-                self._names(place, shown[place]),
-                tuple((show(fact), self._names(place, fact)) for fact in ordered[place]),
-                tuple(check for check, places in sorted(proves.items()) if place in places),
-                tuple(show(fact) for fact in ordered[place] if not self._is_said(fact, place)),
-            )
+            place: self._invariant(place, texts[place], ordered[place], proves)
             for place in range(len(shown))
             if ordered[place] or self._task.language == "sygus"
         }
         return proved
+
+    def _invariant(self, place: int, text: str, facts: list[Term], proves: dict[int, set[int]]) -> Invariant:
+        problem, parts = self._task.problem, [self._notation.show(fact) for fact in facts]
+        if (key := (place, text, *parts)) not in self._compiled:
+            location = problem.locations[place]
+            # A callee's invariant is shown beside those of its other calls, in whose states it is false.
+            given = text if location.function in ("", problem.name) else "true"
+            self._compiled[key] = self._notation.compiled([text, *parts], given, location.variables)
+        whole, *shown = self._compiled[key]
+        return Invariant(
+            whole,
+            text,
+            self._names(place, self.shown[place]),
+            tuple(zip(shown, (self._names(place, fact) for fact in facts), parts, strict=True)),
+            tuple(check for check, places in sorted(proves.items()) if place in places),
+            tuple(part for part, fact in zip(parts, facts, strict=True) if not self._is_said(fact, place)),
+        )
 
     def _is_said(self, fact: Term, place: int) -> bool:
         """Do the user's own invariants imply the fact?"""

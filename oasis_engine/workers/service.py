@@ -79,7 +79,8 @@ class Service:
             return {}
         key = meaning_of(loose), request.doubted, request.invariants, request.claims
         if (found := self._retraced.pop(key, None)) is None:
-            notation, texts = notation_for(self._program.language), dict(request.invariants)
+            notation = notation_for(self._program.language, self._program.platform)
+            texts = dict(request.invariants)
             facts = [
                 conjuncts(notation.read(texts[place], location.terms)) if place in texts else []
                 for place, location in enumerate(loose.locations)
@@ -106,7 +107,7 @@ class Service:
             request.samples,
             request.without,
         )
-        for outcome in solve(task, notation_for(task.language), stop):
+        for outcome in solve(task, notation_for(task.language, self._program.platform), stop):
             reply(_as_definition(outcome, task.problem) if task.language == "sygus" else outcome)
 
 

@@ -3,12 +3,17 @@
 from oasis_engine.data import terms as t
 from oasis_engine.data.outcome import Proved, Task, Violated
 from oasis_engine.engine import solve
+from oasis_engine.frontend.c.target.choose import choose
 from oasis_engine.frontend.notation import notation_for
 from tests.support import problem_of
 
 NUMBERS = tuple(map(t.var, "xyz"))
 FLAGS = (t.var("p", t.Sort.BOOL), t.var("q", t.Sort.BOOL))
 _CONSTANTS = (0, 1, -1, 2, -2, 3, 7, -5, 256, 2**32, 10**30)
+
+
+def platform_of(target):
+    return choose(target, "none").target.platform
 
 
 def random_number(random, depth):

@@ -7,11 +7,11 @@ from oasis_engine.data.evaluate import evaluate
 from oasis_engine.frontend.notation import notation_for
 from tests.support import problem_of
 
-from .support import FLAGS, NUMBERS, random_formula, random_state
+from .support import FLAGS, NUMBERS, platform_of, random_formula, random_state
 
 SCOPE = NUMBERS + FLAGS
 x, y, z, p, q = SCOPE
-C, SYGUS = notation_for("c"), notation_for("sygus")
+C, SYGUS = notation_for("c", platform_of("x86_64-linux")), notation_for("sygus")
 
 
 def formulas(count):
@@ -21,7 +21,7 @@ def formulas(count):
 
 @pytest.mark.parametrize("language", ["c", "loop", "sygus"])
 def test_printing_then_parsing_keeps_the_meaning(language):
-    notation = notation_for(language)
+    notation = C if language == "c" else notation_for(language)
     for formula, states in formulas(400):
         text = notation.show(formula)
         back = notation.read(text, SCOPE)
@@ -60,6 +60,7 @@ def test_c_notation_means_the_same_as_acsl():
             "(unsigned)(x + y) == z",
             "(= (mod (+ x y) 4294967296) z)",
         ),
+        (t.eq(t.mod(x, t.num(2**32)), t.ZERO), "(unsigned)x == 0", "(= (mod x 4294967296) 0)"),
         (t.eq(t.ite(p, x, y), z), "(p ? x : y) == z", "(= (ite p x y) z)"),
     ],
 )

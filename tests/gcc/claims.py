@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from oasis_engine.data.outcome import Proved, Task, Violated
 from oasis_engine.engine import solve
-from oasis_engine.frontend.notation import notation_for
+from oasis_engine.frontend.notation import is_acsl, notation_for
 from oasis_engine.frontend.options import DEFAULT_CHECKS, ReadOptions
 from oasis_engine.frontend.read import read
 from oasis_engine.frontend.source import Lines
@@ -30,13 +30,15 @@ class Counterexample:
 class Claims:
     """No run fails a check of `kinds` unless its kind and line are `doubted`.
 
-    At a line of `invariants`, each entry holds; an entry is one formula for each call of the function.
+    At a line of `invariants`, each entry holds when it is compiled as it stands; an entry is one formula
+    for each call of the function. The entries of `acsl` hold over mathematical integers.
     """
 
     kinds: tuple[str, ...]
     doubted: set[tuple[str, int]] = field(default_factory=set)
     invariants: dict[int, list[list[str]]] = field(default_factory=lambda: defaultdict(list))
     counterexamples: list[Counterexample] = field(default_factory=list)
+    acsl: dict[int, list[list[str]]] = field(default_factory=lambda: defaultdict(list))
     proved: int = 0
     undecided: int = 0
 
@@ -68,17 +70,18 @@ def claims_about(text, overflow, seconds):
         )
 
     claims, lines, doubts = Claims(kinds + _CLAUSES), Lines(text), defaultdict(list)
+    notation = notation_for("c", program.platform)
     for name, function in functions.items():
         whole = set(filter(seen_from_main, functions)) if name == "main" else {name}
         limit = seconds if name == "main" else seconds / 4
-        for owner, doubted in _examine(function.problem, whole, limit, lines, claims).items():
+        for owner, doubted in _examine(function.problem, notation, whole, limit, lines, claims).items():
             doubts[owner].append(doubted)
     # A check stands if its function alone proves it, or if main proves it for every call.
     claims.doubted = {site for doubted in doubts.values() for site in set.intersection(*doubted)}
     return claims
 
 
-def _examine(problem, whole, seconds, lines, claims):
+def _examine(problem, notation, whole, seconds, lines, claims):
     """`whole` names the functions whose every execution is part of this problem."""
 
     def line(item):
@@ -86,7 +89,7 @@ def _examine(problem, whole, seconds, lines, claims):
 
     checks, places = tuple(range(len(problem.checks))), tuple(range(len(problem.locations)))
     task = Task(problem, checks, "c", 10 + 20 * seconds, describe=places)
-    *_, outcome = solve(task, notation_for("c"), CpuLimit(seconds))
+    *_, outcome = solve(task, notation, CpuLimit(seconds))
     doubted = {name: set() for name in whole}
     for index, check in enumerate(problem.checks):
         verdict, site = (
@@ -107,9 +110,12 @@ def _examine(problem, whole, seconds, lines, claims):
         if (location.function or problem.name) in whole:
             hidden = {variable.term.name for variable in location.variables if variable.hidden}
             facts = outcome.invariants[index].facts if index in outcome.invariants else ()
-            shown = [f"({text})" for text, names in facts if hidden.isdisjoint(names) and "\\" not in text]
-            calls[line(location)].append(" && ".join(shown))
-    for head, formulas in calls.items():
-        if all(formulas):
-            claims.invariants[head].append(formulas)
+            named = [(text, acsl) for text, names, acsl in facts if hidden.isdisjoint(names)]
+            in_c = [] if any(is_acsl(text) for text, _, _ in facts) else [text for text, _ in named]
+            in_c += [outcome.invariants[index].text] if in_c and len(in_c) == len(facts) else []
+            calls[line(location)].append((in_c, [acsl for _, acsl in named if "\\" not in acsl]))
+    for head, cases in calls.items():
+        for entries, formulas in zip((claims.invariants, claims.acsl), zip(*cases, strict=True), strict=True):
+            if all(formulas):
+                entries[head].append([" && ".join(f"({fact})" for fact in facts) for facts in formulas])
     return doubted

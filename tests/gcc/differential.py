@@ -64,7 +64,7 @@ def compare(cases):
     faults, counts = {}, Counter(programs=len(cases), runs=len(runs))
     for case in cases:
         claims = case.claims
-        counts.update(proved=claims.proved, undecided=claims.undecided, invariants=len(claims.invariants))
+        counts.update(proved=claims.proved, undecided=claims.undecided, invariants=len(claims.acsl))
     for (index, example, _), result in zip(runs, results, strict=True):
         outcome, line, judged = result.split()
         counts.update(counterexamples=example is not None, evaluations=int(judged))
@@ -75,7 +75,8 @@ def compare(cases):
 
 def _fault(case, example, outcome, line):
     if outcome == "claim":
-        return Fault(case.seed, "false invariant", f"line {line}: {case.claims.invariants[line]}")
+        formulas = [entries.get(line) for entries in (case.claims.invariants, case.claims.acsl)]
+        return Fault(case.seed, "false invariant", f"line {line}: {formulas}")
     if example is None:
         # C leaves open which of two operands goes wrong first.
         rivals = _ARITHMETIC if outcome in _ARITHMETIC else (outcome,)
@@ -101,11 +102,20 @@ def _request(index, example, seed):
     return f"{index} {10 * example.steps + _FUEL} 0 {lenient} {heeding} {len(example.inputs)} {inputs}\n"
 
 
+def _as_acsl(formula):
+    """`widened` leaves only a cast to an unsigned type whole, so the others are dressed up as such."""
+    dressed = re.sub(r"\((?=(int|long|short|signed char)\))", "(unsigned not ", formula)
+    return widened(dressed).replace("unsigned not ", "")
+
+
 def _instrumented(case):
     lines = ["#line 1"]
     for number, line in enumerate(case.lines, 1):
-        entries = case.claims.invariants.get(number, ())
-        claim = " && ".join(f"JUDGED({widened(' || '.join(formulas))})" for formulas in entries)
+        tests = [f"AS_C({' || '.join(formulas)})" for formulas in case.claims.invariants.get(number, ())]
+        tests += [
+            f"JUDGED({_as_acsl(' || '.join(formulas))})" for formulas in case.claims.acsl.get(number, ())
+        ]
+        claim = " && ".join(tests)
         lines.append(for_gcc(line).replace("HEAD", f"CLAIM({claim or 1})"))
     return "\n".join(lines)
 

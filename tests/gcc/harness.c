@@ -58,7 +58,10 @@ void poke(void) { if (kept) touch(kept); }
 
 struct place { const char *file; int line, column; };
 
-static void undefined(const char *kind, struct place *at) { finish(judging ? "end" : kind, at->line); }
+/* A formula that is judged as C must be defined. One in 128 bits may just have run out of them. */
+static void undefined(const char *kind, struct place *at) {
+    finish(judging == 2 ? "claim" : judging ? "end" : kind, at->line);
+}
 
 static void overflow(struct place *at) {
     if (judging || !lenient || at->line == lenient) undefined("overflow", at);

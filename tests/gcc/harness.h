@@ -22,6 +22,7 @@ extern long judged;
 #define CLAIM(e) ({ spend(); if (trusting) CLAUSE("claim", __LINE__, e); })
 #define INVARIANT(e) ({ if (heeding) CLAUSE("invariant", 0, e); })
 #define JUDGED(e) (judged++, (e))
+#define AS_C(e) ({ judging = 2; int holds = JUDGED(e); judging = 1; holds; })
 #define REQUIRE(e) CLAUSE("requires", 0, e)
 #define RETURN(type, promise, e) ({ type result = (e); CLAUSE("ensures", 0, promise); return result; })
 

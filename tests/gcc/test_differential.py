@@ -1,7 +1,10 @@
 import pytest
 
+from oasis_engine.frontend.c.flow import arithmetic
+from oasis_engine.frontend.notation.c import CNotation
+
 from .claims import Claims, Counterexample
-from .differential import Case, compare, examine
+from .differential import Case, compare, examine, examine_programs
 from .programs import HEAD
 
 COUNTING = f"""int main_0(void) {{
@@ -9,6 +12,23 @@ COUNTING = f"""int main_0(void) {{
     while ({HEAD}i < n) i++;
     assert(i != 3);
     return 6 / (i - 2);
+}}""".splitlines()
+MIXED_SIGNS = f"""int main_1(void) {{
+    int i = -1; unsigned u = 0;
+    while ({HEAD}u < 200) {{ i++; u++; if (u == 100) i = -1; }}
+    assert(i < (int)u);
+}}""".splitlines()
+LARGE_SUMS = f"""int main_2(void) {{
+    int x = ask();
+    int y = ask();
+    int i = x, j = y;
+    while ({HEAD}x > 0) {{ x--; y--; }}
+    assert(i != j || i < 0 || y == 0);
+}}""".splitlines()
+WRAPPING = f"""int main_4(void) {{
+    unsigned char c = 250; int i = 0;
+    while ({HEAD}i < 9) {{ c++; i++; }}
+    assert(c >= 250);
 }}""".splitlines()
 
 
@@ -24,6 +44,9 @@ def test_gcc_agrees():
         (Claims(("assert",)), ["false proof"]),
         (Claims(("division",)), ["false proof"]),
         (Claims((), invariants={3: [["i <= n"]]}), ["false invariant"]),
+        (Claims((), invariants={3: [["i + n >= n"], ["n * 3 != 1"]]}), ["false invariant"]),
+        (Claims((), acsl={3: [["i + n >= n"], ["n * 3 != 1"], ["(int)(i + 4294967296) == i"]]}), []),
+        (Claims((), acsl={3: [["i <= n"]]}), ["false invariant"]),
         (
             Claims((), counterexamples=[Counterexample("assert", 4, 5, [(2, 4)], False)]),
             ["false counterexample"],
@@ -37,3 +60,29 @@ def test_gcc_agrees():
 def test_a_false_claim_is_caught(claims, expected):
     faults, _ = compare([Case(0, COUNTING, claims)])
     assert [fault.kind for fault in faults] == expected
+
+
+@pytest.mark.parametrize(
+    ("seed", "program", "owner", "name", "faulty", "expected"),
+    [
+        (1, MIXED_SIGNS, CNotation, "compiled", lambda _, texts, *rest: texts, "false invariant"),
+        (2, LARGE_SUMS, CNotation, "compiled", lambda _, texts, *rest: texts, "false invariant"),
+        (4, WRAPPING, arithmetic, "wrapped", lambda value, _: value, "false invariant"),
+        (
+            4,
+            [line.replace(HEAD, "") for line in WRAPPING],
+            arithmetic,
+            "wrapped",
+            lambda v, _: v,
+            "false proof",
+        ),
+    ],
+)
+def test_a_fault_in_the_product_is_caught(monkeypatch, seed, program, owner, name, faulty, expected):
+    def faults(heading):
+        # The heading keeps the front end from remembering the function.
+        return [fault.kind for fault in examine_programs({seed: [heading, *program]}, seconds=60)[0]]
+
+    assert faults("enum { SOUND };") == []
+    monkeypatch.setattr(owner, name, faulty)
+    assert faults("enum { FAULTY };") == [expected]

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from oasis_engine.data.problem import Language, Notation
+from oasis_engine.data.problem import Language, Notation, Platform
 
 
-def notation_for(language: Language) -> Notation:
+def notation_for(language: Language, platform: Platform | None = None) -> Notation:
+    """Only C has a `platform`. Without one, integers are mathematical."""
     if language == "sygus":
         from oasis_engine.frontend.notation.sygus import SygusNotation
 
         return SygusNotation()
     from oasis_engine.frontend.notation.c import CNotation
 
-    return CNotation(casts=language == "c")
+    return CNotation(platform)
+
+
+def is_acsl(text: str) -> bool:
+    """Has an invariant of a C file a word that only ACSL has? If not, it is to be read as C."""
+    return "\\" in text or "(integer)" in text

@@ -2,16 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
 from enum import IntEnum
 from itertools import pairwise
 
-from oasis_engine.data.terms import ONE, ZERO, Op, Sort, Term, ite, lt, mod, neg, sub
+from oasis_engine.data.polynomial import normal
+from oasis_engine.data.problem import Platform, Variable
+from oasis_engine.data.terms import (
+    BUILD,
+    ONE,
+    ZERO,
+    Op,
+    Sort,
+    Term,
+    add,
+    is_comparison,
+    ite,
+    lt,
+    mod,
+    neg,
+    num,
+    sub,
+    subterms,
+    var,
+)
+from oasis_engine.frontend.notation.c_types import standard_types
 from oasis_engine.frontend.notation.layout import joined, reads_backwards, render, signed
 from oasis_engine.frontend.numerals import show_integer
 
-CASTS = {2**8: "(unsigned char)", 2**16: "(unsigned short)", 2**32: "(unsigned)", 2**64: "(unsigned long)"}
+_LARGEST_PLAIN_MODULUS = 256  # `x % 256 == 0` reads better than a cast.
 
 
 class Level(IntEnum):
@@ -36,19 +55,44 @@ Layout = tuple[Level, Pieces]
 _RELATIONS = {Op.LE: ("<=", ">="), Op.LT: ("<", ">"), Op.EQ: ("==", "==")}
 
 
-@dataclass(frozen=True, slots=True)
 class CNotation:
-    """With `casts`, wrap-around is written as a conversion to an unsigned type."""
+    """With a `platform`, wrap-around is written as a conversion to one of its types."""
 
-    casts: bool
+    def __init__(self, platform: Platform | None) -> None:
+        self._platform, self._types = platform, standard_types(platform) if platform else ()
+        self._casts, self._signed_casts = (
+            {1 << type.bits: f"({type.name})" for type in self._types if type.signed == sign}
+            for sign in (False, True)
+        )
 
     def show(self, term: Term) -> str:
-        return render((term, Level.CONDITIONAL), self._operand)
+        return render((self._with_signed_casts(term), Level.CONDITIONAL), self._operand)
 
     def read(self, text: str, scope: tuple[Term, ...]) -> Term:
         from oasis_engine.frontend.notation.c_reader import read_formula
 
-        return read_formula(text, scope)
+        return read_formula(text, scope, self._types)
+
+    def compiled(self, texts: Sequence[str], given: str, scope: Sequence[Variable]) -> list[str]:
+        from oasis_engine.frontend.notation.c_compiled import compiled
+
+        return compiled(texts, given, scope, self._platform) if self._platform else list(texts)
+
+    def _with_signed_casts(self, root: Term) -> Term:
+        """`(unsigned)(x + 2147483648)` is `(int)x + 2147483648`. The cast becomes a name, and the
+        number then cancels."""
+        image: dict[Term, Term] = {}
+        for term in subterms(root):
+            args = tuple(image[arg] for arg in term.args)
+            image[term] = new = term if args == term.args else BUILD[term.op](*args)
+            if new.op is Op.MOD and new.args[0].op is Op.ADD and args[1].value in self._signed_casts:
+                modulus, offset = args[1].value, args[0].args[-1].value
+                if abs(offset - modulus // 2) < modulus // 16:
+                    inner = render((add(args[0], num(-modulus // 2)), Level.ATOM), self._operand)
+                    image[term] = add(var(self._signed_casts[modulus] + inner), num(modulus // 2))
+            elif new is not term and is_comparison(new):
+                image[term] = normal(new)
+        return image[root]
 
     def _operand(self, operand: Operand) -> Pieces:
         term, least = operand
@@ -71,8 +115,8 @@ class CNotation:
             case Op.QUOT | Op.REM:
                 sign = " / " if term.op is Op.QUOT else " % "
                 return Level.QUOTIENT, [(args[0], Level.QUOTIENT), sign, (args[1], Level.UNARY)]
-            case Op.MOD if self.casts and args[1].value in CASTS:
-                return Level.UNARY, [CASTS[args[1].value], (args[0], Level.ATOM)]
+            case Op.MOD if args[1].value in self._casts:
+                return Level.UNARY, [self._casts[args[1].value], (args[0], Level.ATOM)]
             case Op.MOD:
                 return Level.QUOTIENT, _euclidean_remainder(*args)
             case Op.DIV:
@@ -82,14 +126,14 @@ class CNotation:
                 test, then, otherwise = ((arg, Level.OR) for arg in args)
                 return Level.CONDITIONAL, [test, " ? ", then, " : ", otherwise]
             case Op.NOT if args[0].op is Op.EQ:
-                return Level.COMPARISON, _comparison(args[0], negated=True)
+                return Level.COMPARISON, _comparison(args[0], self._casts, negated=True)
             case Op.NOT:
                 return Level.UNARY, ["!", (args[0], Level.ATOM)]
             case Op.AND:
                 return Level.AND, _conjunction(args)
             case Op.OR:
                 return Level.OR, joined(" || ", ((arg, Level.COMPARISON) for arg in args))
-        return Level.COMPARISON, _comparison(term)
+        return Level.COMPARISON, _comparison(term, self._casts)
 
 
 def _sum(args: tuple[Term, ...]) -> Pieces:
@@ -125,11 +169,11 @@ def _conjunction(args: tuple[Term, ...]) -> Pieces:
     return pieces[1:]
 
 
-def _comparison(term: Term, *, negated: bool = False) -> Pieces:
+def _comparison(term: Term, casts: Collection[int], *, negated: bool = False) -> Pieces:
     (left, right), (sign, converse) = term.args, _RELATIONS[term.op]
     if reads_backwards(term):
         left, right, sign = right, left, converse
-    if term.op is Op.EQ and (congruence := _congruence(left, right)):
+    if term.op is Op.EQ and (congruence := _congruence(left, right, casts)):
         multiple, modulus, flipped = congruence
         sign = "!=" if negated != flipped else "=="
         return [(multiple, Level.UNARY), f" % {show_integer(modulus)} {sign} 0"]
@@ -140,7 +184,7 @@ def _relation(left: Term, sign: str, right: Term) -> Pieces:
     return [(left, Level.SUM), f" {sign} ", (right, Level.SUM)]
 
 
-def _congruence(left: Term, right: Term) -> tuple[Term, int, bool] | None:
+def _congruence(left: Term, right: Term, casts: Collection[int]) -> tuple[Term, int, bool] | None:
     """Both kinds of remainder are zero together, so `left == right` may be said with C's.
 
     Gives a term and a modulus that divides it; if the flag is set, that does not divide it.
@@ -148,9 +192,11 @@ def _congruence(left: Term, right: Term) -> tuple[Term, int, bool] | None:
     if left.op is not Op.MOD or left.args[1].op is not Op.CONST or left.args[1] is ZERO:
         return None
     dividend, modulus = left.args[0], abs(left.args[1].value)
+    if modulus in casts and modulus > _LARGEST_PLAIN_MODULUS:
+        return None
     if right is ONE and modulus == 2:
         return dividend, 2, True
-    if right.op is Op.CONST and 0 <= right.value < modulus and (right is ZERO or modulus not in CASTS):
+    if right.op is Op.CONST and 0 <= right.value < modulus and (right is ZERO or modulus not in casts):
         return sub(dividend, right), modulus, False
     if right.op is Op.MOD and right.args[1] is left.args[1]:
         return sub(dividend, right.args[0]), modulus, False

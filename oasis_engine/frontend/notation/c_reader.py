@@ -6,27 +6,31 @@ import re
 from functools import cache
 from typing import Any
 
-from lark import Lark, Token, UnexpectedInput
+from lark import Lark, Token, Tree, UnexpectedInput
 from lark.visitors import Transformer_NonRecursive
 
 from oasis_engine.data import terms
 from oasis_engine.data.terms import ONE, ZERO, Op, Sort, Term, add, ite, mod, ne, neg, num, quot, rem, sub
 from oasis_engine.frontend.grammar import load_grammar
-from oasis_engine.frontend.notation.c import CASTS
+from oasis_engine.frontend.notation.c_types import Type
 from oasis_engine.frontend.numerals import read_integer
 
 _ORDERS = {"<=": terms.le, "<": terms.lt, ">=": terms.ge, ">": terms.gt}
-_MODULI = {cast: modulus for modulus, cast in CASTS.items()}
 _IDENTIFIER = r"(?![0-9])[\w$]+"
 
 
-def read_formula(text: str, scope: tuple[Term, ...]) -> Term:
+def read_formula(text: str, scope: tuple[Term, ...], types: tuple[Type, ...]) -> Term:
+    return _truth(_Meaning(scope, types).transform(parse_formula(text, scope)))
+
+
+def parse_formula(text: str, scope: tuple[Term, ...]) -> Tree[Token]:
+    """A variable is `@` and its index in the scope."""
     indices = {term.name: f" @{i} " for i, term in enumerate(scope)}
     odd = sorted((name for name in indices if not name.isidentifier()), key=len, reverse=True)
     names = "|".join([*(rf"{re.escape(name)}(?![\w$])" for name in odd), _IDENTIFIER, "@"])
     numbered = re.sub(names, lambda name: indices.get(name[0], name[0].replace("@", "#")), text)
     try:
-        return _truth(_Meaning(scope).transform(_parser().parse(numbered)))
+        return _parser().parse(numbered)
     except UnexpectedInput:
         raise ValueError(f"not a formula over these variables: {text[:200]!r}") from None
 
@@ -71,9 +75,12 @@ def _equality(left: Term, right: Term) -> Term:
 
 
 class _Meaning(Transformer_NonRecursive[Token, Term]):
-    def __init__(self, scope: tuple[Term, ...]) -> None:
+    def __init__(self, scope: tuple[Term, ...], types: tuple[Type, ...]) -> None:
         super().__init__(visit_tokens=False)
-        self._scope = scope
+        self._scope, self._casts = scope, {f"({type.name})": type for type in types}
+
+    def group(self, items: list[Term]) -> Term:
+        return items[0]
 
     def number(self, items: list[Token]) -> Term:
         return num(read_integer(items[0]))
@@ -88,7 +95,8 @@ class _Meaning(Transformer_NonRecursive[Token, Term]):
         return terms.not_(_truth(items[0]))
 
     def cast(self, items: list[Any]) -> Term:
-        return mod(_number(items[1]), num(_MODULI[items[0]]))
+        type = self._casts[items[0]]
+        return add(mod(add(_number(items[1]), num(-type.low)), num(1 << type.bits)), num(type.low))
 
     def product(self, items: list[Any]) -> Term:
         factors = [_number(items[0])]

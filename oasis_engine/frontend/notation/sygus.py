@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import count
 
+from oasis_engine.data.problem import Variable
 from oasis_engine.data.terms import BUILD, ZERO, Op, Sort, Term, div, ite, le, mod, neg, subterms
 from oasis_engine.frontend.notation.layout import joined, reads_backwards, render, signed
 from oasis_engine.frontend.numerals import show_integer
@@ -33,6 +34,9 @@ _CONVERSE = {Op.LE: ">=", Op.LT: ">", Op.EQ: "="}
 class SygusNotation:
     def show(self, term: Term) -> str:
         return show_smt(term)
+
+    def compiled(self, texts: Sequence[str], given: str, scope: Sequence[Variable]) -> list[str]:
+        return list(texts)
 
     def read(self, text: str, scope: tuple[Term, ...]) -> Term:
         from oasis_engine.frontend.sygus.formulas import Formulas
