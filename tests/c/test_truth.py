@@ -19,6 +19,10 @@ PROGRAMS = {
         void f(struct tm *t) { long s = timegm(t); assert(s < 1L << 40); }     // unknown
         int g(unsigned short *s) { int a[4] = {0}; return a[(int)(erand48(s) * 4)]; } // unknown
     """,
+    "a standard function that is not declared": """
+        void f(void) { long long n = llroundf(1e12f); assert(n < 1LL << 31); } // unknown
+        int g(void) { int t[4] = {0}; return t[ffs(2)]; }                      // unknown
+    """,
     "a stream that the program feeds is no input": """
         #include <stdio.h>
         void f(void) { ungetc('a', stdin); assert(getchar() == 'a'); }         // unknown
@@ -86,7 +90,7 @@ PROGRAMS = {
         struct cell { int v; } t[2];
         int a(void) { int i = 2; return (&t[i])->v; }                          // violated
         int b(void) { int i = 2; return *(int *)&t[i]; }                       // violated
-        void *c(void) { int i = 2; return &t[i]; }                             // proved
+        void *c(void) { int i = 2; return &*&t[i]; }                           // proved
     """,
     "constants and bit-fields": """
         const int HALF = 0.5 * 8;
@@ -147,6 +151,18 @@ PROGRAMS = {
         void a(void) { g = 0; some(9); assert(!g); }                           // unknown
         void b(void) { g = 0; unread(); assert(!g); }                          // unknown
         void c(void) { g = 0; first(); assert(!g); second(); assert(!g); }     // proved unknown
+    """,
+    "misspelt clauses": """
+        int g, h;
+        /*@ behavior small: assume n < 9; assigns \\nothing; */ void some(int n);
+        /*@ assigns h; assign g; */ void both(void);
+        void a(void) { g = 0; some(9); assert(!g); }                           // unknown
+        void b(void) { g = 0; both(); assert(!g); }                            // unknown
+    """,
+    "a constructor's precondition": """
+        int ready;
+        /*@ requires ready; */
+        __attribute__((constructor)) static void first(void) {}                // unknown
     """,
     # The preprocessor
     "conditions on the system's macros": """
@@ -243,6 +259,21 @@ PROGRAMS = {
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_nothing_is_guessed(name, compiler):
     check_c(PROGRAMS[name], compiler=compiler)
+
+
+@pytest.mark.parametrize(
+    ("header", "macro"), [("stdlib", "offsetof"), ("time", "offsetof"), ("ctype", "NULL")]
+)
+def test_a_built_in_header_defines_no_more_than_a_real_one(header, macro):
+    text = f"#include <{header}.h>\n#ifndef {macro}\nvoid f(void) {{ assert(0); }}\n#endif"
+    assert run(text, "c", compiler="none").verdict == "unknown"
+
+
+def test_the_built_in_headers_know_which_type_has_64_bits():
+    text = (
+        "#include <stdint.h>\nvoid f(int64_t n) { assert(_Generic(n, long long: 1, default: 0)); } // proved"
+    )
+    check_c(text, target="aarch64-macos", compiler="none")
 
 
 def test_an_error_code_that_is_asserted_away_is_a_check():

@@ -52,7 +52,7 @@ def place(b: Builder, node: typed.Expression, past_end: bool = False) -> Place:
         case typed.Named():
             return whole(b, node.variable)
         case typed.Dereference():
-            return _behind(node.type, _followed(b, node.pointer), "(*{})")
+            return _behind(node.type, _followed(b, node.pointer, not past_end), "(*{})")
         case typed.Index():
             return _element(b, node, past_end)
         case typed.Member():
@@ -67,10 +67,10 @@ def place(b: Builder, node: typed.Expression, past_end: bool = False) -> Place:
     return Place(node.type, None, obstacle(b.value(node)))
 
 
-def _followed(b: Builder, pointer: typed.Expression) -> Region | None:
+def _followed(b: Builder, pointer: typed.Expression, accessed: bool = True) -> Region | None:
     """In `*&a[i]` the element is accessed, so it may not be the one past the end."""
     inner = uncast(pointer)
-    return (address(b, inner, accessed=True) if isinstance(inner, typed.Address) else b.value(pointer)).points
+    return (address(b, inner, accessed) if isinstance(inner, typed.Address) else b.value(pointer)).points
 
 
 def _behind(type: ctype.Type, region: Region | None, form: str | None) -> Place:

@@ -36,7 +36,9 @@ def through_pointers(
         referenced = made.body.graph.referenced if made.body else {}
         mentions += [(user, name, site) for name, sites in referenced.items() for site in sites]
     placed = {name for _, name, _ in mentions}
-    for name in sorted(obscured.intersection(definitions) - placed):
+    routines = (each for each in file.names.values() if isinstance(each, Routine))
+    entered = {routine.name for routine in routines if routine.entered and not routine.doubt}
+    for name in sorted((obscured | entered).intersection(definitions) - placed):
         mentions.append((name, name, Site(name, definitions[name].node.name_span)))
     for user, name, site in mentions:
         routine, reason = file.names.get(name), f"not every call of `{name}` can be followed"

@@ -47,7 +47,7 @@ typedef __builtin_va_list va_list;
 #define va_copy __builtin_va_copy
 #define va_end __builtin_va_end
 
-// <limits.h> may define \w+_(MAX|MIN|BIT|WIDTH)|MAX_(CANON|INPUT)|PIPE_BUF|PTHREAD_\w+|PAGE_?SIZE|NZERO
+// <limits.h> may define \w+_(MAX|MIN|BIT|WIDTH)|MAX_(CANON|INPUT)|PIPE_BUF|PTHREAD_\w+|PAGE_?SIZE|NZERO|NL_\w+
 #define CHAR_BIT 8
 #define SCHAR_MAX 127
 #define SCHAR_MIN (-128)
@@ -79,6 +79,8 @@ typedef __builtin_va_list va_list;
 #endif
 
 // <stdint.h> may define (U?INT\w*|SIZE|PTRDIFF|SIG_ATOMIC|WCHAR|WINT)_(MAX|MIN|WIDTH)
+typedef __INT64_TYPE__ int64_t;
+typedef __UINT64_TYPE__ uint64_t;
 #define INT8_MAX 127
 #define INT8_MIN (-128)
 #define UINT8_MAX 255
@@ -115,7 +117,7 @@ typedef __builtin_va_list va_list;
 #include <stdint.h>
 
 // <stdio.h> may define [a-z]\w*|[LP]_\w+|SEEK_\w+|(FOPEN|TMP)_MAX|RENAME_\w+
-#include <stddef.h>
+#define NULL ((void *)0)
 typedef struct __file FILE;
 extern FILE *stdin, *stdout, *stderr;
 #define EOF (-1)
@@ -126,7 +128,7 @@ extern FILE *stdin, *stdout, *stderr;
 #define FILENAME_MAX __oasis_unknown_FILENAME_MAX
 
 // <stdlib.h> may define [a-z]\w*|\w+_ENDIAN|BYTE_ORDER|FD_\w+|NFDBITS|MB_CUR_MAX|W(IF|NO|STOP|EXIT|TERM|UNTR|CONT|CORE)\w+
-#include <stddef.h>
+#define NULL ((void *)0)
 #define EXIT_SUCCESS 0
 #define EXIT_FAILURE 1
 #if defined __linux__ || defined __APPLE__
@@ -137,8 +139,10 @@ extern FILE *stdin, *stdout, *stderr;
 #define RAND_MAX __oasis_unknown_RAND_MAX
 #endif
 
-// <string.h> <ctype.h> <setjmp.h> <wchar.h> may define [a-z]\w*|WCHAR_(MAX|MIN)|WEOF
-#include <stddef.h>
+// <ctype.h> <setjmp.h> may define [a-z]\w*|NULL
+
+// <string.h> <wchar.h> may define [a-z]\w*|WCHAR_(MAX|MIN)|WEOF
+#define NULL ((void *)0)
 
 // <errno.h> may define E[A-Z0-9]+
 #define errno errno
@@ -161,14 +165,14 @@ extern FILE *stdin, *stdout, *stderr;
 // <complex.h> may define [a-z]\w*|I|CMPLX\w*
 #define complex _Complex
 
-// <time.h> may define [a-z]\w*|(CLOCKS?|TIMER?|CLK)_\w+
-#include <stddef.h>
+// <time.h> may define [a-z]\w*|(CLOCKS?|TIMER?|CLK|ADJ|MOD|STA)_\w+
+#define NULL ((void *)0)
 #ifdef __LP64__
 typedef long time_t;
 #endif
 
 // <unistd.h> may define .*
-#include <stddef.h>
+#define NULL ((void *)0)
 #define STDIN_FILENO 0
 #define STDOUT_FILENO 1
 #define STDERR_FILENO 2

@@ -76,7 +76,7 @@ class Annotations:
         kind: Any = "assert" if texts[start] == "check" else " ".join(texts[start : start + length])
         if kind not in _READ:
             self._warn(first, stop, _unused(kind))
-            return None
+            return self._slip(kind, self._tokens.span(first, stop - 1))
         span = self._tokens.span(first, stop - 1)
         try:
             if is_partial:
@@ -95,6 +95,15 @@ class Annotations:
                 before = tree.At(assumed.span, assumed, "Old") if kind == "ensures" else assumed
                 terms = (tree.Binary(span, "==>", before, terms[0]),)
         return tree.Clause(kind, terms, span)
+
+    def _slip(self, kind: str, span: Span) -> tree.Clause | None:
+        """Without a misspelt `assumes` or `assigns`, the rest of the contract would promise too much."""
+        from difflib import get_close_matches
+
+        meant = get_close_matches(kind, ["assumes", "assigns"], n=1, cutoff=0.75)
+        unread = tree.Opaque(span, "an annotation that cannot be read")
+        self._assumed += [unread] * (meant == ["assumes"])
+        return tree.Clause("assigns", (unread,), span) if meant == ["assigns"] else None
 
     def _terms(self, kind: str, start: int, stop: int, span: Span) -> tuple[Expression, ...]:
         whole = self._tokens

@@ -112,7 +112,8 @@ def _undeclared(c: Context, name: str, node: tree.Call) -> Expression:
     if not names.is_obscure(c, name):
         _refuse_slip(c, name, node)
     has_type = any(isinstance(each, tree.TypeArgument) for each in node.arguments)
-    if names.is_obscure(c, name) or c.file.partial or name.startswith("_") or has_type:
+    is_builtin = name.startswith("_") or library.KNOWN_TO_COMPILERS.fullmatch(name)
+    if names.is_obscure(c, name) or c.file.partial or is_builtin or has_type:
         return _obscure(c, name, node)
     result = ctype.UNBOUNDED if c.file.loop_dialect else c.machine.int
     return _direct(c, Routine(name, Function(result, prototype=False)), node)

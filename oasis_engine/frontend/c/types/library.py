@@ -31,6 +31,13 @@ LENDING = frozenset(
 """After one of these, a stream may write to the program's own variables."""
 FEEDING = frozenset("ungetc tmpfile fmemopen fopencookie funopen".split())
 """After one of these, what a stream gives may be the program's choice, and so no input."""
+KNOWN_TO_COMPILERS = re.compile(
+    r"(str|stp|mem|wcs|isw|tow)[a-z]+|ffsl{0,2}|r?index|bcmp|bcopy|alloca"
+    r"|c?(a?(sin|cos|tan)h?|exp(2|10|m1)?|log(2|10|1p|b)?|pow|sqrt|abs|arg|real|imag|proj)[fl]?"
+    r"|(atan2|cbrt|ceil|conj|copysign|erfc?|f(abs|dim|loor|ma|max|min|mod|rexp)|hypot|ilogb|ldexp|[lt]gamma|modf"
+    r"|l{0,2}(rint|round)|nan|nearbyint|next(after|toward)|remainder|remquo|scalbl?n|trunc)[fl]?"
+)
+"""If one of these is not declared, compilers give it the library's type and not `int`."""
 
 _PARAGRAPH = re.compile(r"^// (ISO|POSIX)\b.*$|((?:^[^/\n].*\n|^/\*@.*\n)+)", re.MULTILINE)
 
