@@ -234,7 +234,16 @@ PROGRAMS = {
         int shared __attribute__((common));
         int main(void) { assert(!shared); }                                    // unknown
     """,
+    "weak symbols": """
+        #pragma weak hook
+        #pragma weak level
+        int next;
+        int level = 1, hook(void);
+        int hook(void) { return 1; }
+        int main(void) { assert(level); assert(hook()); }                      // unknown unknown
+    """,
     "operands and types of builtins": """
+        void f(void) { int n = 0; __builtin_assume(++n); assert(n); }          // unknown
         static int old(c) short c; { return c; }
         static int old(int);
         void a(void) { assert(__builtin_expect(0u, 1) - 1 < 0); }              // proved

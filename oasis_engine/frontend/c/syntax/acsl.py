@@ -100,7 +100,7 @@ class Annotations:
         """Without a misspelt `assumes` or `assigns`, the rest of the contract would promise too much."""
         from difflib import get_close_matches
 
-        meant = get_close_matches(kind, ["assumes", "assigns"], n=1, cutoff=0.75)
+        meant = get_close_matches(kind[:40], ["assumes", "assigns"], n=1, cutoff=0.75)
         unread = tree.Opaque(span, "an annotation that cannot be read")
         self._assumed += [unread] * (meant == ["assumes"])
         return tree.Clause("assigns", (unread,), span) if meant == ["assigns"] else None

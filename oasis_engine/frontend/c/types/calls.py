@@ -9,7 +9,7 @@ from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.types import builtins, conventions, ctype, library, names, operators
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.context import Context
-from oasis_engine.frontend.c.types.conversions import converted, promoted, value
+from oasis_engine.frontend.c.types.conversions import converted, has_effects, promoted, value
 from oasis_engine.frontend.c.types.ctype import VOID, Float, Function, Int, Unknown
 from oasis_engine.frontend.c.types.entities import Routine, Variable
 from oasis_engine.frontend.c.types.tree import Expression
@@ -58,6 +58,8 @@ def _conventional(c: Context, name: str, routine: Routine | None, node: tree.Cal
         if len(node.arguments) != 1:
             raise c.refuse(span, f"`{name}` takes one condition, not {len(node.arguments)} arguments")
         condition = value(c, node.arguments[0])
+        if name == "__builtin_assume" and has_effects(condition):
+            return None  # Compilers drop the effects.
         if routine and routine.type.parameters and not routine.library:
             condition = converted(condition, routine.type.parameters[0])
         return typed.Assert(span, VOID, "assert" if name in conventions.ASSERTS else "assume", condition)

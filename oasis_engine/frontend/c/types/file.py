@@ -101,9 +101,14 @@ def _allow_for(file: File, unit: tree.Unit, unseen: set[str]) -> None:
         for item in unit.items
         if isinstance(item.node, tree.Unreadable) and item.origin != "system"
     }
+    weak = {word for each in unit.unseen if "weak" in each.mentions for word in each.mentions}
     for name in sorted(unseen):
         meaning = file.names.get(name)
-        if isinstance(meaning, Variable) and meaning not in file.initializers:
+        if isinstance(meaning, Variable) and name in weak:
+            meaning.elusive, meaning.aliased = meaning.elusive or "which may be a weak symbol", True
+        elif isinstance(meaning, Routine) and name in weak:
+            meaning.doubt = meaning.doubt or "it may be a weak symbol"
+        elif isinstance(meaning, Variable) and meaning not in file.initializers:
             meaning.initial = Unknown("text that could not be read")
         elif isinstance(meaning, Routine) and name in broken:
             meaning.defined, meaning.library = True, False
