@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from oasis_engine.api.options import TARGETS, target_named
+from oasis_engine.api.options import TARGETS, is_macro_name, target_named
 
 SECTION = "oasis"
 MAX_SECONDS = 86_400
@@ -69,7 +69,11 @@ _RULES = {
     "dimIrrelevant": _Rule("dim_irrelevant", "true or false", lambda value: type(value) is bool),
     "includePaths": _strings("include_paths"),
     "defines": _strings("defines"),
-    "undefines": _strings("undefines"),
+    "undefines": _Rule(
+        "undefines",
+        "a list of names of macros",
+        lambda value: _strings("undefines").accepts(value) and all(map(is_macro_name, value)),
+    ),
     "target": _Rule(
         "target",
         f"one of {', '.join(TARGETS)}",

@@ -10,7 +10,7 @@ from oasis_engine.data.outcome import Engine
 from oasis_engine.frontend.c.target.table import TARGETS, target_named
 from oasis_engine.frontend.options import DEFAULT_CHECKS
 
-__all__ = ["CHECKS", "ENGINES", "LANGUAGES", "TARGETS", "Options", "target_named"]
+__all__ = ["CHECKS", "ENGINES", "LANGUAGES", "TARGETS", "Options", "is_macro_name", "target_named"]
 
 ENGINES = ("auto", "oasis")
 LANGUAGES = ("c", "loop", "sygus")
@@ -47,6 +47,9 @@ class Options:
             if isinstance(given := getattr(self, name), str):
                 raise TypeError(f"`{name}` must be a sequence of strings, not one string")
             object.__setattr__(self, name, tuple(map(os.fspath, given)))
+        for name in self.undefines:
+            if not is_macro_name(name):
+                raise ValueError(f"cannot undefine {name!r}: it is not the name of a macro")
         if self.target is not None:
             if (target := target_named(self.target)) is None:
                 raise ValueError(f"unknown target {self.target!r}: choose from {', '.join(TARGETS)}")
@@ -58,3 +61,7 @@ class Options:
         for kind in self.checks:
             if kind not in CHECKS:
                 raise ValueError(f"unknown check {kind!r}: choose from {', '.join(CHECKS)}")
+
+
+def is_macro_name(name: str) -> bool:
+    return name.replace("$", "_").isidentifier()

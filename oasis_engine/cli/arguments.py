@@ -78,6 +78,16 @@ class _Version(argparse.Action):
         parser.exit()
 
 
+class _Define(argparse.Action):
+    """As for a compiler, the last `-D` or `-U` of a name counts. In `Options`, `undefines` always do."""
+
+    def __call__(self, *call: Any, **_: Any) -> None:
+        given, define = call[1:3]
+        name = define.partition("=")[0].partition("(")[0]
+        given.defines = [*given.defines, define]
+        given.undefines = [other for other in given.undefines if other != name]
+
+
 def parse(words: Sequence[str]) -> Arguments:
     """Raises SystemExit after help or an error."""
     top, commands = _parsers()
@@ -156,7 +166,9 @@ def _add_reading(parser: _Parser) -> None:
     parser.add_argument("--checks", type=_listed, default=_DEFAULTS.checks, metavar="LIST", help=kinds)
     many: dict[str, Any] = {"action": "append", "default": []}
     parser.add_argument("-I", dest="include_paths", metavar="DIR", help="look for headers here too", **many)
-    parser.add_argument("-D", dest="defines", metavar="NAME[=VALUE]", help="define a macro", **many)
+    parser.add_argument(
+        "-D", dest="defines", metavar="NAME[=VALUE]", help="define a macro", action=_Define, default=[]
+    )
     parser.add_argument("-U", dest="undefines", metavar="NAME", help="undefine a macro", **many)
     targets = f"the machine that the C is for: {', '.join(TARGETS)} (default: the compiler's own)"
     parser.add_argument("--target", metavar="NAME", help=targets)

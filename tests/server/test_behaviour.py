@@ -1,13 +1,14 @@
 """What happens around edits, settings and faults."""
 
 import asyncio
+import json
 import signal
 
 import pytest
 from lsprotocol import types
 
 from tests.cli.support import SAFE, UNSAFE, is_gone
-from tests.support import HARD
+from tests.support import HARD, ROOT
 
 HALF_HARD = HARD + "assert(x == 1);\n"
 
@@ -129,6 +130,37 @@ async def test_when_to_run(unstarted):
     editor.configure(run="type")
     editor.edit(UNSAFE)
     await editor.state("violated")
+
+
+async def test_the_target_the_compiler_and_undefines(editor):
+    editor.open("a.c", "int main(void) {\n#ifndef SMALL\nassert(sizeof(int) == 4);\n#endif\nassert(1); }")
+    editor.configure(target="avr")
+    assert "built-in headers for avr" in (await editor.state("violated")).detail
+    editor.configure(target="avr", defines=["SMALL"])
+    await editor.state("proved")
+    editor.configure(target="avr", defines=["SMALL"], undefines=["SMALL"])
+    await editor.state("violated")
+    editor.configure(compiler=str(editor.folder / "missing"))
+    assert "cannot be used" in (await editor.state("error")).detail
+    editor.configure(compiler="tools/cc", target="z80", undefines=["A=1"])
+    await editor.state("proved")
+    said = " ".join(message.message for message in editor.client.messages)
+    assert all(f"oasis.{name} must be" in said for name in ("compiler", "target", "undefines"))
+
+
+def test_a_workspace_cannot_choose_the_compiler_in_vs_code():
+    manifest = json.loads((ROOT / "vscode-extension" / "package.json").read_text())
+    assert manifest["contributes"]["configuration"]["properties"]["oasis.compiler"]["scope"] == "machine"
+
+
+async def test_a_check_in_a_header_stands_at_its_include(editor):
+    editor.folder.mkdir()
+    editor.folder.joinpath("part.h").write_text("\n\nint part(int d) { return 8 / d; }\n")
+    editor.open("a.c", '\n#include "part.h"\n')
+    await editor.state("violated")
+    [error] = editor.diagnostics
+    assert error.range.start.line == 1 and "part.h:3" in error.message
+    assert "part.h:3" in await editor.hover("include")
 
 
 async def test_settings_apply_at_once(editor):
