@@ -27,6 +27,16 @@ PROGRAMS = {
         #include <stdio.h>
         void f(void) { ungetc('a', stdin); assert(getchar() == 'a'); }         // unknown
     """,
+    "a seed that the program chooses": """
+        #include <stdlib.h>
+        void f(void) { srand(7); int n = rand(); srand(7); assert(n == rand()); } // unknown
+        void g(void) { assert(getchar() != 'a'); }                             // violated
+    """,
+    "a seed from the clock": """
+        #include <stdlib.h>
+        #include <time.h>
+        void f(void) { srand((unsigned)time(0) + 1); assert(rand() % 2); }     // violated
+    """,
     # Library models
     "a model needs the library's declaration": """
         struct list; int g;
@@ -98,6 +108,34 @@ PROGRAMS = {
         int a(void) { return 8 % HALF; }                                       // unknown
         int b(int z) { const int one = 3 % z || 1; return one; }               // violated
         int c(struct wide w) { return 3 % w.n; }                               // unknown
+    """,
+    "the library's divisions": """
+        #include <inttypes.h>
+        #include <stdlib.h>
+        int a(int n) { div_t d = div(7, n); return d.rem; }                    // violated
+        long b(long n) { return n ? ldiv(7, n).quot : 0; }                     // proved
+        void c(void) { div(7, 1LL << 32); }                                    // violated
+        void d(int n) { imaxdiv(7, n); }                                       // violated
+    """,
+    "an assertion of the user's own": """
+        #include <stdlib.h>
+        _Noreturn void die(int);
+        #define STOP() abort()
+        #define assert(c) do { if (!(c)) STOP(); } while (0)
+        #define MY_ASSERT(c) ((c) ? (void)0 : die(__LINE__))
+        #define NEED(c) if (!(c)) exit(1)
+        void a(int n) { assert(n > 0); }                                       // violated
+        void b(int n) { NEED(n > 1);
+            MY_ASSERT(n > 0); }                                                // proved
+    """,
+    "rare declarations": """
+        enum small : unsigned char { LOW, HIGH = 255 };
+        enum wide : long long { ONE = 1, TWO };
+        struct bits { enum small : 3; };
+        first = 3, *second; third; fourth, fifth[2];
+        int main(void) { enum small s = HIGH; s++;
+            assert(!s && sizeof TWO == 8 && _Generic(s, enum small: TWO) == 2); // proved
+            assert(first == 3 && !third && sizeof fifth == 2 * sizeof fourth); } // proved
     """,
     # Callers
     "hidden callers": """
@@ -185,6 +223,25 @@ PROGRAMS = {
         #define FIRST 0
         #endif
         void f(void) { assert(FIRST); }                                        // unknown unknown
+    """,
+    "a contract under such a condition": """
+        #include "absent.h"
+        #ifndef LAX
+        /*@ requires n > 0; */ void taken(int n);                              // unknown: LAX
+        #endif
+        #ifdef STRICT                                                          // unknown: STRICT
+        /*@ requires n > 0; */ void left(int n);
+        #endif
+        void f(void) { taken(0); left(0); }
+    """,
+    "arithmetic that is made to wrap": """
+        __attribute__((optimize("wrapv"))) static int next(int n);
+        static int next(int n) { return n + 1; }
+        void a(int n) { assert(next(n) > n); }                                 // unknown
+        #pragma GCC optimize("no-strict-overflow")
+        int between;
+        void b(int n) { int m = n + 1;                                         // unknown
+            assert(m > n); }                                                   // unknown: optimize
     """,
     "an unread header inside an item": """
         enum { FIRST,
@@ -283,6 +340,11 @@ def test_the_built_in_headers_know_which_type_has_64_bits():
         "#include <stdint.h>\nvoid f(int64_t n) { assert(_Generic(n, long long: 1, default: 0)); } // proved"
     )
     check_c(text, target="aarch64-macos", compiler="none")
+
+
+def test_a_proof_names_the_header_that_was_not_read():
+    [check] = run('\n#include "absent.h"\nint g; int main(void) { assert(!g); }', "c").checks
+    assert [(each.range.line, "`absent.h`" in each.text) for each in check.assumptions] == [(2, True)]
 
 
 def test_an_error_code_that_is_asserted_away_is_a_check():

@@ -25,6 +25,10 @@ from oasis_engine.frontend.options import ReadOptions
 
 _FRAMES_PER_LEVEL = 12
 _LONGEST_QUOTE = 200
+_UNREAD = (
+    "`{}`, which was not read, packs no struct, and initialises or redefines nothing of this file's;"
+    " of its macros, only a call or a statement in capitals touches more than its arguments"
+)
 
 
 @dataclass
@@ -61,7 +65,8 @@ class _Reading:
         memory.interfaces = {item.key: known.get(item.key) or interface(item) for item in unit.items}
         interfaces = [memory.interfaces[item.key] for item in unit.items]
         unseen = [each.mentions for each in unit.unseen]
-        environment = language, target, unit.missing_headers, unit.partial_headers, unseen, interfaces
+        missing = [name for name, _ in unit.missing_headers]
+        environment = language, target, missing, unit.partial_headers, unseen, interfaces
         # A refusal's place may have moved within its item.
         if memory.scope is None or memory.scope[1] or environment != memory.environment:
             file, refusals = scope_of(unit, target, language == "loop")
@@ -157,6 +162,7 @@ class _Reading:
                 for site, operands in graph.unordered
                 if links.depends_on_order(operands)
             ]
+        assumptions += [Message(span, _UNREAD.format(header)) for header, span in self._unit.missing_headers]
         followed = tuple(caller for caller in callers if caller in drafts)
         hidden = followed != callers or links.has_hidden_calls(name)
         span = moved(node.span, item.offset)

@@ -6,7 +6,7 @@ import re
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
-from oasis_engine.frontend.c.flow import contracts, formats, operators, order, places
+from oasis_engine.frontend.c.flow import contracts, formats, operators, order, places, sites
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.builder import NOTHING, Builder, Value
 from oasis_engine.frontend.c.types import tree as typed
@@ -26,6 +26,8 @@ def call(b: Builder, node: typed.Call, used: bool) -> Value:
         b.emit(flow.Assume(b.approximate_truth(cause, span)))
         return b.approximate(node.type, cause, span)
     values = order.unordered(b, node.arguments)
+    if sites.divides(node):
+        b.verify("division", b.truth(values[1], span), node)
     if routine.defined:
         result = _invoke(b, routine, values, node)
     elif (

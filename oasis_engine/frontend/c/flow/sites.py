@@ -11,6 +11,8 @@ from typing import NamedTuple
 from oasis_engine.data.problem import CheckKind
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import Array, Float, Pointer, Unknown
+from oasis_engine.frontend.c.types.entities import Routine
+from oasis_engine.frontend.c.types.library import DIVIDING
 
 
 class CheckSite(NamedTuple):
@@ -68,12 +70,24 @@ def sites(nodes: Listing) -> Iterator[CheckSite]:
             case typed.Index():
                 is_array = isinstance(node.base.type, Array | Unknown)
                 yield CheckSite("bounds", node, idle or (None if is_array else "it indexes a pointer"))
+            case typed.Call() if divides(node):
+                yield CheckSite("division", node, idle)
             case typed.Assert(kind="assert"):
                 yield CheckSite("assert", node, idle)
             case typed.Clause() if node.kind in _CLAUSES:
                 yield CheckSite(_CLAUSES[node.kind], node, idle)
             case typed.Obscure():
                 yield from (CheckSite(kind, node, idle) for kind in node.hides)
+
+
+def divides(node: typed.Call) -> bool:
+    routine = node.callee
+    return (
+        isinstance(routine, Routine)
+        and routine.library
+        and routine.name in DIVIDING
+        and len(node.arguments) == 2
+    )
 
 
 def is_checked_division(node: typed.Binary | typed.Update) -> bool:

@@ -207,7 +207,7 @@ class _Reader(Operators):
     def _miss(self, name: str, span: Span) -> None:
         if name in CPP_HEADERS:
             raise RefusalError(span, f"<{name}> is a C++ header, and only C is supported")
-        self.output.missing[name] = None
+        self.output.missing.setdefault(name, span)
         self.doubts.unread(name, "-I")
         advice = "what it declares is unknown; add its folder to the include paths (-I)"
         self.output.warnings.append(Message(span, f"`{name}` was not found, so {advice}"))

@@ -52,13 +52,14 @@ class Inclusion(NamedTuple):
 class Preprocessed:
     """The `tokens` are those of the file and of the user's `headers`. Those of the system's stand apart.
 
-    `missing` headers were not read. `partial` ones are the system's, and at most a built-in part was.
+    `missing` headers were not read, and have the place that asks for each. `partial` ones are the system's,
+    and at most a built-in part was.
     """
 
     tokens: list[Token] = field(default_factory=list)
     inclusions: list[Inclusion] = field(default_factory=list)
     headers: list[Header] = field(default_factory=list)
-    missing: dict[str, None] = field(default_factory=dict)
+    missing: dict[str, Span] = field(default_factory=dict)
     partial: dict[str, None] = field(default_factory=dict)
     doubts: list[Doubt] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from oasis_engine.data.problem import Span
+from oasis_engine.frontend.c.limits import MAX_TOKENS
 from oasis_engine.frontend.c.preprocess.macros import Macro, Macros
 from oasis_engine.frontend.c.preprocess.output import Doubt, Packing, Preprocessed, Skipped
 
@@ -14,10 +15,12 @@ _HARMLESS = re.compile(
     r"|GCC (diagnostic|system_header|visibility|poison|warning|error|unroll|ivdep|novector|dependency"
     r"|push_options|pop_options|reset_options|target)"
     r"|clang (diagnostic|system_header|loop|assume_nonnull|deprecated|fp))\b"
-    r"|(GCC |clang )?optimize\b(?!.*(pack|short|signed|wrapv))"
+    r"|(GCC |clang )?optimize\b(?!.*(pack|short|signed|wrapv|overflow))"
 )
 _PACK = re.compile(r"pack \( (?:(push|pop) (?:, |(?=\))))?(?:(1|2|4|8|16) )?\)")
 _STACKING = re.compile(r'(push|pop)_macro \( "(\w+)" \)')
+_LASTING = re.compile(r"(GCC |clang )?optimize\b|clang attribute (?!.*\bpop$)")
+"""These bear on all the functions that follow."""
 _OF_FLOW = ("omp", "acc", "weak", "redefine_extname")
 """Not followed, but known to leave layouts alone."""
 
@@ -58,7 +61,8 @@ def follow(words: list[str], span: Span, macros: Macros, output: Preprocessed, d
     if words[0] != "pack":
         shown = "".join(filter(str.isprintable, " ".join(words[: 2 if words[0] in ("GCC", "clang") else 1])))
         reason = f"`#pragma {shown[:40]}` is not understood"
-        output.doubts.append(Doubt(position, position + 1, reason))
+        stop = MAX_TOKENS if _LASTING.match(text) else position + 1
+        output.doubts.append(Doubt(position, stop, reason))
         output.skipped.append(Skipped(position, span, reason, tuple(words), False))
     if words[0] not in _OF_FLOW:
         macros.defined[PACKING] = Macro(body=limits)

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from itertools import pairwise
 
+from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.preprocess import pragmas
 from oasis_engine.frontend.c.preprocess.doubts import Doubts
 from oasis_engine.frontend.c.preprocess.files import Conditional
+from oasis_engine.frontend.c.preprocess.lexer import OPEN
 from oasis_engine.frontend.c.preprocess.macros import Macros
 from oasis_engine.frontend.c.preprocess.output import Doubt, Preprocessed, Skipped
 from oasis_engine.frontend.c.preprocess.search import built_in
@@ -29,16 +31,15 @@ def allow_for(conditional: Conditional, macros: Macros, doubts: Doubts, output: 
             case ["pragma", *pragma]:
                 pragmas.follow(pragma, span, macros, output, reason)
             case ["include" | "include_next" | "import", *spelled]:
-                includes |= _unread("".join(spelled), doubts, output)
+                includes |= _unread("".join(spelled), span, doubts, output)
             case ["line", *_]:
                 macros.distrust("__LINE__", reason)
     reached = macros.reached(code + defined)
     opens = any(
         word == "{" and (before in (")", ";") or before in macros.defined) for before, word in pairwise(code)
     )
-    has_code = (
-        includes or opens or (bool(code) and "{" in macros.reached(w for w in code if w in macros.defined))
-    )
+    specifies = OPEN in code and ("requires" in code or "ensures" in code)
+    has_code = includes or opens or specifies or "{" in macros.reached(w for w in code if w in macros.defined)
     output.skipped += [Skipped(position, span, reason, reached, has_code)] * bool(reached or has_code)
     # A branch may be the first part of what follows it.
     last = [*code[-1:], *(token[0] for token in output.tokens[conditional.start :][-1:])]
@@ -46,10 +47,13 @@ def allow_for(conditional: Conditional, macros: Macros, doubts: Doubts, output: 
     output.doubts += [Doubt(conditional.start, position + goes_on, reason)] * bool(last or includes)
 
 
-def _unread(spelled: str, doubts: Doubts, output: Preprocessed) -> bool:
+def _unread(spelled: str, span: Span, doubts: Doubts, output: Preprocessed) -> bool:
     """Whether the header may be one of the user's."""
     name = "".join(filter(str.isprintable, spelled.strip('<>"')))[:200]
     known = built_in(name)
-    (output.partial if known else output.missing)[name] = None
+    if known:
+        output.partial[name] = None
+    else:
+        output.missing.setdefault(name, span)
     doubts.unread(name, "-I", f"{known.others}|[A-Z_0-9]+" if known else ".*")
     return not known and not spelled.startswith("<")

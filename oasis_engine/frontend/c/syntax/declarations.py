@@ -110,6 +110,13 @@ class Declarations(Expressions):
         base = self.base(specifiers)
         return self.declare_next(Declaring(base, self.of_specifiers(base, shape)), shape, value)
 
+    def declare_untyped(self, shape: Shape, value: Expression | None = None) -> Declaring:
+        """C89's `int` that goes without saying. With a name that is known, it is a stray statement."""
+        name, span = self.named(shape)
+        if name in self.scopes.visible:
+            raise ReadError(span, f"expected a type before `{name}`")
+        return self.declare_first([], shape, value)
+
     def declare_next(self, declaring: Declaring, shape: Shape, value: Expression | None) -> Declaring:
         name, span = self.named(shape)
         attributes = declaring.attributes + self.aside.of_declarator(shape.first, shape.last, self.last_token)
@@ -189,9 +196,14 @@ class Declarations(Expressions):
     def enum(self, tag: int) -> Type:
         return tree.Enum(self._word(tag), None, self.aside.take(self.first_token, tag))
 
-    def enum_definition(self, tag: int | None, enumerators: list[tree.Enumerator]) -> Type:
+    def enum_definition(
+        self, tag: int | None, underlying: Type | None, enumerators: list[tree.Enumerator]
+    ) -> Type:
         attributes = self.aside.take(self.first_token, self.last_token, after=True)
-        return tree.Enum(self._word(tag), tuple(enumerators), attributes)
+        return tree.Enum(self._word(tag), tuple(enumerators), attributes, underlying)
+
+    def underlying(self, _: int, specifiers: Specifiers) -> Type:
+        return self.base(specifiers).type
 
     def enumerator(self, name: int, value: Expression | None) -> tree.Enumerator:
         self.scopes.declare(str(self.texts[name]), "constant")

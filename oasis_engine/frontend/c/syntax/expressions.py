@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, TypeVar
 
 from oasis_engine.data.problem import Span
@@ -12,6 +13,7 @@ from oasis_engine.frontend.c.syntax.tokens import Tokens
 from oasis_engine.frontend.c.syntax.tree import Expression
 
 T = TypeVar("T")
+_MACRO_USE = re.compile(r"(\w+)\s*\(")
 
 
 def check_depth(root: object, span: Span, limit: int) -> None:
@@ -106,7 +108,11 @@ class Expressions:
 
     def call(self, function: Expression, given: list[Expression | tree.Type] | None) -> Expression:
         span = self.span()
-        return tree.Call(span, function, tuple(as_argument(each, span) for each in given or ()))
+        use = (
+            _MACRO_USE.match(self.tokens.source, *function.span) if isinstance(function, tree.Name) else None
+        )
+        arguments = tuple(as_argument(each, span) for each in given or ())
+        return tree.Call(span, function, arguments, use[1] if use else "")
 
     def alignment(self, operand: Expression | tree.Type) -> Expression:
         return tree.AlignOf(self.span(), operand)

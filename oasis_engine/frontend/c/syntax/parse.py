@@ -60,7 +60,7 @@ def parse(text: str, language: Language, options: ReadOptions) -> tree.Unit:
         tuple(items),
         tuple(errors),
         tuple(dict.fromkeys(warnings)),
-        tuple(read.missing),
+        tuple(read.missing.items()),
         tuple(read.partial),
         tuple(unseen),
         tuple(read.headers),

@@ -88,7 +88,7 @@ class Statements(Declarations):
         declared = shape.apply(INT)
         name, span = self.named(shape)
         if not isinstance(declared, tree.Signature):
-            raise ReadError(span, f"expected a type before `{name}`")
+            return self.declaration(self.declare_untyped(shape))
         if shape.old_style:
             return None
         self.scopes.declare(name, "constant")

@@ -7,6 +7,7 @@ from a system header has the span of the `#include` line. Nodes compare and hash
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, dataclass_transform
 
@@ -20,6 +21,17 @@ class Node:
 
     def __init_subclass__(cls) -> None:
         dataclass(frozen=True, eq=False)(cls)
+
+
+def walk(*roots: Node) -> Iterator[Node]:
+    """Each node once, in no particular order."""
+    pending, seen = list(roots), set(roots)
+    while pending:
+        yield (node := pending.pop())
+        for field in vars(node).values():
+            parts = {each for each in (field if type(field) is tuple else (field,)) if isinstance(each, Node)}
+            pending += parts - seen
+            seen |= parts
 
 
 class Attribute(Node):
@@ -124,6 +136,7 @@ class Enum(Node):
     tag: str | None
     enumerators: tuple[Enumerator, ...] | None
     attributes: Attributes = ()
+    underlying: Type | None = None
 
 
 class TypeOf(Node):
@@ -213,8 +226,11 @@ class Conditional(Expression):
 
 
 class Call(Expression):
+    """`macro` is the one whose use in the text gave the function's name."""
+
     function: Expression
     arguments: tuple[Expression, ...]
+    macro: str = ""
 
 
 class Index(Expression):
@@ -521,7 +537,7 @@ class Unit(Node):
     items: tuple[Item, ...]
     errors: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
-    missing_headers: tuple[str, ...] = ()
+    missing_headers: tuple[tuple[str, Span], ...] = ()
     partial_headers: tuple[str, ...] = ()
     unseen: tuple[Unseen, ...] = ()
     headers: tuple[Header, ...] = ()

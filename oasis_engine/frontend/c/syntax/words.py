@@ -19,7 +19,7 @@ from oasis_engine.frontend.c.syntax.tokens import ATTRIBUTE, WORD, Tokens, after
 Reading = tuple[str | None, int]
 """A terminal, or None for tokens that are set aside, and the index of the token after it."""
 
-CONTEXTUAL = frozenset({WORD, ATTRIBUTE, OPEN, "ASSEMBLY", "ATOMIC", "[", "*"})
+CONTEXTUAL = frozenset({WORD, ATTRIBUTE, OPEN, "ASSEMBLY", "ATOMIC", "[", "*", ":"})
 
 _SPECIFIERS = frozenset(
     {"BASIC", "QUALIFIER", "STORAGE", "ATOMIC", "struct", "union", "enum", "typeof", ATTRIBUTE}
@@ -98,6 +98,11 @@ class Words:
             return [("CHOICE", index + 1)]
         if kind == "[" and following == "[" and tokens.after_group(index) > index:
             return [(None, tokens.after_group(index))]
+        if kind == ":" and self._accepts(stack, "UNDERLYING"):
+            end = index + 1
+            while tokens.kinds[end] in (WORD, "BASIC", "QUALIFIER"):
+                end += 1
+            return [("UNDERLYING" if tokens.kinds[end] == "{" else kind, index + 1)]
         if kind == "ATOMIC" and following != "(":
             return [("QUALIFIER", index + 1)]
         if kind == "ASSEMBLY":

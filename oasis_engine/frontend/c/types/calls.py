@@ -38,7 +38,15 @@ def call(c: Context, node: tree.Call) -> Expression:
         return found
     if routine is None and (routine := library.named(c, name)) is None:
         return _undeclared(c, name, node)
-    return _direct(c, library.modelled(c, routine), node)
+    made = _direct(c, routine := library.modelled(c, routine), node)
+    if routine.noreturn and "assert" in node.macro.lower():  # The user's own `assert` has failed.
+        return typed.Sequence(node.span, made.type, (_failure(c, node),), made)
+    return made
+
+
+def _failure(c: Context, node: tree.Call) -> typed.Statement:
+    false = typed.Constant(node.span, c.machine.int, 0)
+    return typed.Evaluate(node.span, typed.Assert(node.span, VOID, "assert", false))
 
 
 def _logical(c: Context, name: str, node: tree.Call) -> Expression:
@@ -65,9 +73,8 @@ def _conventional(c: Context, name: str, routine: Routine | None, node: tree.Cal
         return typed.Assert(span, VOID, "assert" if name in conventions.ASSERTS else "assume", condition)
     if name in conventions.FAILURES:
         before = tuple(typed.Evaluate(each.span, value(c, each)) for each in node.arguments)
-        failure = typed.Assert(span, VOID, "assert", typed.Constant(span, c.machine.int, 0))
         ending = typed.Call(span, VOID, Routine(name, Function(VOID), noreturn=True, pure=True), ())
-        return typed.Sequence(span, VOID, (*before, typed.Evaluate(span, failure)), ending)
+        return typed.Sequence(span, VOID, (*before, _failure(c, node)), ending)
     if not node.arguments and (type := conventions.input_type(c.file, name)):
         return typed.Input(span, routine.type.result if routine else type, f"{name}()")
     return None

@@ -12,11 +12,12 @@ from oasis_engine.frontend.c.types.attributes import traits
 from oasis_engine.frontend.c.types.context import Context, File
 from oasis_engine.frontend.c.types.ctype import Function, Qualified, Unknown
 from oasis_engine.frontend.c.types.entities import Refusal, Routine, Variable
-from oasis_engine.frontend.c.types.library import FEEDING, LENDING
+from oasis_engine.frontend.c.types.library import FEEDING, LENDING, SEEDING
 from oasis_engine.frontend.c.types.machine import machine_of
 
 _EARLY = frozenset(["constructor", "__constructor__", "section", "__section__"])
-_FAR_REACHING = LENDING | FEEDING | _EARLY
+_FAR_REACHING = LENDING | FEEDING | SEEDING | _EARLY
+_UNFORESEEN = frozenset(["time", "clock", "getpid"])
 
 
 class Typing(Context):
@@ -39,16 +40,29 @@ def interface(item: tree.Item) -> Hashable:
     """All that the file's scope takes from the item."""
     node = item.node
     if isinstance(node, tree.FunctionDefinition) and item.origin != "system":
-        facts = conventions.only_asserts(node), _FAR_REACHING.intersection(node.mentions), bool(node.contract)
+        facts = conventions.only_asserts(node), _far_reaching(node), bool(node.contract)
         return node.name, repr((node.type, node.attributes)), node.static, item.doubt, item.origin, facts
     return (node.name, node.mentions, item.origin) if isinstance(node, tree.Unreadable) else item.key
 
 
+def _far_reaching(node: tree.FunctionDefinition) -> frozenset[str]:
+    """A seed from the clock leaves random numbers to the environment."""
+    found = _FAR_REACHING.intersection(node.mentions)
+    if found.isdisjoint(SEEDING):
+        return found
+    calls = [each for each in tree.walk(node) if isinstance(each, tree.Call)]
+    free = {call.function for call in calls if _names_among(_UNFORESEEN, *call.arguments)}
+    return found if _names_among(SEEDING, node) - free else found - SEEDING
+
+
+def _names_among(names: frozenset[str], *roots: tree.Node) -> set[tree.Expression]:
+    return {each for each in tree.walk(*roots) if isinstance(each, tree.Name) and each.name in names}
+
+
 def scope_of(unit: tree.Unit, target: Target, loop_dialect: bool) -> tuple[File, list[Refusal]]:
     """With the errors in the file's own declarations."""
-    file = File(
-        machine_of(target.model), target.name, loop_dialect, unit.missing_headers, unit.partial_headers
-    )
+    missing = tuple(name for name, _ in unit.missing_headers)
+    file = File(machine_of(target.model), target.name, loop_dialect, missing, unit.partial_headers)
     unseen = {word for each in unit.unseen for word in each.mentions}
     refusals, specified = [], []
     for order, item in enumerate(unit.items):
@@ -87,7 +101,7 @@ def _define(c: Context, node: tree.FunctionDefinition) -> None:
         routine.type.result if routine.doubt else type.result, type.parameters, type.variadic, type.prototype
     )
     c.file.constructors |= bool(c.file.missing) and node.name.isupper()  # It may be `TEST(name) { ... }`.
-    c.file.mentioned |= _FAR_REACHING.intersection(node.mentions)
+    c.file.mentioned |= _far_reaching(node)
     c.file.contracts |= {routine: c.file.contracts.get(routine, [])} if node.contract else {}
 
 

@@ -31,6 +31,9 @@ LENDING = frozenset(
 """After one of these, a stream may write to the program's own variables."""
 FEEDING = frozenset("ungetc tmpfile fmemopen fopencookie funopen".split())
 """After one of these, what a stream gives may be the program's choice, and so no input."""
+SEEDING = frozenset("srand srandom srand48 seed48 lcong48 initstate setstate".split())
+"""After one of these, random numbers may be the program's choice."""
+DIVIDING = frozenset(["div", "ldiv", "lldiv", "imaxdiv"])
 KNOWN_TO_COMPILERS = re.compile(
     r"(str|stp|mem|wcs|isw|tow)[a-z]+|ffsl{0,2}|r?index|bcmp|bcopy|alloca"
     r"|c?(a?(sin|cos|tan)h?|exp(2|10|m1)?|log(2|10|1p|b)?|pow|sqrt|abs|arg|real|imag|proj)[fl]?"
@@ -155,7 +158,9 @@ def _model(outer: Context, name: str) -> Routine:
         noreturn=found.noreturn,
         returns_twice=found.returns_twice,
         prototyped=0,
-        input="input" in marks and exact and FEEDING.isdisjoint(file.mentioned),
+        input="input" in marks
+        and exact
+        and (SEEDING if "rand" in name else FEEDING).isdisjoint(file.mentioned),
         format=found.format,
     )
     file.library[routine] = routine

@@ -186,12 +186,20 @@ def _enum(c: Context, node: tree.Enum) -> Type:
         )
     found, machine = traits(c, node.attributes), c.machine
     members: dict[str, Enumerator] = {}
-    latest = Enumerator(machine.int, -1)
+    fixed = resolve(c, node.underlying).type if node.underlying else None
+    if fixed == ctype.BOOL or (fixed and not isinstance(fixed, Int)):
+        fixed = Unknown("an enum whose underlying type is not followed")
+    fixed = replace(fixed, enum=node) if isinstance(fixed, Int) else fixed
+    latest = Enumerator(fixed or machine.int, -1)
     for each in node.enumerators:
         latest = _enumerator(c, each, latest, found)
+        if fixed and isinstance(latest.value, int):
+            latest = Enumerator(
+                fixed, fixed.wrapped(latest.value) if isinstance(fixed, Int) else latest.value
+            )
         c.declare(each.name, members.setdefault(each.name, latest), each.span)
     values = [member.value for member in members.values()]
-    type = found.altered(c, _holder(c, values, found.packed))
+    type = found.altered(c, fixed or _holder(c, values, found.packed))
     type = replace(type, enum=node) if isinstance(type, Int) else type
     for name, member in members.items():
         if isinstance(member.value, int) and not machine.int.holds(member.value):
