@@ -9,6 +9,7 @@ from __future__ import annotations
 import argparse
 import sys
 from collections import Counter
+from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 
@@ -21,8 +22,15 @@ def main() -> int:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--seconds", type=float, default=0.4, help="CPU time for each program's main")
     parser.add_argument("--reduce", action="store_true", help="print the smallest program with each fault")
-    arguments = parser.parse_args()
     sys.path.insert(0, str(Path(__file__).parent.parent))
+    faults = import_module("tests.gcc.faults")
+    parser.add_argument("--fault", choices=faults.FAULTS, help="put this fault into the front end first")
+    arguments = parser.parse_args()
+    with faults.put_in(arguments.fault) if arguments.fault else nullcontext():
+        return run(arguments)
+
+
+def run(arguments: argparse.Namespace) -> int:
     differential = import_module("tests.gcc.differential")
     seeds = range(arguments.first, arguments.first + arguments.programs)
     totals: Counter[str] = Counter(faults=0)

@@ -134,3 +134,14 @@ def test_a_second_unknown_call_changes_again_what_was_read_in_between():
 
 def test_a_shift_by_a_variable_is_not_passed_over_as_free_of_overflow():
     check_c("int f(int n) { return 1 << n; } // unknown: the bit operation `<<`", checks=("overflow",))
+
+
+@pytest.mark.parametrize("value", ["7 / LIMIT", "table[2]"])
+def test_no_failing_run_leans_on_passing_an_open_check(value):
+    check_c(f"""
+        #include "absent.h"
+        int main(void) {{
+          int x = {value};  // unknown
+          assert(0);        // unknown: on line 4
+        }}
+    """)

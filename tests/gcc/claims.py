@@ -78,6 +78,11 @@ def claims_about(text, overflow, seconds):
             doubts[owner].append(doubted)
     # A check stands if its function alone proves it, or if main proves it for every call.
     claims.doubted = {site for doubted in doubts.values() for site in set.intersection(*doubted)}
+    for span, kind, function, _ in program.open_checks:
+        # One at a function's name stands for those that its text may hide.
+        is_whole = text[span.start : span.end] == function
+        at = range(len(text.splitlines()) + 1) if is_whole else [lines.position(span.start)[0]]
+        claims.doubted |= {(kind, 0 if kind in _CLAUSES else line) for line in at}
     return claims
 
 

@@ -134,7 +134,7 @@ def _execute(cases, requests):
         run(
             "gcc", "-w", "-fsanitize=undefined", "-I", _HERE, "-c", "-o", "programs.o", "-xc", "-", stdin=text
         )
-        run("gcc", "-w", "-o", "programs", "programs.o", _HERE / "harness.c")
+        run("gcc", "-w", "-o", "programs", "programs.o", _HERE / "harness.c", "-lm")
         return run("./programs", stdin=requests).splitlines()
 
 

@@ -7,6 +7,14 @@
 typedef __int128 wide;
 
 void *memset(void *, int, size_t);
+void *memcpy(void *, const void *, size_t);
+void qsort(void *, size_t, size_t, int (*)(const void *, const void *));
+int snprintf(char *, size_t, const char *, ...), sscanf(const char *, const char *, ...);
+int atoi(const char *), strcmp(const char *, const char *), isdigit(int), toupper(int);
+long strtol(const char *, char **, int);
+size_t strlen(const char *);
+double frexp(double, int *);
+struct tm { int tm_sec, tm_min; };
 unsigned long input(int line);
 void finish(const char *outcome, int line);
 void spend(void);
@@ -17,7 +25,7 @@ extern long judged;
 
 /* Variables in this section are put back before each run. */
 #define RESET __attribute__((section("state")))
-#define COMPUTED(e) ({ __auto_type computed = (e); computed; })
+#define COMPUTED(e) ({ __auto_type computed = +(e); computed; })
 #define CLAUSE(kind, line, e) ({ judging = 1; if (!(e)) finish(kind, line); judging = 0; })
 #define CLAIM(e) ({ spend(); if (trusting) CLAUSE("claim", __LINE__, e); })
 #define INVARIANT(e) ({ if (heeding) CLAUSE("invariant", 0, e); })
@@ -37,6 +45,8 @@ extern long judged;
 
 #define INPUT input(__LINE__)
 #define ask() ((int)INPUT)
+#define rand() ((int)(INPUT & INT_MAX))
+#define getchar() ({ long got = INPUT; (int)(got == -1 ? got : got & 255); })
 #define __VERIFIER_nondet_int() ((int)INPUT)
 #define __VERIFIER_nondet_uint() ((unsigned)INPUT)
 #define __VERIFIER_nondet_char() ((char)INPUT)

@@ -5,17 +5,14 @@ Side effects stand only where C fixes their order. Names at file level end in th
 many programs fit in one run of gcc.
 """
 
-import random
-from contextlib import contextmanager
-
-from .expressions import Expressions, either, for_gcc
+from .expressions import either, for_gcc
+from .ordinary import Ordinary
+from .writer import STATIC
 
 HEAD = either("", "HEAD, ")
 """Where gcc's copy evaluates the invariant that we gave for this line."""
 _AT_HEAD = either("", "HEAD; ")
-_STATIC = either("", "RESET ")
-_INPUTS = ["int", "int", "int", "uint", "char", "uchar", "short", "ushort", "long", "ulong", "bool"]
-_HEADERS = ["assert", "limits", "stdbool", "stdint", "stdio", "stdlib", "string"]
+_HEADERS = ["assert", "ctype", "limits", "stdbool", "stdint", "stdio", "stdlib", "string", "time"]
 _EXTERNALS = (
     "extern void touch(int *); extern void poke(void); extern void keep(int *); extern int ask(void);"
 )
@@ -30,42 +27,7 @@ def _compound(target, sign, operand):
     return f"{target} {either(f'{sign}= ', f'= COMPUTED({target} {sign} (')}{operand}{either('', '))')};"
 
 
-class _Writer(Expressions):
-    def __init__(self, seed):
-        super().__init__(random.Random(seed))
-        self.seed, self.lines, self.depth = seed, [], 0
-        self.functions, self.ints, self.exits = [], [], []
-        self.loops = self.count = self.budget = 0
-        self.in_main = self.pointers = False
-
-    def say(self, text):
-        self.lines.append("  " * self.depth + text)
-
-    def fresh(self, stem):
-        self.count += 1
-        return f"{stem}{self.count}"
-
-    def shared(self, stem):
-        return f"{self.fresh(stem)}_{self.seed}"
-
-    @contextmanager
-    def block(self, opening, closing="}"):
-        saved = [list(names) for names in (self.variables, self.memory, self.arrays, self.ints)]
-        self.say(f"{opening} {{".lstrip() if "{" not in opening else opening)
-        self.depth += 1
-        yield
-        self.depth -= 1
-        self.variables, self.memory, self.arrays, self.ints = saved
-        self.say(closing)
-
-    def declare(self, name, type, start, prefix=""):
-        self.say(f"{prefix}{type} {name}{start};")
-        self.variables.append(name)
-        self.ints = [other for other in self.ints if other != name] + [name] * (type == "int")
-
-    def input(self):
-        return f"__VERIFIER_nondet_{self.pick(*_INPUTS)}()"
-
+class _Writer(Ordinary):
     def program(self):
         self.lines += [either(f"#include <{header}.h>", "") for header in _HEADERS] + [either(_EXTERNALS, "")]
         if self.chance(0.3):
@@ -77,9 +39,11 @@ class _Writer(Expressions):
             self.say(f"#define {self.constants[-1]} ({self.small()} + 2)")
         for _ in range(self.pick(0, 0, 1, 2)):
             start = self.pick("", f" = {self.constant()}")
-            self.declare(self.shared("g"), self.type(), start, self.pick("", "static ") + _STATIC)
+            self.declare(self.shared("g"), self.type(), start, self.pick("", "static ") + STATIC)
+        self.definitions()
         for _ in range(self.pick(0, 0, 1, 1, 2)):
             self.function()
+        self.callbacks()
         self.main()
         return self.lines
 
@@ -102,7 +66,7 @@ class _Writer(Expressions):
             self.ints.append("b")
             self.memory += ["*p"] * pointer
             if self.chance(0.3):
-                self.declare("calls", self.type(), self.pick("", " = 1"), "static " + _STATIC)
+                self.declare("calls", self.type(), self.pick("", " = 1"), "static " + STATIC)
                 self.say("calls++;")
             if recursive:
                 self.say(f"if (b > 0 && b < 4) {self.variable()} = {name}(a, b - 1);")
@@ -122,8 +86,12 @@ class _Writer(Expressions):
                 wish = self.pick("n > 0", "n < -2", "n > 2 && n < 9")
                 self.say(f"{self.pick('assume', '__VERIFIER_assume')}({wish});")
             self.unmodelled()
+            self.objects()
             self.exits = [lambda: self.pick("return 0;", "exit(1);", "abort();")]
             self.budget = self.pick(3, 4, 5, 7)
+            # Here few runs have ended yet, and most values are still known exactly.
+            for _ in range(self.pick(0, 0, 2, 4)):
+                self.pick(*self.ordinary())()
             self.statements(2)
             self.loop()
             self.statements(self.budget)
@@ -152,7 +120,8 @@ class _Writer(Expressions):
     def statements(self, most):
         for _ in range(self.random.randint(min(1, most), max(most, 1))):
             self.budget -= 1
-            kinds = [self.assignment] * 6 + [self.effects, self.effects, self.check, self.check, self.library]
+            kinds = [self.assignment] * 6 + [self.effects, self.effects, self.check, self.check]
+            kinds += self.ordinary()
             kinds += [self.call] * 3 * bool(self.functions) + [self.indirect] * 3 * self.pointers
             kinds += [self.leave] * (1 + 2 * bool(self.loops))
             if self.budget > 0 and self.depth < 4:
@@ -208,23 +177,10 @@ class _Writer(Expressions):
             )
         )
 
-    def library(self):
-        x, number = self.variable(), self.pick(*self.ints or ["(int){0}"])
-        self.say(
-            self.pick(
-                f'printf("%ld", (long){self.operand()});',
-                f"touch(&{number});",
-                f"memset(&{x}, 0, sizeof {x});",
-                f"{x} = (int)(({self.variable()} & 7) * 1.5);",
-                f"{x} = abs({number});",
-                f"{x} = ask();",
-            )
-        )
-
     def call(self):
         name, pointer = self.pick(*self.functions)
-        address = f", &{self.pick(*self.ints or ['(int){0}'])}" * pointer
-        call = f"{name}({self.value(1)}, {self.value(0)}{address})"
+        address = f", &{self.number()}" * pointer
+        call = f"{self.callee(name)}({self.value(1)}, {self.value(0)}{address})"
         self.say(
             self.pick(f"{self.variable()} = {call};", f"{call};", f"if ({call} > 1) {self.variable()}++;")
         )
@@ -234,11 +190,6 @@ class _Writer(Expressions):
             self.pick("break;", "continue;") if self.loops and self.chance(0.7) else self.pick(*self.exits)()
         )
         self.say(f"if ({self.condition()}) {jump}")
-
-    def probe(self):
-        """A counterexample to this must give the variable's exact value."""
-        guard = f"if ({self.condition(0)}) " * self.chance(0.4)
-        self.say(f"{guard}assert((long){self.variable()} != __VERIFIER_nondet_long());")
 
     def check(self):
         roll, x = self.random.random(), self.variable()

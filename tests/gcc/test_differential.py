@@ -1,11 +1,15 @@
+import itertools
+import re
+
 import pytest
 
 from oasis_engine.frontend.c.flow import arithmetic
 from oasis_engine.frontend.notation.c import CNotation
 
 from .claims import Claims, Counterexample
-from .differential import Case, compare, examine, examine_programs
-from .programs import HEAD
+from .differential import Case, compare, examine, examine_programs, source
+from .faults import put_in
+from .programs import HEAD, generate
 
 COUNTING = f"""int main_0(void) {{
     int n = ask(), i = 0;
@@ -86,3 +90,18 @@ def test_a_fault_in_the_product_is_caught(monkeypatch, seed, program, owner, nam
     assert faults("enum { SOUND };") == []
     monkeypatch.setattr(owner, name, faulty)
     assert faults("enum { FAULTY };") == [expected]
+
+
+@pytest.mark.parametrize(
+    ("fault", "touching"),
+    [
+        ("the range of `rand()` is its type", r"rand\(\).* - [45]"),
+        ("a call through a pointer changes nothing", r"job\.run"),
+    ],
+)
+def test_a_fault_in_the_front_end_is_found(fault, touching):
+    seeds = (seed for seed in range(2000) if re.search(touching, source(generate(seed))))
+    with put_in(fault):
+        found = (each for seed in itertools.islice(seeds, 30) for each in examine([seed], seconds=0.5)[0])
+        caught = next(each for each in found if each.kind.startswith("false"))
+    assert examine([caught.seed], seconds=0.5)[0] == []

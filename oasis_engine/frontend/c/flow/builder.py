@@ -273,6 +273,7 @@ class Builder(ABC):
     def leave_open(self, kind: CheckKind, cause: str, node: typed.Expression) -> None:
         self.checked.add((kind, node))
         self.graph.unchecked.append(flow.Unchecked(kind, self.site(node.span), f"it depends on {cause}"))
+        self.emit(flow.Assume(self.approximate_truth(cause, node.span)))  # A run may end here.
 
     def truth(self, value: Value, span: Span) -> Term:
         if value.term is None:

@@ -1,0 +1,40 @@
+"""Faults to put into the front end, to show that generated programs would find them."""
+
+from contextlib import contextmanager
+from unittest.mock import patch
+
+from oasis_engine.frontend.c import program
+from oasis_engine.frontend.c.flow import contracts, formats
+from oasis_engine.frontend.c.types import calls, conversions, typenames
+from oasis_engine.frontend.c.types.ctype import Qualified, Unknown
+
+_direct, _named, _call_foreign = calls._direct, typenames._named, contracts.call_foreign
+
+
+def _rand_is_unsigned(c, routine, node):
+    call = _direct(c, routine, node)
+    return conversions.cast(call, c.machine.unsigned(c.machine.int)) if routine.name == "rand" else call
+
+
+def _unknown_is_int(c, name):
+    return Qualified(c.machine.int) if isinstance(_named(c, name).type, Unknown) else _named(c, name)
+
+
+def _only_named_calls_write(b, cause, values, span):
+    return None if "pointer" in cause else _call_foreign(b, cause, values, span)
+
+
+FAULTS = {
+    "the range of `rand()` is its type": (calls, "_direct", _rand_is_unsigned),
+    "a format writes nothing": (formats, "write", lambda *_: None),
+    "an unknown type is `int`": (typenames, "_named", _unknown_is_int),
+    "a bit-field is promoted like its declared type": (conversions, "width_of", lambda _: None),
+    "a call through a pointer changes nothing": (contracts, "call_foreign", _only_named_calls_write),
+}
+
+
+@contextmanager
+def put_in(name):
+    """What is lowered meanwhile is not remembered."""
+    with patch.object(*FAULTS[name]), patch.object(program, "_memory_of", lambda _: program._Memory()):
+        yield
