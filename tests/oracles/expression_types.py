@@ -10,6 +10,7 @@ from .reading import Tally, callee, parts, span_of, written
 from .spelling import Spelled, agree, spelled
 
 _NOT_WRITTEN = ("InitListExpr", "ImplicitValueInitExpr", "OpaqueValueExpr", "DesignatedInitUpdateExpr")
+_CONVERTING = ("CStyleCastExpr", "ArraySubscriptExpr", "Association", "ChooseExpr", "EnumConstantDecl")
 _NO_TREE = ctype.Unknown("(it is not in the typed tree)")
 
 
@@ -65,6 +66,8 @@ def conversions(reading):
 def _is_lost(node):
     if isinstance(node, typed.Part):
         return node.path is None
+    if isinstance(node, typed.Update) and isinstance(node.computed, ctype.Unknown):
+        return True
     operands = (node, *typed.children(node)) if isinstance(node, typed.Expression) else ()
     return any(isinstance(getattr(each, "type", None), ctype.Unknown) for each in operands)
 
@@ -88,7 +91,7 @@ def _converts_its_own_way(parent):
     """In one reading or the other, the conversion of the operands is part of the operation."""
     if parent["kind"] == "CallExpr":
         return callee(parent) in FAILURES or callee(parent).startswith("__builtin_")
-    return parent["kind"] in ("CStyleCastExpr", "ArraySubscriptExpr", "Association", "ChooseExpr")
+    return parent["kind"] in _CONVERTING
 
 
 def _is_read_alike(node, parent):

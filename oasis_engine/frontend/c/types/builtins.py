@@ -45,7 +45,9 @@ def special(c: Context, name: str, node: tree.Call) -> Expression | None:
             return unevaluated(typed.Opaque(span, machine.size_t, f"`{name}`"), value(c, operand))
         case "types_compatible_p", [tree.TypeArgument(type=one), tree.TypeArgument(type=other)]:
             (left, said), (right, also) = c.resolve(one), c.resolve(other)
-            same = None if isinstance(left, Array) and said != also else ctype.compatible(left, right)
+            # Clang does not pass over `_Atomic`, which is not told from `volatile`.
+            is_open = said.volatile or also.volatile or (isinstance(left, Array) and said != also)
+            same = None if is_open else ctype.compatible(left, right)
             unknown = typed.Opaque(span, machine.int, "whether two types are the same", (0, 1))
             return unknown if same is None else Constant(span, machine.int, int(same))
         case "choose_expr", [test, then, otherwise]:

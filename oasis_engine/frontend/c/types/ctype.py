@@ -114,6 +114,7 @@ class Record:
     """A struct or union. `members` are those that an initialiser fills, or None while it is incomplete.
 
     `fields` are all that can be named, with those of its anonymous members.
+    `foretold` says that it had an attribute before its definition, which Clang heeds and GCC does not.
     """
 
     kind: Literal["struct", "union"]
@@ -122,6 +123,7 @@ class Record:
     alignment: int | Unknown
     members: tuple[Field, ...] | None = field(default=None, repr=False)
     fields: dict[str, Field] = field(default_factory=dict, repr=False)
+    foretold: bool = False
 
 
 @dataclass(frozen=True, slots=True)

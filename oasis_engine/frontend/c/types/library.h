@@ -43,6 +43,7 @@ double {fmin fmax copysign}(double, double);
 float {fminf fmaxf copysignf}(float, float);
 double {__builtin_huge_val __builtin_inf}(void);
 float {__builtin_huge_valf __builtin_inff}(void);
+long double {__builtin_huge_vall __builtin_infl}(void);
 double __builtin_nan(const char *);
 float __builtin_nanf(const char *);
 uint16_t __builtin_bswap16(uint16_t);

@@ -138,16 +138,19 @@ def _record(c: Context, node: tree.Record) -> Type:
     tag, found = f"tag {node.tag}", traits(c, node.attributes)
     known = c.find(tag) if node.fields is None else c.innermost.get(tag)
     record = known.type if isinstance(known, Qualified) else None
-    if node.fields is None and record:
+    if node.fields is None and record and not (isinstance(record, Record) and record.members is None):
         return record
     if not isinstance(record, Record) or record.members is not None:
         incomplete = Unknown(f"the layout of `{node.kind} {node.tag}`, which the file does not define")
         record = Record(node.kind, node.tag, incomplete, incomplete)
         if node.tag:
             c.declare(tag, Qualified(record))
-    if node.fields is not None:
+    if node.fields is None:
+        record.foretold |= bool(found.packed or found.alignment or found.unknown)
+    else:
         members = [_member(c, field, found.packed, field is node.fields[-1]) for field in node.fields]
-        alignment = Unknown(found.unknown) if found.unknown else found.alignment
+        doubt = found.unknown or (record.foretold and "an attribute before its definition")
+        alignment = Unknown(doubt) if doubt else found.alignment
         lay_out(c.machine, record, [member for member in members if member], c.pack, alignment)
     return record
 
@@ -222,7 +225,13 @@ def _enumerator(c: Context, node: tree.Enumerator, previous: Enumerator, found: 
         number = Unknown(f"the constant `{node.name}`, as {c.doubt or f'it stands by {found.unknown}'}")
     if isinstance(number, int) and c.machine.int.holds(number):
         return Enumerator(c.machine.int, number)
-    if isinstance(number, int) and isinstance(type, Int) and type.holds(number):
+    # Where every enum is an `int`, the compiler cuts a larger value short.
+    if (
+        isinstance(number, int)
+        and isinstance(type, Int)
+        and type.holds(number)
+        and c.machine.model.enums != "int"
+    ):
         return Enumerator(type, number)
     unknown = (
         number if isinstance(number, Unknown) else Unknown(f"the constant `{node.name}`, which overflows")
