@@ -9,7 +9,7 @@ from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import places
 from oasis_engine.frontend.c.flow.builder import Builder, Value
 from oasis_engine.frontend.c.types import tree as typed
-from oasis_engine.frontend.c.types.conversions import uncast
+from oasis_engine.frontend.c.types.conversions import literal, uncast
 from oasis_engine.frontend.c.types.ctype import BOOL, Float, Int
 from oasis_engine.frontend.c.types.entities import Format, Routine
 
@@ -24,7 +24,7 @@ def write(
     b: Builder, routine: Routine, format: Format, node: typed.Call, values: list[Value], result: t.Term | None
 ) -> None:
     """`result` is the call's, if the program looks at it."""
-    cause, text = f"the call of `{routine.name}`", _literal(node.arguments[format.position])
+    cause, text = f"the call of `{routine.name}`", literal(node.arguments[format.position])
     if format.style == "printf" and text is not None and not _may_count(text):
         return
     if format.first is None:
@@ -69,13 +69,6 @@ def _count(b: Builder, text: str | None, result: t.Term, node: typed.Call) -> di
 def _conversions(text: str) -> list[re.Match[str]]:
     """Those of `scanf` that take an argument."""
     return [each for each in _SCANNED.finditer(text) if not each["skip"] and each["letter"] != "%"]
-
-
-def _literal(node: typed.Expression) -> str | None:
-    match uncast(node):
-        case typed.Address(place=typed.Text(codes=tuple(codes))) if max(codes, default=0) < 256:
-            return bytes(codes).decode("latin-1").partition("\0")[0]
-    return None
 
 
 def _may_count(text: str) -> bool:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import re
+
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.sites import Listing
 from oasis_engine.frontend.c.types import tree as typed
-from oasis_engine.frontend.c.types.conversions import uncast
-from oasis_engine.frontend.c.types.entities import Routine, Variable
+from oasis_engine.frontend.c.types.conversions import literal, uncast
+from oasis_engine.frontend.c.types.entities import Format, Routine, Variable
+
+_POINTER = re.compile(r"%[^%a-zA-Z]*p")
 
 
 def note(b: Builder, function: typed.Function, nodes: Listing) -> None:
@@ -18,8 +22,11 @@ def note(b: Builder, function: typed.Function, nodes: Listing) -> None:
             case typed.Named() | typed.Define():
                 graph.uses.setdefault(b.slot_of(node.variable), []).append(node.span)
                 escaped += [node.variable] * (node.variable.name in function.obscured)
-            case typed.Call(callee=Routine(library=True) as routine) if routine.format:
-                borrowed.update(map(uncast, node.arguments))  # `scanf` and `printf` keep no pointer.
+            case typed.Call(callee=Routine(library=True, format=Format() as format)):
+                # `scanf` and `printf` keep no pointer, but one that is printed can be read back.
+                text = literal(node.arguments[format.position])
+                if format.style == "scanf" or (text is not None and not _POINTER.search(text)):
+                    borrowed.update(map(uncast, node.arguments))
             case typed.Address() if node not in borrowed:
                 escaped.append(root(node.place))
             case typed.Obscure() | typed.Assembly():

@@ -8,7 +8,7 @@ from oasis_engine.frontend.c.types import ctype, operators
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.context import Context
 from oasis_engine.frontend.c.types.conversions import cast, converted, is_compile_time, loaded, value
-from oasis_engine.frontend.c.types.ctype import UNBOUNDED, Array, Record, Type, Unknown
+from oasis_engine.frontend.c.types.ctype import UNBOUNDED, Array, Length, Record, Type, Unknown
 from oasis_engine.frontend.c.types.tree import Constant, Expression
 from oasis_engine.frontend.c.types.typenames import constant
 
@@ -74,7 +74,10 @@ def size_of(c: Context, type: Type, span: Span) -> Expression:
 def _size(c: Context, type: Type, span: Span) -> Expression:
     size = c.machine.size_of(type)
     if isinstance(size, int):
-        return Constant(span, c.machine.size_t, size)
+        # The size of `int[k]` is known if `k` is const, but it is no constant for the compiler.
+        size_t = c.machine.size_t
+        source = typed.LengthOf(span, size_t, Length("", size_t)) if _is_variable(type) else None
+        return Constant(span, size_t, size, source)
     if isinstance(type, Array) and not isinstance(type.length, Unknown):
         length, each = type.length, _size(c, type.element, span)
         if not isinstance(each, typed.Opaque):
@@ -85,6 +88,10 @@ def _size(c: Context, type: Type, span: Span) -> Expression:
             )
             return operators.binary(c, "*", cast(count, UNBOUNDED), cast(each, UNBOUNDED), span)
     return _unknown_size(c, size.reason if "layout" in size.reason else f"the size of {size.reason}", span)
+
+
+def _is_variable(type: Type) -> bool:
+    return isinstance(type, Array) and (type.is_variable or _is_variable(type.element))
 
 
 def _unknown_size(c: Context, what: str, span: Span) -> Expression:

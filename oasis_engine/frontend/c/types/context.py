@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.syntax import tree
@@ -55,6 +56,7 @@ class Context(ABC):
         self.file, self.machine, self.owner, self.order = file, file.machine, owner, order
         self.is_system = item is not None and item.origin == "system"
         self.doubt, self.pack = (item.doubt, item.pack) if item else (None, 0)
+        self._item = item
         self.function: str | None = None
         self.result: ctype.Type = ctype.VOID
         self.switched: list[ctype.Type] = []
@@ -91,6 +93,11 @@ class Context(ABC):
         outer, self.prelude = self.prelude, []
         yield self.prelude
         self.prelude = outer
+
+    @cached_property
+    def has_goto(self) -> bool:
+        nodes = tree.walk(self._item.node) if self._item else ()
+        return any(isinstance(node, tree.Goto | tree.Assembly) for node in nodes)
 
     @property
     def innermost(self) -> dict[str, Meaning]:

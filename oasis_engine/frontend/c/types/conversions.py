@@ -111,6 +111,14 @@ def uncast(node: Expression) -> Expression:
     return node
 
 
+def literal(node: typed.Expression) -> str | None:
+    """The string literal that it points to, as far as its first zero."""
+    match uncast(node):
+        case typed.Address(place=typed.Text(codes=tuple(codes))) if max(codes, default=0) < 256:
+            return bytes(codes).decode("latin-1").partition("\0")[0]
+    return None
+
+
 def is_null(node: Expression) -> bool:
     """Whether it is zero, as a number or as a pointer of any type."""
     return isinstance(node := uncast(node), Constant) and node.value == 0
@@ -119,8 +127,8 @@ def is_null(node: Expression) -> bool:
 def is_compile_time(node: Expression) -> bool:
     """Whether C takes a constant for one, which it does not if a const variable went into it."""
     if isinstance(node, typed.Unevaluated):
-        return True
-    return not isinstance(node, typed.Load) and all(
+        return is_compile_time(node.value)
+    return not isinstance(node, typed.Load | typed.LengthOf) and all(
         is_compile_time(part) for part in typed.children(node) if isinstance(part, Expression)
     )
 

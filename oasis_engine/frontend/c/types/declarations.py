@@ -138,7 +138,8 @@ def _initialize(c: Context, variable: Variable, declarator: tree.Declarator) -> 
         contents = initializer(c, declarator.initializer, variable.type)
     if not variable.elusive or isinstance(contents.type, Array):
         variable.type = contents.type
-    if variable.storage != "local" or variable.qualifiers.const:
+    # A jump may pass the initialiser of a local.
+    if variable.storage != "local" or (variable.qualifiers.const and not (c.switched or c.has_goto)):
         variable.initial = (
             contents.value if isinstance(contents, typed.Constant) else Unknown(obstacle(contents))
         )

@@ -35,8 +35,9 @@ def _statement(c: Context, node: tree.Statement) -> typed.Statement:
             with c.block():
                 return typed.Block(span, tuple(statements(c, node.body)))
         case tree.If():
-            test, then = value(c, node.condition), _statement(c, node.then)
-            return typed.If(span, test, then, _statement(c, node.otherwise) if node.otherwise else None)
+            with c.block():
+                test, then = value(c, node.condition), _inner(c, node.then)
+                return typed.If(span, test, then, _inner(c, node.otherwise) if node.otherwise else None)
         case tree.Loop():
             with c.block():
                 return typed.Block(
@@ -51,9 +52,10 @@ def _statement(c: Context, node: tree.Statement) -> typed.Statement:
         case tree.Continue():
             return typed.Continue(span)
         case tree.Switch():
-            chooser = promoted(c, value(c, node.value))
-            c.switched.append(chooser.type)
-            body = _statement(c, node.body)
+            with c.block():
+                chooser = promoted(c, value(c, node.value))
+                c.switched.append(chooser.type)
+                body = _inner(c, node.body)
             c.switched.pop()
             return typed.Switch(span, chooser, body)
         case tree.Case():
@@ -79,6 +81,12 @@ def _statement(c: Context, node: tree.Statement) -> typed.Statement:
     raise c.refuse(span, "this statement is not supported")
 
 
+def _inner(c: Context, node: tree.Statement) -> typed.Statement:
+    """Even without braces, it is a block for the tags and enumerators that its expressions declare."""
+    with c.block():
+        return _statement(c, node)
+
+
 def _evaluated(c: Context, node: tree.Expression) -> typed.Expression:
     """A statement that is only a name is there for what its macro does."""
     found = value(c, node)
@@ -90,7 +98,7 @@ def _evaluated(c: Context, node: tree.Expression) -> typed.Expression:
 def _loop(c: Context, node: tree.Loop) -> typed.Loop:
     invariants, tests_first = clauses(c, node.clauses), node.kind != "do"
     test = value(c, node.condition) if node.condition and tests_first else None
-    body, step = _statement(c, node.body), value(c, node.step) if node.step else None
+    body, step = _inner(c, node.body), value(c, node.step) if node.step else None
     test = test or (value(c, node.condition) if node.condition else None)
     return typed.Loop(node.span, node.keyword, invariants, test, body, step, tests_first)
 
