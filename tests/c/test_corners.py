@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import run
+from tests.support import check_c, run
 
 PROGRAMS = {
     "an if is a block": "if (sizeof(enum { A = 2 })) {} assert(A == 2);",
@@ -27,3 +27,12 @@ def test_it_is_not_proved(name):
     result = run(f"{start} {PROGRAMS[name]} }}", "c")
     assert not result.errors
     assert result.checks[-1].kind == "assert" and result.checks[-1].status != "proved"
+
+
+@pytest.mark.parametrize("definition", ["s { char c; int i; } PACKED", "PACKED s { char c; int i; }"])
+def test_an_unread_macro_may_pack_a_struct(definition):
+    check_c(f"""
+        #include "absent.h"
+        struct {definition};
+        int main(void) {{ assert(sizeof(struct s) == 8); }} // unknown: `PACKED`
+    """)

@@ -139,6 +139,11 @@ class Words:
             return name
         is_macro = _MACRO.search(word) is not None
         after = tokens.after_arguments(index)
+        if before in ("struct", "union", "enum") and (tokens.kinds[after], tokens.kind(after + 1)) == (
+            WORD,
+            "{",
+        ):
+            return [(None, after)]
         readings = name
         if (is_macro or following in _AFTER_TYPE) and not misspelt_keyword(word):
             readings = self._undeclared(stack, index, is_macro)

@@ -23,10 +23,21 @@ def declare(c: Context, node: tree.Declaration) -> list[typed.Statement]:
     with c.collecting() as steps:
         if isinstance(node.base, tree.Record) and node.base.fields is None and not node.declarators:
             _declare_tag(c, node.base)
+        _allow_for_macro(c, node)
         resolve(c, node.base)
         for declarator in node.declarators:
             _declare(c, node, declarator)
     return steps
+
+
+def _allow_for_macro(c: Context, node: tree.Declaration) -> None:
+    """With a header missing, the last word of `struct s { ... } PACKED;` may be no variable."""
+    match node.base, node.declarators:
+        case tree.Record(fields=tuple()) | tree.Enum(enumerators=tuple()) as base, [last] if c.file.missing:
+            is_bare = last.type is base and not last.initializer and node.storage is None
+            if is_bare and (last.name.isupper() or last.name.startswith("_")):
+                macro = tree.Attribute(last.name, is_macro=True)
+                c.defined[base] = resolve(c, replace(base, attributes=(*base.attributes, macro)))
 
 
 def _declare_tag(c: Context, node: tree.Record) -> None:
