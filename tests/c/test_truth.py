@@ -53,6 +53,18 @@ PROGRAMS = {
         struct _IO_FILE; int fclose(struct _IO_FILE *), puts(const char *), g; long time(long *);
         void f(void) { g = 0; fclose(0); puts(""); time(0); assert(!g); }      // proved
     """,
+    "the library calls the program's allocator": """
+        #include <stdio.h>
+        static int calls;
+        void *malloc(size_t n) { calls++; return 0; }
+        int main(void) { calls = 0; puts("a"); assert(!calls); }               // unknown
+    """,
+    "the library calls the program's output routine": """
+        #include <stdio.h>
+        static int sent;
+        int _write(int file, char *text, int n) { sent = 1; return n; }
+        void f(void) { sent = 0; printf("a"); assert(!sent); }                 // unknown
+    """,
     "noreturn stays where it is written": """
         void stop(void) __attribute__((noreturn)), go(void), on(void (*)(void) __attribute__((noreturn)));
         void f(void) { go(); on(stop); assert(0); }                            // violated
@@ -124,9 +136,24 @@ PROGRAMS = {
         #define assert(c) do { if (!(c)) STOP(); } while (0)
         #define MY_ASSERT(c) ((c) ? (void)0 : die(__LINE__))
         #define NEED(c) if (!(c)) exit(1)
-        void a(int n) { assert(n > 0); }                                       // violated
+        #define POSITIVE(n) assert((n) > 0)
+        void a(int n) { n--; POSITIVE(n); }                                    // violated
         void b(int n) { NEED(n > 1);
             MY_ASSERT(n > 0); }                                                // proved
+    """,
+    "an assertion that is a function": """
+        static void assert(int c) { if (c) return; puts("no"); abort(); }      // violated
+        int main(void) { assert(0); }
+    """,
+    "an assertion's handler": """
+        void report_failure(int line);
+        #define ASSERT(c) if (!(c)) report_failure(__LINE__)
+        void a(int n) { ASSERT(n > 0); }                                       // unknown: report_failure
+        void b(int n) { ASSERT(n % 2 < 2); }                                   // proved
+    """,
+    "the library's division behind a pointer": """
+        #include <stdlib.h>
+        void f(void) { div_t (*p)(int, int) = div; p(1, 0); }                  // unknown
     """,
     "rare declarations": """
         enum small : unsigned char { LOW, HIGH = 255 };
@@ -136,6 +163,12 @@ PROGRAMS = {
         int main(void) { enum small s = HIGH; s++;
             assert(!s && sizeof TWO == 8 && _Generic(s, enum small: TWO) == 2); // proved
             assert(first == 3 && !third && sizeof fifth == 2 * sizeof fourth); } // proved
+    """,
+    "values that an initialiser drops": """
+        void a(void) { int n = 0, t[2] = {[0] = n++, [0] = 2}; assert(n); }    // unknown
+        void b(void) { int n = 0, t[1] = {1, n++}; assert(n); }                // unknown
+        void c(void) { int n = 0; union { int i, j; } u = {.i = n++, .j = 2}; assert(n); } // unknown
+        void d(void) { int n = 0; struct { int i, j; } s = {.j = n++, .i = 2}; assert(n); } // proved
     """,
     # Callers
     "hidden callers": """

@@ -11,6 +11,7 @@ from oasis_engine.frontend.c.types.context import File
 from oasis_engine.frontend.c.types.conventions import ASSERTS, FAILURES
 from oasis_engine.frontend.c.types.entities import Routine, Site
 from oasis_engine.frontend.c.types.file import owner_of
+from oasis_engine.frontend.c.types.library import DIVIDING
 
 
 def unreadable(unit: tree.Unit, definitions: Mapping[str, Definition], file: File) -> Iterator[Unchecked]:
@@ -49,6 +50,8 @@ def through_pointers(
         contracts = file.contracts.get(routine, []) if isinstance(routine, Routine) else []
         if name in ASSERTS | FAILURES and name not in lowered:
             yield user, Unchecked("assert", site, reason)
+        elif name in DIVIDING and name not in lowered:
+            yield user, Unchecked("division", site, reason)
         elif (name in lowered and lowered[name].has_precondition) or any(
             clause.kind == "requires" for contract in contracts for clause in contract.clauses
         ):

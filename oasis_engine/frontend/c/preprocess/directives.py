@@ -33,6 +33,7 @@ from oasis_engine.frontend.source import SourceError, load
 
 _CONDITIONALS = frozenset({"if", "ifdef", "ifndef", "elif", "elifdef", "elifndef", "else", "endif"})
 _IGNORED = frozenset({"", "ident", "sccs", "warning", "assert", "unassert"})
+_STOPS = frozenset(["abort", "exit", "_Exit", "_exit", "__builtin_trap"])
 _DIRECTIVES = ("define", "undef", "include", "pragma", "error", *sorted(_CONDITIONALS))
 
 
@@ -163,7 +164,14 @@ class _Reader(Operators):
         elif self.is_system and name in system.RECOGNISED:
             self.macros.defined[name] = Macro()
         else:
-            self.macros.defined[name] = definition(tokens, span)[1]
+            macro = definition(tokens, span)[1]
+            self.macros.defined[name] = Macro() if name == "assert" and self._stops(macro) else macro
+
+    def _stops(self, macro: Macro) -> bool:
+        """Whether it tests one argument and may end the run, as the system's `assert` does."""
+        body, parameters = macro.body or (), macro.parameters or ()
+        tests = len(parameters) == 1 and any(each in body for each in parameters)
+        return tests and not _STOPS.isdisjoint(self.macros.reached(body))
 
     def _include(self, tokens: list[Token], span: Span, goes_on: bool) -> Iterator[list[Token]]:
         name, found = self.header(tokens, span, goes_on)

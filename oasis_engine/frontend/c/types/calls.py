@@ -20,6 +20,7 @@ _HIDDEN: dict[str, Literal["assert", "division", "bounds"]] = {
     **dict.fromkeys(conventions.ASSERTS | conventions.FAILURES, "assert"),
 }
 _CHECKING = re.compile(r"CHECK|VERIFY|REQUIRE|ENSURE|EXPECT|BUG_ON|^(?i:check|verify|require|ensure|expect)$")
+_HANDLING = re.compile(r"fail|abort|panic|fatal|^die$|^raise$", re.IGNORECASE)
 
 
 def call(c: Context, node: tree.Call) -> Expression:
@@ -39,8 +40,18 @@ def call(c: Context, node: tree.Call) -> Expression:
     if routine is None and (routine := library.named(c, name)) is None:
         return _undeclared(c, name, node)
     made = _direct(c, routine := library.modelled(c, routine), node)
-    if routine.noreturn and "assert" in node.macro.lower():  # The user's own `assert` has failed.
-        return typed.Sequence(node.span, made.type, (_failure(c, node),), made)
+    asserts = "assert" in node.macro.lower() or c.function == "assert"
+    return _in_assertion(c, routine, node, made) if asserts else made
+
+
+def _in_assertion(c: Context, routine: Routine, node: tree.Call, made: Expression) -> Expression:
+    """The user's own `assert` has failed if it ends the run, and may have if it calls a handler."""
+    span, what = node.span, f"whether `{routine.name}` reports a failed assertion"
+    if routine.noreturn:
+        return typed.Sequence(span, made.type, (_failure(c, node),), made)
+    if _HANDLING.search(routine.name):
+        passes = typed.Assert(span, VOID, "assert", typed.Opaque(span, c.machine.int, what))
+        return typed.Sequence(span, made.type, (typed.Evaluate(span, passes),), made)
     return made
 
 

@@ -12,7 +12,7 @@ from oasis_engine.frontend.c.types.attributes import traits
 from oasis_engine.frontend.c.types.context import Context, File
 from oasis_engine.frontend.c.types.ctype import Function, Qualified, Unknown
 from oasis_engine.frontend.c.types.entities import Refusal, Routine, Variable
-from oasis_engine.frontend.c.types.library import FEEDING, LENDING, SEEDING
+from oasis_engine.frontend.c.types.library import ALLOCATORS, FEEDING, HOOKED, HOOKS, LENDING, SEEDING
 from oasis_engine.frontend.c.types.machine import machine_of
 
 _EARLY = frozenset(["constructor", "__constructor__", "section", "__section__"])
@@ -102,6 +102,10 @@ def _define(c: Context, node: tree.FunctionDefinition) -> None:
     )
     c.file.constructors |= bool(c.file.missing) and node.name.isupper()  # It may be `TEST(name) { ... }`.
     c.file.mentioned |= _far_reaching(node)
+    if node.name in HOOKS and not routine.static:
+        c.file.mentioned.add(HOOKED)
+        c.obscured.add(node.name)
+        c.file.constructors |= node.name in ALLOCATORS  # Start-up code may allocate.
     c.file.contracts |= {routine: c.file.contracts.get(routine, [])} if node.contract else {}
 
 

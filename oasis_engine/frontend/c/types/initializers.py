@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.context import Context
-from oasis_engine.frontend.c.types.conversions import converted, loaded
+from oasis_engine.frontend.c.types.conversions import converted, has_effects, loaded
 from oasis_engine.frontend.c.types.ctype import NO_LENGTH, Array, Field, Int, Record, Type, Unknown
 from oasis_engine.frontend.c.types.typenames import constant, obstacle
 
@@ -24,11 +24,31 @@ def initializer(c: Context, node: tree.Expression, type: Type) -> typed.Expressi
     else:
         filling = _Filling(c)
         length, parts = filling.fill(node, type, ()), filling.parts
+        parts = [_droppable(part) if _may_be_dropped(part, parts, filling.shared) else part for part in parts]
     if isinstance(type, Array) and type.length is NO_LENGTH:
         type = Array(type.element, length)
     if isinstance(type, Array | Record | Unknown) or len(parts) > 1 or (parts and parts[0].path != ()):
         return typed.Initializer(node.span, type, tuple(parts))
     return parts[0].value if parts else converted(typed.Constant(node.span, c.machine.int, 0), type)
+
+
+def _may_be_dropped(part: typed.Part, parts: list[typed.Part], shared: set[Field]) -> bool:
+    """Compilers need not evaluate a value that is in excess, or that a later one overrides."""
+    if not has_effects(part.value):
+        return False
+    later = parts[next(position for position, each in enumerate(parts) if each is part) + 1 :]
+    return part.path is None or any(
+        each.path is None or _overlap(part.path, each.path, shared) for each in later
+    )
+
+
+def _overlap(one: Path, other: Path, shared: set[Field]) -> bool:
+    return all(a == b or a in shared or range in (type(a), type(b)) for a, b in zip(one, other, strict=False))
+
+
+def _droppable(part: typed.Part) -> typed.Part:
+    node = part.value
+    return typed.Part(part.path, typed.Obscure(node.span, node.type, "a value that may be left out", (node,)))
 
 
 def _length_of(given: typed.Expression) -> int | Unknown:
@@ -73,8 +93,11 @@ class _Level:
 
 
 class _Filling:
+    """`shared` are the members of the unions that it has met."""
+
     def __init__(self, c: Context) -> None:
         self._c = c
+        self.shared: set[Field] = set()
         self.parts: list[typed.Part] = []
 
     def fill(self, node: tree.Initializers, type: Type, path: Path | None) -> int | Unknown:
@@ -104,6 +127,9 @@ class _Filling:
             steps, target = found or ((), Unknown("an element that has no known place"))
             self._put(given or element.value, target, (*path, *steps) if found and path is not None else None)
             if found:
+                for level in levels:
+                    if isinstance(level.type, Record) and level.type.kind == "union":
+                        self.shared.update(level.type.members or ())
                 extent = max(extent, levels[0].position + 1)
                 levels[-1].advance()
         return Unknown(f"a length that rests on {lost}") if lost else extent

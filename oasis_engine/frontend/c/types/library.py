@@ -25,11 +25,20 @@ from oasis_engine.frontend.c.types.typenames import function_type, parameters
 STATE = Variable("__state", ctype.Unknown("the library's own state"), "global")
 """Stands in an `assigns` for all that only the library can name: streams, the heap's books, `errno`."""
 
-LENDING = frozenset(
-    "fmemopen open_memstream open_wmemstream fopencookie funopen setbuf setvbuf setbuffer".split()
+ALLOCATORS = frozenset(["malloc", "calloc", "realloc", "free"])
+HOOKS = ALLOCATORS | frozenset(
+    "puts putchar fputs fputc fgetc fwrite putch _write _read _sbrk __io_putchar __io_getchar".split()
 )
-"""After one of these, a stream may write to the program's own variables."""
-FEEDING = frozenset("ungetc tmpfile fmemopen fopencookie funopen".split())
+"""The library may call the program's own, if it has them. `HOOKED` is then among the file's words."""
+HOOKED = "a hook"
+LENDING = frozenset(
+    [
+        HOOKED,
+        *"fmemopen open_memstream open_wmemstream fopencookie funopen setbuf setvbuf setbuffer".split(),
+    ]
+)
+"""After one of these, the library may write to the program's own variables."""
+FEEDING = frozenset([HOOKED, *"ungetc tmpfile fmemopen fopencookie funopen".split()])
 """After one of these, what a stream gives may be the program's choice, and so no input."""
 SEEDING = frozenset("srand srandom srand48 seed48 lcong48 initstate setstate".split())
 """After one of these, random numbers may be the program's choice."""
