@@ -168,6 +168,7 @@ PROGRAMS = {
         void a(void) { int n = 0, t[2] = {[0] = n++, [0] = 2}; assert(n); }    // unknown
         void b(void) { int n = 0, t[1] = {1, n++}; assert(n); }                // unknown
         void c(void) { int n = 0; union { int i, j; } u = {.i = n++, .j = 2}; assert(n); } // unknown
+        void e(void) { int n = 0, t[1][2] = {[0][1] = n++, [0] = {1}}; assert(n); } // unknown
         void d(void) { int n = 0; struct { int i, j; } s = {.j = n++, .i = 2}; assert(n); } // proved
     """,
     # Callers

@@ -24,31 +24,11 @@ def initializer(c: Context, node: tree.Expression, type: Type) -> typed.Expressi
     else:
         filling = _Filling(c)
         length, parts = filling.fill(node, type, ()), filling.parts
-        parts = [_droppable(part) if _may_be_dropped(part, parts, filling.shared) else part for part in parts]
     if isinstance(type, Array) and type.length is NO_LENGTH:
         type = Array(type.element, length)
     if isinstance(type, Array | Record | Unknown) or len(parts) > 1 or (parts and parts[0].path != ()):
         return typed.Initializer(node.span, type, tuple(parts))
     return parts[0].value if parts else converted(typed.Constant(node.span, c.machine.int, 0), type)
-
-
-def _may_be_dropped(part: typed.Part, parts: list[typed.Part], shared: set[Field]) -> bool:
-    """Compilers need not evaluate a value that is in excess, or that a later one overrides."""
-    if not has_effects(part.value):
-        return False
-    later = parts[next(position for position, each in enumerate(parts) if each is part) + 1 :]
-    return part.path is None or any(
-        each.path is None or _overlap(part.path, each.path, shared) for each in later
-    )
-
-
-def _overlap(one: Path, other: Path, shared: set[Field]) -> bool:
-    return all(a == b or a in shared or range in (type(a), type(b)) for a, b in zip(one, other, strict=False))
-
-
-def _droppable(part: typed.Part) -> typed.Part:
-    node = part.value
-    return typed.Part(part.path, typed.Obscure(node.span, node.type, "a value that may be left out", (node,)))
 
 
 def _length_of(given: typed.Expression) -> int | Unknown:
@@ -93,11 +73,10 @@ class _Level:
 
 
 class _Filling:
-    """`shared` are the members of the unions that it has met."""
-
     def __init__(self, c: Context) -> None:
         self._c = c
-        self.shared: set[Field] = set()
+        self._shared: set[Field] = set()  # the members of the unions that were met
+        self._effective: set[int] = set()  # the positions of the parts that have effects
         self.parts: list[typed.Part] = []
 
     def fill(self, node: tree.Initializers, type: Type, path: Path | None) -> int | Unknown:
@@ -129,12 +108,13 @@ class _Filling:
             if found:
                 for level in levels:
                     if isinstance(level.type, Record) and level.type.kind == "union":
-                        self.shared.update(level.type.members or ())
+                        self._shared.update(level.type.members or ())
                 extent = max(extent, levels[0].position + 1)
                 levels[-1].advance()
         return Unknown(f"a length that rests on {lost}") if lost else extent
 
     def _put(self, given: tree.Expression | typed.Expression, type: Type, path: Path | None) -> None:
+        self._override(path)
         if isinstance(given, tree.Initializers):
             self.fill(given, type, path)
             return
@@ -142,6 +122,20 @@ class _Filling:
         if not isinstance(type, Array):
             node = loaded(node) if isinstance(type, Unknown) else converted(loaded(node), type)
         self.parts.append(typed.Part(path, node))
+        if has_effects(node):
+            self._effective.add(len(self.parts) - 1)
+            if path is None:
+                self._override(None)
+
+    def _override(self, path: Path | None) -> None:
+        """Compilers need not evaluate a value that is in excess, or that a later one overrides."""
+        for position in list(self._effective):
+            earlier, node = self.parts[position].path, self.parts[position].value
+            steps = zip(earlier or (), path or (), strict=False)
+            if all(a == b or a in self._shared or range in (type(a), type(b)) for a, b in steps):
+                self._effective.remove(position)
+                unsure = typed.Obscure(node.span, node.type, "a value that may be left out", (node,))
+                self.parts[position] = typed.Part(earlier, unsure)
 
     def _designated(self, type: Type, designators: tuple[str | tree.Indices, ...]) -> list[_Level]:
         levels: list[_Level] = []
