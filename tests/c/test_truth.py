@@ -141,6 +141,10 @@ PROGRAMS = {
         void b(int n) { NEED(n > 1);
             MY_ASSERT(n > 0); }                                                // proved
     """,
+    "an assertion that is a block": """
+        #define assert(c) { if (!(c)) abort(); }
+        int f(int n) { assert(n) return n; }                                   // violated
+    """,
     "an assertion that is a function": """
         static void assert(int c) { if (c) return; puts("no"); abort(); }      // violated
         int main(void) { assert(0); }

@@ -168,10 +168,10 @@ class _Reader(Operators):
             self.macros.defined[name] = Macro() if name == "assert" and self._stops(macro) else macro
 
     def _stops(self, macro: Macro) -> bool:
-        """Whether it tests one argument and may end the run, as the system's `assert` does."""
+        """Whether, like the system's `assert`, it tests one argument, needs a `;`, and may end the run."""
         body, parameters = macro.body or (), macro.parameters or ()
-        tests = len(parameters) == 1 and any(each in body for each in parameters)
-        return tests and not _STOPS.isdisjoint(self.macros.reached(body))
+        tests = len(parameters) == 1 and not macro.variadic and any(each in body for each in parameters)
+        return tests and body[-1] not in ("}", ";") and not _STOPS.isdisjoint(self.macros.reached(body))
 
     def _include(self, tokens: list[Token], span: Span, goes_on: bool) -> Iterator[list[Token]]:
         name, found = self.header(tokens, span, goes_on)
