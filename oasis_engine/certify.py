@@ -5,15 +5,18 @@ Both are decided on the problem as it was first lowered, whatever a prover did t
 
 from __future__ import annotations
 
+import heapq
 from collections import deque
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Generator, Sequence
 from typing import Any
 
+from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import Unknown, compiled
-from oasis_engine.data.outcome import Proved, Reading, Undecided, Violated, Visit
+from oasis_engine.data.outcome import Proved, Reading, State, Undecided, Violated, Visit
 from oasis_engine.data.problem import ENTRY, FAIL, Problem, Transition, within
 from oasis_engine.data.system import Invariants, Move, Path, holding_at
 from oasis_engine.data.terms import (
+    FALSE,
     TRUE,
     Term,
     and_,
@@ -29,6 +32,8 @@ from oasis_engine.smt.solver import WORK, Status
 from oasis_engine.smt.validity import has_products, satisfiable
 
 _WHOLE_TRACE, _TRACE_END, _MOST_READINGS = 20, 5, 10_000
+_MOST_CELLS = 8
+_MOST_FORKS, _LONGEST_RUN, _CHUNK = 200, 3_000_000, 5000
 
 
 class Rejected(Exception):
@@ -76,8 +81,51 @@ def _state(problem: Problem, location: int) -> tuple[Term, ...]:
     return problem.locations[location].terms if location >= 0 else ()
 
 
+def exhaust(problem: Problem) -> Generator[None, None, dict[int, Proved]]:
+    """Follow every run to its end, with each input unknown. The checks that none can fail are proved.
+
+    It gives up on a program with many runs, or with long ones.
+    """
+    steps: dict[int, list[tuple[int, int, Any]]] = {}
+    for check, step in problem.edges:
+        run = compiled(_state(problem, step.source), (step.guard, *step.updates))
+        steps.setdefault(step.source, []).append((check, step.target, run))
+    doubted, forks = set(), 0
+    pending: list[tuple[int, Sequence[Any]]] = [(ENTRY, ())]
+    for count in range(1, _LONGEST_RUN):
+        if not pending:
+            return {check: Proved("run") for check in range(len(problem.checks)) if check not in doubted}
+        location, values = pending.pop()
+        for check, target, run in steps.get(location, ()):
+            if (found := run(*values))[0] is not False:
+                doubted.add(check)
+                pending += [(target, found[1:])] * (check < 0)
+                forks += check < 0 and found[0] is not True and location != ENTRY
+        if forks > _MOST_FORKS:
+            break
+        if not count % _CHUNK:
+            yield
+    return {}
+
+
 def replay(problem: Problem, path: Path, check: int, prover: str, smt: Smt) -> Violated | Undecided:
     """Run the path step by step. Approximated inputs are unknown, and no step may depend on them."""
+    try:
+        return _replayed(problem, path, check, prover, smt)
+    except Rejected:
+        mishaps = {entry.term: i for i, entry in enumerate(problem.inputs) if entry.hope is not None}
+        met = [
+            mishaps[name]
+            for move in path.moves
+            for name, v in move.inputs.items()
+            if name in mishaps and v is TRUE
+        ]
+        if not met:
+            raise
+        return _leaning_on(Unknown(min(met, key=lambda index: not problem.inputs[index].hope)))
+
+
+def _replayed(problem: Problem, path: Path, check: int, prover: str, smt: Smt) -> Violated | Undecided:
     run = _Run(problem, smt)
     edges = problem.edges
     for move in path.moves:
@@ -108,7 +156,7 @@ class _Run:
         state = _state(self.problem, step.source)
         inputs = [(i, entry) for i, entry in enumerate(self.problem.inputs) if entry.source == step.source]
         exact = [(i, entry) for i, entry in inputs if entry.approximates is None]
-        unknown = {entry.term: Unknown(i) for i, entry in inputs if entry.approximates is not None}
+        unknown = {entry.term: Unknown(i) for i, entry in inputs if entry.approximates and entry.hope is None}
         shown = step.watched or tuple(
             zip((v.name for v in _state(self.problem, step.target)), step.updates, strict=True)
         )
@@ -118,6 +166,7 @@ class _Run:
 
         fixed = {*state, *unknown}
         given = {name: value for name, value in move.inputs.items() if name not in fixed}
+        given |= {entry.term: FALSE for _, entry in inputs if entry.hope is not None}
         results = list(substitute_all(results, given))
         least = {entry.term: max(entry.low or 0, min(entry.high or 0, 0)) for _, entry in exact}
         rest = {
@@ -150,11 +199,14 @@ class _Run:
     def _always(self, guard: Term, state: Sequence[Term]) -> bool:
         """Does the guard hold whatever the unknown values are?"""
         pairs = zip(state, self._values, strict=True)
-        known = {name: constant(value, name.sort) for name, value in pairs if not isinstance(value, Unknown)}
+        known = {name: constant(value, name.sort) for name, value in pairs if isinstance(value, int)}
         return satisfiable(self.smt, not_(substitute(guard, known))) is Status.UNSAT
 
     def _read(self, index: int, value: Any) -> None:
-        if isinstance(value, Unknown):
+        if isinstance(value, Unknown) or not self.problem.inputs[index].label:
+            return
+        if isinstance(value, Cells):
+            self.readings += [[self.steps, index, each, 1, cell] for cell, each in _some_cells(value)]
             return
         latest = self._latest.get(index)
         if latest and latest[2] == value and latest[0] + latest[3] == self.steps:
@@ -166,11 +218,25 @@ class _Run:
     def visits(self) -> tuple[Visit, ...]:
         last = list(self._last)[-_TRACE_END:] if self.steps > _WHOLE_TRACE else self._last
         return tuple(
-            Visit(
-                step, place, {n: v for n, v in zip(names, values, strict=True) if not isinstance(v, Unknown)}
-            )
+            Visit(step, place, self._shown(place, dict(zip(names, values, strict=True))))
             for step, place, names, values in (*self._first, *last)
         )
+
+    def _shown(self, place: int, values: dict[str, Any]) -> State:
+        for variable in self.problem.locations[place].variables if place >= 0 else ():
+            if variable.is_memory and (variable.hidden or "\\" in variable.term.name):
+                del values[variable.term.name]
+        shown = {name: value for name, value in values.items() if isinstance(value, int)}
+        for name, cells in values.items():
+            for cell, value in _some_cells(cells) if isinstance(cells, Cells) else ():
+                shown[name.replace("[]", f"[{cell}]")] = value
+        return shown
+
+
+def _some_cells(cells: Cells) -> list[tuple[int, int]]:
+    return heapq.nsmallest(
+        _MOST_CELLS, ((i, v) for i, v in cells.written.items() if isinstance(v, int) and i >= 0)
+    )
 
 
 def _leaning_on(unknown: Unknown) -> Undecided:

@@ -72,7 +72,7 @@ class Analysis:
             if (left := self._left()) <= 0:
                 break
             seconds = min(2 * left / (len(questions) - position), left, _LONGEST_RETRACING)
-            texts = tuple((place, each.certified) for place, each in attempt.outcome.invariants.items())
+            texts = tuple((place, each.formula) for place, each in attempt.outcome.invariants.items())
             with suppress(Overdue, Failed):
                 self._load()
                 request = Retrace(attempt.goal.host, doubted, texts, claims, seconds)

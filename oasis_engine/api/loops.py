@@ -50,7 +50,7 @@ def _loop(
     # A loop of a header's function, or one that a macro repeats, stands for several.
     own = alone.outcome.invariants.get(places[0]) if len(places) == 1 else None
     proves = {check for check, attempts in proofs.items() if own and any(a is alone for a in attempts)}
-    invariant, facts, relevant = (own.text, _facts(own), own.relevant) if own else (None, (), ())
+    invariant, facts, relevant = (own.text or None, _facts(own), own.relevant) if own else (None, (), ())
     missing = () if own is None else (own.text,) if document.language == "sygus" else own.missing
     writable = missing if alone.seconds and len(places) == 1 else None
     others = list({id(a): a for attempts in proofs.values() for a in attempts if a is not alone}.values())

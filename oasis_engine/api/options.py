@@ -14,7 +14,7 @@ __all__ = ["CHECKS", "ENGINES", "LANGUAGES", "TARGETS", "Options", "is_macro_nam
 
 ENGINES = ("auto", "oasis")
 LANGUAGES = ("c", "loop", "sygus")
-CHECKS = ("assert", "division", "bounds", "overflow")
+CHECKS = ("assert", "division", "bounds", "overflow", "memory")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

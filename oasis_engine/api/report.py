@@ -13,6 +13,7 @@ from oasis_engine.api.reliance import Ground, Reliance, grounds_of
 from oasis_engine.api.results import Check, Input, Result, Step, Symbol
 from oasis_engine.api.wording import where
 from oasis_engine.data.outcome import Proved, State, Undecided, Vacuity, Violated
+from oasis_engine.data.problem import FAULT
 from oasis_engine.workers.outline import Definition, Remark, Site, Unit
 
 
@@ -137,7 +138,7 @@ def _violated(document: Document, site: Site, check: Check, run: Violated, host:
 
 def _real(values: State) -> State:
     """Without the copies that annotations speak of."""
-    return {name: value for name, value in values.items() if ", LoopEntry)" not in name}
+    return {name: value for name, value in values.items() if ", LoopEntry)" not in name and name not in FAULT}
 
 
 def _reason(document: Document, verdict: Undecided, hosts: list[Unit]) -> str:

@@ -26,6 +26,7 @@ WORDS = {
     "division": Words("division", "the divisor is never zero", "this divides by zero"),
     "bounds": Words("array access", "the index is always within bounds", "this index is out of bounds"),
     "overflow": Words("overflow check", "this never overflows", "this signed arithmetic overflows"),
+    "memory": Words("memory access", "this access is always valid", "this memory access is not valid"),
     "invariant": Words("written invariant", "this invariant always holds", "this loop invariant is false"),
     "requires": Words("precondition", "the precondition always holds", "the precondition fails"),
     "ensures": Words("postcondition", "the postcondition always holds", "the postcondition fails"),

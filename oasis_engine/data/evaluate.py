@@ -6,9 +6,11 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from oasis_engine.data.cells import Cells
 from oasis_engine.data.terms import DIVISIONS, Op, Term, Value, is_nonlinear, subterms
 
 _MOST_BITS = 20_000
+_MOST_COPIED = 4096
 
 
 class Unknown:
@@ -37,6 +39,7 @@ class Unknown:
 
 UNSET = Unknown("a value that is not given")
 BY_ZERO = Unknown("a division by zero")
+TOO_FAR = Unknown("a shift by more bits than there are")
 TOO_LARGE = Unknown("a number too large to compute")
 
 
@@ -71,6 +74,44 @@ def _folding(combine: Callable[[Any, Any], Any]) -> Callable[..., Any]:
     return apply
 
 
+def _strict(apply: Callable[..., Any]) -> Callable[..., Any]:
+    def known(*values: Any) -> Any:
+        for value in values:
+            if value.__class__ is Unknown:
+                return value
+        return apply(*values)
+
+    return known
+
+
+def _select(cells: Any, index: Any) -> Any:
+    return index if index.__class__ is Unknown else cells.at(index) if cells.__class__ is Cells else cells
+
+
+def _as_cells(cells: Any) -> Cells:
+    return cells if isinstance(cells, Cells) else Cells.filled(cells)
+
+
+def _store(cells: Any, index: Any, value: Any) -> Any:
+    return index if index.__class__ is Unknown else _as_cells(cells).stored(index, value)
+
+
+def _splice(cells: Any, low: Any, high: Any, source: Any, shift: Any) -> Any:
+    if (bounds := low + high + shift).__class__ is Unknown:
+        return bounds
+    base, source = _as_cells(cells), _as_cells(source)
+    if high - low > _MOST_COPIED:
+        return Cells(lambda index: source.at(index + shift) if low <= index < high else base.at(index), {})
+    for index, value in [(index, source.at(index + shift)) for index in range(low, high)]:
+        base = base.stored(index, value)
+    return base
+
+
+def _first_zero(cells: Any, start: int) -> Any:
+    found = _as_cells(cells).first_zero(start)
+    return TOO_LARGE if found is None else found
+
+
 _MEANING: dict[Op, Callable[..., Any]] = {
     Op.ADD: _folding(operator.add),
     Op.MUL: _product,
@@ -81,6 +122,14 @@ _MEANING: dict[Op, Callable[..., Any]] = {
     Op.NOT: lambda value: value ^ True,
     Op.AND: _folding(operator.and_),
     Op.OR: _folding(operator.or_),
+    Op.BIT_AND: _strict(operator.and_),
+    Op.SHIFT_LEFT: _strict(lambda value, count: _product(value, 1 << count) if 0 <= count < 64 else TOO_FAR),
+    Op.SHIFT_RIGHT: _strict(lambda value, count: value >> count if 0 <= count < 64 else TOO_FAR),
+    Op.SELECT: _select,
+    Op.FIRST_ZERO: _strict(_first_zero),
+    Op.STORE: _store,
+    Op.FILL: Cells.filled,
+    Op.SPLICE: _splice,
     **{op: _dividing(divide) for op, divide in DIVISIONS.items()},
 }
 _INFIX = {Op.ADD: "+", Op.MUL: "*", Op.EQ: "==", Op.LE: "<=", Op.LT: "<", Op.AND: "&", Op.OR: "|"}

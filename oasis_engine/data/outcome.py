@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from oasis_engine.data.problem import Language, Problem
-from oasis_engine.data.terms import Value
+from oasis_engine.data.terms import TRUE, Term, Value
 
 Engine = Literal["auto", "oasis"]
 State = dict[str, Value]
@@ -43,6 +43,7 @@ class Invariant:
 
     `proves` lists the checks whose proof it is part of; it is empty if it only describes the loop.
     `missing` lists the certified facts that the loop's written invariants do not imply.
+    The `formula` may also have facts on memory that the user has no words for, or no need of.
     """
 
     text: str
@@ -51,6 +52,7 @@ class Invariant:
     facts: tuple[tuple[str, tuple[str, ...], str], ...]
     proves: tuple[int, ...]
     missing: tuple[str, ...] = ()
+    formula: Term = TRUE
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,12 +69,16 @@ class Visit:
 
 @dataclass(frozen=True, slots=True)
 class Reading:
-    """The value of `problem.inputs[input]`, read on the way to visit `step` and the `times - 1` next."""
+    """The value of `problem.inputs[input]`, read on the way to visit `step` and the `times - 1` next.
+
+    Of an array, it is that of one `cell`.
+    """
 
     step: int
     input: int
     value: Value
     times: int = 1
+    cell: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,10 +100,15 @@ class Violated:
 
 @dataclass(frozen=True, slots=True)
 class Undecided:
-    """If `approximation` is set, the only failing run found leans on that one of `problem.inputs`."""
+    """If `approximation` is set, the only failing run found leans on that one of `problem.inputs`.
+
+    The check was certified for the runs in which the `hopes` of some inputs come true, and its `offers` hold.
+    """
 
     reason: str
     approximation: int | None = None
+    hopes: tuple[int, ...] = ()
+    offers: tuple[int, ...] = ()
 
 
 Verdict = Proved | Violated | Undecided

@@ -19,8 +19,11 @@ ENTRY = -1
 FAIL = -2
 """The target of a check's failures."""
 
+FAULT = ("|note|", "|index|", "|count|")
+"""What a failure may watch besides variables: which of the problem's notes tells of it, and its numbers."""
+
 Language = Literal["c", "loop", "sygus"]
-CheckKind = Literal["assert", "division", "bounds", "overflow", "invariant", "requires", "ensures"]
+CheckKind = Literal["assert", "division", "bounds", "overflow", "invariant", "requires", "ensures", "memory"]
 Role = Literal["requires", "assume", "ensures", "unchecked"]
 
 
@@ -44,6 +47,8 @@ class Variable:
     The bounds are those of its type: every transition into the location keeps within them.
     A `hidden` variable cannot be named at the loop (it is shadowed, a caller's, or a temporary).
     A `ghost` is no part of the program: it holds what another variable was when the loop was entered.
+    One that `is_memory` is a cell, an array with `[]` for the index in its name, a size, or the position
+    of a `pointer`, which is named `(pointer - start)`.
     """
 
     term: Term
@@ -52,6 +57,8 @@ class Variable:
     changed: bool = True
     hidden: bool = False
     ghost: bool = False
+    is_memory: bool = False
+    pointer: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +66,8 @@ class Input:
     """An input of the transitions from `source`, read if `when` holds. `label` is for people.
 
     If `approximates` names a construct, the program cannot choose the value: the engine does not
-    know it, and no counterexample may lean on it.
+    know it, and no counterexample may lean on it. One with a `hope` is a truth value that is false in any
+    counterexample, as when an allocation does not fail. The text says so, in ACSL if it can.
     """
 
     term: Term
@@ -70,11 +78,12 @@ class Input:
     high: int | None = None
     when: Term = TRUE
     approximates: str | None = None
+    hope: str | None = None
 
 
 def within(name: Variable | Input, wide: bool = True) -> Term:
     """The bounds of a variable's type. Without `wide`, `int` and larger signed types have none."""
-    if name.term.sort is Sort.BOOL or (not wide and name.low is not None and name.low <= -(2**31)):
+    if name.term.sort is not Sort.INT or (not wide and name.low is not None and name.low <= -(2**31)):
         return TRUE
     low = TRUE if name.low is None else le(num(name.low), name.term)
     return and_(low, TRUE if name.high is None else le(name.term, num(name.high)))
@@ -182,6 +191,7 @@ class Problem:
     Its *conditions* are the checks and then the premises. What follows one assumes it, unless it is a
     written invariant. `loosened` lowers the function again with a `switch` for each of a set of
     conditions, and the same locations and checks. It gives None if that is past a limit.
+    `notes` tell of failures, with `{index}`, `{count:NOUN}` and `{line}`, the line of their span, in them.
     """
 
     name: str
@@ -191,6 +201,7 @@ class Problem:
     inputs: tuple[Input, ...] = ()
     premises: tuple[Premise, ...] = ()
     loosened: Callable[[int], Problem | None] | None = field(default=None, compare=False, repr=False)
+    notes: tuple[Message, ...] = ()
 
     def typed(self, source: int) -> list[Variable | Input]:
         """All that has bounds in a transition from `source`."""

@@ -1,4 +1,4 @@
-"""Immutable terms over mathematical integers and Booleans.
+"""Immutable terms over mathematical integers, Booleans, and arrays of integers.
 
 Terms are interned, so equal terms are one object and shared subterms stay shared. They hash by
 identity: iterate over lists and dicts of terms, never over sets, or answers would vary by run.
@@ -12,14 +12,18 @@ import threading
 import weakref
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from operator import attrgetter
 from typing import Any
 
-Value = int  # A Boolean term's value is a bool, which is an int too.
+from oasis_engine.data.cells import Cells
+
+Value = int  # A Boolean term's value is a bool, which is an int too. An array's is `Cells`.
 
 
 class Sort(enum.StrEnum):
     INT = "Int"
     BOOL = "Bool"
+    ARRAY = "(Array Int Int)"
 
 
 class Op(enum.StrEnum):
@@ -38,21 +42,35 @@ class Op(enum.StrEnum):
     NOT = "not"
     AND = "and"
     OR = "or"
+    BIT_AND = "&"  # in two's complement, with no end of bits
+    SHIFT_LEFT = "<<"
+    SHIFT_RIGHT = ">>"
+    SELECT = "select"
+    FIRST_ZERO = "first-zero"
+    STORE = "store"
+    FILL = "fill"
+    SPLICE = "splice"
+
+
+ATOMS = frozenset([Op.BIT_AND, Op.SHIFT_LEFT, Op.SHIFT_RIGHT, Op.SELECT, Op.FIRST_ZERO])
+"""The operators that give an integer, and that arithmetic cannot express."""
 
 
 class Term:
     """Build terms with this module's functions. `name` is a variable's, `value` a constant's.
 
-    `rank` is a hash of the structure that is the same in every run, to sort by.
+    `rank` is a hash of the structure that is the same in every run, to sort by. A term `is_plain` if it
+    has nothing but arithmetic and logic in it.
     """
 
-    __slots__ = ("__weakref__", "args", "name", "op", "rank", "sort", "value")
+    __slots__ = ("__weakref__", "args", "is_plain", "name", "op", "rank", "sort", "value")
     op: Op
     sort: Sort
     args: tuple[Term, ...]
     name: str
     value: Value
     rank: int
+    is_plain: bool
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unflatten, (flatten([self]),)
@@ -67,6 +85,7 @@ class Term:
 
 Row = tuple[Op, Sort, tuple[int, ...], str, Value]
 _interned: weakref.WeakValueDictionary[tuple[Any, ...], Term] = weakref.WeakValueDictionary()
+_IS_PLAIN = attrgetter("is_plain")
 _interning = threading.Lock()
 
 
@@ -77,6 +96,7 @@ def _make(op: Op, sort: Sort, args: tuple[Term, ...] = (), name: str = "", value
         term = Term()
         term.op, term.sort, term.args, term.name, term.value = key
         term.rank = hash((zlib.crc32((name or op).encode(errors="replace")), value, *[a.rank for a in args]))
+        term.is_plain = sort is not Sort.ARRAY and op not in ATOMS and all(map(_IS_PLAIN, args))
         with _interning:
             term = _interned.setdefault(key, term)
     return term
@@ -103,6 +123,26 @@ def var(name: str, sort: Sort = Sort.INT) -> Term:
     return _make(Op.VAR, sort, name=name)
 
 
+def array(name: str, bits: int = 0, signed: bool = False) -> Term:
+    """A variable whose cells are integers of so many bits, or any integers."""
+    return _make(Op.VAR, Sort.ARRAY, name=name, value=-bits if signed else bits)
+
+
+def cell_bounds(variable: Term) -> tuple[int | None, int | None]:
+    bits = variable.value
+    return (
+        (0, 2**bits - 1)
+        if bits > 0
+        else (-(2 ** (-bits - 1)), 2 ** (-bits - 1) - 1)
+        if bits
+        else (None, None)
+    )
+
+
+def renamed(variable: Term, name: str) -> Term:
+    return _make(Op.VAR, variable.sort, name=name, value=variable.value)
+
+
 def num(value: int) -> Term:
     return _make(Op.CONST, Sort.INT, value=int(value))
 
@@ -111,11 +151,18 @@ def boolean(value: object) -> Term:
     return TRUE if value else FALSE
 
 
-def constant(value: Value, sort: Sort) -> Term:
-    return boolean(value) if sort is Sort.BOOL else num(value)
+def constant(value: Value | Cells, sort: Sort) -> Term:
+    """A number stands for an array that has it everywhere. `Cells` must be uniform."""
+    if isinstance(value, Cells):
+        cells = fill(num(value.rest(0)))
+        for index, each in list(value.written.items()):
+            cells = store(cells, num(index), num(each))
+        return cells
+    return boolean(value) if sort is Sort.BOOL else num(value) if sort is Sort.INT else fill(num(value))
 
 
 ZERO, ONE, MINUS_ONE = num(0), num(1), num(-1)
+_LONGEST_FOLDED = 256
 _FLATTEN_LIMIT = 16  # Splicing in longer argument lists would make long chains quadratic.
 
 
@@ -285,6 +332,77 @@ def implies(premise: Term, conclusion: Term) -> Term:
     return or_(not_(premise), conclusion)
 
 
+def bit_and(left: Term, right: Term) -> Term:
+    if left.op is Op.CONST and right.op is Op.CONST:
+        return num(left.value & right.value)
+    return _make(Op.BIT_AND, Sort.INT, (left, right) if left.rank <= right.rank else (right, left))
+
+
+def shift_left(value: Term, count: Term) -> Term:
+    """Like `shift_right`, for a count from 0 to 63. With another, it has some value."""
+    is_known = count.op is Op.CONST and 0 <= count.value < 64
+    return mul(value, num(1 << count.value)) if is_known else _make(Op.SHIFT_LEFT, Sort.INT, (value, count))
+
+
+def shift_right(value: Term, count: Term) -> Term:
+    is_known = count.op is Op.CONST and 0 <= count.value < 64
+    return div(value, num(1 << count.value)) if is_known else _make(Op.SHIFT_RIGHT, Sort.INT, (value, count))
+
+
+def fill(value: Term) -> Term:
+    return _make(Op.FILL, Sort.ARRAY, (value,))
+
+
+def store(cells: Term, index: Term, value: Term) -> Term:
+    base = cells.args[0] if cells.op is Op.STORE and cells.args[1] is index else cells
+    return _make(Op.STORE, Sort.ARRAY, (base, index, value))
+
+
+def splice(cells: Term, low: Term, high: Term, source: Term, shift: Term) -> Term:
+    """`source[i + shift]` where `low <= i < high`, and `cells[i]` elsewhere."""
+    cells = cells.args[0] if cells.op is Op.SPLICE and cells.args[1:3] == (low, high) else cells
+    return cells if le(high, low) is TRUE else _make(Op.SPLICE, Sort.ARRAY, (cells, low, high, source, shift))
+
+
+def select(cells: Term, index: Term) -> Term:
+    """It looks through the writes that plainly hit or miss the index."""
+    while True:
+        if cells.op is Op.FILL:
+            return cells.args[0]
+        if cells.op is Op.STORE and (gap := _gap(cells.args[1], index)) is not None:
+            if gap == 0:
+                return cells.args[2]
+            cells = cells.args[0]
+        elif cells.op is Op.SPLICE and None not in (gaps := [_gap(index, end) for end in cells.args[1:3]]):
+            is_inside = (gaps[0] or 0) >= 0 > (gaps[1] or 0)
+            cells, index = (cells.args[3], add(index, cells.args[4])) if is_inside else (cells.args[0], index)
+        else:
+            return _make(Op.SELECT, Sort.INT, (cells, index))
+
+
+def _gap(one: Term, other: Term) -> int | None:
+    """`one - other`, if they differ only in their constants."""
+    (left, a), (right, b) = _without_constant(one), _without_constant(other)
+    return a - b if left == right else None
+
+
+def _without_constant(term: Term) -> tuple[tuple[Term, ...], int]:
+    parts = term.args if term.op is Op.ADD else (term,)
+    return (parts[:-1], parts[-1].value) if parts[-1].op is Op.CONST else (parts, 0)
+
+
+def first_zero(cells: Term, start: Term) -> Term:
+    """The least index from `start` on whose cell is zero. Every array is taken to have one."""
+    index = start
+    for _ in range(_LONGEST_FOLDED if start.op is Op.CONST else 0):
+        if (cell := select(cells, index)) is ZERO:
+            return index
+        if cell.op is not Op.CONST:
+            break
+        index = add(index, ONE)
+    return _make(Op.FIRST_ZERO, Sort.INT, (cells, start))
+
+
 BUILD: dict[Op, Callable[..., Term]] = {
     Op.ADD: add,
     Op.MUL: mul,
@@ -299,6 +417,14 @@ BUILD: dict[Op, Callable[..., Term]] = {
     Op.NOT: not_,
     Op.AND: and_,
     Op.OR: or_,
+    Op.BIT_AND: bit_and,
+    Op.SHIFT_LEFT: shift_left,
+    Op.SHIFT_RIGHT: shift_right,
+    Op.SELECT: select,
+    Op.FIRST_ZERO: first_zero,
+    Op.STORE: store,
+    Op.FILL: fill,
+    Op.SPLICE: splice,
 }
 
 

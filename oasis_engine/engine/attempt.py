@@ -8,18 +8,28 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Generator
-from contextlib import closing
-from dataclasses import dataclass, replace
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field, replace
 
 from oasis_engine.data.outcome import Task
 from oasis_engine.data.problem import Problem
 from oasis_engine.data.system import Invariants, Knowledge, Path, Proof, System
 from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, variables
-from oasis_engine.engine.portfolio import Claim, Race, paper_alone, race, staged
+from oasis_engine.engine.portfolio import (
+    Claim,
+    Race,
+    in_turns,
+    long_runs,
+    paper_alone,
+    quick_runs,
+    race,
+    staged,
+)
 from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.back import follow, lift
-from oasis_engine.transform.lower import system_of, with_bounds
+from oasis_engine.transform.cells import Abstraction, abstractions
+from oasis_engine.transform.lower import hoping, system_of, with_bounds
 from oasis_engine.transform.project import project
 from oasis_engine.transform.relevance import Cones
 from oasis_engine.transform.simplify import simplify, sliced
@@ -29,12 +39,16 @@ _GUESS_SHARE = 0.5
 
 @dataclass(frozen=True)
 class Found:
-    """Invariants with the system that they were proved on, or a path of the problem itself."""
+    """Invariants with the system that they were proved on, or a path of the problem itself.
+
+    `meaning` gives the atoms that some of the system's variables stand for.
+    """
 
     prover: str
     system: System
     answer: Invariants | Path
     overflow: bool = False
+    meaning: dict[Term, Term] = field(default_factory=dict)
 
 
 Attempt = Generator[bool, None, Found | None]
@@ -58,7 +72,9 @@ def attempt(
         return with_bounds(simplify(system_of(problem, [check], overflow), forget), problem, overflow)
 
     def search(system: System) -> Attempt:
-        return _Relevance(task, system, smt, known, on_relevant).search()
+        if all(term.is_plain for term in system.terms):
+            return _Relevance(task, system, smt, known, on_relevant).search()
+        return _with_memory(_Relevance(task, system, smt, known, on_relevant))
 
     tried: list[System] = []
     for forget, overflow in ((True, False), (False, False), (False, True)):
@@ -67,11 +83,11 @@ def attempt(
             continue
         tried.append(system)
         with closing(search(system)) as running:
-            ended, found = yield from _cheap_part(running)
+            ended, found = yield from cheap_part(running)
             if not ended and len(tried) == 1 and _may_wrap(system):
                 # Where signed and unsigned values meet, it may take 2^32 steps to see an overflow.
                 with closing(search(simplified(False, True))) as bounded:
-                    _, found = yield from _cheap_part(bounded)
+                    _, found = yield from cheap_part(bounded)
                 if found and not isinstance(found.answer, Path):
                     return replace(found, overflow=True)
             if not ended:
@@ -80,14 +96,48 @@ def attempt(
         if found is None:
             return None
         if not isinstance(found.answer, Path):
-            return Found(found.prover, found.system, found.answer, overflow)
+            return replace(found, overflow=overflow)
         exact = system_of(problem, [check])
-        if path := follow(smt, exact, lift(system, found.answer)):
-            return Found(found.prover, exact, lift(exact, path))
+        for runs in dict.fromkeys([system_of(hoping(problem), [check]), exact]):
+            if path := follow(smt, runs, lift(system, found.answer)):
+                return Found(found.prover, runs, lift(runs, path))
     return None
 
 
-def _cheap_part(search: Attempt) -> Generator[bool, None, tuple[bool, Found | None]]:
+def _of_run(claim: Claim | None, system: System) -> Found | None:
+    return Found(claim.prover, system, claim.answer) if claim and isinstance(claim.answer, Path) else None
+
+
+def _with_memory(whole: _Relevance) -> Attempt:
+    """Runs are sought on the system itself, and invariants on ever finer abstractions to integers."""
+    system, smt = whole.system, whole.smt
+    if failure := _of_run((yield from quick_runs(system, smt)), system):
+        return failure
+
+    def on(abstraction: Abstraction) -> Attempt:
+        small = simplify(abstraction.system, forget=False)
+        found = yield from replace(whole, system=small).search()
+        if found and isinstance(found.answer, Path):
+            path = follow(smt, system, lift(small, found.answer))
+            return Found(found.prover, system, path) if path else None
+        return found and replace(found, meaning=abstraction.meaning)
+
+    def by_running() -> Attempt:
+        claim = yield from long_runs(system, smt)
+        return _of_run(claim, system)
+
+    with ExitStack() as stack:
+        searches = [stack.enter_context(closing(by_running()))]
+        for abstraction in abstractions(system):
+            ended, found = yield from cheap_part(running := stack.enter_context(closing(on(abstraction))))
+            if found:
+                return found
+            searches += [running] * (not ended)
+        yield True
+        return (yield from in_turns(searches[:2] + searches[2:][-1:]))
+
+
+def cheap_part(search: Attempt) -> Generator[bool, None, tuple[bool, Found | None]]:
     """Run until the dear provers are next. Says whether the search ended first, and with what."""
     try:
         while not next(search):

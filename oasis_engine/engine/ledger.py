@@ -9,10 +9,11 @@ from oasis_engine.certify import Rejected, certify
 from oasis_engine.data.outcome import Invariant, Proved, Task
 from oasis_engine.data.problem import Notation, within
 from oasis_engine.data.system import Invariants, System
-from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, not_, variables
+from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, not_, substitute_all, variables
 from oasis_engine.explain.casts import with_casts
 from oasis_engine.explain.minimise import Facts, minimise, united
 from oasis_engine.explain.tidy import in_reading_order, tidy
+from oasis_engine.explain.worded import Worded, with_pointers
 from oasis_engine.provers.induction import inductive_part
 from oasis_engine.smt.context import OutOfTime, Smt
 from oasis_engine.smt.solver import Status
@@ -46,13 +47,27 @@ class Ledger:
     def invariants(self) -> dict[int, Invariant]:
         return dict(self._invariants)
 
-    def prove(self, check: int, prover: str, system: System, proof: Invariants, overflow: bool) -> Proved:
+    def prove(
+        self,
+        check: int,
+        prover: str,
+        system: System,
+        proof: Invariants,
+        overflow: bool,
+        meaning: dict[Term, Term],
+    ) -> Proved:
         """Add a check's proof to those of the others."""
         try:
-            return self._add(check, prover, self._minimised(system, proof), overflow)
+            short = [list(substitute_all(facts, meaning)) for facts in self._minimised(system, proof)]
+            return self._add(check, prover, short, overflow)
         except Rejected:
             # What the solver showed while minimising, it may fail to show again.
-            return self._add(check, prover, [conjuncts(tidy(invariant)) for invariant in proof], overflow)
+            return self._add(
+                check,
+                prover,
+                [conjuncts(tidy(invariant)) for invariant in substitute_all(proof, meaning)],
+                overflow,
+            )
 
     def _add(self, check: int, prover: str, facts: Facts, overflow: bool) -> Proved:
         needed = united(self._needed, facts)
@@ -122,39 +137,41 @@ class Ledger:
         return self._reworded[place, facts]
 
     def _certify(self, facts: Facts, proves: dict[int, set[int]], prover: str) -> Proved:
-        problem, show = self._task.problem, self._notation.show
+        problem = self._task.problem
         ordered = [in_reading_order(own, place) for own, place in zip(facts, problem.locations, strict=True)]
-        texts = [show(and_(*own)) for own in ordered]
-        shown = tuple(
-            self._notation.read(text, place.terms)
-            for text, place in zip(texts, problem.locations, strict=True)
-        )
+        worded = [
+            Worded(own, place, self._notation) for own, place in zip(ordered, problem.locations, strict=True)
+        ]
+        shown = tuple(each.read_back() for each in worded)
         # Checks that these very formulas were certified for need no second look.
         checks = [check for check in proves if shown != self.shown or check not in self._proves]
         proved = certify(problem, shown, checks, prover, self._smt)
         self.shown = shown
         self._invariants = {
-            place: self._invariant(place, texts[place], ordered[place], proves)
+            place: self._invariant(place, worded[place], proves)
             for place in range(len(shown))
             if ordered[place] or self._task.language == "sygus"
         }
         return proved
 
-    def _invariant(self, place: int, text: str, facts: list[Term], proves: dict[int, set[int]]) -> Invariant:
-        problem, parts = self._task.problem, [self._notation.show(fact) for fact in facts]
+    def _invariant(self, place: int, worded: Worded, proves: dict[int, set[int]]) -> Invariant:
+        problem, facts, text = self._task.problem, worded.facts, worded.text
+        parts = [self._notation.show(fact) for fact in facts.values()]
         if (key := (place, text, *parts)) not in self._compiled:
             location = problem.locations[place]
             # A callee's invariant is shown beside those of its other calls, in whose states it is false.
             given = text if location.function in ("", problem.name) else "true"
-            self._compiled[key] = self._notation.compiled([text, *parts], given, location.variables)
-        whole, *shown = self._compiled[key]
+            self._compiled[key] = self._notation.compiled([text, *parts], given, worded.scope)
+        whole, *shown = map(with_pointers, self._compiled[key])
+        parts = list(map(with_pointers, parts))
         return Invariant(
-            whole,
-            text,
-            self._names(place, self.shown[place]),
-            tuple(zip(shown, (self._names(place, fact) for fact in facts), parts, strict=True)),
+            whole if facts or self._task.language == "sygus" else "",
+            with_pointers(text),
+            worded.names(and_(*facts)),
+            tuple(zip(shown, map(worded.names, facts), parts, strict=True)),
             tuple(check for check, places in sorted(proves.items()) if place in places),
             tuple(part for part, fact in zip(parts, facts, strict=True) if not self._is_said(fact, place)),
+            self.shown[place],
         )
 
     def _is_said(self, fact: Term, place: int) -> bool:
@@ -164,7 +181,3 @@ class Ledger:
             return False
         doubt = and_(*location.written, *map(within, location.variables), not_(fact))
         return satisfiable(self._smt, doubt) is Status.UNSAT
-
-    def _names(self, place: int, formula: Term) -> tuple[str, ...]:
-        read = set(variables(formula))
-        return tuple(name.name for name in self._task.problem.locations[place].terms if name in read)

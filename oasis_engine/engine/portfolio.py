@@ -96,6 +96,41 @@ def paper_alone(system: System, knowledge: Knowledge, smt: Smt) -> Race:
     return Claim("oasis", answer) if answer else None
 
 
+def quick_runs(system: System, smt: Smt) -> Race:
+    """Like `long_runs`, for a system that may have arrays."""
+    knowledge = Knowledge.empty(system)
+    if isinstance(path := (yield from staged(simulation.shallow(system, knowledge, smt))), Path):
+        return Claim(
+            "simulation", (yield from staged(bounded.shortened(system, knowledge, smt, path))) or path
+        )
+    return None
+
+
+def long_runs(system: System, smt: Smt) -> Race:
+    def named(name: str, prover: Prover) -> Race:
+        answer = yield from staged(prover(system, Knowledge.empty(system), smt), dear=True)
+        return Claim(name, answer) if answer else None
+
+    return (yield from in_turns([named("bounded", bounded.search), named("simulation", simulation.deep)]))
+
+
+def in_turns(searches: list[Generator[bool, None, T | None]]) -> Generator[bool, None, T | None]:
+    """With equal shares of the time, until one has an answer."""
+    spent = dict.fromkeys(searches, 0.0)
+    while spent:
+        search, began = min(spent, key=spent.__getitem__), time.monotonic()
+        try:
+            next(search)
+            spent[search] += time.monotonic() - began
+        except StopIteration as end:
+            answer: T | None = end.value
+            if answer:
+                return answer
+            del spent[search]
+        yield True
+    return None
+
+
 def race(system: System, knowledge: Knowledge, smt: Smt, without: Collection[str]) -> Race:
     for name, prover in _cheap(system):
         if name not in without and (answer := (yield from staged(prover(system, knowledge, smt)))):

@@ -3,25 +3,29 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import threading
 import time
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
-from oasis_engine.certify import Rejected, replay
+from oasis_engine.certify import Rejected, exhaust, replay
 from oasis_engine.data.outcome import Outcome, Proved, Task, Undecided, Vacuity, Verdict
 from oasis_engine.data.problem import Notation
 from oasis_engine.data.system import Path
-from oasis_engine.data.terms import Term
-from oasis_engine.engine.attempt import Attempt, Found, attempt
+from oasis_engine.data.terms import Sort, Term
+from oasis_engine.engine.attempt import Found, attempt, cheap_part
+from oasis_engine.engine.conditions import under_conditions
 from oasis_engine.engine.ledger import Ledger
+from oasis_engine.engine.portfolio import in_turns
 from oasis_engine.engine.vacuity import Reach
 from oasis_engine.smt.context import OutOfTime, Smt
 
 _HEARTBEAT = 0.25
 _FIRST_TURN = 0.5
+_SHORT_RUN = 2
 _FEW = 6  # With more loops and checks, describing the loops first proves many of the checks at once.
 
 
@@ -51,25 +55,25 @@ class _Work:
         self.verdicts: dict[int, Verdict] = {}
         self._relevant: dict[int, list[Term]] = {}
         self._reach = Reach(task.problem, ledger.shown, smt)
+        self._runs = exhaust(task.problem)
+        self._exhausted: dict[int, Proved] | None = None
         self._vacuous: dict[int, Vacuity] = {}
 
     def outcome(self) -> Outcome:
         guesses = [names for check, names in self._relevant.items() if check not in self.verdicts]
-        relevant = tuple(dict.fromkeys(name.name for names in guesses for name in names))
+        relevant = tuple(
+            dict.fromkeys(
+                name.name
+                for names in guesses
+                for name in names
+                if name.name[0] != "|" and "memory::" not in name.name
+            )
+        )
         return Outcome(dict(self.verdicts), self.ledger.invariants(), relevant, {}, dict(self._vacuous))
 
     def steps(self) -> Generator[None, None, None]:
         """The cheap provers for every check, then descriptions, then ever longer turns for the rest."""
-        attempts = {
-            check: attempt(
-                self.task,
-                check,
-                self.smt,
-                lambda: self.ledger.shown,
-                partial(self._relevant.__setitem__, check),
-            )
-            for check in self.task.checks
-        }
+        attempts = {check: self._decide(check) for check in self.task.checks}
         try:
             if len(self.task.problem.locations) + len(attempts) > _FEW:
                 yield from self.ledger.describe()
@@ -98,7 +102,9 @@ class _Work:
             if check not in self._vacuous and (vacuity := self._reach.vacuity(check)):
                 self._vacuous[check] = vacuity
 
-    def _advance(self, check: int, search: Attempt, seconds: float | None) -> Iterator[None]:
+    def _advance(
+        self, check: int, search: Generator[bool, None, Verdict], seconds: float | None
+    ) -> Iterator[None]:
         """Run for so long, or with None, until the dear provers are next."""
         end = time.monotonic() + (seconds or 0.0)
         try:
@@ -106,10 +112,43 @@ class _Work:
                 self.smt.seconds_left()
                 yield
         except StopIteration as stop:
-            self.verdicts[check] = self._judge(check, stop.value)
+            self.verdicts[check] = stop.value
             if isinstance(self.verdicts[check], Proved):
                 self._look_for_vacuity([check])
             yield
+
+    def _decide(self, check: int) -> Generator[bool, None, Verdict]:
+        task, told = self.task, partial(self._relevant.__setitem__, check)
+        with contextlib.closing(attempt(task, check, self.smt, lambda: self.ledger.shown, told)) as search:
+            ended, found = yield from cheap_part(search)
+            verdict = self._judge(check, found) if ended else None
+            is_open = self._has_memory and (verdict is None or isinstance(verdict, Undecided))
+            if is_open and (proved := (yield from self._by_every_run(check, _SHORT_RUN))):
+                return proved
+            if verdict is None:
+                yield True
+                runs = [self._by_every_run(check, None)] * self._has_memory
+                answer: Found | Proved | None = yield from in_turns([search, *runs])
+                verdict = answer if isinstance(answer, Proved) else self._judge(check, answer)
+        if isinstance(verdict, Undecided) and verdict.approximation is not None:
+            return (yield from under_conditions(task, check, verdict, self.smt))
+        return verdict
+
+    @cached_property
+    def _has_memory(self) -> bool:
+        return any(name.sort is Sort.ARRAY for place in self.task.problem.locations for name in place.terms)
+
+    def _by_every_run(self, check: int, most: int | None) -> Generator[bool, None, Proved | None]:
+        """One search serves all the checks."""
+        for _ in itertools.islice(itertools.count(), most):
+            if self._exhausted is not None:
+                break
+            try:
+                next(self._runs)
+            except StopIteration as end:
+                self._exhausted = end.value
+            yield most is None
+        return (self._exhausted or {}).get(check)
 
     def _judge(self, check: int, found: Found | None) -> Verdict:
         if found is None:
@@ -117,6 +156,8 @@ class _Work:
         try:
             if isinstance(found.answer, Path):
                 return replay(self.task.problem, found.answer, check, found.prover, self.smt)
-            return self.ledger.prove(check, found.prover, found.system, found.answer, found.overflow)
+            return self.ledger.prove(
+                check, found.prover, found.system, found.answer, found.overflow, found.meaning
+            )
         except Rejected as rejection:
             return Undecided(f"an answer was found, but {rejection}")

@@ -76,4 +76,6 @@ class Reach:
 
 def _holds_on_small_values(formula: Term, names: list[Term]) -> bool:
     """That is often so, and costs far less than a query."""
-    return any(evaluate(formula, dict.fromkeys(names, value)) is True for value in (False, True))
+    return formula.is_plain and any(
+        evaluate(formula, dict.fromkeys(names, value)) is True for value in (False, True)
+    )

@@ -7,11 +7,24 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import compiled
 from oasis_engine.data.polynomial import difference
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Move, Path, System
-from oasis_engine.data.terms import Op, Sort, Term, Value, conjuncts, constant, is_comparison
+from oasis_engine.data.terms import (
+    ZERO,
+    Op,
+    Sort,
+    Term,
+    Value,
+    cell_bounds,
+    conjuncts,
+    constant,
+    is_comparison,
+)
+
+_MOST_DRAWN = 16
 
 Values = Sequence[Value]
 Step = tuple[int, Values, Values]
@@ -69,6 +82,8 @@ class Machine:
             kind.setdefault(edge.source, []).append(self._actions[-1])
 
     def _draw(self, entry: _Input) -> Value:
+        if entry.name.sort is Sort.ARRAY:
+            return self._cells(entry.name)  # type: ignore[return-value]
         chance = self.random.random()
         if entry.name.sort is Sort.BOOL:
             return chance < 0.5
@@ -84,6 +99,11 @@ class Machine:
             room = self.spread if entry.low is None else min(self.spread, entry.high - entry.low + 1)
             value = entry.high - int(self.random.random() * room)
         return value
+
+    def _cells(self, name: Term) -> Cells:
+        cell = _Input(ZERO, *cell_bounds(name))
+        count = self.random.choice((0, min(self.spread, _MOST_DRAWN)))
+        return Cells.filled(self._draw(cell), {index: self._draw(cell) for index in range(count)})
 
     def _try(self, actions: list[_Action], values: Values, tries: int) -> Step | None:
         if len(actions) > 1:
@@ -104,7 +124,7 @@ class Machine:
             tries = 40 if location == ENTRY else 6
             step = self._try(self._failures.get(location, []), values, 1)
             step = step or self._try(self._moves.get(location, []), values, tries)
-            if step is None or not all(isinstance(value, int) for value in step[2]):
+            if step is None or not all(isinstance(value, int | Cells) for value in step[2]):
                 return
             yield step
             location, values = self._actions[step[0]].target, step[2]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 
+from oasis_engine.data.cells import Cells
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Knowledge, Search, System
 from oasis_engine.provers.machine import Machine, Step, Values
@@ -71,4 +72,4 @@ def deep(system: System, knowledge: Knowledge, smt: Smt) -> Search:
 
 
 def _computable(values: Values) -> bool:
-    return all(isinstance(value, int) and value.bit_length() < _MOST_BITS for value in values)
+    return all(v.bit_length() < _MOST_BITS if isinstance(v, int) else isinstance(v, Cells) for v in values)

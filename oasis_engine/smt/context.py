@@ -13,8 +13,10 @@ from typing import Any
 
 from z3 import z3core as z3
 from z3.z3types import Ast
+from z3.z3types import Sort as NativeSort
 
-from oasis_engine.data.terms import ZERO, Op, Sort, Term, div, ite, le, mod, neg, subterms
+from oasis_engine.data.terms import ATOMS, ZERO, Op, Sort, Term, div, ite, le, mod, neg, subterms
+from oasis_engine.data.theory import reduced
 
 Native = Any
 
@@ -30,6 +32,7 @@ _FIXED = {
     Op.LE: z3.Z3_mk_le,
     Op.LT: z3.Z3_mk_lt,
     Op.NOT: z3.Z3_mk_not,
+    Op.SELECT: z3.Z3_mk_select,
 }
 
 
@@ -54,6 +57,8 @@ class Smt:
         z3.Z3_del_config(config)
         self._handler = z3.Z3_set_error_handler(self.native, lambda *_: None)
         self.sorts = {Sort.INT: z3.Z3_mk_int_sort(self.native), Sort.BOOL: z3.Z3_mk_bool_sort(self.native)}
+        self.sorts[Sort.ARRAY] = z3.Z3_mk_array_sort(self.native, self.sorts[Sort.INT], self.sorts[Sort.INT])
+        self.reductions: dict[Term, Term] = {}
         self._translated: dict[Term, Native] = {}
         self._delete = z3.Z3_del_context
 
@@ -93,7 +98,9 @@ class Smt:
         return parameters
 
     def translate(self, root: Term) -> Native:
+        """Atoms other than cells become unknown functions. Their laws are the solver's business."""
         known = self._translated
+        root = root if root.is_plain else reduced(root, self.reductions)
         if root not in known:
             for term in subterms(root, skip=known):
                 known[term] = self._node(term, [known[arg] for arg in term.args])
@@ -105,6 +112,16 @@ class Smt:
             return _FIXED[term.op](context, *args)
         if term.op in _VARIADIC:
             return _VARIADIC[term.op](context, len(args), array(args))
+        if term.op in ATOMS:
+            # z3 is slow to tell arrays apart, which a function of them would make it do.
+            name, args = (
+                (f"zero{z3.Z3_get_ast_id(context, args[0])}", args[1:])
+                if term.op is Op.FIRST_ZERO
+                else (term.op.name, args)
+            )
+            domain = (NativeSort * len(args))(*[self.sorts[Sort.INT]] * len(args))
+            function = z3.Z3_mk_func_decl(context, self.symbol(name), len(args), domain, self.sorts[Sort.INT])
+            return z3.Z3_mk_app(context, function, len(args), array(args))
         if term.op is Op.VAR:
             # A user's name never reaches the solver.
             symbol = z3.Z3_mk_int_symbol(context, len(self._translated))

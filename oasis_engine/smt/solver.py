@@ -10,12 +10,15 @@ from contextlib import contextmanager
 from z3 import z3core as z3
 from z3.z3types import Ast, Z3Exception
 
+from oasis_engine.data import theory
+from oasis_engine.data.cells import Cells
 from oasis_engine.data.system import Valuation
-from oasis_engine.data.terms import Sort, Term, Value
+from oasis_engine.data.terms import Op, Sort, Term, Value, and_, bit_and, eq, implies, num
 from oasis_engine.smt.context import Native, Smt, array
 
 WORK = 300_000
 """The default limit of one query, in z3's resource units: roughly a tenth of a second."""
+_MOST_REPAIRS = 12
 _WORK_PER_SECOND = 300_000  # z3 does not count all nonlinear work, so a generous clock backs the limit.
 
 
@@ -36,6 +39,7 @@ class Solver:
         self._release = z3.Z3_solver_dec_ref, z3.Z3_model_dec_ref
         self._model: Native = None
         self._assumptions: Sequence[Term] = ()
+        self._atoms: dict[Term, None] = {}
         self._work = work
         self._seconds = float("inf")
         self.add(*formulas)
@@ -47,15 +51,25 @@ class Solver:
     def add(self, *formulas: Term) -> None:
         for formula in formulas:
             self._call(z3.Z3_solver_assert, self.smt.translate(formula))
+            self._obey_laws(formula)
+
+    def _obey_laws(self, formula: Term) -> None:
+        for atom in () if formula.is_plain else theory.atoms(theory.reduced(formula, self.smt.reductions)):
+            if atom not in self._atoms:
+                self._call(z3.Z3_solver_assert, self.smt.translate(and_(*theory.laws(atom, self._atoms))))
+                self._atoms[atom] = None
 
     @contextmanager
     def scope(self, *formulas: Term) -> Iterator[None]:
         """Assert formulas for the length of a `with` block."""
         self._call(z3.Z3_solver_push)
+        count = len(self._atoms)
         try:
             self.add(*formulas)
             yield
         finally:
+            while len(self._atoms) > count:
+                self._atoms.popitem()
             self._call(z3.Z3_solver_pop, 1)
 
     def configure(self, **options: int | bool) -> None:
@@ -63,6 +77,26 @@ class Solver:
 
     def check(self, *assumptions: Term) -> Status:
         """Are the assertions satisfiable together with these formulas?"""
+        for assumption in assumptions:
+            self._obey_laws(assumption)
+        status = self._check(assumptions)
+        bits = [atom for atom in self._atoms if atom.op is Op.BIT_AND] if status is Status.SAT else []
+        for _ in range(_MOST_REPAIRS):
+            # The laws of `&` are not all that is true of it. Keep a model's operands, or else rule it out.
+            rows = [(atom, *(num(self.value(part)) for part in (*atom.args, atom))) for atom in bits]
+            if all(bit_and(a, b) is both for _, a, b, both in rows):
+                return status
+            kept = [and_(eq(atom.args[0], a), eq(atom.args[1], b)) for atom, a, b, _ in rows]
+            self.add(
+                *(implies(k, eq(atom, bit_and(a, b))) for k, (atom, a, b, _) in zip(kept, rows, strict=True))
+            )
+            if (status := self._check([*assumptions, *kept])) is not Status.SAT:
+                status = self._check(assumptions)
+            if status is not Status.SAT:
+                return status
+        return Status.UNKNOWN
+
+    def _check(self, assumptions: Sequence[Term]) -> Status:
         self._forget_model()
         seconds = min(self.smt.seconds_left(), 0.2 + self._work / _WORK_PER_SECOND)
         if seconds < self._seconds - 0.1:
@@ -77,6 +111,8 @@ class Solver:
 
     def value(self, term: Term) -> Value:
         """The term's value in the model of the last check, which was SAT."""
+        if term.sort is Sort.ARRAY:
+            return self._cells(term)  # type: ignore[return-value]
         if self._model is None:
             self._model = self._call(z3.Z3_solver_get_model)
             z3.Z3_model_inc_ref(self._context, self._model)
@@ -85,6 +121,11 @@ class Solver:
         if term.sort is Sort.BOOL:
             return bool(z3.Z3_get_bool_value(self._context, result[0]) == 1)
         return int(z3.Z3_get_numeral_string(self._context, result[0]))
+
+    def _cells(self, variable: Term) -> Cells:
+        """Cells that nothing reads are 1, so that a string ends where the model says."""
+        cells = [atom for atom in self._atoms if atom.op is Op.SELECT and atom.args[0] is variable]
+        return Cells.filled(1, {self.value(cell.args[1]): self.value(cell) for cell in cells})
 
     def values(self, terms: Iterable[Term]) -> Valuation:
         return {term: self.value(term) for term in terms}

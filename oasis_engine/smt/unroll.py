@@ -15,7 +15,10 @@ from oasis_engine.data.terms import (
     constant,
     eq,
     implies,
+    ite,
+    not_,
     or_,
+    renamed,
     substitute,
     substitute_all,
     var,
@@ -25,7 +28,7 @@ from oasis_engine.smt.solver import WORK, Solver, Status
 
 
 def _copy(name: Term, step: int, role: str) -> Term:
-    return var(f"{role}{step}|{name.name}", name.sort)
+    return renamed(name, f"{role}{step}|{name.name}")
 
 
 def _move(solver: Solver, edge: int, inputs: dict[Term, Term]) -> Move:
@@ -45,7 +48,10 @@ def solve_along(smt: Smt, system: System, edges: Sequence[int]) -> Path | None:
         if guard is FALSE:
             return None
         names = system.state(edge.target)
-        values = [_copy(n, step, "state") if u.args else u for n, u in zip(names, updates, strict=True)]
+        values = [
+            _copy(name, step, "state") if update.args and update.sort is not Sort.ARRAY else update
+            for name, update in zip(names, updates, strict=True)
+        ]
         solver.add(guard, *map(eq, values, updates))
     if solver.check() is not Status.SAT:
         return None
@@ -53,12 +59,13 @@ def solve_along(smt: Smt, system: System, edges: Sequence[int]) -> Path | None:
 
 
 class Unrolling:
-    """All runs from the start that take `depth` edges."""
+    """All runs from the start that take `depth` edges. Arrays are never equated: each is kept as a term."""
 
     def __init__(self, smt: Smt, system: System, work: int = WORK) -> None:
         self.system = system
         self.solver = Solver(smt, work=work)
         self._at: dict[int, Term] = {ENTRY: TRUE}
+        self._arrays: dict[int, dict[Term, Term]] = {}
         self._steps: list[list[tuple[int, Term, dict[Term, Term]]]] = []
 
     @property
@@ -72,19 +79,26 @@ class Unrolling:
 
     def extend(self) -> None:
         step, system = self.depth, self.system
-        options, arrivals = [], dict[int, list[Term]]()
+        options, arrivals, arrays = [], dict[int, list[Term]](), dict[int, dict[Term, Term]]()
         for index, edge in enumerate(system.edges):
             if edge.source not in self._at:
                 continue
             inputs = {name: _copy(name, step, "input") for name in system.inputs(edge)}
-            now = inputs | {name: _copy(name, step, "state") for name in system.state(edge.source)}
-            guard, *updates = substitute_all((edge.guard, *edge.updates), now)
-            after = [_copy(name, step + 1, "state") for name in system.state(edge.target)]
-            taken = var(f"edge{step}|{index}", Sort.BOOL)
-            self.solver.add(implies(taken, and_(self._at[edge.source], guard, *map(eq, after, updates))))
+            guard, *updates = substitute_all((edge.guard, *edge.updates), inputs | self._last(edge.source))
+            taken, effects = var(f"edge{step}|{index}", Sort.BOOL), []
+            for name, update in zip(system.state(edge.target), updates, strict=True):
+                if name.sort is Sort.ARRAY:
+                    own = arrays.setdefault(edge.target, {})
+                    own[name] = ite(taken, update, own.get(name, update))
+                else:
+                    effects.append(eq(_copy(name, step + 1, "state"), update))
+            if edge.target in arrays:  # An array follows the last edge that is taken, and so must the run.
+                effects += map(not_, arrivals.get(edge.target, ()))
+            self.solver.add(implies(taken, and_(self._at[edge.source], guard, *effects)))
             options.append((index, taken, inputs))
             arrivals.setdefault(edge.target, []).append(taken)
         self._steps.append(options)
+        self._arrays = arrays
         self._at = {location: or_(*ways) for location, ways in arrivals.items()}
 
     def reaches(self, location: int, condition: Term = TRUE) -> Status:
@@ -107,4 +121,5 @@ class Unrolling:
         return Path(tuple(reversed(moves)))
 
     def _last(self, location: int) -> dict[Term, Term]:
-        return {name: _copy(name, self.depth, "state") for name in self.system.state(location)}
+        copies = {name: _copy(name, self.depth, "state") for name in self.system.state(location)}
+        return copies | self._arrays.get(location, {})

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from oasis_engine.data.problem import Problem, within
+from oasis_engine.data.problem import ENTRY, Problem, Transition, within
 from oasis_engine.data.system import Edge, System
-from oasis_engine.data.terms import and_, variables
+from oasis_engine.data.terms import FALSE, TRUE, Term, and_, substitute_all, variables
 
 
 def system_of(problem: Problem, checks: Iterable[int] | None = None, overflow: bool = True) -> System:
@@ -25,6 +25,23 @@ def system_of(problem: Problem, checks: Iterable[int] | None = None, overflow: b
             bounds = [within(inputs[name], overflow) for name in read if name in inputs]
             edges.append(Edge(step.source, step.target, and_(guard, *bounds), step.updates, check, origin))
     return System(tuple(location.terms for location in problem.locations), tuple(edges))
+
+
+def hoping(problem: Problem, hopes: Collection[str] | None = None, given: Term = TRUE) -> Problem:
+    """Only the runs in which these hopes, or all, come true, and that start as is `given`."""
+    fixed = {
+        i.term: FALSE for i in problem.inputs if i.hope is not None and (hopes is None or i.hope in hopes)
+    }
+    if not fixed and given is TRUE:
+        return problem
+
+    def narrowed(step: Transition) -> Transition:
+        guard = and_(step.guard, given) if step.source == ENTRY else step.guard
+        guard, assumed, *updates = substitute_all((guard, step.assumed, *step.updates), fixed)
+        return Transition(step.source, step.target, guard, tuple(updates), assumed)
+
+    checks = tuple(replace(check, failures=tuple(map(narrowed, check.failures))) for check in problem.checks)
+    return replace(problem, transitions=tuple(map(narrowed, problem.transitions)), checks=checks)
 
 
 def with_bounds(system: System, problem: Problem, overflow: bool) -> System:

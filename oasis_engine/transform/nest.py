@@ -9,6 +9,7 @@ from oasis_engine.data.problem import ENTRY, Input, Problem, Transition, Variabl
 from oasis_engine.data.system import Edge, System
 from oasis_engine.data.terms import (
     Op,
+    Sort,
     Term,
     and_,
     conjuncts,
@@ -18,6 +19,7 @@ from oasis_engine.data.terms import (
     variables,
 )
 from oasis_engine.smt.validity import has_products
+from oasis_engine.transform.cells import abstract
 
 _MOST_CHANGED, _MOST_VARIABLES = 4, 6
 _LARGEST_TEST = 200
@@ -58,7 +60,7 @@ class Nests:
                 step, [*known, *conjuncts(step.guard)], {*variables(*updates), *kept.get(source, ())}
             )
             edges.append(Edge(source, step.target, guard, updates))
-        return System(states, tuple(edges))
+        return abstract(System(states, tuple(edges)), [{} for _ in states], {}).system
 
     def _nest(self, place: int) -> list[int]:
         """The loop, and the loops that a round of it passes: those within it, and those of its callees."""
@@ -84,7 +86,8 @@ class Nests:
         named = {
             variable.term: variable
             for variable in location.variables
-            if not (variable.hidden or variable.ghost)
+            if not (variable.hidden or variable.ghost or variable.term.sort is Sort.ARRAY)
+            and not (variable.is_memory and "\\" in variable.term.name)
         }
         tests = [
             part for step in self._leaving[place] for part in subterms(step.guard) if is_comparison(part)

@@ -40,7 +40,7 @@ def functional(system: System) -> System:
 def sliced(system: System) -> System:
     """Without the edges and variables that no failure depends on. Origins stay as they are."""
     edges = [edge for edge in system.edges if edge.guard is not FALSE]
-    behind = _connected(FAIL, [(edge.target, edge.source) for edge in edges])
+    behind = connected(FAIL, [(edge.target, edge.source) for edge in edges])
     system = System(system.locations, tuple(e for e in edges if e.target in behind))
     busy = System(system.locations, tuple(edge for edge in system.edges if not _idles(system, edge)))
     small = composed(busy, restrict(busy, _live(busy)))
@@ -51,7 +51,7 @@ def _idles(system: System, edge: Edge) -> bool:
     return edge.source == edge.target and edge.updates == system.state(edge.source)
 
 
-def _connected(start: int, arrows: Iterable[tuple[int, int]]) -> set[int]:
+def connected(start: int, arrows: Iterable[tuple[int, int]]) -> set[int]:
     successors: dict[int, list[int]] = {}
     for source, target in arrows:
         successors.setdefault(source, []).append(target)

@@ -42,7 +42,7 @@ def meaning_of(problem: Problem) -> Meaning:
             ]
         ),
         tuple([(p.role, _transitions(p.arrivals), _transitions(p.passes)) for p in problem.premises]),
-        tuple([(i.term, i.source, i.low, i.high, i.when, i.approximates) for i in problem.inputs]),
+        tuple([(i.term, i.source, i.low, i.high, i.when, i.approximates, i.hope) for i in problem.inputs]),
     )
 
 

@@ -8,7 +8,8 @@ from typing import IO, TYPE_CHECKING, Literal, NamedTuple
 if TYPE_CHECKING:
     from oasis_engine.data.outcome import Claim, Engine
     from oasis_engine.data.problem import Language
-    from oasis_engine.frontend.options import ReadOptions
+    from oasis_engine.data.terms import Term
+from oasis_engine.frontend.options import ReadOptions
 
 
 class Read(NamedTuple):
@@ -38,7 +39,7 @@ class Retrace(NamedTuple):
 
     function: int
     doubted: int
-    invariants: tuple[tuple[int, str], ...]
+    invariants: tuple[tuple[int, Term], ...]
     claims: tuple[Claim, ...]
     seconds: float
 

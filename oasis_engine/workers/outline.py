@@ -127,7 +127,9 @@ def _unit(function: Function, names: set[str], digest: bytes | None) -> Unit:
 
 def _head(location: Location, host: str) -> Head:
     visible = [
-        variable.term.name for variable in location.variables if not (variable.hidden or variable.ghost)
+        variable.term.name
+        for variable in location.variables
+        if not (variable.hidden or variable.ghost or variable.is_memory)
     ]
     return Head(
         _offsets(location.span),

@@ -11,7 +11,7 @@ from importlib import import_module
 
 from oasis_engine.data.outcome import Claim, Outcome, Task
 from oasis_engine.data.problem import Problem, Program
-from oasis_engine.data.terms import conjuncts
+from oasis_engine.data.terms import TRUE, conjuncts
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.read import read
 from oasis_engine.workers.meaning import Digests, meaning_of
@@ -68,7 +68,6 @@ class Service:
         """A problem's digest does not cover what follows a check that always fails, so the answers are
         remembered here, by the meaning of the loosened problem."""
         from oasis_engine.engine.reliance import reliance
-        from oasis_engine.frontend.notation import notation_for
         from oasis_engine.smt.context import Smt
 
         deadline, problem = (
@@ -79,12 +78,8 @@ class Service:
             return {}
         key = meaning_of(loose), request.doubted, request.invariants, request.claims
         if (found := self._retraced.pop(key, None)) is None:
-            notation = notation_for(self._program.language, self._program.platform)
-            texts = dict(request.invariants)
-            facts = [
-                conjuncts(notation.read(texts[place], location.terms)) if place in texts else []
-                for place, location in enumerate(loose.locations)
-            ]
+            formulas = dict(request.invariants)
+            facts = [conjuncts(formulas.get(place, TRUE)) for place in range(len(loose.locations))]
             found = reliance(loose, request.doubted, facts, request.claims, Smt(deadline, stop))
         if len(found) == len(request.claims):
             self._retraced[key] = found

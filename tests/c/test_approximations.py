@@ -28,12 +28,10 @@ def test_noise_is_irrelevant():
 @pytest.mark.parametrize(
     ("statements", "construct"),
     [
-        ("int *p = &x; for (int i = 0; i < 2; i++) *p += 1;", "a write through a pointer"),
+        ("int *p = &x; *(int *)(long)p += 1;", "a write through a pointer that is not followed"),
         ("touch(&x);", "the call of `touch`"),
         ("x = 0.5 * y;", "floating-point arithmetic"),
-        ("int a[2] = {0}; x = a[1];", "the contents of `a`"),
-        ("struct { int f; } s = {0}; x = s.f;", "the field `f`"),
-        ("x = y & (y - 1) & ~y;", "the bit operation `&`"),
+        ("union { int i; float f; } u = {.f = 1}; x = u.i;", "floating-point arithmetic"),
         ("volatile int v = 0; x = v;", "a read of the volatile `v`"),
         ('asm("" : "=r"(x));', "inline assembly"),
     ],
@@ -51,7 +49,7 @@ def test_a_pointer_reaches_only_what_has_an_address():
           int local = 1; shared = own = 1;
           *p = 0;
           assert(local == 1 && own == 1); // proved
-          assert(shared == 1);            // unknown: pointer
+          assert(shared == 1);            // unknown: whether `&shared` and `p` overlap
         }
     """)
 
@@ -68,7 +66,7 @@ def test_unknown_code_may_call_back():
 def test_an_address_in_a_global_initialiser_counts():
     check_c("""
         static int level; static int *knob = &level;
-        int main(void) { *knob = 3; assert(level == 0); } // unknown: pointer
+        int main(void) { *knob = 3; assert(level == 0); } // violated
     """)
 
 
@@ -133,7 +131,7 @@ def test_a_second_unknown_call_changes_again_what_was_read_in_between():
 
 
 def test_a_shift_by_a_variable_is_not_passed_over_as_free_of_overflow():
-    check_c("int f(int n) { return 1 << n; } // unknown: the bit operation `<<`", checks=("overflow",))
+    check_c("int f(int n) { return 1 << n; } // violated", checks=("overflow",))
 
 
 @pytest.mark.parametrize("value", ["7 / LIMIT", "table[2]"])

@@ -64,7 +64,7 @@ def test_what_follows_a_check_that_always_fails():
 def test_a_loop_that_only_an_access_bounds():
     result = check_c("""
         void copy(const char *from) { char to[8]; int i = 0;
-            while (from[i]) { to[i] = from[i]; i++; }  // unknown
+            while (from[i]) { to[i] = from[i]; i++; }  // violated
             assert(i <= 8);  // proved: rests on 3
         }""")
     assert basis(result, result.loops[0]) == "rests on 3"

@@ -47,7 +47,7 @@ PROGRAMS = {
         void b(void) { int h = 0; close(&h); assert(!h); }                     // unknown
         void c(void) { int h = 0; remove(&h); assert(!h); }                    // unknown
         void d(struct list *l) { g = 0; rewind(l); assert(!g); }               // unknown
-        void e(void) { assert(getchar() < 256); }                              // violated
+        void e(void) { assert(getchar() < 256); }                              // unknown
     """,
     "a copy of the library's declaration has its model": """
         struct _IO_FILE; int fclose(struct _IO_FILE *), puts(const char *), g; long time(long *);
@@ -119,7 +119,7 @@ PROGRAMS = {
         struct wide { unsigned long long n : 48; };
         int a(void) { return 8 % HALF; }                                       // unknown
         int b(int z) { const int one = 3 % z || 1; return one; }               // violated
-        int c(struct wide w) { return 3 % w.n; }                               // unknown
+        int c(struct wide w) { return 3 % w.n; }                               // violated
     """,
     "the library's divisions": """
         #include <inttypes.h>
@@ -192,7 +192,7 @@ PROGRAMS = {
     """,
     "a precondition behind a pointer": """
         /*@ requires n > 0; */ static int f(int n) { return 6 % n; }           // proved
-        int main(void) { int (*p)(int) = f; return p(0); }                     // unknown
+        int main(void) { int (*p)(int) = f; return p(0); }                     // unknown violated
     """,
     "a destructor": """
         static int open = 1;
@@ -343,14 +343,14 @@ PROGRAMS = {
         static int old(int);
         void a(void) { assert(__builtin_expect(0u, 1) - 1 < 0); }              // proved
         void b(void) { int n = 0; __builtin_constant_p(n = 1); assert(!n); }   // proved
-        void c(void) { int n = 0; *&_Generic(0L, long: n) = 1; assert(!n); }   // unknown
+        void c(void) { int n = 0; *&_Generic(0L, long: n) = 1; assert(!n); }   // violated
         void d(int k) { int n = 0, m[2][k]; (void)sizeof m[n++]; assert(!n); } // unknown unknown
         void e(void) { assert(old(65537) == 1 && sizeof u'x' == 2); }          // proved
     """,
     # What a proof rests on
     "open and failed checks": """
         void a(const int *p) { int t[8], i;
-            for (i = 0; p[i]; i++) t[i] = 0;                                   // unknown
+            for (i = 0; p[i]; i++) t[i] = 0;                                   // violated
             assert(i <= 8); }                                                  // proved: rests on 3
         void b(void) { int n = 3;
             assert(n > 3);                                                     // violated
@@ -393,13 +393,15 @@ def test_an_error_code_that_is_asserted_away_is_a_check():
     """)
 
 
-@pytest.mark.parametrize("use", ["down(3)", "int (*p)(int) = down; p(1)"])
-def test_a_function_of_a_header_is_checked_where_it_is_not_inlined(tmp_path, use):
+@pytest.mark.parametrize(
+    ("use", "status"), [("down(3)", "unknown"), ("int (*p)(int) = down; p(1)", "violated")]
+)
+def test_a_function_of_a_header_is_checked_where_it_is_not_inlined(tmp_path, use, status):
     (tmp_path / "down.h").write_text(
         "static int down(int n) { return n < 1 ? 0 : 6 % (n - 1) + down(n - 1); }"
     )
     text = f'#include "down.h"\nint main(void) {{ {use}; }}'
-    assert [each.status for each in run(text, "c", str(tmp_path / "main.c")).checks] == ["unknown"]
+    assert [each.status for each in run(text, "c", str(tmp_path / "main.c")).checks] == [status]
 
 
 @pytest.mark.parametrize(

@@ -70,7 +70,7 @@ def test_a_forged_run_is_rejected(n, moves):
 
 
 def test_a_run_cannot_choose_an_approximated_value():
-    problem = problem_of("void f(int *p) { int x = *p; assert(x != 1); }", "c")
+    problem = problem_of("void f(float y) { int x = y; assert(x != 1); }", "c")
     forged = Path((Move(0, {problem.inputs[0].term: num(1)}),))
     assert isinstance(replay(problem, forged, 0, "test", Smt()), Undecided)
 

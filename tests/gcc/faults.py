@@ -4,11 +4,12 @@ from contextlib import contextmanager
 from unittest.mock import patch
 
 from oasis_engine.frontend.c import program
-from oasis_engine.frontend.c.flow import contracts, formats
+from oasis_engine.frontend.c.flow import calls as calls_in_flow
+from oasis_engine.frontend.c.flow import formats
 from oasis_engine.frontend.c.types import calls, conversions, typenames
 from oasis_engine.frontend.c.types.ctype import Qualified, Unknown
 
-_direct, _named, _call_foreign = calls._direct, typenames._named, contracts.call_foreign
+_direct, _named = calls._direct, typenames._named
 
 
 def _rand_is_unsigned(c, routine, node):
@@ -20,8 +21,8 @@ def _unknown_is_int(c, name):
     return Qualified(c.machine.int) if isinstance(_named(c, name).type, Unknown) else _named(c, name)
 
 
-def _only_named_calls_write(b, cause, values, span):
-    return None if "pointer" in cause else _call_foreign(b, cause, values, span)
+def _only_named_calls_write(b, callee, node):
+    return b.approximate(node.type, "a call through a pointer", node.span)
 
 
 FAULTS = {
@@ -29,7 +30,7 @@ FAULTS = {
     "a format writes nothing": (formats, "write", lambda *_: None),
     "an unknown type is `int`": (typenames, "_named", _unknown_is_int),
     "a bit-field is promoted like its declared type": (conversions, "width_of", lambda _: None),
-    "a call through a pointer changes nothing": (contracts, "call_foreign", _only_named_calls_write),
+    "a call through a pointer changes nothing": (calls_in_flow, "_indirect", _only_named_calls_write),
 }
 
 

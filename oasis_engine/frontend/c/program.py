@@ -127,7 +127,10 @@ class _Reading:
         found += [("", each) for each in unfollowed.unreadable(unit, self._definitions, self._file)]
         for function, (kind, site, reason) in found:
             is_whole = function not in lowered or site.span == self._definitions[function].node.name_span
-            if is_whole or (kind if kind in ("division", "bounds", "overflow") else "assert") in asked:
+            if (
+                is_whole
+                or (kind if kind in ("division", "bounds", "overflow", "memory") else "assert") in asked
+            ):
                 yield OpenCheck(self._message(site, "").span, kind, function, reason)
         yield from (OpenCheck(each.span, "assert", "", each.doubt) for each in unit.unseen if each.has_code)
 

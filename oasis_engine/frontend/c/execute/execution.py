@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from math import inf
 
 from oasis_engine.data import terms as t
-from oasis_engine.data.problem import FAIL, Input, Transition
+from oasis_engine.data.problem import FAIL, FAULT, Input, Transition
 from oasis_engine.data.terms import FALSE, TRUE, Op, Sort, Term
 from oasis_engine.frontend.c.execute.heads import Heads, in_scope
 from oasis_engine.frontend.c.execute.paths import Path, Paths
@@ -38,6 +38,7 @@ class Findings:
     passes: dict[CheckKey, list[Transition]] = field(default_factory=dict)
     inputs: list[tuple[Input, str]] = field(default_factory=list)
     consumed: set[Term] = field(default_factory=set)
+    notes: dict[tuple[str, Site], int] = field(default_factory=dict)
     steps: int = 0
 
 
@@ -134,10 +135,18 @@ class Execution:
     def havoc(self, step: flow.Havoc) -> Ranged:
         findings, slot = self._setting.findings, self._slots[step.target]
         stem = slot.name if slot.name.isidentifier() else "input"
-        term = t.var(f"{stem}!{len(findings.inputs) + 1}", step.target.sort)
+        term = t.renamed(step.target, f"{stem}!{len(findings.inputs) + 1}")
         when = self.paths.current.guard
         read = Input(
-            term, self._source, step.label, step.site.span, step.low, step.high, when, step.approximates
+            term,
+            self._source,
+            step.label,
+            step.site.span,
+            step.low,
+            step.high,
+            when,
+            step.approximates,
+            step.hope,
         )
         findings.inputs.append((read, step.site.owner))
         if step.consumed:
@@ -154,25 +163,35 @@ class Execution:
     def _take(self, step: Step, key: CheckKey) -> None:
         match step:
             case flow.Set():
-                self.paths.write(step.target, self.value(step.value))
+                value = self.value(step.value)
+                self.paths.write(
+                    step.target,
+                    value.within(*between(step.target, step.type.low, step.type.high)[1:])
+                    if step.type
+                    else value,
+                )
             case flow.Compute():
                 self._compute(step, key)
             case flow.Wrap():
                 self.paths.write(step.target, arithmetic.wrapped(self.value(step.value), step.type))
             case flow.Havoc():
                 self.havoc(step)
+            case flow.Assume() if step.always:
+                self.paths.assume(self.value(step.condition).term)
             case flow.Assume():
                 self._grant(self.value(step.condition).term, key)
             case flow.Verify():
                 self._verify(step, key)
             case flow.Clobber():
-                self._clobber(step, key[0], step.cause)
+                self._clobber(step, step.cause, self.value(step.when).term)
             case Skip():
-                self._skip(step, key[0])
+                self._skip(step)
 
     def _compute(self, step: flow.Compute, key: CheckKey) -> None:
         left, right, type = self.value(step.left), self.value(step.right), step.type
         result = arithmetic.operate(step.operator, left, right, type)
+        if result is None and step.operator in ("<<", ">>") and 0 < type.bits <= 64:
+            result = self._shifted(step, left, right)
         if result is None:
             low, high = arithmetic.enclosure(step.operator, left, right)
             bounds = between(step.target, type.low, type.high).within(low, high)
@@ -187,9 +206,7 @@ class Execution:
             fits = arithmetic.is_defined(step.operator, left, right, result, type)
             if "overflow" in self._setting.checks:
                 if step.operator == "<<":  # `operate` lets a constant into the sign bit.
-                    fits = arithmetic.fits(
-                        arithmetic.times(left, arithmetic.exactly(1 << right.term.value)), type
-                    )
+                    fits = arithmetic.fits(arithmetic.shifted("<<", left, right, type), type)
                 self._check(fits, step.visible, key)
                 self._hold(fits, key)
                 sound = TRUE if self._switch(key) is TRUE else fits
@@ -205,6 +222,19 @@ class Execution:
             value = arithmetic.either(sound, value, anything)
         self.paths.write(step.target, value)
 
+    def _shifted(self, step: flow.Compute, left: Ranged, right: Ranged) -> Ranged:
+        """By a count that is not a constant. One that is too large gives any value."""
+        type, zero, width = step.type, arithmetic.exactly(0), arithmetic.exactly(step.type.bits)
+        result = arithmetic.shifted(step.operator, left, right, type)
+        if step.operator == "<<" and type.signed and "overflow" not in self._setting.checks:
+            result = arithmetic.wrapped(result, type)  # As for `1 << 31`, programs rely on it.
+        is_defined = t.and_(arithmetic.compare(Op.LE, zero, right), arithmetic.compare(Op.LT, right, width))
+        if is_defined is TRUE:
+            return result
+        cause = "a shift by more bits than there are"
+        anything = self.havoc(flow.Havoc(step.target, cause, step.site, type.low, type.high, cause))
+        return arithmetic.either(is_defined, result, anything)
+
     def _wrapped(self, step: flow.Compute, left: Ranged, right: Ranged, result: Ranged) -> Ranged:
         """A chain of unsigned sums wraps once, at its end."""
         if step.operator in ("+", "-"):
@@ -217,18 +247,20 @@ class Execution:
 
     def _verify(self, step: flow.Verify, key: CheckKey) -> None:
         assumed = self._setting.assumes(key[0], step)
-        if assumed and step.granted:
-            return
         holds = self.value(step.condition).term
         wanted = is_wanted(step, self._setting.checks)
         if wanted and not assumed:
-            self._check(holds, step.visible, key)
+            self._check(holds, step.visible, key, step.faults)
         if step.kind == "invariant":
             self.written.append(holds)  # It is never trusted, not even by what follows.
         elif wanted and not assumed:
             self._hold(holds, key)
-        elif step.kind != "bounds":
+        elif step.kind not in ("bounds", "memory"):
             self._grant(holds, key)
+        elif holds is not TRUE:
+            # No proof leans on it, but a run that has strayed shows nothing.
+            cause = "an access that is out of bounds"
+            self.paths.assume(t.or_(holds, self._unknown_truth("strays", step.site, cause, hope="")))
 
     def _switch(self, key: CheckKey) -> Term:
         """A step that is no condition could not fail, but that may have been thanks to one that is."""
@@ -246,7 +278,9 @@ class Execution:
         path = self.paths.current
         ways.setdefault(key, []).append(Transition(self._source, FAIL, path.guard, (), path.assumed))
 
-    def _check(self, holds: Term, visible: flow.Visible | None, key: CheckKey) -> None:
+    def _check(
+        self, holds: Term, visible: flow.Visible | None, key: CheckKey, faults: Sequence[flow.Fault] = ()
+    ) -> None:
         path, graph = self.paths.current, key[0].frame.graph
         self._record(self._setting.findings.arrivals, key)
         guard = t.and_(path.guard, t.not_(holds))
@@ -257,28 +291,42 @@ class Execution:
         )
         names = in_scope(graph, statics, islice(flow.innermost_first(visible), _MOST_WATCHED))
         values = [(name, self.paths.read(slot.term)) for slot, name in names.items() if slot.type]
-        watched = tuple((name, value.term) for name, value in values if value)
+        watched = tuple((name, value.term) for name, value in values if value) + self._told(faults)
         failure = Transition(self._source, FAIL, guard, (), path.assumed, watched)
         self._setting.findings.failures.setdefault(key, []).append(failure)
 
-    def _clobber(self, step: flow.Clobber | Skip, node: Node, cause: str) -> None:
-        for slot in self._setting.heads.clobbered(step, node.frame):
+    def _told(self, faults: Sequence[flow.Fault]) -> tuple[tuple[str, Term], ...]:
+        notes, told = self._setting.findings.notes, [t.MINUS_ONE, t.ZERO, t.ZERO]
+        for fault in reversed(faults):
+            number = notes.setdefault(
+                (fault.text, fault.origin or self._setting.inlined.root.graph.site), len(notes)
+            )
+            holds, *own = (self.value(each).term for each in (fault.condition, t.num(number), *fault[3:]))
+            told = [t.ite(holds, new, old) for new, old in zip(own, told, strict=True)]
+        return tuple(zip(FAULT, told, strict=True)) if faults else ()
+
+    def _clobber(self, step: flow.Clobber | Skip, cause: str, when: Term = TRUE) -> None:
+        for slot in self._setting.heads.clobbered(step) if when is not FALSE else ():
             value = self.paths.read(slot.term)
             if value and value.term is not self._unread.get(slot.term):
-                self._unread[slot.term] = self.forget(slot, step.site, cause).term
+                self._unread[slot.term] = (new := self.forget(slot, step.site, cause)).term
+                self.paths.write(slot.term, arithmetic.either(when, new, value))
 
-    def _skip(self, step: Skip, node: Node) -> None:
+    def _skip(self, step: Skip) -> None:
         cause = f"the call of `{step.callee}`, which is not inlined"
-        self._clobber(step, node, cause)
+        self._clobber(step, cause)
         if step.result is not None:
             self.forget(self._slots[step.result], step.site, cause)
         self.paths.restrict(self._unknown_truth("returns", step.site, cause))
 
-    def _unknown_truth(self, stem: str, site: Site, cause: str) -> Term:
+    def _unknown_truth(self, stem: str, site: Site, cause: str, hope: str | None = None) -> Term:
         inputs, when = self._setting.findings.inputs, self.paths.current.guard
         truth = t.var(f"{stem}!{len(inputs) + 1}", Sort.BOOL)
         inputs.append(
-            (Input(truth, self._source, cause, site.span, when=when, approximates=cause), site.owner)
+            (
+                Input(truth, self._source, cause, site.span, when=when, approximates=cause, hope=hope),
+                site.owner,
+            )
         )
         return truth
 
@@ -287,4 +335,4 @@ def is_wanted(step: flow.Verify, checks: Collection[str]) -> bool:
     """Whatever the user wrote counts as an assertion. An index that is a number in bounds is no news."""
     if step.kind in ("division", "bounds"):
         return step.kind in checks and step.condition is not TRUE
-    return "assert" in checks
+    return (step.kind if step.kind == "memory" else "assert") in checks

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
+from typing import NamedTuple
 
 from oasis_engine.data.problem import Location, Variable
-from oasis_engine.data.terms import Term, var
+from oasis_engine.data.terms import Sort, Term, renamed
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.graph import Graph, Slot, Visible
 from oasis_engine.frontend.c.link.inlining import Frame, Inlined, Node, Skip, target_of
 from oasis_engine.frontend.c.link.linking import Exposure
+from oasis_engine.frontend.c.memory.naming import Names, Written
+from oasis_engine.frontend.c.memory.storage import Storage
 
 _MOST_IDLE = 64  # Variables in scope that are never read again: they can only shorten an invariant.
 
@@ -19,72 +22,100 @@ def in_scope(graph: Graph, statics: Iterable[Slot], visible: Iterable[Visible]) 
     """The variables that can be named, in order of declaration, from the local names and `statics`."""
     names: dict[str, Slot | None] = {}
     for each in visible:
-        names.setdefault(each.name, each.slot)
+        names.setdefault(each.name, each.slot if each.name else None)
     local = [(slot, name) for name, slot in reversed(names.items()) if slot]
     outer = [slot for slot in statics if not slot.function and slot.order <= graph.order] + graph.implicit
     return {slot: slot.name for slot in outer if slot.name not in names} | dict(local)
 
 
+class Held(NamedTuple):
+    """The slot is `start + step * v`, for the variable `v`."""
+
+    slot: Slot
+    start: int = 0
+    step: int = 1
+
+
 class Heads:
-    def __init__(self, inlined: Inlined, exposure: Exposure) -> None:
-        self._inlined, self._exposure = inlined, exposure
+    """`constants` are the slots of memory that have one known value at every head."""
+
+    def __init__(self, inlined: Inlined, exposure: Exposure, storage: Storage | None) -> None:
+        self._inlined, self._exposure, self._storage = inlined, exposure, storage
+        self._roles = {slot: role for role, slot in storage.slots.items()} if storage else {}
+        self.constants: dict[Slot, Term] = {}
         self.statics = [slot for slot in inlined.slots.values() if slot.kind == "static"]
 
     @cached_property
     def live(self) -> dict[Node, list[Term]]:
         return self._inlined.live()
 
-    def clobbered(self, step: flow.Clobber | Skip, frame: Frame) -> list[Slot]:
-        exposure, slots = self._exposure, self._inlined.slots
-        if isinstance(step, Skip):
-            effects = step.effects
-            pointers, everything = effects.clobbers, effects.wild
-            reach = exposure.foreign | effects.writes if pointers else effects.writes
-        else:
-            pointers, everything = True, step.everything
-            reach = exposure.foreign if step.foreign else exposure.pointed
-        statics = [slot for slot in self.statics if slot.type and (everything or slot.term in reach)]
-        escaped = [slots[term] for active in frame.active() for term in active.graph.escaped if pointers]
-        return statics + [slot for slot in escaped if slot.kind == "local" and slot.type]
+    def settled(self) -> list[Slot]:
+        """The slots of memory that some head needs, and that nothing changes after the first head."""
+        later, pending = dict.fromkeys(self._inlined.heads), list(self._inlined.heads)
+        while pending:
+            pending += [
+                node for node in pending.pop().successors if node not in later and not later.setdefault(node)
+            ]
+        changed, live = self._changed(list(later)), {term for terms in self.live.values() for term in terms}
+        return [slot for slot in self._roles if slot.term in live and slot not in changed]
 
-    def location(self, node: Node) -> tuple[Location, list[Slot]]:
-        """With the slot of each of its variables. Its spans are those of the head's site."""
+    def clobbered(self, step: flow.Clobber | Skip) -> list[Slot]:
+        _, everything, reach = self._exposure.reach(step)
+        return [
+            *(slot for slot in self.statics if slot.type and (everything or slot.term in reach)),
+            *step.slots,
+        ]
+
+    def location(self, node: Node) -> tuple[Location, list[Held]]:
+        """With what each of its variables holds. Its spans are those of the head's site."""
         assert node.head is not None
         graph, slots, body = node.frame.graph, self._inlined.slots, self._inlined.body(node)
-        live = dict.fromkeys(slots[term] for term in self.live[node])
+        live = dict.fromkeys(slots[term] for term in self.live[node] if slots[term] not in self.constants)
         changed = self._changed(body)
         used = [slot for slot in self.statics if slot in live or slot.term in graph.slots]
         names = in_scope(graph, used, flow.innermost_first(node.head.visible))
         idle = [slot for slot in names if slot.type and slot not in live and slot not in changed]
         left_out = set(idle[:-_MOST_IDLE])
         kept = {slot: name for slot, name in names.items() if slot.type and slot not in left_out}
-        taken = set(names.values())
-        starts = set(node.head.entries.values())
-        hidden = {
-            s: _unique(s.name if s in starts else _alias(s, graph), taken) for s in live if s not in kept
-        }
-        variables = tuple(
-            Variable(
-                var(name, slot.term.sort),
-                slot.type.low if slot.type else None,
-                slot.type.high if slot.type else None,
-                changed=slot in changed,
-                hidden=slot in hidden and not name.startswith("\\at"),
-                ghost=slot in starts,
+        taken, starts = set(names.values()), set(node.head.entries.values())
+        of_memory = self._storage and Names(self._storage, node, names)
+        variables, held = [], []
+        for slot in (*kept, *(slot for slot in live if slot not in kept)):
+            naming = of_memory.of(self._roles[slot]) if of_memory and slot in self._roles else None
+            if naming:
+                name = _unique(naming.name or "memory::part", taken)
+                hidden = name != naming.name
+            elif slot in kept:
+                name, hidden = kept[slot], False
+            else:
+                name = _unique(slot.name if slot in starts else _alias(slot, graph), taken)
+                hidden = not name.startswith("\\at")
+            type = slot.type if slot.term.sort is Sort.INT else None
+            variables.append(
+                Variable(
+                    renamed(slot.term, name),
+                    type.low if type else None,
+                    type.high if type else None,
+                    changed=slot in changed,
+                    hidden=hidden,
+                    ghost=slot in starts,
+                    is_memory=naming is not None,
+                    pointer=naming.pointer if naming else None,
+                )
             )
-            for slot, name in (kept | hidden).items()
-        )
+            held.append(Held(slot, naming.start, naming.step) if naming else Held(slot))
         unmodelled = tuple(name for slot, name in names.items() if slot not in kept)
-        assigns = self._assigns(node, body)
-        location = Location(variables, node.head.site.span, node.head.extent, graph.name, unmodelled, assigns)
-        return location, [*kept, *hidden]
+        span, extent = node.head.site.span, node.head.extent
+        return Location(
+            tuple(variables), span, extent, graph.name, unmodelled, self._assigns(node, body)
+        ), held
 
     def _changed(self, body: list[Node]) -> dict[Slot, None]:
         changed: dict[Slot, None] = {}
         for node in body:
             for step in node.steps:
                 if isinstance(step, flow.Clobber | Skip):
-                    changed |= dict.fromkeys(self.clobbered(step, node.frame))
+                    changed |= dict.fromkeys(self.clobbered(step))
                 if (target := target_of(step)) is not None:
                     changed[self._inlined.slots[target]] = None
         return changed
@@ -96,33 +127,29 @@ class Heads:
     def _assigns(self, head: Node, body: list[Node]) -> tuple[str, ...] | None:
         assert head.head is not None
         names = in_scope(head.frame.graph, self.statics, flow.innermost_first(head.head.visible))
+        of_memory, slots = self._storage and Names(self._storage, head, names), self._inlined.slots
         written: dict[Slot, None] = {}
-        regions = []
+        places, outer = [], {each.slot for each in flow.innermost_first(head.head.visible)}
         for node in body:
             for step in node.steps:
-                if isinstance(step, Skip) or (isinstance(step, flow.Write) and step.region is None):
+                if isinstance(step, Skip | flow.Write):
                     return None
-                if isinstance(step, flow.Clobber) and step.foreign and self._is_exposed(node.frame):
+                if isinstance(step, flow.Clobber) and (not step.foreign or self._is_exposed(node.frame)):
                     return None
-                if isinstance(step, flow.Write) and step.region:
-                    regions.append(step.region)
-                elif (target := target_of(step)) is not None:
-                    written[self._inlined.slots[target]] = None
-        if any(slot.kind == "static" and slot not in names for slot in written):
+                if isinstance(step, Written) and of_memory:
+                    own, frame = step.object.slot, step.object.frame
+                    is_inner = (
+                        own and frame and own not in outer and frame not in list(head.frame.active())[1:]
+                    )
+                    places += [] if is_inner else [of_memory.place(step)]
+                elif (
+                    target := step.pointer if isinstance(step, flow.Moved) else target_of(step)
+                ) is not None:
+                    written[slots[target]] = None
+        if None in places or any(slot.kind == "static" and slot not in names for slot in written):
             return None
-        moved = {region.root for region in regions if not region.indirect}
-        if any(region.indirect for region in regions):
-            moved.update(self._inlined.slots[term] for term in head.frame.graph.escaped)
-            moved.update(
-                slot for slot in self.statics if slot.external or slot.term in self._exposure.pointed
-            )
         texts = [name for slot, name in names.items() if slot in written]
-        for root, text, indirect in regions:
-            if root in names and text and not (indirect and root in moved):
-                texts.append(text)
-            elif root in names or indirect or root.kind == "static":
-                return None
-        return tuple(dict.fromkeys(texts))
+        return tuple(dict.fromkeys([*texts, *filter(None, places)]))
 
 
 def _alias(slot: Slot, graph: Graph) -> str:

@@ -17,7 +17,7 @@ def started(setting: Setting, exposure: Exposure, called: bool) -> Execution:
     # `main(int n)` is how benchmarks ask for any number, but `argc` comes with `argv`.
     argc = (
         graph.parameters[0]
-        if is_main and len(graph.parameters) > 1 and not graph.parameters[1].type
+        if is_main and len(graph.parameters) > 1 and graph.parameters[1].is_pointer
         else None
     )
     for slot in (*graph.parameters, *setting.heads.statics):

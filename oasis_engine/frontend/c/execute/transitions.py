@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from math import inf
 
 from oasis_engine.data.problem import (
     ENTRY,
@@ -12,6 +14,7 @@ from oasis_engine.data.problem import (
     CheckKind,
     Input,
     Location,
+    Message,
     Past,
     Premise,
     Problem,
@@ -20,16 +23,17 @@ from oasis_engine.data.problem import (
     Transition,
     switch,
 )
-from oasis_engine.data.terms import FALSE, TRUE, Term, conjuncts, variables
+from oasis_engine.data.terms import FALSE, TRUE, Term, add, conjuncts, div, mul, num, variables
 from oasis_engine.frontend.c.execute.execution import CheckKey, Execution, Setting, is_wanted
-from oasis_engine.frontend.c.execute.heads import Heads
+from oasis_engine.frontend.c.execute.heads import Heads, Held
 from oasis_engine.frontend.c.execute.order import Order
+from oasis_engine.frontend.c.execute.paths import Path
 from oasis_engine.frontend.c.execute.start import started
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow.arithmetic import between
-from oasis_engine.frontend.c.flow.graph import Slot
+from oasis_engine.frontend.c.flow.arithmetic import between, ranged
 from oasis_engine.frontend.c.link.inlining import Inlined, Node
 from oasis_engine.frontend.c.link.linking import Exposure, Plan
+from oasis_engine.frontend.c.memory.rewriting import rewrite
 from oasis_engine.frontend.c.types.entities import Refusal, Site
 
 Conditions = tuple[tuple[int, int], ...]
@@ -38,8 +42,8 @@ Conditions = tuple[tuple[int, int], ...]
 
 @dataclass(frozen=True)
 class Draft:
-    """A problem whose spans count from items: `owners` names them, for its locations, checks, inputs
-    and premises.
+    """A problem whose spans count from items: `owners` names them, for its locations, checks, inputs,
+    premises and notes.
 
     `assumed` are the preconditions, and `graphs` the function's own and those that it inlines.
     """
@@ -50,7 +54,7 @@ class Draft:
     graphs: tuple[flow.Graph, ...]
 
     def placed(self, offsets: Mapping[str, int]) -> Problem:
-        problem, (of_places, of_checks, of_inputs, of_premises) = self.problem, self.owners
+        problem, (of_places, of_checks, of_inputs, of_premises, of_notes) = self.problem, self.owners
         locations = [
             replace(place, span=moved(place.span, offsets[owner]), extent=moved(place.extent, offsets[owner]))
             for place, owner in zip(problem.locations, of_places, strict=True)
@@ -69,6 +73,7 @@ class Draft:
                 i.high,
                 i.when,
                 i.approximates,
+                i.hope,
             )
             for i, owner in zip(problem.inputs, of_inputs, strict=True)
         ]
@@ -77,7 +82,10 @@ class Draft:
             for p, owner in zip(problem.premises, of_premises, strict=True)
         ]
         parts = tuple(locations), problem.transitions, tuple(checks), tuple(inputs), tuple(premises)
-        return Problem(problem.name, *parts, problem.loosened)
+        notes = [
+            Message(moved(n.span, offsets[o]), n.text) for n, o in zip(problem.notes, of_notes, strict=True)
+        ]
+        return Problem(problem.name, *parts, problem.loosened, tuple(notes))
 
 
 def moved(span: Span, offset: int) -> Span:
@@ -103,10 +111,11 @@ def _loosened(
 class _Drafting:
     def __init__(self, inlined: Inlined, exposure: Exposure, called: bool, checks: Collection[str]) -> None:
         self._inlined, self._exposure, self._called = inlined, exposure, called
-        self._heads = Heads(inlined, exposure)
+        is_first_run = inlined.root.graph.name == "main" and not called
+        self._heads = Heads(inlined, exposure, rewrite(inlined, exposure, is_first_run, checks))
         self._setting = Setting(inlined, self._heads, checks, self._assumes)
         self._numbers = {node: number for number, node in enumerate(inlined.heads)}
-        self._places: list[tuple[Location, list[Slot]]] = list(map(self._heads.location, inlined.heads))
+        self._places: list[tuple[Location, list[Held]]] = []
         self._transitions: list[Transition] = []
         self._read: list[Term] = []
 
@@ -128,8 +137,18 @@ class _Drafting:
 
     def _execute(self) -> list[Location]:
         inlined = self._inlined
-        if inlined.entry in inlined.useful:
-            self._follow(started(self._setting, self._exposure, self._called), ENTRY, inlined.entry)
+        execution = started(self._setting, self._exposure, self._called)
+        arrivals = execution.run(inlined.entry) if inlined.entry in inlined.useful else {}
+        settled, values = self._heads.settled() if arrivals else [], defaultdict(set)
+        for path in (path for paths in arrivals.values() for path in paths) if settled else ():
+            execution.paths.move(path)
+            for slot in settled:
+                values[slot].add(execution.value(slot.term).term)
+        self._heads.constants = {
+            slot: v for slot, [v, *more] in values.items() if not more and not variables(v)
+        }
+        self._places = list(map(self._heads.location, inlined.heads))
+        self._follow(execution, ENTRY, arrivals)
         return [self._from_head(number, node) for node, number in self._numbers.items()]
 
     def finish(self, again: Callable[[], _Drafting]) -> Draft:
@@ -150,33 +169,45 @@ class _Drafting:
             tuple(read for read, _ in inputs),
             tuple(self._premise(key, role, order.past(*key)) for key, role in premises.items()),
             lru_cache(maxsize=1)(partial(_loosened, again, conditions, len(checks))),
+            tuple(Message(site.span, text) for text, site in self._setting.findings.notes),
         )
         owners = (
             tuple(node.head.site.owner for node in inlined.heads if node.head),
             tuple(described[key][1].owner for key in checks),
             tuple(owner for _, owner in inputs),
             tuple(described[key][1].owner for key in premises),
+            tuple(site.owner for _, site in self._setting.findings.notes),
         )
         steps = [(node, step) for node in inlined.nodes for step in node.steps]
         assumed = [s.site for node, s in steps if isinstance(s, flow.Verify) and self._assumes(node, s)]
         return Draft(problem, owners, tuple(dict.fromkeys(assumed)), tuple(inlined.graphs))
 
     def _from_head(self, number: int, node: Node) -> Location:
-        location, slots = self._places[number]
-        state = {s: between(v.term, v.low, v.high) for s, v in zip(slots, location.variables, strict=True)}
+        location, held = self._places[number]
+        state = {slot: ranged(value, -inf, inf) for slot, value in self._heads.constants.items()}
+        for (slot, start, step), v in zip(held, location.variables, strict=True):
+            state[slot] = between(add(mul(num(step), v.term), num(start)), v.low, v.high)
         execution = Execution(self._setting, number, state)
-        self._follow(execution, number, node)
+        self._follow(execution, number, execution.run(node))
         known = set(location.terms)
         parts = [part for written in execution.written for part in conjuncts(written)]
         return replace(location, written=tuple(part for part in parts if known.issuperset(variables(part))))
 
-    def _follow(self, execution: Execution, source: int, start: Node) -> None:
-        for head, paths in execution.run(start).items():
+    def _follow(self, execution: Execution, source: int, arrivals: dict[Node, list[Path]]) -> None:
+        for head, paths in arrivals.items():
             execution.paths.join(paths)
             target, live = self._numbers[head], set(self._heads.live[head])
-            slots = self._places[target][1]
+            held = self._places[target][1]
+            slots = [each.slot for each in held]
             self._setting.findings.steps += len(slots) // 4
-            updates = tuple([execution.value(slot.term).term for slot in slots])
+            updates = tuple(
+                [
+                    execution.value(
+                        div(add(s.term, num(-at)), num(step)) if (at, step) != (0, 1) else s.term
+                    ).term
+                    for s, at, step in held
+                ]
+            )
             path = execution.paths.current
             self._transitions.append(Transition(source, target, path.guard, updates, path.assumed))
             self._read += [path.guard, *(u for u, s in zip(updates, slots, strict=True) if s.term in live)]
@@ -196,9 +227,9 @@ class _Drafting:
     def _role(self, key: CheckKey) -> Role | None:
         """That of a step which is no check."""
         node, step = key[0], key[0].steps[key[1]]
-        if isinstance(step, flow.Assume):
+        if isinstance(step, flow.Assume) and not step.always:
             return "ensures" if node.frame.graph.specifies else "assume"
-        if not isinstance(step, flow.Verify) or step.kind in ("bounds", "invariant"):
+        if not isinstance(step, flow.Verify) or step.kind in ("bounds", "memory", "invariant"):
             return None
         return "requires" if self._assumes(node, step) else None if step.condition is TRUE else "unchecked"
 
@@ -235,7 +266,7 @@ class _Drafting:
 def _described(key: CheckKey) -> tuple[CheckKind, Site, str]:
     """A condition's kind, its place and its function. A callee's precondition belongs to the call."""
     frame, step = key[0].frame, key[0].steps[key[1]]
-    function = frame.call.callee if frame.call else frame.graph.name
+    function = frame.call.callee if frame.call and frame.call.callee else frame.graph.name
     if isinstance(step, flow.Compute):
         return "overflow", step.site, frame.graph.name
     if not isinstance(step, flow.Verify):

@@ -8,6 +8,7 @@ from math import inf
 from typing import NamedTuple
 
 from oasis_engine.data import terms as t
+from oasis_engine.data.polynomial import polynomial
 from oasis_engine.data.terms import FALSE, TRUE, Op, Term
 from oasis_engine.frontend.c.types.ctype import Int
 
@@ -144,7 +145,7 @@ def _masked(value: Ranged, mask: int) -> Ranged:
 _ON_BITS: dict[str, Callable[[Term, Term], Term]] = {"&": t.and_, "|": t.or_, "^": t.ne}
 
 
-def _bitwise(operator: str, left: Ranged, right: Ranged) -> Ranged | None:
+def _bitwise(operator: str, left: Ranged, right: Ranged) -> Ranged:
     if left.term.op is Op.CONST:
         left, right = right, left
     if right.term.op is Op.CONST:
@@ -155,7 +156,7 @@ def _bitwise(operator: str, left: Ranged, right: Ranged) -> Ranged | None:
         truth = _ON_BITS[operator](t.ne(left.term, t.ZERO), t.ne(right.term, t.ZERO))
         return Ranged(t.ite(truth, t.ONE, t.ZERO), 0, 1)
     else:
-        return None
+        both = ranged(t.bit_and(left.term, right.term), *enclosure("&", left, right))
     if operator == "&":
         return both
     result = minus(plus(left, right), both if operator == "|" else times(exactly(2), both))
@@ -177,6 +178,7 @@ def enclosure(operator: str, left: Ranged, right: Ranged) -> tuple[Bound, Bound]
 
 _ARITHMETIC = {"+": plus, "-": minus, "*": times, "/": quotient, "%": remainder}
 _LONGEST_SHIFT = 4096
+_DEEPEST = 6
 
 
 def operate(operator: str, left: Ranged, right: Ranged, type: Int) -> Ranged | None:
@@ -196,6 +198,36 @@ def operate(operator: str, left: Ranged, right: Ranged, type: Int) -> Ranged | N
     return wrapped(product, type) if into_sign and product.low > 0 else product
 
 
+def shifted(operator: str, left: Ranged, right: Ranged, type: Int) -> Ranged:
+    """For a count that is less than the width."""
+    if operator == ">>":
+        return ranged(t.shift_right(left.term, right.term), *enclosure(operator, left, right))
+    factor = 1 << int(max(min(right.high, type.bits - 1), 0))
+    return ranged(
+        t.shift_left(left.term, right.term),
+        min(left.low * factor, left.low),
+        max(left.high * factor, left.high),
+    )
+
+
+def _exact_quotient(term: Term, divisor: int, depth: int = 0) -> Term | None:
+    """The floor of the quotient with no division in it, as for an offset in elements."""
+    summands = polynomial(term)
+    offset, parts = summands.pop((), 0), []
+    for product, weight in summands.items():
+        if weight % divisor == 0:
+            parts.append(t.mul(t.num(weight // divisor), *product))
+        elif len(product) == 1 and product[0].op is Op.ITE and depth < _DEEPEST:
+            test, *sides = product[0].args
+            one, other = (_exact_quotient(t.mul(t.num(weight), side), divisor, depth + 1) for side in sides)
+            if one is None or other is None:
+                return None
+            parts.append(t.ite(test, one, other))
+        else:
+            return None
+    return None if depth and offset % divisor else t.add(*parts, t.num(offset // divisor))
+
+
 def rebuilt(term: Term, args: list[Ranged]) -> Ranged:
     """The operator at the top of `term`, applied to other arguments."""
     if term.op in (Op.ADD, Op.MUL):
@@ -203,6 +235,9 @@ def rebuilt(term: Term, args: list[Ranged]) -> Ranged:
         for arg in args[1:]:
             total = (plus if term.op is Op.ADD else times)(total, arg)
         return total
+    if term.op is Op.DIV and args[1].term.op is Op.CONST and args[1].term.value > 0:
+        floor = _floor_div(args[0], args[1].term.value)
+        return ranged(_exact_quotient(args[0].term, args[1].term.value) or floor.term, floor.low, floor.high)
     if term.op is Op.ITE:
         return either(args[0].term, args[1], args[2])
     if term.op in (Op.EQ, Op.LE, Op.LT):

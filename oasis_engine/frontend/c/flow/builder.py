@@ -4,37 +4,23 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import CheckKind, Span
 from oasis_engine.data.terms import Op, Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.flow.arithmetic import exactly, wrapped
-from oasis_engine.frontend.c.flow.graph import Block, Graph, Head, Region, Slot, Visible
+from oasis_engine.frontend.c.flow.graph import Block, Graph, Head, Slot, Visible
 from oasis_engine.frontend.c.flow.storage import Globals, modelled, started
+from oasis_engine.frontend.c.flow.values import Moment, Place, Value, as_number, as_truth, obstacle
 from oasis_engine.frontend.c.types import ctype
 from oasis_engine.frontend.c.types import tree as typed
-from oasis_engine.frontend.c.types.ctype import Int, Length
+from oasis_engine.frontend.c.types.ctype import ADDRESS, Array, Int, Length, Pointer, Record
 from oasis_engine.frontend.c.types.entities import Refusal, Site, Variable
-
-
-class Value(NamedTuple):
-    """An integer has a `term`, which is Boolean if it is the outcome of a test.
-
-    Of any other value we know at most whether it is non-null (`term`), and what it `points` into.
-    `origin` says in words why not more.
-    """
-
-    type: ctype.Type
-    term: Term | None = None
-    points: Region | None = None
-    origin: str = ""
-
-
-NOTHING = Value(ctype.VOID, origin="the value of a void expression")
 
 
 @dataclass(slots=True)
@@ -71,6 +57,9 @@ class Builder(ABC):
         self.visible: Visible | None = None
         self.jumps = Jumps()
         self.locals: dict[Variable, Slot] = {}
+        self.is_starting = False
+        self.remembered: set[object] = set()
+        self.initializers: dict[Slot, typed.Expression] = {}
         self.lengths: dict[Length, Term] = {}
         self.checked: set[tuple[CheckKind, typed.Node]] = set()
         self.result_type: ctype.Type = ctype.VOID
@@ -86,7 +75,7 @@ class Builder(ABC):
         graph.blocks.append(graph.entry)
         self.enter(Block())
 
-    # Expressions and statements contain each other. These three let their modules be apart.
+    # Expressions and statements contain each other. These let their modules be apart.
 
     @abstractmethod
     def value(self, node: typed.Expression) -> Value: ...
@@ -98,15 +87,21 @@ class Builder(ABC):
     @abstractmethod
     def statement(self, node: typed.Statement) -> None: ...
 
+    @abstractmethod
+    def compound_literal(self, node: typed.CompoundLiteral) -> Place: ...
+
+    @abstractmethod
+    def builtin(self, node: typed.Builtin, moment: Moment) -> Term: ...
+
     def site(self, span: Span) -> Site:
         return self._pinned or Site(self.owner, span)
 
     @contextmanager
     def pinned(self, span: Span) -> Iterator[None]:
         """Whatever is emitted meanwhile stands at `span`."""
-        self._pinned = self.site(span)
+        outer, self._pinned = self._pinned, self.site(span)
         yield
-        self._pinned = None
+        self._pinned = outer
 
     @contextmanager
     def scope(self) -> Iterator[None]:
@@ -140,12 +135,15 @@ class Builder(ABC):
         self.resume(then)
 
     @contextmanager
-    def perhaps(self, cause: str, span: Span) -> Iterator[None]:
-        """It is not known whether what is emitted meanwhile runs."""
+    def given(self, condition: Term) -> Iterator[None]:
+        """What is emitted meanwhile runs only if the condition holds."""
         after = Block()
-        self.branch(self.approximate_truth(cause, span), Block(), after)
+        self.branch(condition, Block(), after)
         yield
         self.enter(after)
+
+    def perhaps(self, cause: str, span: Span) -> AbstractContextManager[None]:
+        return self.given(self.approximate_truth(cause, span))
 
     def slot_of(self, variable: Variable) -> Slot:
         if variable.storage == "global":
@@ -164,13 +162,21 @@ class Builder(ABC):
         type: Int | None,
         kind: Literal["local", "static", "temporary"],
         sort: Sort = Sort.INT,
+        declared: ctype.Type | None = None,
     ) -> Slot:
         term = t.var(f"{self.graph.name}.{len(self.graph.slots)}", sort)
         slot = self.graph.slots[term] = Slot(term, name, type, kind, self.graph.name)
+        slot.declared = declared or type or ctype.VOID
         return slot
 
-    def temporary(self, type: Int = ctype.UNBOUNDED, sort: Sort = Sort.INT) -> Term:
-        return self.slot("", type, "temporary", sort).term
+    def temporary(self, type: ctype.Type = ctype.UNBOUNDED, sort: Sort = Sort.INT) -> Term:
+        """For an integer, or else for a pointer."""
+        if isinstance(type, Int):
+            return self.slot("", type, "temporary", sort).term
+        return self.slot("", None, "temporary", declared=ADDRESS).term
+
+    def copy_of(self, slot: Slot, name: str = "") -> Slot:
+        return self.slot(name, slot.type, "temporary", declared=slot.declared)
 
     def assign(self, target: Term, value: Term) -> None:
         self._clock += 1
@@ -179,7 +185,7 @@ class Builder(ABC):
 
     def frozen(self, value: Value) -> Value:
         """The value as it is now, whatever happens to the variables that it was read from."""
-        if value.term is None or value.term.op is Op.CONST or not isinstance(value.type, Int):
+        if value.term is None or value.term.op is Op.CONST:
             return value
         target = self.temporary(value.type, value.term.sort)
         self.emit(flow.Set(target, value.term))
@@ -201,9 +207,9 @@ class Builder(ABC):
     def on_entry(self, slot: Slot) -> Term:
         """The value that a parameter or a global had when the function began."""
         if slot.term not in self._snapshots:
-            target = self.slot(f"\\at({slot.name}, Pre)", slot.type, "temporary").term
+            target = self.copy_of(slot, f"\\at({slot.name}, Pre)").term
             self.graph.entry.instructions.append(flow.Set(target, slot.term))
-            self._aliases.append((target, slot.term, 0))
+            self._aliases += [(target, slot.term, 0)] * bool(slot.type)
             self._snapshots[slot.term] = target
         return self._snapshots[slot.term]
 
@@ -214,7 +220,7 @@ class Builder(ABC):
         if slot.function and slot not in named and slot not in self.graph.implicit:
             return None
         if slot not in head.entries:
-            head.entries[slot] = self.slot(f"\\at({slot.name}, LoopEntry)", slot.type, "temporary")
+            head.entries[slot] = self.copy_of(slot, f"\\at({slot.name}, LoopEntry)")
             before.instructions.append(flow.Set(head.entries[slot].term, slot.term))
         return head.entries[slot].term
 
@@ -231,8 +237,8 @@ class Builder(ABC):
         return graph
 
     def arbitrary(self, slot: Slot, span: Span) -> flow.Havoc:
-        assert slot.type is not None
-        return flow.Havoc(slot.term, slot.name, self.site(span), slot.type.low, slot.type.high)
+        low, high = (slot.type.low, slot.type.high) if slot.type else (None, None)
+        return flow.Havoc(slot.term, slot.name, self.site(span), low, high)
 
     def read_input(self, type: Int, label: str, span: Span) -> Value:
         """A value that the program's environment is free to choose."""
@@ -266,14 +272,21 @@ class Builder(ABC):
     def may_not_return(self, name: str, span: Span) -> None:
         self.emit(flow.Assume(self.approximate_truth(f"whether {name} returns", span)))
 
-    def verify(self, kind: CheckKind, condition: Term, node: typed.Expression | typed.Clause) -> None:
+    def verify(
+        self,
+        kind: CheckKind,
+        condition: Term,
+        node: typed.Expression | typed.Clause,
+        faults: tuple[flow.Fault, ...] = (),
+    ) -> None:
         self.checked.add((kind, node))
-        self.emit(flow.Verify(kind, condition, self.site(node.span), self.visible))
+        self.emit(flow.Verify(kind, condition, self.site(node.span), self.visible, faults=faults))
 
     def leave_open(self, kind: CheckKind, cause: str, node: typed.Expression) -> None:
         self.checked.add((kind, node))
         self.graph.unchecked.append(flow.Unchecked(kind, self.site(node.span), f"it depends on {cause}"))
-        self.emit(flow.Assume(self.approximate_truth(cause, node.span)))  # A run may end here.
+        if kind != "memory":
+            self.emit(flow.Assume(self.approximate_truth(cause, node.span)))  # A run may end here.
 
     def truth(self, value: Value, span: Span) -> Term:
         if value.term is None:
@@ -286,6 +299,7 @@ class Builder(ABC):
             unchanged = value.type == type and value.term
             return as_number(unchanged or self.truth(value, span))
         if value.term is None or not isinstance(value.type, Int):
+            self.expose(value)
             return self.number(self.approximate(type, obstacle(value), span), type, span)
         term = as_number(value.term)
         if type.includes(value.type) or value.term.sort is Sort.BOOL:
@@ -299,35 +313,32 @@ class Builder(ABC):
             self.emit(flow.Wrap(target, term, type))
         return target
 
+    def pointer(self, value: Value, span: Span) -> Term:
+        """The value converted to a pointer."""
+        if value.term is t.ZERO or (value.term is not None and not isinstance(value.type, Int)):
+            return value.term
+        target, cause = self.temporary(ADDRESS), value.origin or obstacle(value)
+        if value.term is not None:
+            cause = "a pointer that is made from a number"
+        self.emit(flow.Havoc(target, cause, self.site(span), approximates=cause))
+        return target
+
+    def held(self, value: Value, type: ctype.Type, span: Span) -> Term:
+        """What a slot for the type is to hold."""
+        if isinstance(type, Int):
+            return self.number(value, type, span)
+        return self.pointer(self.convert(value, type, span), span)
+
+    def expose(self, value: Value) -> None:
+        if value.term is not None and value.term is not t.ZERO and not isinstance(value.type, Int):
+            self.emit(memory.Expose(value.term))
+
     def convert(self, value: Value, type: ctype.Type, span: Span) -> Value:
         if isinstance(type, Int):
             return Value(type, self.number(value, type, span))
-        if isinstance(type, ctype.Pointer) and isinstance(value.type, ctype.Pointer):
-            return Value(type, value.term, value.points and value.points._replace(text=None), value.origin)
-        if isinstance(type, ctype.Pointer) and value.term is t.ZERO:
-            return Value(type, t.FALSE)
-        return Value(type)
-
-
-def as_truth(term: Term) -> Term:
-    return term if term.sort is Sort.BOOL else t.ne(term, t.ZERO)
-
-
-def as_number(term: Term) -> Term:
-    return t.ite(term, t.ONE, t.ZERO) if term.sort is Sort.BOOL else term
-
-
-def obstacle(*values: Value) -> str:
-    """Names, for people, what keeps the first unmodelled value from being known."""
-    for value in values:
-        match value.type:
-            case ctype.Float():
-                return "floating-point arithmetic"
-            case ctype.Pointer():
-                return "the value of a pointer"
-            case ctype.Unknown(reason):
-                return reason
-            case Int():
-                continue
-        return value.origin or "a value of unknown type"
-    return "a value of unknown type"
+        if isinstance(type, Pointer) and isinstance(value.type, Pointer | Int | Array):
+            return Value(type, self.pointer(value, span))
+        if isinstance(type, Record) and type is value.type:
+            return value
+        self.expose(value)
+        return Value(type, origin=value.origin)

@@ -6,11 +6,22 @@ import re
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
-from oasis_engine.frontend.c.flow import contracts, formats, operators, order, places, sites
+from oasis_engine.frontend.c.flow import (
+    contracts,
+    formats,
+    intrinsics,
+    operators,
+    order,
+    places,
+    pointers,
+    sites,
+)
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow.builder import NOTHING, Builder, Value
+from oasis_engine.frontend.c.flow.builder import Builder
+from oasis_engine.frontend.c.flow.values import NOTHING, Value, is_held
+from oasis_engine.frontend.c.types import library
 from oasis_engine.frontend.c.types import tree as typed
-from oasis_engine.frontend.c.types.ctype import Int
+from oasis_engine.frontend.c.types.ctype import ADDRESS, Function, Int, Pointer
 from oasis_engine.frontend.c.types.entities import Routine
 
 _ABSOLUTE = ("abs", "labs", "llabs", "imaxabs")
@@ -21,10 +32,7 @@ _FATAL = re.compile(r"die|fatal|panic|abort|exit|error|err$|fail|throw|usage|bai
 def call(b: Builder, node: typed.Call, used: bool) -> Value:
     routine, span = node.callee, node.span
     if not isinstance(routine, Routine):
-        cause = "a call through a pointer"
-        contracts.call_foreign(b, cause, order.unordered(b, (routine, *node.arguments)), span)
-        b.emit(flow.Assume(b.approximate_truth(cause, span)))
-        return b.approximate(node.type, cause, span)
+        return _indirect(b, routine, node)
     values = order.unordered(b, node.arguments)
     if sites.divides(node):
         b.verify("division", b.truth(values[1], span), node)
@@ -37,8 +45,10 @@ def call(b: Builder, node: typed.Call, used: bool) -> Value:
         and routine in b.file.contracts
     ):
         result = _absolute(b, b.number(values[0], node.type, span), node.type, span)
+    elif routine.modelled and (found := intrinsics.call(b, routine.name, node, values)):
+        result = found
     elif routine in b.file.contracts:
-        result = contracts.apply(b, routine, b.file.contracts[routine], values, span)
+        result = contracts.apply(b, routine, b.file.contracts[routine], values, node)
         if routine.format:
             formats.write(b, routine, routine.format, node, values, result.term if used else None)
     else:
@@ -53,16 +63,42 @@ def call(b: Builder, node: typed.Call, used: bool) -> Value:
     return result
 
 
+def _arguments(b: Builder, type: Function, values: list[Value], span: Span) -> tuple[t.Term | None, ...]:
+    arguments = []
+    for position, value in enumerate(values):
+        wanted = type.parameters[position] if position < len(type.parameters) else None
+        arguments.append(b.held(value, wanted, span) if wanted and is_held(wanted) else None)
+        if arguments[-1] is None:
+            b.expose(value)
+    return tuple(arguments)
+
+
 def _invoke(b: Builder, routine: Routine, values: list[Value], node: typed.Call) -> Value:
-    arguments = tuple(
-        b.number(value, parameter, node.span) if isinstance(parameter, Int) else None
-        for value, parameter in zip(values, routine.type.parameters, strict=False)
-    )
-    result = b.temporary(node.type) if isinstance(node.type, Int) else None
+    arguments = _arguments(b, routine.type, values, node.span)
+    result = b.temporary(node.type) if is_held(node.type) else None
     b.touched.append(routine.name)
     b.emit(flow.Invoke(routine.name, arguments, result, b.site(node.span), b.visible))
     b.enter(flow.Block())
     return Value(node.type, result, origin=f"the result of `{routine.name}`")
+
+
+def _indirect(b: Builder, callee: typed.Expression, node: typed.Call) -> Value:
+    """Linking says which of the file's functions it may be. Any other is code that we do not know."""
+    cause, span = "a call through a pointer", node.span
+    function, *values = map(b.frozen, order.unordered(b, (callee, *node.arguments)))
+    result, hit = b.temporary(node.type) if is_held(node.type) else None, t.FALSE
+    if isinstance(callee.type, Pointer) and isinstance(type := callee.type.target, Function):
+        pointer, hit = b.pointer(function, span), b.temporary(sort=t.Sort.BOOL)
+        pointers.check(b, "calls", pointer, t.ZERO, callee)
+        dispatch = flow.Dispatch(pointer, type, b.temporary(ADDRESS), hit)
+        b.emit(flow.Invoke("", _arguments(b, type, values, span), result, b.site(span), b.visible, dispatch))
+        b.enter(flow.Block())
+    with b.given(t.not_(hit)):
+        contracts.call_foreign(b, cause, values, span)
+        b.emit(flow.Assume(b.approximate_truth(cause, span)))
+        if result is not None:
+            b.emit(flow.Set(result, b.held(b.approximate(node.type, cause, span), node.type, span)))
+    return Value(node.type, result, cause)
 
 
 def _absolute(b: Builder, number: t.Term, type: Int, span: Span) -> Value:
@@ -79,12 +115,16 @@ def _absolute(b: Builder, number: t.Term, type: Int, span: Span) -> Value:
 def _unspecified(b: Builder, routine: Routine, values: list[Value], node: typed.Call, used: bool) -> Value:
     """The result of a function of the user's that another file defines is an input."""
     name, span, is_own = routine.name, node.span, not (routine.library or routine.doubt)
-    if not (routine.pure or routine.noreturn):
+    contracts.leave_buffers_open(b, routine, node, ())
+    if routine.pure:
+        for value in values:
+            b.expose(value)
+    elif not routine.noreturn:
         contracts.call_foreign(b, f"the call of `{name}`", values, span)
         if not routine.returns_twice and (not is_own or (not used and _FATAL.search(name))):
             b.may_not_return(f"`{name}`", span)
     if not used:
         return NOTHING
-    if is_own and isinstance(node.type, Int):
+    if is_own and isinstance(node.type, Int) and not library.is_reserved(name):
         return b.read_input(node.type, f"{name}()", span)
     return b.approximate(node.type, f"the result of `{name}`", span)

@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from typing import Literal
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import Op, Term
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow import logic, places
-from oasis_engine.frontend.c.flow.builder import Builder, Value
+from oasis_engine.frontend.c.flow import logic, memory, places, pointers, predicates
+from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.graph import Slot
-from oasis_engine.frontend.c.flow.logic import Moment
 from oasis_engine.frontend.c.flow.storage import modelled
+from oasis_engine.frontend.c.flow.values import Moment, Value
 from oasis_engine.frontend.c.types import tree as typed
-from oasis_engine.frontend.c.types.conversions import is_null
-from oasis_engine.frontend.c.types.ctype import Float, Int, Pointer
-from oasis_engine.frontend.c.types.entities import Routine, Variable
+from oasis_engine.frontend.c.types.conversions import uncast
+from oasis_engine.frontend.c.types.ctype import ADDRESS, UNBOUNDED, Float, Function, Int, Pointer, Record
+from oasis_engine.frontend.c.types.entities import Routine
 from oasis_engine.frontend.c.types.library import LENDING, STATE
-
-_POINTER_PREDICATES = ("\\valid", "\\separated")
 
 
 def clauses(b: Builder, contracts: Sequence[typed.Contract], kind: str) -> Iterator[typed.Clause]:
@@ -41,8 +40,8 @@ def bind(b: Builder, contracts: Sequence[typed.Contract], slots: Sequence[Slot])
 def precondition(b: Builder, kind: Literal["assert", "requires"], clause: typed.Clause) -> None:
     b.checked.add((kind, clause))
     for part in conjuncts(clause.terms[0]):
-        holds = logic.formula(b, part)
-        b.emit(flow.Verify(kind, holds, b.site(clause.span), b.visible, True, is_granted(part)))
+        holds = logic.formula(b, part, Moment(stated=True, promised=part))
+        b.emit(flow.Verify(kind, holds, b.site(clause.span), b.visible, True))
 
 
 def conjuncts(node: typed.Expression) -> list[typed.Expression]:
@@ -51,45 +50,60 @@ def conjuncts(node: typed.Expression) -> list[typed.Expression]:
     return [node]
 
 
-def is_granted(node: typed.Expression) -> bool:
-    """Whether it only says that a pointer variable is valid, or is not null."""
-    match node:
-        case typed.Opaque():
-            return any(predicate in node.what for predicate in _POINTER_PREDICATES)
-        case typed.Binary(operator="!="):
-            sides = [side for side in (node.left, node.right) if not is_null(side)]
-            return len(sides) == 1 and is_granted(sides[0])
-    return (
-        isinstance(node, typed.Load)
-        and isinstance(node.place, typed.Named)
-        and isinstance(node.type, Pointer)
-    )
-
-
 def apply(
-    b: Builder, routine: Routine, contracts: Sequence[typed.Contract], values: list[Value], span: Span
+    b: Builder, routine: Routine, contracts: Sequence[typed.Contract], values: list[Value], node: typed.Call
 ) -> Value:
-    """A call of a function that has no body."""
-    slots = [b.slot("", modelled(each), "temporary") for each in contracts[0].parameters]
-    for slot, value in zip(slots, values, strict=False):
-        if slot.type:
-            b.emit(flow.Set(slot.term, b.number(value, slot.type, span)))
+    """A call of a function that has no body. What the library requires is that its buffers be there."""
+    slots, span = [], node.span
+    for variable, value in zip(contracts[0].parameters, values, strict=False):
+        slots.append(slot := b.slot("", modelled(variable), "temporary", declared=variable.type))
+        if slot.type or slot.is_pointer:
+            b.emit(flow.Set(slot.term, b.held(value, variable.type, span)))
     bind(b, contracts, slots)
     if not routine.library:
         first = contracts[0]
         b.graph.assumptions.setdefault(
             kept(routine.name), b.site(span)._replace(owner=first.owner, span=first.clauses[0].span)
         )
+        for value in values:
+            b.expose(value)
     elif any(clause.kind == "ensures" for clause in contracts[0].clauses):
         b.graph.assumptions.setdefault(kept(routine.name), b.site(span))
+    leave_buffers_open(b, routine, node, contracts)
     with b.pinned(span):
+        now = Moment(before=lambda slot: slot.term, label=node)
+        b.emit(memory.Remember(node))
         for clause in clauses(b, contracts, "requires"):
-            b.verify(
-                "requires", logic.formula(b, clause.terms[0], Moment(before=lambda slot: slot.term)), clause
-            )
+            if routine.library:
+                predicates.check(b, clause.terms[0], node, now)
+            else:
+                b.verify("requires", logic.formula(b, clause.terms[0], now), clause)
         before = _snapshots(b, contracts, slots)
-        _assign(b, routine, contracts, dict(zip(slots, values, strict=False)), values, span)
-        return _result(b, routine, contracts, Moment("exit", before=before.__getitem__), span)
+        _assign(b, routine, contracts, values, now, span)
+        return _result(b, routine, contracts, values, Moment("exit", before.__getitem__, label=node), span)
+
+
+def leave_buffers_open(
+    b: Builder, routine: Routine, node: typed.Call, contracts: Sequence[typed.Contract]
+) -> None:
+    """Those that a function of the library is given, and of which no precondition speaks."""
+    required = typed.walk(*(c for contract in contracts for c in contract.clauses if c.kind == "requires"))
+    named = {part.variable for part in required if isinstance(part, typed.Named)}
+    covered = [variable in named for contract in contracts[:1] for variable in contract.parameters]
+    fixed = node.arguments[: len(covered) if routine.format and covered else None]
+    for argument, is_covered in zip_longest(fixed if routine.library else (), covered[: len(fixed)]):
+        if argument and not is_covered and _is_buffer(uncast(argument)):
+            b.leave_open("memory", f"what `{routine.name}` does with its pointers", node)
+            return
+
+
+def _is_buffer(node: typed.Expression) -> bool:
+    """A stream and its like are the library's own business, and so is a string literal."""
+    if not isinstance(node.type, Pointer) or isinstance(node.type.target, Function):
+        return False
+    target = node.type.target
+    is_own = isinstance(target, Record) and (target.tag or "").startswith("_")
+    return not is_own and not (isinstance(node, typed.Address) and isinstance(node.place, typed.Text))
 
 
 def kept(name: str) -> str:
@@ -101,72 +115,70 @@ def _snapshots(b: Builder, contracts: Sequence[typed.Contract], slots: list[Slot
     for node in typed.walk(*clauses(b, contracts, "ensures")):
         for part in typed.walk(node.operand) if isinstance(node, typed.At) else ():
             slot = b.slot_of(part.variable) if isinstance(part, typed.Named) else None
-            if slot and slot.type and slot not in before:
-                before[slot] = b.temporary(slot.type)
+            if slot and (slot.type or slot.is_pointer) and slot not in before:
+                before[slot] = b.copy_of(slot).term
                 b.emit(flow.Set(before[slot], slot.term))
     return before
 
 
 def call_foreign(b: Builder, cause: str, arguments: list[Value], span: Span) -> None:
     """Code elsewhere runs."""
+    for value in arguments:
+        b.expose(value)
     b.touched.append("")
     b.emit(flow.Clobber(cause, b.site(span), foreign=True))
     if any(not isinstance(value.type, Int | Float) for value in arguments):
-        b.emit(flow.Write(None))
+        b.emit(flow.Write())
 
 
 def _assign(
     b: Builder,
     routine: Routine,
     contracts: Sequence[typed.Contract],
-    given: dict[Slot, Value],
     values: list[Value],
+    now: Moment,
     span: Span,
 ) -> None:
     cause, frames = f"the call of `{routine.name}`", list(clauses(b, contracts, "assigns"))
     if not frames or routine.doubt:
         call_foreign(b, cause, values, span)
-    for location in (term for clause in frames for term in clause.terms):
-        variable, pointer = _named(location), _pointer(location)
+    locations = [term for clause in frames for term in clause.terms if not isinstance(term, typed.Result)]
+    ranges = [
+        None if isinstance(each, typed.Named) else predicates.location(b, each, now) for each in locations
+    ]
+    is_input = routine.input or not routine.library
+    for location, found in zip(locations, ranges, strict=True):
+        variable = location.variable if isinstance(location, typed.Named) else None
         if variable is STATE and LENDING.isdisjoint(b.file.mentioned):
-            b.emit(flow.Write(None))
+            b.emit(flow.Write())
         elif variable and variable.storage == "global" and variable is not STATE:
             place = places.whole(b, variable)
             b.touched.append("")
             if place.slot and place.slot.type and not routine.library:
                 places.store(b, place, b.read_input(place.slot.type, variable.name, span), span)
             else:
-                places.overwrite(b, place.region, cause, span)
-        elif pointer and (value := given.get(b.slot_of(pointer))):
-            if value.term is not t.FALSE:
-                places.overwrite(b, value.points and value.points._replace(text=None), cause, span)
-        elif not isinstance(location, typed.Result):
-            # It may be a static variable of this file's.
-            is_unknown = isinstance(location, typed.Opaque | typed.Undeclared) or variable is STATE
-            b.emit(flow.Clobber(cause, b.site(span), foreign=is_unknown))
-            b.emit(flow.Write(None))
-
-
-def _named(location: typed.Expression) -> Variable | None:
-    return location.variable if isinstance(location, typed.Named) else None
-
-
-def _pointer(location: typed.Expression) -> Variable | None:
-    """The pointer variable into whose object the location lies."""
-    while isinstance(location, typed.Member):
-        location = location.record
-    match location:
-        case typed.Dereference(pointer=typed.Load(place=place)) | typed.Index(base=typed.Load(place=place)):
-            return _named(place)
-    return None
+                places.overwrite(b, place, cause, span)
+        elif found:
+            b.touched.append("")
+            b.emit(memory.Scramble(*found, cause, b.site(span), is_input and found.size is not None))
+        else:
+            call_foreign(b, cause, values, span)
 
 
 def _result(
-    b: Builder, routine: Routine, contracts: Sequence[typed.Contract], moment: Moment, span: Span
+    b: Builder,
+    routine: Routine,
+    contracts: Sequence[typed.Contract],
+    values: list[Value],
+    moment: Moment,
+    span: Span,
 ) -> Value:
     """Bounds that the contract gives the result become its range, which costs a prover nothing."""
-    type, what, position = routine.type.result, f"the result of `{routine.name}`", len(b.block.instructions)
+    type, what = routine.type.result, f"the result of `{routine.name}`"
     result = b.temporary(type) if isinstance(type, Int) else None
+    if isinstance(type, Pointer):
+        result = _pointer(b, routine, values, what, span)
+    block, position = b.block, len(b.block.instructions)
     moment = moment._replace(result=result)
     facts = t.conjuncts(
         t.and_(*(logic.formula(b, c.terms[0], moment) for c in clauses(b, contracts, "ensures")))
@@ -177,9 +189,23 @@ def _result(
             read = flow.Havoc(result, f"{routine.name}()", b.site(span), low, high, consumed=True)
         else:
             read = flow.Havoc(result, what, b.site(span), low, high, what)
-        b.block.instructions.insert(position, read)
-    b.emit(flow.Assume(t.and_(*facts)))
+        block.instructions.insert(position, read)
+    b.emit(flow.Assume(t.and_(*facts), always=routine.library and not routine.input))
     return Value(type, result, origin=what)
+
+
+def _pointer(b: Builder, routine: Routine, values: list[Value], what: str, span: Span) -> Term:
+    if routine.into is None:
+        return b.pointer(Value(ADDRESS, origin=what), span)
+    b.emit(flow.Set(result := b.temporary(ADDRESS), t.ZERO))
+    b.graph.slots[result].kind = "local"
+    with b.given(b.choice(span) if routine.input else b.approximate_truth(what, span)):
+        distance = (
+            t.ZERO if routine.input else b.number(b.approximate(UNBOUNDED, what, span), UNBOUNDED, span)
+        )
+        start = b.pointer(values[routine.into], span)
+        b.emit(flow.Set(result, pointers.advance(b, start, distance, b.file.machine.char, span)))
+    return result
 
 
 def _range(result: Term, type: Int, facts: list[Term]) -> tuple[int | None, int | None, list[Term]]:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.terms import FALSE, TRUE, Sort, Term
-from oasis_engine.frontend.c.flow import calls, contracts, obscure, operators, order, places
+from oasis_engine.frontend.c.flow import calls, contracts, obscure, operators, order, places, pointers
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow.builder import NOTHING, Builder, Value
+from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.graph import Block
+from oasis_engine.frontend.c.flow.values import NOTHING, Value, is_held
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import VOID, Array, Int
 
@@ -53,18 +54,23 @@ def _uncommon(b: Builder, node: typed.Expression) -> Value:
             return b.read_input(type, node.label, span)
         case typed.Input():
             return Value(type, origin=f"the result of `{node.label}`")
-        case typed.Floating() | typed.FunctionAddress():
+        case typed.Floating():
             return Value(type)
+        case typed.FunctionAddress() if node.routine.doubt:
+            return Value(type, origin=f"the address of `{node.routine.name}`")
+        case typed.FunctionAddress():
+            return Value(type, pointers.locate(b, node.routine.name))
         case typed.Sequence():
             with b.scope():
                 for statement in node.statements:
                     b.statement(statement)
                 return b.frozen(value(b, node.value)) if node.value else NOTHING
         case typed.Initializer():
-            order.unordered(b, [part.value for part in node.parts])
+            for each in order.unordered(b, [part.value for part in node.parts]):
+                b.expose(each)
             return b.approximate(type, "an initialiser list", span)
         case typed.LengthOf():
-            return Value(type, places.length_of(b, node.length, span))
+            return Value(type, pointers.length_of(b, node.length, span))
         case typed.Opaque():
             return b.approximate(type, node.what, span, node.bounds)
         case typed.Unevaluated():
@@ -73,7 +79,7 @@ def _uncommon(b: Builder, node: typed.Expression) -> Value:
             return obscure.macro(b, node)
         case typed.Place():
             found = places.place(b, node)
-            return Value(type) if isinstance(type, Array) else places.load(b, found, span)
+            return Value(type, found.pointer) if isinstance(type, Array) else places.load(b, found, span)
     raise b.refuse(span, "this expression is only allowed in an ACSL annotation")
 
 
@@ -103,8 +109,7 @@ def _assert(b: Builder, node: typed.Assert) -> None:
     if node in b.opening:
         b.checked.add(("assert", node))
         for part in contracts.conjuncts(node.condition):
-            holds, granted = condition(b, part), contracts.is_granted(part)
-            b.emit(flow.Verify("assert", holds, b.site(node.span), b.visible, True, granted))
+            b.emit(flow.Verify("assert", condition(b, part), b.site(node.span), b.visible, True))
     elif node.kind == "assert":
         b.verify("assert", condition(b, node.condition), node)
     else:
@@ -113,9 +118,9 @@ def _assert(b: Builder, node: typed.Assert) -> None:
 
 def _assign(b: Builder, node: typed.Assign) -> Value:
     if isinstance(node.target, typed.Named):
-        return places.store(b, places.place(b, node.target), value(b, node.value), node.span)
+        return places.store(b, places.place(b, node.target, "writes"), value(b, node.value), node.span)
     with order.Operands(b, node.span) as operands:
-        place = places.place(b, node.target)
+        place = places.place(b, node.target, "writes")
         operands.next()
         new = value(b, node.value)
     return places.store(b, place, new, node.span)
@@ -123,10 +128,12 @@ def _assign(b: Builder, node: typed.Assign) -> Value:
 
 def _update(b: Builder, node: typed.Update, postfix: bool) -> Value:
     with order.Operands(b, node.span) as operands:
-        place = places.place(b, node.target)
+        place = places.place(b, node.target, "writes")
         operands.next()
         operand = value(b, node.operand)
     b.stepped += [place.slot] if place.slot else []
+    places.check(b, place, "writes")
+    place = place._replace(checked=None)
     old = places.load(b, place, node.target.span)
     old = b.frozen(old) if postfix else old
     left = b.convert(old, node.computed, node.span) if isinstance(node.computed, Int) else old
@@ -158,11 +165,13 @@ def _conditional(b: Builder, node: typed.Conditional) -> Value:
     tested = None if node.then else b.frozen(value(b, node.condition))
     holds = b.truth(tested, span) if tested else condition(b, node.condition)
     second, after = Block(), Block()
-    result = b.temporary(type) if isinstance(type, Int) else None
+    result = b.temporary(type) if is_held(type) else None
 
     def finish(side: Value | None) -> None:
-        if side and result is not None and isinstance(type, Int):
-            b.emit(flow.Set(result, b.number(side, type, span)))
+        if side and result is not None:
+            b.emit(flow.Set(result, b.held(side, type, span)))
+        elif side:
+            b.expose(side)
         b.block.successors = (after,)
 
     b.branch(holds, Block(), second)

@@ -1,4 +1,4 @@
-"""What `printf`, `scanf` and their kin write through the arguments that their format describes."""
+"""What `printf`, `scanf` and their kin do through the arguments that their format describes."""
 
 from __future__ import annotations
 
@@ -6,17 +6,19 @@ import re
 
 from oasis_engine.data import terms as t
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow import places
-from oasis_engine.frontend.c.flow.builder import Builder, Value
+from oasis_engine.frontend.c.flow import memory, places, pointers
+from oasis_engine.frontend.c.flow.builder import Builder
+from oasis_engine.frontend.c.flow.values import NOTHING, Place, Value
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.conversions import literal, uncast
-from oasis_engine.frontend.c.types.ctype import BOOL, Float, Int
+from oasis_engine.frontend.c.types.ctype import BOOL, UNBOUNDED, Float, Int, Pointer, Type
 from oasis_engine.frontend.c.types.entities import Format, Routine
 
 _PRINTED = re.compile(r"%[^%a-zA-Z]*[hlLqjztZIw\df]*?([%a-gikm-psuxA-GSX]|$)")
 _SCANNED = re.compile(
     r"%(?P<skip>\*?)(?P<flags>[^%a-zA-Z[]*)(?P<size>[hlLqjztm]*)(?P<letter>\[\^?.[^]]*]|.)", re.S
 )
+_FLOATS = {"": "float", "l": "double", "L": "long double"}
 _SIZES = {"hh": "char", "h": "short", "": "int", "l": "long", "ll": "long long"}
 
 
@@ -25,28 +27,95 @@ def write(
 ) -> None:
     """`result` is the call's, if the program looks at it."""
     cause, text = f"the call of `{routine.name}`", literal(node.arguments[format.position])
+    given = list(zip(node.arguments, values, strict=True))[format.first :] if format.first is not None else []
     if format.style == "printf" and text is not None and not _may_count(text):
-        return
-    if format.first is None:
-        places.overwrite(b, None, cause, node.span)
-        return
-    widths = _inputs(b, text) if format.style == "scanf" and routine.input and text else []
-    counted = _count(b, text, result, node) if format.style == "scanf" and result is not None else {}
-    for position, value in enumerate(values[format.first :]):
-        argument, after = uncast(node.arguments[format.first + position]), flow.Block()
-        if position in counted:
-            b.branch(counted[position], flow.Block(), after)
+        _print(b, text, given, node)
+    elif format.style == "scanf" and text is not None and "$" not in text and format.first is not None:
+        counted = _count(b, text, result, node) if result is not None else {}
+        for position, (conversion, (argument, value)) in enumerate(
+            zip(_conversions(text), given, strict=False)
+        ):
+            with b.given(counted.get(position, t.TRUE)):
+                _scan(b, conversion, argument, value, routine.input, cause)
+    else:
+        if result is not None and format.style == "scanf":
+            _count(b, text, result, node)
+        pointed = [value for _, value in given if not isinstance(value.type, Int | Float)]
+        for value in pointed:
+            b.expose(value)
+            b.emit(memory.Scramble(b.pointer(value, node.span), None, cause, b.site(node.span)))
+        if format.first is None:
+            b.emit(flow.Clobber(cause, b.site(node.span)))
+        if pointed or format.first is None:
+            b.leave_open("memory", "a format that is not known", node)
+
+
+def _print(b: Builder, text: str, given: list[tuple[typed.Expression, Value]], node: typed.Call) -> None:
+    """Checks the strings."""
+    arguments = iter(given)
+    for each in (found[0] for found in _PRINTED.finditer(text) if found[1] not in ("%", "m")):
+        stars = [next(arguments, (node, NOTHING))[1] for _ in range(each.count("*"))]
+        argument, value = next(arguments, (node, NOTHING))
+        if each[-1] == "p":
+            b.expose(value)  # It can be read back.
+        if each[-1] in "sS" and literal(argument) is None:
+            if "$" in text or "l" in each or each[-1] == "S" or not isinstance(value.type, Pointer):
+                b.leave_open("memory", f"the conversion `{each}`", node)
+                continue
+            pointer = b.pointer(value, node.span)
+            count = t.add(pointers.string_length(b, pointer, node.span), t.ONE)
+            if precision := re.search(r"\.(\*|\d{0,20})", each):
+                most = (
+                    b.number(stars[-1], UNBOUNDED, node.span)
+                    if precision[1] == "*"
+                    else t.num(int(precision[1] or 0))
+                )
+                count = t.ite(t.and_(t.le(t.ZERO, most), t.lt(most, count)), most, count)
+            pointers.check(b, "reads", pointer, count, argument)
+
+
+def _scan(
+    b: Builder, conversion: re.Match[str], node: typed.Expression, value: Value, is_input: bool, cause: str
+) -> None:
+    letter, size, width, span = conversion["letter"], conversion["size"], conversion["flags"], node.span
+    machine, argument, site = b.file.machine, uncast(node), b.site(node.span)
+    pointer, types = (
+        b.pointer(value, span),
+        _FLOATS if letter in "aefgAEFG" else _SIZES if letter in "diuxXon" else {},
+    )
+    type = machine.size_t if size == "z" and types is _SIZES else machine.basic.get(types.get(size, ""))
+    if letter == "c" and not size and width in ("", "1"):
+        type, width = machine.char, ""
+    if type is not None:
+        place = Place(type, pointer=pointer, checked=node)
+        label = "scanf()"
         named = argument.place if isinstance(argument, typed.Address) else None
-        if isinstance(named, typed.Named) and isinstance(type := named.type, Int) and type != BOOL:
-            place = places.place(b, named)
-            if place.slot and place.slot.type and widths[position : position + 1] == [type.bits]:
-                places.store(b, place, b.read_input(type, named.variable.name, argument.span), node.span)
-            else:
-                places.overwrite(b, place.region, cause, node.span)
-        elif not isinstance(value.type, Int | Float):
-            places.overwrite(b, value.points and value.points._replace(text=None), cause, node.span)
-        if position in counted:
-            b.enter(after)
+        if isinstance(named, typed.Named) and named.type != BOOL and _is_like(named.type, type):
+            place, label = places.whole(b, named.variable), named.variable.name
+        is_free = is_input and not width and letter != "n" and isinstance(place.type, Int)
+        new = b.read_input(place.type, label, span) if is_free and isinstance(place.type, Int) else None
+        places.store(b, place, new or b.approximate(place.type, cause, span), span)
+    elif (letter in "cs" or letter[0] == "[") and not size and re.fullmatch(r"\d{0,20}", width):
+        most, label = int(width) if width else machine.int.high, "the length of the text that is read"
+        length = t.num(int(width)) if letter == "c" else b.temporary()
+        if letter != "c":
+            b.emit(
+                flow.Havoc(length, label, site, 1, most, None if is_input and letter == "s" else label, True)
+            )
+        pointers.check(b, "writes", pointer, t.add(length, t.num(letter != "c")), node)
+        b.emit(memory.Scramble(pointer, length, cause, site))
+        b.emit(
+            memory.Fill(
+                pointers.advance(b, pointer, length, machine.char, span), t.num(letter != "c"), t.ZERO, site
+            )
+        )
+    else:
+        b.emit(memory.Scramble(pointer, None, cause, site))
+        b.leave_open("memory", f"the conversion `{conversion[0]}`", node)
+
+
+def _is_like(one: Type, other: Type) -> bool:
+    return isinstance(one, Int) and isinstance(other, Int) and one.bits == other.bits
 
 
 def _count(b: Builder, text: str | None, result: t.Term, node: typed.Call) -> dict[int, t.Term]:
@@ -74,17 +143,3 @@ def _conversions(text: str) -> list[re.Match[str]]:
 def _may_count(text: str) -> bool:
     """Whether it has a `%n`, or a conversion that we cannot read."""
     return "%" in _PRINTED.sub(lambda found: "%" if found[1] == "n" else "", text)
-
-
-def _inputs(b: Builder, text: str) -> list[int | None]:
-    """For each argument, the width of the integer that it gets, if the input can make that any value."""
-    if text == "%c":
-        return [8]
-    if "$" in text:
-        return []
-    machine = b.file.machine
-    sizes = {size: machine.integers[name].bits for size, name in _SIZES.items()} | {"z": machine.size_t.bits}
-    return [
-        sizes.get(each["size"]) if each["letter"] in "diuxXo" and not each["flags"] else None
-        for each in _conversions(text)
-    ]

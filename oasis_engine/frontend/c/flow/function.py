@@ -5,15 +5,27 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from oasis_engine.data.problem import Span
-from oasis_engine.data.terms import ZERO
-from oasis_engine.frontend.c.flow import contracts, expressions, jumps, logic, mentions, sites, statements
+from oasis_engine.data.terms import ZERO, Term
+from oasis_engine.frontend.c.flow import (
+    contracts,
+    expressions,
+    initializers,
+    jumps,
+    logic,
+    mentions,
+    places,
+    predicates,
+    sites,
+    statements,
+)
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow.builder import Builder, Value, obstacle
+from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.graph import Block, Graph, Visible
 from oasis_engine.frontend.c.flow.storage import Globals
+from oasis_engine.frontend.c.flow.values import Moment, Place, Value, is_held, obstacle
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.conversions import has_effects
-from oasis_engine.frontend.c.types.ctype import VOID, Int
+from oasis_engine.frontend.c.types.ctype import ADDRESS, VOID, Int, Record
 from oasis_engine.frontend.c.types.entities import Routine, Site, Variable
 
 
@@ -27,6 +39,14 @@ class Lowering(Builder):
     def statement(self, node: typed.Statement) -> None:
         statements.statement(self, node)
 
+    def builtin(self, node: typed.Builtin, moment: Moment) -> Term:
+        return predicates.builtin(self, node, moment)
+
+    def compound_literal(self, node: typed.CompoundLiteral) -> Place:
+        place = initializers.unnamed(self, node.type, node.span, is_scoped=not self.is_starting)
+        initializers.initialize(self, place, node.initializer)
+        return place
+
 
 def definition(globals: Globals, node: typed.Function, terms: Sequence[typed.Contract], order: int) -> Graph:
     """`terms` are its own contract and those of its prototypes."""
@@ -34,6 +54,7 @@ def definition(globals: Globals, node: typed.Function, terms: Sequence[typed.Con
     b = Lowering(globals, Graph(name, Site(name, node.span), order))
     _open(b, node.routine, [each.variable for each in node.parameters], terms)
     mentions.note(b, node, nodes)
+    _receive(b, node.parameters)
     for named in node.implicit:
         b.graph.implicit.append(slot := b.slot_of(named.variable))
         b.graph.entry.instructions.append(b.arbitrary(slot, named.span))
@@ -48,7 +69,7 @@ def definition(globals: Globals, node: typed.Function, terms: Sequence[typed.Con
     jumps.resolve_gotos(b)
     b.block, b.visible = falls_off, outside
     b.enter(b.graph.exit)
-    at_exit = logic.Moment("exit", result=b.graph.result)
+    at_exit = Moment("exit", result=b.graph.result)
     for clause in contracts.clauses(b, terms, "ensures"):
         b.verify("ensures", logic.formula(b, clause.terms[0], at_exit), clause)
     for kind, site, exempt in sites.sites(nodes):
@@ -68,9 +89,10 @@ def specification(globals: Globals, routine: Routine, terms: Sequence[typed.Cont
     b.visible = None
     for clause in contracts.clauses(b, terms, "requires"):
         contracts.precondition(b, "requires", clause)
-    b.emit(flow.Invoke(routine.name, (), b.graph.result, site, None))
+    pointed = tuple(slot.term for slot in b.graph.parameters if slot.is_pointer)
+    b.emit(flow.Invoke(routine.name, pointed, b.graph.result, site, None))
     b.enter(Block())
-    at_exit = logic.Moment("exit", result=b.graph.result)
+    at_exit = Moment("exit", result=b.graph.result)
     for clause in contracts.clauses(b, terms, "ensures"):
         b.emit(flow.Assume(logic.formula(b, clause.terms[0], at_exit)))
     b.enter(b.graph.exit)
@@ -81,7 +103,7 @@ def _open(
     b: Builder, routine: Routine, parameters: Sequence[Variable], terms: Sequence[typed.Contract]
 ) -> None:
     b.result_type = routine.type.result
-    if isinstance(b.result_type, Int):
+    if is_held(b.result_type):
         b.graph.result = b.temporary(b.result_type)
     b.graph.parameters = [b.slot_of(variable) for variable in parameters if variable.type != VOID]
     for slot in b.graph.parameters:
@@ -89,8 +111,20 @@ def _open(
     contracts.bind(b, terms, b.graph.parameters)
 
 
+def _receive(b: Builder, parameters: Sequence[typed.Named]) -> None:
+    """A parameter whose value is in memory gets it through a slot of its own."""
+    for position, (slot, named) in enumerate(zip(b.graph.parameters, parameters, strict=False)):
+        initializers.begin(b, slot, named.span, has_value=True)
+        if is_held(slot.declared) and not (slot.type or slot.is_pointer):
+            type = slot.declared if isinstance(slot.declared, Int) else None
+            given = b.slot(f"&{slot.name}", type, "temporary", declared=type or ADDRESS)
+            b.graph.parameters[position], given.restricted = given, isinstance(slot.declared, Record)
+            places.store(b, Place(slot.declared, slot), Value(slot.declared, given.term), named.span)
+
+
 def _close(b: Builder) -> Graph:
     """The exit is where the run ends: after the postconditions."""
+    initializers.start_statics(b)
     b.enter(Block())
     b.graph.exit = b.block
     return b.finish()

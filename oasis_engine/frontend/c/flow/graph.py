@@ -12,17 +12,20 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from oasis_engine.data.problem import CheckKind, Span
-from oasis_engine.data.terms import TRUE, Term
-from oasis_engine.frontend.c.types.ctype import Int
+from oasis_engine.data.terms import TRUE, ZERO, Term, var
+from oasis_engine.frontend.c.types.ctype import VOID, Function, Int, Pointer, Type
 from oasis_engine.frontend.c.types.entities import Site
+from oasis_engine.frontend.c.types.tree import Expression
 
 
 @dataclass(eq=False, slots=True)
 class Slot:
-    """A variable of `function`, or of the file. One with no `type` is not modelled.
+    """A variable of `function`, or of the file. It holds an integer of `type` or a pointer. Otherwise its
+    value is in memory, and `hidden` says why if it is not modelled at all.
 
-    A static one starts at `initial`, if that is known. Other files can name an `external` one, and
-    this file can from its `order`-th item on. A `fixed` one has a value that nobody can choose.
+    A static one starts at `initial`, or as its `initializer` says, if that is known. Other files can name an
+    `external` one, and this file can from its `order`-th item on. A `fixed` one has a value that nobody can
+    choose, and a `constant` one is never written.
     """
 
     term: Term
@@ -34,6 +37,19 @@ class Slot:
     external: bool = False
     order: int = 0
     fixed: bool = False
+    declared: Type = VOID
+    hidden: str | None = None
+    constant: bool = False
+    restricted: bool = False
+    initializer: Expression | None = None
+
+    @property
+    def is_pointer(self) -> bool:
+        return isinstance(self.declared, Pointer) and not self.hidden
+
+
+ANYWHERE = var("anywhere")
+"""Among the slots that an operand names, it stands for a read through a pointer."""
 
 
 @dataclass(eq=False, slots=True)
@@ -52,8 +68,11 @@ def innermost_first(visible: Visible | None) -> Iterator[Visible]:
 
 
 class Set(NamedTuple):
+    """The value is known to be one of `type`."""
+
     target: Term
     value: Term
+    type: Int | None = None
 
 
 class Compute(NamedTuple):
@@ -77,7 +96,11 @@ class Wrap(NamedTuple):
 
 
 class Havoc(NamedTuple):
-    """Any value in bounds. A `consumed` one is an input even if nothing reads it."""
+    """Any value in bounds. A `consumed` one is an input even if nothing reads it.
+
+    A truth value with a `hope` is false in every failing run that counts: the text says what that takes.
+    A pointer that `approximates` nothing is one that was never set.
+    """
 
     target: Term
     label: str
@@ -86,51 +109,79 @@ class Havoc(NamedTuple):
     high: int | None = None
     approximates: str | None = None
     consumed: bool = False
+    hope: str | None = None
 
 
 class Assume(NamedTuple):
+    """One that `always` holds says what approximated values obey, so it stops no real run."""
+
     condition: Term
+    always: bool = False
+
+
+class Fault(NamedTuple):
+    """What to say of a check that fails while `condition` holds, as a `Note` whose place is `origin`."""
+
+    condition: Term
+    text: str
+    origin: Site | None = None
+    position: Term = ZERO
+    extent: Term = ZERO
 
 
 class Verify(NamedTuple):
-    """A check. One that is `opening` is a precondition if nothing calls the function.
-
-    A `granted` condition is about pointers that a caller is free to choose, so as a precondition
-    it rules out no values of the integers.
-    """
+    """A check. One that is `opening` is a precondition if nothing calls the function."""
 
     kind: CheckKind
     condition: Term
     site: Site
     visible: Visible | None
     opening: bool = False
-    granted: bool = False
-
-
-class Region(NamedTuple):
-    """Memory in the variable `root`, or `indirect`ly behind it. `text` names it in ACSL."""
-
-    root: Slot
-    text: str | None
-    indirect: bool = False
+    faults: tuple[Fault, ...] = ()
 
 
 class Write(NamedTuple):
-    """A write to memory that is not modelled. Only `loop assigns` cares."""
-
-    region: Region | None
+    """A write to memory that the program cannot name. Only `loop assigns` cares."""
 
 
 class Clobber(NamedTuple):
     """Changes whatever a pointer can reach, and if `foreign`, whatever code elsewhere can.
 
-    After `setjmp`, `everything` static may have changed.
+    After `setjmp`, `everything` static may have changed. `slots` are those besides the static integers,
+    once they are known. Nothing changes unless `when` holds.
     """
 
     cause: str
     site: Site
     foreign: bool = False
     everything: bool = False
+    slots: tuple[Slot, ...] = ()
+    when: Term = TRUE
+
+
+class MemoryStep:
+    """One of the instructions of `memory.py`."""
+
+
+class Moved(NamedTuple):
+    """A pointer was set. Only `loop assigns` cares."""
+
+    pointer: Term
+
+
+class Change(MemoryStep):
+    """An instruction that writes to memory: within the variable `root`, if that is known by syntax."""
+
+    root: Slot | None
+
+
+class Dispatch(NamedTuple):
+    """A call through `pointer` tries each function in `candidate`, and says in `hit` if it was one."""
+
+    pointer: Term
+    type: Function
+    candidate: Term
+    hit: Term
 
 
 class Invoke(NamedTuple):
@@ -141,9 +192,10 @@ class Invoke(NamedTuple):
     result: Term | None
     site: Site
     visible: Visible | None
+    dispatch: Dispatch | None = None
 
 
-Instruction = Set | Compute | Wrap | Havoc | Assume | Verify | Write | Clobber | Invoke
+Instruction = Set | Compute | Wrap | Havoc | Assume | Verify | Write | Clobber | Invoke | MemoryStep
 
 
 @dataclass(eq=False, slots=True)
@@ -183,7 +235,8 @@ class Graph:
     """`slots` holds the function's own and the statics that it mentions. A graph that `specifies` is
     made from a contract, not from a body.
 
-    `escaped` are the slots whose address it takes, and `referenced` the functions that it uses other
+    `startups` give the static variables that are no integers their first values. `escaped` are the slots
+    whose address it takes, `exposed` if in text that we cannot read. `referenced` are functions used other
     than by calling them, each with the places. `assumptions` are in words. `aliases` are snapshots whose
     sources never change afterwards. `implicit` are the undeclared variables of a `.loop` file.
     `unordered` has, for each expression with a call whose turn C leaves open, what each operand names:
@@ -201,6 +254,8 @@ class Graph:
     parameters: list[Slot] = field(default_factory=list)
     result: Term | None = None
     escaped: dict[Term, None] = field(default_factory=dict)
+    exposed: set[Term] = field(default_factory=set)
+    startups: dict[Slot, list[Instruction]] = field(default_factory=dict)
     referenced: dict[str, list[Site]] = field(default_factory=dict)
     unchecked: list[Unchecked] = field(default_factory=list)
     assumptions: dict[str, Site] = field(default_factory=dict)

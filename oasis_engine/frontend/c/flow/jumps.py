@@ -5,7 +5,7 @@ from __future__ import annotations
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow import operators
+from oasis_engine.frontend.c.flow import initializers, operators
 from oasis_engine.frontend.c.flow.builder import Builder, Target
 from oasis_engine.frontend.c.flow.graph import Block, Head
 from oasis_engine.frontend.c.types import tree as typed
@@ -62,8 +62,8 @@ def _jump(b: Builder, visible: flow.Visible | None, target: Target, span: Span) 
         for name in flow.innermost_first(target.visible):
             if name in kept:
                 break
-            if name.slot and name.slot.type and name.slot.kind == "local":
-                b.emit(b.arbitrary(name.slot, span))
+            if name.slot and name.slot.kind == "local":
+                initializers.begin(b, name.slot, span)
     b.block.successors = (target.block,)
 
 

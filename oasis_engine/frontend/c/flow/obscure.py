@@ -5,10 +5,10 @@ from __future__ import annotations
 from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import jumps, places
-from oasis_engine.frontend.c.flow.builder import Builder, Value
+from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.mentions import root
+from oasis_engine.frontend.c.flow.values import Value
 from oasis_engine.frontend.c.types import tree as typed
-from oasis_engine.frontend.c.types.ctype import Int
 from oasis_engine.frontend.c.types.entities import Routine
 
 
@@ -23,7 +23,7 @@ def macro(b: Builder, node: typed.Obscure) -> Value:
     if node.operands:
         for operand in node.operands:
             with b.perhaps(what, span):
-                b.effects(operand)
+                b.expose(b.value(operand))
         _disturb(b, node)
     if node.unhygienic:
         _may_jump(b, what, span)
@@ -36,7 +36,7 @@ def _disturb(b: Builder, node: typed.Obscure) -> None:
     written = [part.target for part in parts if isinstance(part, typed.Assign | typed.Update)]
     for variable in dict.fromkeys(map(root, (*node.operands, *written))):
         if variable and variable.constant is None:
-            places.overwrite(b, places.whole(b, variable).region, node.what, node.span)
+            places.overwrite(b, places.whole(b, variable), node.what, node.span)
     calls = (part.callee for part in parts if isinstance(part, typed.Call))
     everything = node.unhygienic or any(isinstance(each, Routine) and each.defined for each in calls)
     _clobber(b, node.what, node.span, everything)
@@ -47,13 +47,17 @@ def _disturb(b: Builder, node: typed.Obscure) -> None:
 def _clobber(b: Builder, cause: str, span: Span, everything: bool) -> None:
     b.touched.append("")
     b.emit(flow.Clobber(cause, b.site(span), foreign=True, everything=everything))
-    b.emit(flow.Write(None))
+    b.emit(flow.Write())
 
 
 def _may_jump(b: Builder, cause: str, span: Span) -> None:
     with b.perhaps(cause, span):
-        if b.graph.result is not None and isinstance(type := b.result_type, Int):
-            b.emit(flow.Set(b.graph.result, b.number(b.approximate(type, cause, span), type, span)))
+        if b.graph.result is not None:
+            b.emit(
+                flow.Set(
+                    b.graph.result, b.held(b.approximate(b.result_type, cause, span), b.result_type, span)
+                )
+            )
         b.leave(b.graph.exit)
     for target in (*b.jumps.breaks[-1:], *b.jumps.continues[-1:]):
         with b.perhaps(cause, span):
@@ -69,9 +73,11 @@ def _may_go_to(b: Builder, labels: tuple[str, ...], cause: str, span: Span) -> N
 
 def assembly(b: Builder, node: typed.Assembly) -> None:
     cause = "inline assembly"
-    found = [(operand, places.place(b, operand)) for operand in node.operands]
-    for operand, place in found:
-        if isinstance(operand, typed.Place):
-            places.overwrite(b, place.region, cause, node.span)
+    written = [places.place(b, each, "writes") for each in node.operands if isinstance(each, typed.Place)]
+    for operand in node.operands:
+        if not isinstance(operand, typed.Place):
+            b.expose(b.value(operand))
+    for place in written:
+        places.overwrite(b, place, cause, node.span)
     _clobber(b, cause, node.span, everything=True)
     _may_go_to(b, node.labels, cause, node.span)

@@ -6,10 +6,12 @@ from collections.abc import Callable
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
-from oasis_engine.data.terms import FALSE, Term
+from oasis_engine.data.terms import Term
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow.builder import Builder, Value, as_number, obstacle
+from oasis_engine.frontend.c.flow import pointers
+from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.sites import is_checked_division
+from oasis_engine.frontend.c.flow.values import Value, as_number, obstacle
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import UNBOUNDED, Int, Pointer, Type
 from oasis_engine.frontend.c.types.operators import SHIFTS
@@ -20,13 +22,41 @@ COMPARISONS: dict[str, Callable[[Term, Term], Term]] = {
 
 
 def compare(b: Builder, sign: str, left: Value, right: Value, span: Span) -> Term:
-    if left.term and right.term:
-        if isinstance(left.type, Int) and isinstance(right.type, Int):
-            return COMPARISONS[sign](as_number(left.term), as_number(right.term))
-        for null, other in ((left, right), (right, left)):
-            if sign in ("==", "!=") and null.term in (FALSE, t.ZERO) and isinstance(other.type, Pointer):
-                return COMPARISONS[sign](b.truth(other, span), FALSE)
+    if left.term and right.term and isinstance(left.type, Int) and isinstance(right.type, Int):
+        return COMPARISONS[sign](as_number(left.term), as_number(right.term))
+    if isinstance(left.type, Pointer) or isinstance(right.type, Pointer):
+        return pointers.compare(b, sign, b.pointer(left, span), b.pointer(right, span), span)
     return b.approximate_truth(obstacle(left, right), span)
+
+
+def with_sign(b: Builder, sign: Term, what: str, span: Span) -> Term:
+    """An `int` of which nothing is known but how it compares with zero."""
+    type = b.file.machine.int
+    size = b.number(b.approximate(type, what, span, (1, type.high)), type, span)
+    b.emit(
+        flow.Set(
+            target := b.temporary(type),
+            t.ite(t.eq(sign, t.ZERO), t.ZERO, t.ite(t.lt(sign, t.ZERO), t.neg(size), size)),
+            type,
+        )
+    )
+    return target
+
+
+def _of_pointers(b: Builder, sign: str, left: Value, right: Value, type: Type, span: Span) -> Value:
+    pointer, other = (left, right) if isinstance(left.type, Pointer) else (right, left)
+    assert isinstance(pointer.type, Pointer)
+    start, element = b.pointer(pointer, span), pointer.type.target
+    if isinstance(type, Pointer):
+        count = b.number(other, UNBOUNDED, span)
+        return Value(type, pointers.advance(b, start, t.neg(count) if sign == "-" else count, element, span))
+    if isinstance(type, Int) and (
+        gap := pointers.difference(b, start, b.pointer(other, span), element, span)
+    ):
+        b.emit(flow.Set(target := b.temporary(type), gap, type))
+        return Value(type, target)
+    b.expose(pointer)
+    return b.approximate(type, "a difference of pointers", span)
 
 
 def binary(b: Builder, node: typed.Binary | typed.Update, left: Value, right: Value, type: Type) -> Value:
@@ -35,10 +65,8 @@ def binary(b: Builder, node: typed.Binary | typed.Update, left: Value, right: Va
         return Value(type, compare(b, sign, left, right, span))
     if is_checked_division(node):
         _check_divisor(b, node, left, right)
-    if pointers := [side for side in (left, right) if isinstance(side.type, Pointer)]:
-        if not isinstance(type, Pointer):
-            return b.approximate(type, "a difference of pointers", span)
-        return Value(type, None, pointers[0].points and pointers[0].points._replace(text=None))
+    if isinstance(left.type, Pointer) or isinstance(right.type, Pointer):
+        return _of_pointers(b, sign, left, right, type, span)
     if not isinstance(type, Int):
         return Value(type)
     one, other = b.number(left, type, span), b.number(right, UNBOUNDED if sign in SHIFTS else type, span)

@@ -8,9 +8,9 @@ from itertools import pairwise
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import Term
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow.builder import Builder, Value
+from oasis_engine.frontend.c.flow.builder import Builder
+from oasis_engine.frontend.c.flow.values import Value
 from oasis_engine.frontend.c.types import tree as typed
-from oasis_engine.frontend.c.types.ctype import Int
 
 
 class Operands:
@@ -48,7 +48,7 @@ def unordered(b: Builder, nodes: Sequence[typed.Expression]) -> list[Value]:
             operands.next()
     for index in reversed(range(operands.calling)):
         term, type = values[index].term, values[index].type
-        if term is not None and isinstance(type, Int) and b.is_shared(term):
+        if term is not None and b.is_shared(term):
             copy, (block, position) = b.temporary(type, term.sort), ends[index]
             block.instructions.insert(position, flow.Set(copy, term))
             values[index] = values[index]._replace(term=copy)

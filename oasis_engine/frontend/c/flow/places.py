@@ -2,111 +2,115 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import TRUE, Term
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow import order
-from oasis_engine.frontend.c.flow.builder import Builder, Value, obstacle
-from oasis_engine.frontend.c.flow.graph import Region, Slot
+from oasis_engine.frontend.c.flow import memory, order, pointers
+from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.mentions import root
+from oasis_engine.frontend.c.flow.values import Place, Value, obstacle
 from oasis_engine.frontend.c.types import ctype
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.conversions import uncast
-from oasis_engine.frontend.c.types.ctype import UNBOUNDED, Array, Int, Length, Pointer, Unknown
+from oasis_engine.frontend.c.types.ctype import UNBOUNDED, Array, Float, Int, Pointer, Record, Unknown
 from oasis_engine.frontend.c.types.entities import Variable
-
-_BEHIND_POINTER = "a read through a pointer"
-
-
-class Place(NamedTuple):
-    """All of a variable, if it has a `slot`. `what` names for people a value that is not modelled.
-
-    A bit-field holds only the values of its `narrow` type.
-    """
-
-    type: ctype.Type
-    region: Region | None
-    what: str
-    slot: Slot | None = None
-    narrow: Int | None = None
 
 
 def whole(b: Builder, variable: Variable) -> Place:
-    slot, name = b.slot_of(variable), variable.name
-    if variable.elusive:
-        return Place(
-            variable.type, None if variable.aliased else Region(slot, None), f"`{name}`, {variable.elusive}"
-        )
-    if slot.type and b.is_shared(slot.term):
+    slot = b.slot_of(variable)
+    if variable.aliased:
+        return Place(variable.type, hidden=slot.hidden or f"`{variable.name}`")
+    if (slot.type or slot.is_pointer) and b.is_shared(slot.term):
         b.touched.append(slot.term)
-    kind = "a read of the volatile" if variable.qualifiers.volatile else "the contents of"
-    return Place(variable.type, Region(slot, name), f"{kind} `{name}`", slot)
+    return Place(variable.type, slot, hidden=slot.hidden)
 
 
-def place(b: Builder, node: typed.Expression, past_end: bool = False) -> Place:
-    """`past_end` allows `&a[length]`. What is no place is evaluated, and lies nowhere."""
+def place(b: Builder, node: typed.Expression, use: memory.Use | None = "reads") -> Place:
+    """With no `use`, it may be `a[length]`. What is no place is evaluated."""
     match node:
         case typed.Named():
             return whole(b, node.variable)
         case typed.Dereference():
-            return _behind(node.type, _followed(b, node.pointer, not past_end), "(*{})")
+            inner = uncast(node.pointer)  # In `*&a[i]` the element is accessed, so it is not past the end.
+            value = address(b, inner, use) if isinstance(inner, typed.Address) else b.value(node.pointer)
+            found = Place(node.type, pointer=b.pointer(value, node.span), checked=node)
         case typed.Index():
-            return _element(b, node, past_end)
+            found = _element(b, node, use)
         case typed.Member():
-            return _member(b, node)
+            found = _member(b, node, use)
         case typed.Text():
-            return Place(node.type, None, "the contents of a string")
+            return Place(node.type, pointer=pointers.text(b, node))
         case typed.CompoundLiteral():
-            b.effects(node.initializer)
-            return Place(node.type, None, "the contents of a compound literal")
+            return b.compound_literal(node)
         case typed.Undeclared():
-            return Place(node.type, None, f"`{node.name}`, which the file does not declare")
-    return Place(node.type, None, obstacle(b.value(node)))
+            return Place(node.type, hidden=f"`{node.name}`, which the file does not declare")
+        case _:
+            value = b.value(node)
+            is_kept = isinstance(value.type, Record) and value.term is not None
+            return (
+                Place(node.type, pointer=value.term) if is_kept else Place(node.type, hidden=obstacle(value))
+            )
+    found = (
+        found._replace(hidden=found.hidden or "a read of volatile memory")
+        if node.qualifiers.volatile
+        else found
+    )
+    return found._replace(checked=node) if found.checked else found
 
 
-def _followed(b: Builder, pointer: typed.Expression, accessed: bool = True) -> Region | None:
-    """In `*&a[i]` the element is accessed, so it may not be the one past the end."""
-    inner = uncast(pointer)
-    return (address(b, inner, accessed) if isinstance(inner, typed.Address) else b.value(pointer)).points
+def where(b: Builder, place: Place, span: Span) -> Term:
+    if place.pointer is not None:
+        return place.pointer
+    if place.root:
+        return pointers.locate(b, place.root)
+    return b.pointer(Value(ctype.VOID, origin=place.hidden or ""), span)
 
 
-def _behind(type: ctype.Type, region: Region | None, form: str | None) -> Place:
-    if region is None:
-        return Place(type, None, _BEHIND_POINTER)
-    what = _BEHIND_POINTER if region.indirect else f"the contents of `{region.root.name}`"
-    return Place(type, region._replace(text=region.text and form and form.format(region.text)), what)
-
-
-def _element(b: Builder, node: typed.Index, past_end: bool) -> Place:
-    array = node.base.type
+def _element(b: Builder, node: typed.Index, use: memory.Use | None) -> Place:
+    array, span = node.base.type, node.span
     if not isinstance(array, Array):
-        pointer, _ = order.unordered(b, (node.base, node.index))
+        base, index = order.unordered(b, (node.base, node.index))
         if isinstance(array, Unknown):
             b.leave_open("bounds", array.reason, node)
-        return _behind(node.type, pointer.points, None)
-    with order.Operands(b, node.span) as operands:
-        base = place(b, node.base)
+        count = b.number(index, UNBOUNDED, span)
+        return Place(
+            node.type, None, pointers.advance(b, b.pointer(base, span), count, node.type, span), checked=node
+        )
+    with order.Operands(b, span) as operands:
+        outer = place(b, node.base, use or "reads")
         operands.next()
-        index = b.value(node.index)
-    _check_bounds(b, node, array, b.number(index, UNBOUNDED, node.index.span), past_end)
-    is_counted = isinstance(array.length, int) and not array.is_variable and not _runs_on(node.base)
-    form = f"{{}}[0 .. {array.length - 1}]" if is_counted and isinstance(array.length, int) else None
-    found = _behind(node.type, base.region, form)
-    return found if base.region else found._replace(what=base.what)
+        count = b.number(b.value(node.index), UNBOUNDED, node.index.span)
+    _check_bounds(b, node, array, count, use)
+    moved = pointers.advance(b, where(b, outer, span), count, node.type, span)
+    return outer._replace(type=node.type, pointer=moved)
 
 
-def _check_bounds(b: Builder, node: typed.Index, array: Array, index: Term, past_end: bool) -> None:
+def _check_bounds(b: Builder, node: typed.Index, array: Array, index: Term, use: memory.Use | None) -> None:
+    within, faults = TRUE, tuple[flow.Fault, ...]()
     if isinstance(array.length, Unknown):
         b.leave_open("bounds", array.length.reason, node)
-        within = TRUE
     else:
-        within = (t.le if past_end else t.lt)(index, length_of(b, array.length, node.span))
+        length, name = pointers.length_of(b, array.length, node.span), _spelt(node.base)
+        within = (t.lt if use else t.le)(index, length)
+        subject = f"{name}[{{index}}]; `{name}`" if name else "element {index}; the array"
+        faults = (
+            flow.Fault(TRUE, f"{use or 'points to'} {subject} has {{count:element}}", None, index, length),
+        )
     if within is not TRUE and _runs_on(node.base):
         within = t.or_(within, b.approximate_truth("how much was allocated for a last member", node.span))
-    b.verify("bounds", t.and_(t.le(t.ZERO, index), within), node)
+    b.verify("bounds", t.and_(t.le(t.ZERO, index), within), node, faults)
+
+
+def _spelt(node: typed.Expression) -> str | None:
+    match node:
+        case typed.Named(variable=variable) | typed.Load(place=typed.Named(variable=variable)):
+            return variable.name
+        case typed.Member(record=typed.Dereference(pointer=pointer)) if outer := _spelt(pointer):
+            return f"{outer}->{node.name}"
+        case typed.Member() if outer := _spelt(node.record):
+            return f"{outer}.{node.name}"
+    return None
 
 
 def _runs_on(array: typed.Expression) -> bool:
@@ -117,73 +121,98 @@ def _runs_on(array: typed.Expression) -> bool:
 def _is_in_union(node: typed.Expression) -> bool:
     if isinstance(node, typed.Member):
         type = node.record.type
-        return (isinstance(type, ctype.Record) and type.kind == "union") or _is_in_union(node.record)
+        return (isinstance(type, Record) and type.kind == "union") or _is_in_union(node.record)
     return False
 
 
-def length_of(b: Builder, length: int | Length, span: Span) -> Term:
-    if isinstance(length, int):
-        return t.num(length)
-    if length not in b.lengths:
-        return b.number(b.approximate(length.type, f"the length of `{length.name}`", span), length.type, span)
-    return b.lengths[length]
+def _member(b: Builder, node: typed.Member, use: memory.Use | None) -> Place:
+    outer = place(b, node.record, use or "reads")
+    return part(b, outer, node.field, node.span)._replace(type=node.type)
 
 
-def _member(b: Builder, node: typed.Member) -> Place:
-    if isinstance(node.record, typed.Dereference):
-        region, separator = _followed(b, node.record.pointer), "->"
-    else:
-        region, separator = place(b, node.record).region, "."
-    if region and region.text:
-        region = region._replace(text=f"{region.text}{separator}{node.name}")
-    type, width = node.type, node.field.width if node.field else None
-    narrow = (
+def part(b: Builder, outer: Place, field: ctype.Field | None, span: Span) -> Place:
+    pointer = pointers.enter(b, where(b, outer, span), outer.type, field, span)
+    return outer._replace(
+        type=field.type if field else outer.type, pointer=pointer, narrow=narrowed(field) if field else None
+    )
+
+
+def narrowed(field: ctype.Field) -> Int | None:
+    type, width = field.type, field.width
+    return (
         ctype.integer(type.name, type.rank, width, type.signed) if width and isinstance(type, Int) else None
     )
-    return Place(type, region, f"the field `{node.name}`", None, narrow)
 
 
-def load(b: Builder, place: Place, span: Span) -> Value:
-    slot, type, narrow = place.slot, place.type, place.narrow
-    if slot and slot.type and slot.type == type:
+def check(b: Builder, place: Place, use: memory.Use) -> None:
+    if node := place.checked:
+        size = t.ONE if place.narrow else pointers.size_of(b, place.type, node.span)
+        pointers.check(b, use, where(b, place, node.span), size, node)
+
+
+def load(b: Builder, place: Place, span: Span, at: object = None) -> Value:
+    """The value of a struct is a pointer to it."""
+    type, narrow = place.type, place.narrow
+    if slot := place.slot:
         return Value(type, slot.term)
-    if slot and isinstance(type, Pointer):
-        return Value(type, None, Region(slot, slot.name, indirect=True))
-    return b.approximate(type, place.what, span, (narrow.low, narrow.high) if narrow else None)
+    check(b, place, "reads")
+    if place.hidden is None and isinstance(type, Int | Pointer | Record):
+        b.touched += [place.root.term if place.root else flow.ANYWHERE] * (
+            not place.root or b.is_shared(place.root.term)
+        )
+        if isinstance(type, Record):
+            return Value(type, where(b, place, span))
+        b.emit(
+            memory.Load(
+                target := b.temporary(type), where(b, place, span), type, b.site(span), at, bool(narrow)
+            )
+        )
+        return Value(type, target)
+    if not isinstance(type, Int | Float) and (place.root or place.pointer):
+        b.emit(memory.Expose(where(b, place, span)))
+    what = place.hidden or obstacle(Value(type))
+    return b.approximate(type, what, span, (narrow.low, narrow.high) if narrow else None)
 
 
-def address(b: Builder, node: typed.Address, accessed: bool = False) -> Value:
+def address(b: Builder, node: typed.Address, use: memory.Use | None = None) -> Value:
     decays = isinstance(node.type, Pointer) and node.type.target != node.place.type
-    region = place(b, node.place, past_end=not (decays or accessed)).region
-    is_object = isinstance(node.place, typed.Text) or (region is not None and not region.indirect)
-    return Value(node.type, TRUE if is_object else None, region and region._replace(text=None))
+    return Value(node.type, where(b, place(b, node.place, use or ("reads" if decays else None)), node.span))
 
 
 def store(b: Builder, place: Place, value: Value, span: Span) -> Value:
     """Returns the value of the assignment."""
-    if place.slot and place.slot.type and place.slot.type == place.type:
-        b.assign(place.slot.term, b.number(value, place.slot.type, span))
-        return Value(place.type, place.slot.term)
-    stored = b.convert(value, place.type, span)
+    type, site = place.type, b.site(span)
+    if slot := place.slot:
+        b.assign(slot.term, b.held(value, type, span))
+        return Value(type, slot.term)
+    stored = b.convert(value, type, span)
     if place.narrow:
-        stored = Value(place.type, b.number(stored, place.narrow, span))
-    stored = b.frozen(stored)
-    overwrite(b, place.region, "a write through a pointer", span)
+        stored = Value(type, b.number(stored, place.narrow, span))
+    check(b, place, "writes")
+    if isinstance(type, Int | Pointer | Float):
+        stored = b.frozen(stored if isinstance(type, Float) else Value(type, b.held(stored, type, span)))
+        b.emit(memory.Store(where(b, place, span), stored.term, type, site, place.root, bool(place.narrow)))
+    elif isinstance(type, Record) and stored.term is not None and (size := pointers.size_of(b, type, span)):
+        b.emit(memory.Copy(where(b, place, span), size, stored.term, site, place.root))
+    else:
+        b.expose(stored)
+        overwrite(b, place, obstacle(stored), span)
+    b.touched += [] if place.root and not b.is_shared(place.root.term) else [""]
     return stored
 
 
-def overwrite(b: Builder, region: Region | None, cause: str, span: Span) -> None:
-    """Write something to `region`, or to who knows where."""
-    if region is None or region.indirect:
-        b.touched.append("")
-        b.emit(flow.Clobber(cause, b.site(span)))
-    elif type := region.root.type:
-        b.assign(region.root.term, b.number(b.approximate(type, cause, span), type, span))
+def overwrite(b: Builder, place: Place, cause: str, span: Span) -> None:
+    """Write something there. Whoever does so may also keep what was there."""
+    if slot := place.slot:
+        b.expose(Value(place.type, slot.term))
+        b.assign(slot.term, b.held(b.approximate(place.type, cause, span), place.type, span))
         return
-    b.emit(flow.Write(region))
+    pointer, size = where(b, place, span), pointers.size_of(b, place.type, span)
+    b.emit(memory.Expose(pointer))
+    b.emit(memory.Scramble(pointer, size, cause, b.site(span), root=place.root))
 
 
 def overwrite_locals(b: Builder, cause: str, span: Span) -> None:
     for visible in flow.innermost_first(b.visible):
-        if visible.slot:
-            overwrite(b, Region(visible.slot, visible.name), cause, span)
+        if visible.slot and not visible.slot.constant:
+            overwrite(b, Place(visible.slot.declared, visible.slot), cause, span)

@@ -56,8 +56,11 @@ def _why_idle(node: typed.Node, part: typed.Node) -> str | None:
 
 
 def sites(nodes: Listing) -> Iterator[CheckSite]:
-    """Every division, index and assertion, and the arithmetic that may or may not be signed."""
+    """Every division, index, access and assertion, and the arithmetic that may or may not be signed."""
     for node, idle in nodes:
+        if isinstance(node, typed.Load | typed.Assign | typed.Update):
+            place = node.place if isinstance(node, typed.Load) else node.target
+            yield from [CheckSite("memory", place, idle)] * is_indirect(place)
         match node:
             case typed.Binary() | typed.Update():
                 if node.operator in ("/", "%"):
@@ -88,6 +91,15 @@ def divides(node: typed.Call) -> bool:
         and routine.name in DIVIDING
         and len(node.arguments) == 2
     )
+
+
+def is_indirect(place: typed.Expression) -> bool:
+    """Whether it is reached through a pointer."""
+    while isinstance(place, typed.Member) or (
+        isinstance(place, typed.Index) and isinstance(place.base.type, Array)
+    ):
+        place = place.record if isinstance(place, typed.Member) else place.base
+    return isinstance(place, typed.Dereference | typed.Index)
 
 
 def is_checked_division(node: typed.Binary | typed.Update) -> bool:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import FALSE, TRUE, Op, Term
-from oasis_engine.frontend.c.flow import contracts, expressions, jumps, logic, obscure, places
+from oasis_engine.frontend.c.flow import contracts, expressions, initializers, jumps, logic, obscure, places
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow.builder import Builder, Value
+from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.graph import Block, Head, Visible
+from oasis_engine.frontend.c.flow.values import NOTHING, Value
 from oasis_engine.frontend.c.types import tree as typed
-from oasis_engine.frontend.c.types.ctype import Int
+from oasis_engine.frontend.c.types.ctype import Record
 
 _MOST_STARTS, _RECENT = 2, 20
 
@@ -53,7 +54,7 @@ def statement(b: Builder, node: typed.Statement) -> None:
                 b.effects(node.target)
             jumps.goto(b, node.target if isinstance(node.target, str) else None, node.span)
         case typed.TupleAssign():
-            targets = [places.place(b, target) for target in node.targets]
+            targets = [places.place(b, target, "writes") for target in node.targets]
             for place, value in zip(targets, [b.frozen(b.value(each)) for each in node.values], strict=True):
                 places.store(b, place, value, node.span)
         case typed.Assembly():
@@ -64,13 +65,14 @@ def statement(b: Builder, node: typed.Statement) -> None:
 
 def _define(b: Builder, node: typed.Define) -> None:
     variable, slot = node.variable, b.slot_of(node.variable)
-    b.visible = Visible(variable.name, slot if variable.constant is None else None, b.visible)
-    if variable.storage != "local" or variable.constant is not None:
-        return
-    if slot.type and not isinstance(node.initializer, typed.Constant):
-        b.emit(b.arbitrary(slot, node.span))
-    if node.initializer:
-        places.store(b, places.whole(b, variable), b.value(node.initializer), node.span)
+    is_kept = variable.constant is None or slot.term in b.graph.escaped
+    b.visible = Visible(variable.name, slot if is_kept else None, b.visible)
+    if variable.storage == "static" and node.initializer:
+        b.initializers[slot] = node.initializer
+    if variable.storage == "local" and is_kept:
+        initializers.begin(b, slot, node.span, has_value=isinstance(node.initializer, typed.Constant))
+        if node.initializer:
+            initializers.initialize(b, places.whole(b, variable), node.initializer)
 
 
 def _measure(b: Builder, node: typed.Measure) -> None:
@@ -102,9 +104,15 @@ def _if(b: Builder, node: typed.If) -> None:
 
 
 def set_result(b: Builder, value: Value | None, span: Span) -> None:
-    if b.graph.result is not None and isinstance(b.result_type, Int):
-        value = value or b.approximate(b.result_type, f"the missing return value of `{b.graph.name}`", span)
-        b.emit(flow.Set(b.graph.result, b.number(value, b.result_type, span)))
+    type = b.result_type
+    if b.graph.result is None:
+        b.expose(value or NOTHING)
+        return
+    value = value or b.approximate(type, f"the missing return value of `{b.graph.name}`", span)
+    if isinstance(type, Record):
+        places.store(b, kept := initializers.unnamed(b, type, span), value, span)
+        value = Value(type, kept.pointer)
+    b.emit(flow.Set(b.graph.result, b.held(value, type, span)))
 
 
 def _break_or_continue(b: Builder, node: typed.Statement) -> None:

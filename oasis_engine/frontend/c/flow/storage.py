@@ -16,6 +16,16 @@ def modelled(variable: Variable) -> Int | None:
 
 
 def started(slot: Slot, variable: Variable) -> Slot:
+    slot.declared, slot.constant, slot.restricted = (
+        variable.type,
+        variable.qualifiers.const,
+        variable.qualifiers.restrict,
+    )
+    if variable.elusive or variable.qualifiers.volatile:
+        name = variable.name
+        slot.hidden = (
+            f"`{name}`, {variable.elusive}" if variable.elusive else f"a read of the volatile `{name}`"
+        )
     if slot.kind == "static":
         slot.initial = num(variable.initial) if isinstance(variable.initial, int) else None
         slot.fixed = variable.qualifiers.const and isinstance(variable.initial, Unknown)
@@ -38,5 +48,6 @@ class Globals:
         if name not in self._slots:
             slot = Slot(global_term(name), name, modelled(variable), "static")
             slot.external, slot.order = variable.external, variable.order
+            slot.initializer = self.file.initializers.get(variable)
             self._slots[name] = started(slot, variable)
         return self._slots[name]

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
-from oasis_engine.data.terms import TRUE, Term, variables
+from oasis_engine.data.terms import FALSE, TRUE, Term, variables
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.graph import Graph, Head, Slot
-from oasis_engine.frontend.c.link.linking import Effects, Plan
-from oasis_engine.frontend.c.types.entities import Refusal, Site
+from oasis_engine.frontend.c.flow.memory import Compare, Locate
+from oasis_engine.frontend.c.link.linking import Choice, Plan, Skip
+from oasis_engine.frontend.c.types.entities import Refusal
+
+__all__ = ["Frame", "Inlined", "Node", "Skip", "Step", "target_of"]
 
 
 @dataclass(eq=False, slots=True)
@@ -29,15 +31,6 @@ class Frame:
             frame = frame.caller
 
 
-class Skip(NamedTuple):
-    """A call that is not inlined."""
-
-    callee: str
-    effects: Effects
-    result: Term | None
-    site: Site
-
-
 Step = (
     flow.Set
     | flow.Compute
@@ -47,6 +40,8 @@ Step = (
     | flow.Verify
     | flow.Write
     | flow.Clobber
+    | flow.Moved
+    | flow.MemoryStep
     | Skip
 )
 
@@ -94,6 +89,8 @@ class Inlined:
                     node.steps.append(step)
                 elif isinstance(callee := next(calls), Plan):
                     node = self._call(node, step, callee)
+                elif isinstance(callee, Choice):
+                    node = self._dispatch(node, step, callee)
                 else:
                     node.steps.append(
                         Skip(
@@ -101,6 +98,7 @@ class Inlined:
                             callee,
                             step.result,
                             frame.call.site if graph.specifies and frame.call else step.site,
+                            step.arguments,
                         )
                     )
             node.condition, node.successors = block.condition, tuple([firsts[s] for s in block.successors])
@@ -112,13 +110,33 @@ class Inlined:
     def _call(self, node: Node, call: flow.Invoke, callee: Plan) -> Node:
         """Returns the node in which the caller goes on."""
         for slot, argument in zip(callee.graph.parameters, call.arguments, strict=False):
-            if slot.type and argument is not None:
+            if (slot.type or slot.is_pointer) and argument is not None:
                 node.steps.append(flow.Set(slot.term, argument))
         entry, last = self._copy(callee, Frame(callee.graph, node.frame, call))
         after = Node(node.frame, [])
         if call.result is not None and callee.graph.result is not None:
             after.steps.append(flow.Set(call.result, callee.graph.result))
         node.successors, last.successors = (entry,), (after,)
+        self.nodes.append(after)
+        return after
+
+    def _dispatch(self, node: Node, call: flow.Invoke, choice: Choice) -> Node:
+        assert call.dispatch is not None
+        pointer, _, candidate, hit = call.dispatch
+        after = Node(node.frame, [])
+        for plan in choice.plans:
+            taken, other = Node(node.frame, []), Node(node.frame, [])
+            node.steps += [
+                Locate(candidate, plan.graph.name),
+                Compare(hit, "==", pointer, candidate, call.site),
+            ]
+            node.condition, node.successors = hit, (taken, other)
+            self.nodes += [taken, other]
+            last = self._call(taken, call, plan)
+            last.steps.append(flow.Set(hit, TRUE))
+            last.successors, node = (after,), other
+        node.steps.append(flow.Set(hit, FALSE))
+        node.successors = (after,)
         self.nodes.append(after)
         return after
 
@@ -197,8 +215,14 @@ def _operands(step: Step) -> tuple[Term, ...]:
             return (step.value,)
         case flow.Compute():
             return step.left, step.right
-        case flow.Assume() | flow.Verify():
+        case flow.Assume():
             return (step.condition,)
+        case flow.Verify():
+            return step.condition, *(
+                term for f in step.faults for term in (f.condition, f.position, f.extent)
+            )
+        case flow.Clobber():
+            return (step.when,)
     return ()
 
 

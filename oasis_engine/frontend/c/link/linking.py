@@ -13,12 +13,15 @@ from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.graph import Graph
 from oasis_engine.frontend.c.flow.storage import global_term
 from oasis_engine.frontend.c.types.context import File
-from oasis_engine.frontend.c.types.entities import SET_BY_LIBRARY, Routine, Variable
+from oasis_engine.frontend.c.types.ctype import Function, compatible
+from oasis_engine.frontend.c.types.entities import SET_BY_LIBRARY, Routine, Site, Variable
+from oasis_engine.frontend.c.types.machine import Machine
 
 MAX_INLINED = 2000
 """The instructions that inlining may add to one function. Further calls are approximated."""
 _LOOP_WEIGHT = 100
 _CALL_WEIGHT = 10
+_MOST_TARGETS = 6
 
 
 class Effects(NamedTuple):
@@ -34,18 +37,35 @@ class Effects(NamedTuple):
 UNKNOWN_EFFECTS = Effects(clobbers=True, wild=True)
 
 
+class Skip(NamedTuple):
+    """A call that is not inlined. `slots` are as for a `Clobber`."""
+
+    callee: str
+    effects: Effects
+    result: Term | None
+    site: Site
+    arguments: tuple[Term | None, ...] = ()
+    slots: tuple[flow.Slot, ...] = ()
+
+
 class Summary:
     """What a graph does by itself."""
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         self.calls = [step for step in graph.instructions() if isinstance(step, flow.Invoke)]
-        self.size = sum(len(b.instructions) + _LOOP_WEIGHT * bool(b.head) for b in graph.blocks)
-        statics = frozenset(term for term, slot in graph.slots.items() if slot.kind == "static" and slot.type)
+        steps = sum(
+            not isinstance(step, flow.MemoryStep) or isinstance(step, flow.Change)
+            for step in graph.instructions()
+        )
+        self.size = steps + _LOOP_WEIGHT * sum(bool(block.head) for block in graph.blocks)
+        statics = frozenset(term for term, slot in graph.slots.items() if slot.kind == "static")
         targets = {step.target for step in graph.instructions() if isinstance(step, flow.Set)}
+        roots = [step.root for step in graph.instructions() if isinstance(step, flow.Change)]
+        targets.update(root.term for root in roots if root)
         clobbers = [step for step in graph.instructions() if isinstance(step, flow.Clobber)]
         self.effects = Effects(
-            statics, statics & targets, bool(clobbers), any(c.everything for c in clobbers)
+            statics, statics & targets, bool(clobbers) or None in roots, any(c.everything for c in clobbers)
         )
 
 
@@ -54,11 +74,17 @@ class Plan:
     """A graph with, for each of its calls in turn, the plan to inline or else the effects to assume."""
 
     graph: Graph
-    calls: tuple[Plan | Effects, ...]
+    calls: tuple[Plan | Effects | Choice, ...]
     size: int
 
     def __hash__(self) -> int:
         return hash((self.graph, self.size))
+
+
+class Choice(NamedTuple):
+    """The functions that a call through a pointer tries."""
+
+    plans: tuple[Plan, ...]
 
 
 class Exposure(NamedTuple):
@@ -71,6 +97,14 @@ class Exposure(NamedTuple):
     foreign: frozenset[Term]
     written: frozenset[Term]
     has_statics: bool
+    machine: Machine
+
+    def reach(self, step: flow.Clobber | Skip) -> tuple[bool, bool, frozenset[Term]]:
+        """Whether it may write through pointers, and to every static slot; and to which ones otherwise."""
+        if isinstance(step, flow.Clobber):
+            return True, step.everything, self.foreign if step.foreign else self.pointed
+        _, writes, clobbers, wild = step.effects
+        return clobbers, wild, self.foreign | writes if clobbers else writes
 
 
 class Links:
@@ -93,7 +127,10 @@ class Links:
         self._approximated: set[str] = set()
         self._entered: set[str] = set()
         self._contracts = contracts
-        callees = {name: [call.callee for call in body.calls] for name, body in bodies.items()}
+        self.referenced = {*obscured, *(name for b in bodies.values() for name in b.graph.referenced)}
+        callees = {
+            name: [c for call in body.calls for c in self._callees(call)] for name, body in bodies.items()
+        }
         cycles: dict[str, list[str]] = {}
         for group in _components(callees):
             effects = self._joint(group)
@@ -102,7 +139,13 @@ class Links:
             cycles |= dict.fromkeys(group, group)
             self._effects |= dict.fromkeys(group, effects)
             self.plans |= {name: self._plan(name) for name in group}
-        self.referenced = {*obscured, *(name for b in bodies.values() for name in b.graph.referenced)}
+
+    def _callees(self, call: flow.Invoke) -> list[str]:
+        if call.dispatch is None:
+            return [call.callee]
+        routines = (self._routines[name] for name in sorted(self.referenced.intersection(self._routines)))
+        found = [each.name for each in routines if not each.doubt and _fits(each.type, call)]
+        return found if len(found) <= _MOST_TARGETS else []
 
     def is_called(self, name: str) -> bool:
         return name in self._callers or name in self._approximated or name in self.referenced
@@ -132,7 +175,7 @@ class Links:
             for each in self._file.names.values()
         )
         if not self._complete:
-            return Exposure(pointed, frozenset(statics), frozenset(statics), has_statics)
+            return Exposure(pointed, frozenset(statics), frozenset(statics), has_statics, self._file.machine)
         # Code elsewhere can call back any function that it can name, or is given.
         reachable = [
             self._effects[name]
@@ -143,7 +186,7 @@ class Links:
             frozenset(statics) if effects.wild else pointed | effects.writes
             for effects in (_union(reachable), _union(self._effects.values()))
         )
-        return Exposure(pointed, foreign, written, has_statics)
+        return Exposure(pointed, foreign, written, has_statics, self._file.machine)
 
     def depends_on_order(self, operands: list[list[Term | str]]) -> bool:
         """Does a function that one operand calls write what another one names?"""
@@ -167,15 +210,25 @@ class Links:
 
     def _joint(self, group: list[str]) -> Effects:
         own = [self._bodies[name] for name in group]
-        called = {call.callee for body in own for call in body.calls}.difference(group)
+        called = {name for body in own for call in body.calls for name in self._callees(call)}.difference(
+            group
+        )
         replaced = Effects(clobbers=any(self._routines[name].doubt for name in group))
         return _union([replaced, *(body.effects for body in own), *map(self.effects, called)])
 
     def _plan(self, name: str) -> Plan:
         """The functions in a cycle with this one have no plan yet, so they are never inlined."""
         body, added = self._bodies[name], 0
-        calls: list[Plan | Effects] = []
+        calls: list[Plan | Effects | Choice] = []
         for call in body.calls:
+            if call.dispatch:
+                plans = [self.plans[callee] for callee in self._callees(call) if callee in self.plans]
+                size = sum(each.size + _CALL_WEIGHT for each in plans)
+                calls.append(choice := Choice(tuple(plans) if added + size <= MAX_INLINED else ()))
+                added += size * bool(choice.plans)
+                for each in choice.plans:
+                    self._callers[each.graph.name][name] = None
+                continue
             plan = self.plans.get(call.callee)
             if (
                 plan
@@ -194,6 +247,15 @@ class Links:
         if (contract := self._contracts.get(name)) is None:
             return None
         return Plan(contract.graph, (self.effects(name),) * len(contract.calls), contract.size)
+
+
+def _fits(type: Function, call: flow.Invoke) -> bool:
+    """Whether a function of the type can be what is called through a pointer."""
+    assert call.dispatch is not None
+    wanted = call.dispatch.type
+    if not (type.parameters or call.arguments):
+        return bool(compatible(type.result, wanted.result))
+    return bool(compatible(type, wanted))
 
 
 def _union(effects: Iterable[Effects]) -> Effects:

@@ -15,7 +15,7 @@ from oasis_engine.frontend.c.syntax.declarations import Declarations
 from oasis_engine.frontend.c.syntax.diagnose import quote, syntax_error
 from oasis_engine.frontend.c.syntax.expressions import too_deep
 from oasis_engine.frontend.c.syntax.scopes import Scopes
-from oasis_engine.frontend.c.syntax.standard import TYPEDEFS
+from oasis_engine.frontend.c.syntax.standard import OF_MEMORY, TYPEDEFS
 from oasis_engine.frontend.c.syntax.tokens import STRAY, WORD, Tokens
 from oasis_engine.frontend.c.syntax.tree import Expression
 from oasis_engine.frontend.grammar import load_tables
@@ -194,6 +194,8 @@ class _Terms(Declarations):
         word = self.texts[index]
         if word in ("\\true", "\\false"):
             return tree.Integer(self.span(), int(word == "\\true"))
+        if word == "\\null":
+            return tree.Name(self.span(), "nullptr")
         return tree.Result(self.span()) if word == "\\result" else self._opaque(quote(word))
 
     def application(self, index: int, *lists: Any) -> Expression:
@@ -209,6 +211,8 @@ class _Terms(Declarations):
             case ("\\min" | "\\max") as word, [left, right] if self._may_copy():
                 first = tree.Binary(span, "<" if word == "\\min" else ">", left, right)
                 return tree.Conditional(span, first, left, right)
+            case word, [*operands] if word in OF_MEMORY and len(lists) == 1:
+                return tree.Call(span, tree.Name(span, str(word)), tuple(operands))
         return self._opaque(quote(self.texts[index]))
 
     def _may_copy(self) -> bool:
@@ -220,8 +224,8 @@ class _Terms(Declarations):
     def binder(self, index: int, _: Expression) -> Expression:
         return self._opaque(quote(self.texts[index]))
 
-    def interval(self, *_: object) -> Expression:
-        return self._opaque("a range")
+    def interval(self, low: Expression | None, high: Expression | None) -> Expression:
+        return tree.Range(self.span(), low, high)
 
     def logic_type(self, words: list[int], stars: list[int] | None) -> tree.Type:
         names = [index for index in words if self.tokens.kinds[index] == WORD]

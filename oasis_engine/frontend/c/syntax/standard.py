@@ -1,4 +1,4 @@
-"""The names of types that programs use without including their header."""
+"""The names that programs use without including their header."""
 
 EXACT_TYPES = {
     f"{sign}int{kind}{bits}_t": (bits, not sign)
@@ -17,3 +17,9 @@ TYPEDEFS = frozenset(
     ]
 )
 OPAQUE_TYPES = frozenset({"FILE", "DIR", "va_list", "jmp_buf", "sigjmp_buf", "fd_set"})
+
+OF_MEMORY = frozenset(
+    r"""\valid \valid_read \separated \base_addr \offset \block_length \freeable \valid_range \valid_index
+    strlen valid_string valid_read_string valid_string_or_null""".split()
+)
+"""What ACSL, and Frama-C's library, can say of pointers."""

@@ -323,6 +323,13 @@ class Opaque(Expression):
     operands: tuple[Expression, ...] = ()
 
 
+class Range(Expression):
+    """ACSL's `low .. high`. Either end may be left out."""
+
+    low: Expression | None
+    high: Expression | None
+
+
 class Choice(Expression):
     """The `*` of a `.loop` file: a condition that may go either way."""
 

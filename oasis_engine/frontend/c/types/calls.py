@@ -6,6 +6,7 @@ import re
 from typing import Literal
 
 from oasis_engine.frontend.c.syntax import tree
+from oasis_engine.frontend.c.syntax.standard import OF_MEMORY
 from oasis_engine.frontend.c.types import builtins, conventions, ctype, library, names, operators
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.context import Context
@@ -62,6 +63,9 @@ def _failure(c: Context, node: tree.Call) -> typed.Statement:
 
 def _logical(c: Context, name: str, node: tree.Call) -> Expression:
     span = node.span
+    if name in OF_MEMORY:
+        given = tuple(value(c, each) for each in node.arguments)
+        return typed.Builtin(span, ctype.ADDRESS if name == "\\base_addr" else ctype.UNBOUNDED, name, given)
     operands = [value(c, each) for each in node.arguments] if name in ("\\abs", "\\min", "\\max") else []
     if name == "\\abs":
         operands += [operators.unary(c, "-", each, span) for each in operands]

@@ -158,6 +158,7 @@ BOOL = integer("_Bool", 0, 1, False)
 UNBOUNDED = Int("integer", 9, 0, True, None, None)
 """The integers of ACSL and of `.loop` files."""
 VOID = Void()
+ADDRESS = Pointer(VOID)
 
 
 def decayed(type: Type, qualifiers: Qualifiers = PLAIN) -> Type:

@@ -75,7 +75,8 @@ class Routine:
     Calls convert their arguments from the item numbered `prototyped` on.
 
     The rest is said only of the library: a `pure` function writes nothing, and the result of an `input` is
-    the environment's to choose.
+    the environment's to choose. One that is `modelled` is the function of `library.h`. A pointer that it
+    returns is null, or points into its argument number `into`.
     """
 
     name: str
@@ -92,6 +93,8 @@ class Routine:
     prototyped: int | None = None
     pure: bool = False
     input: bool = False
+    modelled: bool = False
+    into: int | None = None
     format: Format | None = None
 
 

@@ -101,6 +101,10 @@ def _uncommon(c: Context, node: tree.Expression) -> Expression:
             return reduce(lambda left, right: operators.logical(c, "&&", left, right, span), tests)
         case tree.Result():
             return typed.Result(span, c.result)
+        case tree.Range():
+            return typed.Range(
+                span, ctype.UNBOUNDED, *(value(c, end) if end else None for end in (node.low, node.high))
+            )
         case tree.At():
             operand = value(c, node.operand)
             return typed.At(span, operand.type, operand, node.label)

@@ -31,11 +31,6 @@ struct __div div(int, int);
 struct __ldiv ldiv(long, long);
 struct __lldiv lldiv(long long, long long);
 struct __imaxdiv imaxdiv(intmax_t, intmax_t);
-int {strcmp strcoll}(const char *, const char *);
-int {strncmp memcmp}(const void *, const void *, size_t);
-char *{strchr strrchr}(const char *, int);
-char *{strstr strpbrk}(const char *, const char *);
-void *memchr(const void *, int, size_t);
 double difftime(long, long);
 double {fabs floor ceil round trunc}(double);
 float {fabsf floorf ceilf roundf truncf}(float);
@@ -65,7 +60,8 @@ int {__builtin_clzl __builtin_ctzl __builtin_parityl}(unsigned long);
 int {__builtin_clzll __builtin_ctzll __builtin_parityll}(unsigned long long);
 
 /*@ assigns \nothing; ensures \result <= (sizeof(size_t) < 8 ? SIZE_MAX - 1 : PTRDIFF_MAX); */
-size_t {strlen wcslen}(const void *);
+size_t strlen(const char *);
+size_t wcslen(const void *);
 size_t {strspn strcspn}(const char *, const char *);
 
 /*@ assigns *to; */
@@ -87,10 +83,6 @@ double ldexp(double, int);
 float ldexpf(float, int);
 long {lround lrint}(double);
 long long {llround llrint}(double);
-int atoi(const char *);
-long atol(const char *);
-long long atoll(const char *);
-double atof(const char *);
 void *malloc(size_t);
 void *{calloc aligned_alloc}(size_t, size_t);
 void *realloc(void *, size_t);
@@ -121,14 +113,12 @@ int scanf(const char *, ...) __attribute__((input, format(scanf, 1, 2)));
 int fscanf(void *, const char *, ...) __attribute__((input, format(scanf, 2, 3)));
 int sscanf(const char *, const char *, ...) __attribute__((format(scanf, 2, 3)));
 
-/*@ assigns __state, *to; */
+/*@ assigns __state, to[..]; */
 int sprintf(char *to, const char *, ...) __attribute__((format(printf, 2, 3)));
 int snprintf(char *to, size_t, const char *, ...) __attribute__((format(printf, 3, 4)));
 int vsprintf(char *to, const char *, void *) __attribute__((format(printf, 2, 0)));
 int vsnprintf(char *to, size_t, const char *, void *) __attribute__((format(printf, 3, 0)));
-char *fgets(char *to, int, void *);
 char *gets(char *to);
-size_t fread(void *to, size_t, size_t, void *);
 size_t strftime(char *to, size_t, const char *, const void *);
 long strtol(const char *, char **to, int);
 long long strtoll(const char *, char **to, int);
@@ -138,6 +128,38 @@ double strtod(const char *, char **to);
 float strtof(const char *, char **to);
 long long time(long *to);
 long long mktime(void *to);
+
+/*@ requires valid_read_string(a) && valid_read_string(b); assigns \nothing; */
+int {strcmp strcoll}(const char *a, const char *b);
+
+/*@ requires \valid_read((char *)a + (0 .. n - 1)) && \valid_read((char *)b + (0 .. n - 1)); assigns \nothing; */
+int memcmp(const void *a, const void *b, size_t n);
+
+/*@ assigns \nothing; */
+int strncmp(const char *, const char *, size_t);
+void *memchr(const void *, int, size_t);
+
+/*@ requires valid_read_string(s); assigns \nothing;
+    ensures \result == \null || s <= \result <= s + strlen(s) && *\result == (char)c; */
+char *{strchr strrchr}(const char *s, int c) __attribute__((into(1)));
+
+/*@ requires valid_read_string(s) && valid_read_string(t); assigns \nothing;
+    ensures \result == \null || s <= \result <= s + strlen(s); */
+char *{strstr strpbrk}(const char *s, const char *t) __attribute__((into(1)));
+
+/*@ requires valid_read_string(s); assigns __state; */
+int atoi(const char *s);
+long atol(const char *s);
+long long atoll(const char *s);
+double atof(const char *s);
+
+/*@ requires \valid(to + (0 .. n - 1)); assigns __state, to[0 .. n - 1];
+    ensures \result == \null || strlen(to) < n; */
+char *fgets(char *to, int n, void *) __attribute__((input, into(1)));
+
+/*@ requires \valid((char *)to + (0 .. size * n - 1)); assigns __state, ((char *)to)[0 .. size * n - 1];
+    ensures \result <= n; */
+size_t fread(void *to, size_t size, size_t n, void *) __attribute__((input));
 
 // POSIX and GNU: a program may have a function of its own by one of these names.
 
@@ -181,7 +203,10 @@ double drand48(void);
 int dprintf(int, const char *, ...) __attribute__((format(printf, 2, 3)));
 
 /*@ assigns __state, *to; */
-ssize_t read(int, void *to, size_t);
-ssize_t pread(int, void *to, size_t, long);
-ssize_t recv(int, void *to, size_t, int);
 int asprintf(char **to, const char *, ...) __attribute__((format(printf, 2, 3)));
+
+/*@ requires \valid((char *)to + (0 .. n - 1)); assigns __state, ((char *)to)[0 .. n - 1];
+    ensures -1 <= \result <= n; */
+ssize_t read(int, void *to, size_t n) __attribute__((input));
+ssize_t pread(int, void *to, size_t n, long) __attribute__((input));
+ssize_t recv(int, void *to, size_t n, int) __attribute__((input));

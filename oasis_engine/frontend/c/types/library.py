@@ -51,6 +51,7 @@ KNOWN_TO_COMPILERS = re.compile(
 )
 """If one of these is not declared, compilers give it the library's type and not `int`."""
 
+_OWN = ("input", "into")
 _PARAGRAPH = re.compile(r"^// (ISO|POSIX)\b.*$|((?:^[^/\n].*\n|^/\*@.*\n)+)", re.MULTILINE)
 
 
@@ -85,6 +86,11 @@ def _entries() -> dict[str, _Entry]:
 @cache
 def _declaration(name: str) -> tree.Declaration:
     return parse_declaration(f"{_entries()[name].contract} {_entries()[name].prototype}")
+
+
+def is_reserved(name: str) -> bool:
+    """Whether a function of that name may be the library's, however the file declares it."""
+    return name in _entries() and _entries()[name].is_reserved
 
 
 def named(c: Context, name: str) -> Routine | None:
@@ -153,8 +159,8 @@ def _model(outer: Context, name: str) -> Routine:
     assert isinstance(declarator.type, tree.Signature)
     # In a scope of its own, where the user's names mean nothing.
     c = type(outer)(File(file.machine, file.target, names={STATE.name: STATE}), "")
-    marks = {attribute.name for attribute in declarator.attributes}
-    found = traits(c, tuple(each for each in declarator.attributes if each.name != "input"))
+    marks = {attribute.name: attribute.arguments for attribute in declarator.attributes}
+    found = traits(c, tuple(each for each in declarator.attributes if each.name not in _OWN))
     c.result = c.resolve(declarator.type.result).type
     with c.block():
         variables = parameters(c, declarator.type)
@@ -171,6 +177,8 @@ def _model(outer: Context, name: str) -> Routine:
         and exact
         and (SEEDING if "rand" in name else FEEDING).isdisjoint(file.mentioned),
         format=found.format,
+        modelled=True,
+        into=next((each.value - 1 for each in marks.get("into", ()) if isinstance(each, tree.Integer)), None),
     )
     file.library[routine] = routine
     file.contracts |= {routine: [contract]} if contract.clauses else {}

@@ -246,6 +246,20 @@ class Result(Expression):
     """ACSL's `\\result`."""
 
 
+class Range(Expression):
+    """ACSL's `low .. high`."""
+
+    low: Expression | None
+    high: Expression | None
+
+
+class Builtin(Expression):
+    """`\\valid`, `strlen` or another of ACSL's functions of pointers."""
+
+    name: str
+    operands: tuple[Expression, ...]
+
+
 class At(Expression):
     """ACSL's `\\at(operand, label)`. `\\old(x)` has the label `Old`."""
 

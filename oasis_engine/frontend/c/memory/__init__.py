@@ -1,0 +1,1 @@
+"""What pointers point to, and memory as plain variables: integers, and arrays of them."""

@@ -1,0 +1,228 @@
+"""What people call objects, and the slots that stand for them at a loop head."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from oasis_engine.data.polynomial import polynomial
+from oasis_engine.data.terms import Sort, Term
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.graph import Slot
+from oasis_engine.frontend.c.link.inlining import Node
+from oasis_engine.frontend.c.memory.objects import (
+    Lane,
+    Object,
+    Path,
+    Target,
+    grid,
+    is_byte,
+    lane_grid,
+    ordered,
+)
+from oasis_engine.frontend.c.memory.storage import Address, Role, Storage
+from oasis_engine.frontend.c.types.ctype import Array, Pointer, Type
+
+
+@dataclass(eq=False)
+class Written(flow.MemoryStep):
+    """Marks a write of `count` bytes, to one lane or to any. It does nothing."""
+
+    object: Object
+    lane: Lane | None
+    address: Address | None
+    count: Term | None
+
+
+class Naming(NamedTuple):
+    """At a loop head, the slot is `start + step * v` for a variable `v` of that `name`, if it has one.
+
+    The name of an array has `[]` where the index goes. `pointer` is the variable whose position it is.
+    """
+
+    name: str | None
+    start: int = 0
+    step: int = 1
+    pointer: str | None = None
+
+
+def is_text(object: Object) -> bool:
+    return is_byte(object.type) and not object.punned
+
+
+def phrase(object: Object) -> str:
+    """`{line}` is where it was made."""
+    if object.kind in ("heap", "stack", "text") or (object.kind == "variable" and not object.name):
+        noun = "string" if object.kind == "text" else "block" if object.slot is None else "value"
+        return f"the {noun} from {{line}}"
+    if object.kind == "outside":
+        return f"what `{pointer_to(object)}` points to"
+    return f"`{object.name}`" if object.name else "the argument"
+
+
+def pointer_to(object: Object) -> str:
+    """As the function's contract would say it."""
+    if object.slot:
+        return object.name if isinstance(object.slot.declared, Array) else f"&{object.name}"
+    if object.parent:
+        return _member(object.parent[0], pointer_to(object.parent[0]), object.parent[1]).replace("[]", "[0]")
+    return object.name
+
+
+def all_of(object: Object) -> str:
+    return f"{_operand(pointer_to(object))} + (..)" if object.indexed else pointer_to(object)
+
+
+def _operand(text: str) -> str:
+    return f"({text})" if text.startswith(("*", "&")) else text
+
+
+def _member(object: Object, pointer: str, path: Path, is_indexed: bool | None = None) -> str:
+    """The cell at `path` of the object that `pointer` points to."""
+    is_indexed = object.indexed if is_indexed is None else is_indexed
+    fields = "".join(f".{each.name}" * bool(each.name) + "[]" * _rank(each.type) for each in path)
+    if pointer.startswith("&"):
+        return pointer[1:] + fields
+    rank = _rank(object.slot.declared) if object.slot else 0
+    if is_indexed or rank:
+        return _operand(pointer) + ("[]" if is_indexed else "[0]") * max(rank, 1) + fields
+    return f"{_operand(pointer)}->{fields[1:]}" if path else f"*{pointer}"
+
+
+def _rank(type: Type) -> int:
+    return 1 + _rank(type.element) if isinstance(type, Array) else 0
+
+
+def _lane(s: Storage, object: Object, lane: Lane, pointer: str | None) -> str | None:
+    if not pointer or object.is_many or (lane.is_raw and not is_byte(object.type)):
+        return None
+    depth = lane_grid(s.machine, object, lane).depth
+    text = _member(object, pointer, lane.path, depth > sum(isinstance(f.type, Array) for f in lane.path))
+    return text if text.count("[]") == min(depth, 1) == depth else None
+
+
+def label(s: Storage, object: Object, lane: Lane) -> str:
+    """For an input that fills the lane."""
+    return _lane(s, object, lane, pointer_to(object) or s.first_names.get(object)) or ""
+
+
+def name_at(s: Storage, object: Object, visible: flow.Visible | None) -> str | None:
+    names = {each.slot: each.name for each in reversed(list(flow.innermost_first(visible))) if each.slot}
+    found = _pointer_at(s, object, names, s.pointing.state) or pointer_to(object) or s.first_names.get(object)
+    return None if not found or found.startswith("&") else _operand(found)
+
+
+def _pointer_at(
+    s: Storage, object: Object, names: dict[Slot, str], state: dict[Term | Object, frozenset[Target]]
+) -> str | None:
+    """A pointer to the start of the object, in these names."""
+    if object.slot in names and object.name:
+        return pointer_to(object)
+    fixed = [
+        name for slot, name in names.items() if state.get(slot.term) == frozenset([Target(object)]) and name
+    ]
+    if fixed and not object.is_many:
+        return object.name if object.name in fixed else fixed[0]
+    if object.parent and not object.parent[0].written.keys() & object.parent[0].live_lanes:
+        above = _pointer_at(s, object.parent[0], names, state)
+        return above and _member(object.parent[0], above, object.parent[1]).replace("[]", "[0]")
+    return None
+
+
+class Names:
+    """Those at one loop head, where the program's variables have the `names`."""
+
+    def __init__(self, s: Storage, node: Node, names: dict[Slot, str]) -> None:
+        self._s, self._node, self._names, self._state = s, node, names, s.pointing.entering.get(node, {})
+
+    def pointer(self, object: Object) -> str | None:
+        found = _pointer_at(self._s, object, self._names, self._state)
+        is_parameter = object.kind == "outside" and object.name.isidentifier() and not self._node.frame.caller
+        return found or (f"\\at({object.name}, Pre)" if is_parameter else None)
+
+    def of(self, role: Role) -> Naming:
+        s, (part, owner, lane, at) = self._s, role
+        if isinstance(owner, Slot):
+            return self._position(owner) if part == "offset" else Naming(None)
+        if not isinstance(owner, Object) or (pointer := self.pointer(owner)) is None:
+            return Naming(None)
+        if lane is not None:
+            text = _lane(s, owner, lane, pointer) if part == "value" else None
+            is_entry = at == (s.inlined.root, s.inlined.root.graph) and not self._node.frame.caller
+            return Naming(text if at is None or text is None else f"\\at({text}, Pre)" if is_entry else None)
+        if part == "size" and s.slots[role].term.sort is Sort.INT:
+            length = f"\\block_length({pointer})"
+            return Naming(f"({length} - \\offset({pointer}))" if owner.kind == "outside" else length)
+        return Naming(None)
+
+    def _position(self, slot: Slot) -> Naming:
+        every = self._state.get(slot.term, frozenset())
+        targets = [each for each in ordered(every) if each.object.number > 1]
+        paths = {each.path for each in every if each.object.number > 1}
+        if len(targets) != 1 or len(paths) != 1 or not targets[0].object.has_contents:
+            return Naming(None)
+        object, path = targets[0][:2]
+        start, step, width, depth = (0, 1, 1, 1) if object.punned else grid(self._s.machine, object, path)
+        if len(every) > 1:  # A null pointer has the offset 0.
+            start, step = (0, 1) if start else (0, step)
+        name, base = self._names.get(slot), self.pointer(object)
+        own = self._s.machine.size_of(slot.declared.target) if isinstance(slot.declared, Pointer) else None
+        if base and path:
+            member = _member(object, base, path, is_indexed=False)
+            base = (
+                member.removesuffix("[]")
+                if member.count("[]") == 1 == depth and member.endswith("[]")
+                else None
+            )
+        if name and base and own == step == width and len(every) == 1 and not object.is_many:
+            return Naming(f"({name} - {base})", start, step, name)
+        is_plain = name and (start, step) == (0, 1) and object.kind != "outside"
+        return Naming(f"\\offset({name})" if is_plain else None, start, step)
+
+    def place(self, written: Written) -> str | None:
+        """It as a location of `loop assigns`, or more than it."""
+        object = written.object
+        if object.slot in self._names and object.name:
+            return self._whole(object.name, object.slot.declared if object.slot else None, object)
+        if (pointer := self.pointer(object)) is None or object.is_many:
+            return None
+        if not object.indexed and written.lane and not written.lane.is_raw:
+            fields = written.lane.path
+            upto = next((i + 1 for i, f in enumerate(fields) if isinstance(f.type, Array)), len(fields))
+            text = _member(object, pointer, fields[:upto]).replace("[]", "")
+            return self._whole(text, fields[upto - 1].type if fields else None, object)
+        last = self._last(object)
+        return last and f"{_operand(pointer)}[{last}]" if not object.punned and object.type else None
+
+    def _whole(self, name: str, type: Type | None, object: Object) -> str | None:
+        while isinstance(type, Array):
+            if isinstance(type.length, int) and not type.is_variable and type.length > 0:
+                name += f"[0 .. {type.length - 1}]"
+            elif _rank(type) == 1 and "[" not in name and (last := self._last(object)):
+                name += f"[{last}]"
+            else:
+                return None
+            type = type.element
+        return name
+
+    def _last(self, object: Object) -> str | None:
+        """The range of its elements, if variables that never change say it."""
+        extent, each = (
+            self._s.extents.get(object),
+            self._s.machine.size_of(object.type) if object.type else None,
+        )
+        if extent is None or not isinstance(each, int) or not each:
+            return None
+        names = {slot.term: name for slot, name in self._names.items()}
+        summands = polynomial(extent)
+        if any(c % each or any(factor not in names for factor in product) for product, c in summands.items()):
+            return None
+        offset, parts = summands.pop((), 0) // each - 1, []
+        for product, coefficient in summands.items():
+            parts.append(
+                " * ".join(
+                    [*[str(coefficient // each)] * (coefficient != each), *map(names.__getitem__, product)]
+                )
+            )
+        tail = f" {'-' if offset < 0 else '+'} {abs(offset)}" * (offset != 0) if parts else str(offset)
+        return f"0 .. {' + '.join(parts)}{tail}"

@@ -1,0 +1,117 @@
+"""What a write does besides the obvious: to what the caller may have made overlap, or to all that escaped."""
+
+from __future__ import annotations
+
+from oasis_engine.data import terms as t
+from oasis_engine.data.terms import FALSE, TRUE, ZERO, Term
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow import memory
+from oasis_engine.frontend.c.link.inlining import Skip
+from oasis_engine.frontend.c.memory import naming
+from oasis_engine.frontend.c.memory.objects import MAX_OBJECTS, UNKNOWN, Lane, Object, lane_grid
+from oasis_engine.frontend.c.memory.pointing import may_free
+from oasis_engine.frontend.c.memory.storage import Address, Role, Storage
+from oasis_engine.frontend.c.types.entities import Site
+
+
+def overlaps(s: Storage, one: Object, other: Object, site: Site) -> Term:
+    """Whether two objects that count as different are parts of one. The caller decides."""
+    if not s.world.may_overlap(one, other) or s.separations.get((one, other)) == (None, None):
+        return FALSE
+    first, second = sorted((one, other), key=lambda each: each.number)
+    names = naming.pointer_to(first), naming.pointer_to(second)
+    hope = f"\\separated({naming.all_of(first)}, {naming.all_of(second)})"
+    return s.mishap(f"whether `{names[0]}` and `{names[1]}` overlap", hope, site)
+
+
+def disturb(
+    s: Storage, address: Address, object: Object, lane: Lane | None, count: Term | None, site: Site
+) -> None:
+    s.steps.append(naming.Written(object, lane, address, count))
+    mishaps: dict[Object, Term] = {}
+    for other, theirs in s.world.rivals(object, lane):
+        if other not in mishaps:
+            mishaps[other] = t.and_(address.is_in(object), overlaps(s, object, other, site))
+        if mishaps[other] is FALSE:
+            continue
+        old, new = (
+            s.read(other, theirs, site),
+            s.scrambled(theirs, "a write through a pointer that may overlap", site),
+        )
+        if ranges := s.separations.get((object, other)):
+            own, safe = ranges
+            is_inside = _within(address.offset, count, own)
+            start, step, width, _ = lane_grid(s.machine, other, theirs)
+            if safe is not None:
+                ends = (t.add(safe[0], t.num(step - 1 - start)), t.add(safe[1], t.num(step - width - start)))
+                low, high = (t.div(end, t.num(step)) for end in ends)
+                old_part = [
+                    t.splice(cells, low, high, kept, ZERO) for cells, kept in zip(new, old, strict=True)
+                ]
+            new = [
+                t.ite(is_inside, a, b) for a, b in zip(old if safe is None else old_part, new, strict=True)
+            ]
+        s.write(other, theirs, new, mishaps[other])
+
+
+def _within(offset: Term, count: Term | None, bounds: tuple[Term, Term] | None) -> Term:
+    if bounds is None:
+        return TRUE
+    return FALSE if count is None else t.and_(t.le(bounds[0], offset), t.le(t.add(offset, count), bounds[1]))
+
+
+def apart(s: Storage, step: memory.Apart) -> Term:
+    left, right = s.address(step.left.pointer), s.address(step.right.pointer)
+    sizes, ends = (step.left.size, step.right.size), []
+    for address, size in zip((left, right), sizes, strict=True):
+        ends.append((address.offset, t.add(address.offset, size)) if size else None)
+    is_empty = t.or_(*(t.le(size, ZERO) for size in sizes if size))
+    disjoint = (
+        t.or_(t.le(ends[0][1], ends[1][0]), t.le(ends[1][1], ends[0][0])) if ends[0] and ends[1] else FALSE
+    )
+    is_given = step.promised and s.pointing.node.frame.caller is None
+    if is_given and len(left.targets) == len(right.targets) == 1:
+        one, other = left.targets[0].object, right.targets[0].object
+        if s.world.may_overlap(one, other) and (one, other) not in s.separations:
+            kept = [
+                (s.fixed(own[0], step, i), s.fixed(own[1], step, i + 2)) if own else None
+                for i, own in enumerate(ends)
+            ]
+            s.separations[one, other], s.separations[other, one] = (kept[0], kept[1]), (kept[1], kept[0])
+
+    def of_pair(one: Object, other: Object) -> Term:
+        if UNKNOWN in (one, other):
+            return TRUE if is_given else s.doubt("a pointer that is not followed", step.site)
+        if one is other:
+            return t.or_(t.ne(left.object, right.object) if one.is_many else FALSE, disjoint)
+        own, theirs = s.separations.get((one, other), (None, None))
+        is_covered = t.and_(_within(left.offset, sizes[0], own), _within(right.offset, sizes[1], theirs))
+        is_known = TRUE if is_given else is_covered if (one, other) in s.separations else FALSE
+        return is_known if is_known is TRUE else t.or_(is_known, t.not_(overlaps(s, one, other, step.site)))
+
+    rows = [
+        (a.object, right.choose([(b.object, of_pair(a.object, b.object)) for b in right.targets], TRUE))
+        for a in left.targets
+    ]
+    return t.or_(is_empty, left.choose(rows, TRUE))
+
+
+def clobber(s: Storage, step: flow.Clobber | Skip) -> None:
+    slots: list[flow.Slot] = []
+    for object in s.world.victims(step, s.pointing.node.frame):
+        s.steps.append(naming.Written(object, None, None, None))
+        if not (object.slot and object.slot.type and object.frame is None):
+            # A pointer's offset may stay: its object is now any.
+            slots += [holder for lane in object.live_lanes for holder in s.holders(object, lane)[:1]]
+        if may_free(step, object):
+            slots.append(s.slot(Role("alive", object)))
+    s.steps.append(step._replace(slots=tuple(dict.fromkeys(slots))))
+
+
+def argument(s: Storage, position: Term) -> list[Term]:
+    """`argv[position]`."""
+    vector, strings = s.world.arguments
+    size = s.machine.model.pointer.size
+    is_last = t.le(s.fact("size", vector, ZERO), t.mul(t.num(size), t.add(position, t.ONE)))
+    number = t.add(t.mul(t.num(MAX_OBJECTS), position), t.num(strings.number))
+    return [t.ite(is_last, ZERO, number), ZERO]

@@ -1,0 +1,194 @@
+"""Whether a pointer may be used, and what to say if it may not; how two pointers compare."""
+
+from __future__ import annotations
+
+from oasis_engine.data import terms as t
+from oasis_engine.data.terms import FALSE, TRUE, ZERO, Sort, Term
+from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow import memory
+from oasis_engine.frontend.c.flow.graph import Fault
+from oasis_engine.frontend.c.flow.operators import COMPARISONS
+from oasis_engine.frontend.c.memory import naming, overlap
+from oasis_engine.frontend.c.memory.objects import NULL, UNKNOWN, UNSET, Object, lane_at
+from oasis_engine.frontend.c.memory.storage import Address, Storage
+from oasis_engine.frontend.c.types.entities import Site
+
+_NOT_FOLLOWED = "a pointer that is not followed"
+
+
+def truth(s: Storage, pointer: Term, site: Site) -> Term:
+    """A number that is zero just if the pointer is null. An object outside has a size of -1 then."""
+    address, cases = s.address(pointer), []
+    for object in (target.object for target in address.targets):
+        if object.kind == "outside":
+            cases.append((object, t.ite(t.lt(s.fact("size", object, ZERO), ZERO), ZERO, t.ONE)))
+        elif object is UNSET:
+            cases.append((object, s.unknown("a pointer that was never set", site)))
+        else:
+            cases.append((object, address.object if object is UNKNOWN else t.num(object is not NULL)))
+    return address.choose(cases, ZERO)
+
+
+def size_of(s: Storage, address: Address, object: Object, site: Site) -> Term | None:
+    """The bytes from offset 0 on."""
+    if object.size is not None:
+        return t.num(object.size)
+    if object.kind == "argument" and not object.written:
+        lane, base = lane_at(object, (), s.machine.char), address.base(object)
+        return t.add(t.sub(t.first_zero(s.read(object, lane, site)[0], base), base), t.ONE)
+    is_sized = object.kind in ("heap", "stack", "outside") or object in s.measured
+    return s.fact("size", object, address.object) if is_sized else None
+
+
+def _is_in_scope(s: Storage, object: Object, visible: flow.Visible | None) -> bool:
+    if object.frame is None or (object.slot and object.slot.kind == "temporary"):
+        return True
+    for frame in s.pointing.node.frame.active():
+        if frame is object.frame:
+            return object.slot is None or any(
+                each.slot is object.slot for each in flow.innermost_first(visible)
+            )
+        visible = frame.call.visible if frame.call else None
+    return False
+
+
+def access(s: Storage, step: memory.Access) -> tuple[Term, tuple[Fault, ...]]:
+    address, cases, faults = s.address(step.pointer), [], list[Fault]()
+    for object in (target.object for target in address.targets):
+        found = _faults(s, step, address, object)
+        holds = t.not_(t.or_(*(fault.condition for fault in found)))
+        cases.append((object, _hedged(s, step, object, holds)))
+        faults += [
+            fault._replace(condition=t.and_(address.is_in(object), fault.condition)) for fault in found
+        ]
+    is_empty = t.le(step.count, ZERO) if step.use in ("reads", "writes") else FALSE
+    return t.or_(is_empty, address.choose(cases, TRUE)), tuple(f for f in faults if f.condition is not FALSE)
+
+
+def _hedged(s: Storage, step: memory.Access, object: Object, holds: Term) -> Term:
+    """Where the model does not know, the answer is either."""
+    if step.promised and s.pointing.node.frame.caller is None:
+        return holds
+    site, name = step.site, naming.pointer_to(object)
+    if object.kind == "outside" and step.use in ("frees", "calls"):
+        return t.and_(holds, s.doubt(f"what `{name}` points to", site))
+    if object.kind == "outside" and not object.promised:
+        is_shown = step.target is not None or s.is_checking
+        return t.or_(holds, s.doubt(f"how much `{name}` points to", site)) if is_shown else TRUE
+    if object.kind == "outside" and step.use not in object.promised and step.use == "writes":
+        return t.and_(holds, s.doubt(f"whether `{name}` may be written", site))
+    if object is UNKNOWN:
+        return t.and_(holds, s.doubt(_NOT_FOLLOWED, site))
+    if object.reused and not object.is_many:
+        return t.and_(
+            holds, s.doubt(f"whether a pointer is to the `{object.name}` of an earlier round", site)
+        )
+    if object.has_contents or object.slot:
+        is_measured = step.use not in ("reads", "writes") or size_of(s, s.address(step.pointer), object, site)
+        return holds if is_measured else t.and_(holds, s.doubt(f"the size of {naming.phrase(object)}", site))
+    return holds
+
+
+def _faults(s: Storage, step: memory.Access, address: Address, object: Object) -> list[Fault]:
+    use, what, origin = step.use, naming.phrase(object), object.site
+    through = f"{use} through" if use != "frees" else use
+    if object is NULL or object is UNKNOWN:
+        is_null = TRUE if object is NULL else t.eq(address.object, ZERO)
+        return [Fault(is_null, f"{through} a null pointer")] * (use != "frees")
+    if object is UNSET:
+        return [Fault(TRUE, f"{through} a pointer that was never set")]
+    if (use == "calls") != (object.kind == "function") and object.kind != "outside":
+        return [Fault(TRUE, f"{use} {what}", origin)]
+    if object.kind == "function":
+        return []
+    if use == "frees" and object.kind not in ("heap", "outside"):
+        return [Fault(TRUE, f"frees {what}, which `malloc` did not give", origin)]
+    if not _is_in_scope(s, object, step.visible):
+        return [Fault(TRUE, f"{use} {what} after its life has ended", origin)]
+    if use == "writes" and object.is_constant:
+        return [Fault(TRUE, f"writes to {what}, which is constant", origin)]
+    faults = []
+    if object in s.pointing.state:
+        text = f"frees {what} a second time" if use == "frees" else f"{use} {what} after it was freed"
+        faults.append(Fault(t.eq(s.fact("alive", object, address.object), ZERO), text, origin))
+    if use == "frees" and object.kind == "heap":
+        text = f"frees a pointer to byte {{index}} of {what}, not to its start"
+        faults.append(Fault(t.ne(address.offset, ZERO), text, origin, address.offset))
+    elif use in ("reads", "writes") and (size := size_of(s, address, object, step.site)) is not None:
+        faults.append(_overrun(s, step, address, object, size))
+    return faults
+
+
+def _overrun(s: Storage, step: memory.Access, address: Address, object: Object, size: Term) -> Fault:
+    """It names the first element that is out of bounds."""
+    is_open = object.kind == "outside" and object is not s.world.arguments[0]
+    first = t.neg(s.fact("before", object, ZERO)) if is_open else ZERO
+    is_before, is_past = t.lt(address.offset, first), t.lt(size, t.add(address.offset, step.count))
+    if is_open:
+        is_before = t.and_(t.lt(address.offset, ZERO), is_before)
+    reached = t.ite(t.or_(is_before, t.lt(size, address.offset)), address.offset, size)
+    each = s.machine.size_of(object.type) if object.type and not object.punned else 1
+    unit, name = t.num(each if isinstance(each, int) and each else 1), naming.name_at(s, object, step.visible)
+    noun, what = "byte" if unit is t.ONE and not naming.is_text(object) else "element", naming.phrase(object)
+    subject = (
+        f"{name}[{{index}}]"
+        if name and noun == "element"
+        else f"{noun} {{index}}" + f" of `{name}`" * bool(name)
+    )
+    text = f"{step.use} {subject}; {what} has {{count:{noun}}}"
+    is_null = t.lt(size, ZERO) if is_open else FALSE
+    return Fault(
+        t.or_(is_null, is_before, is_past), text, object.site, t.div(reached, unit), t.div(size, unit)
+    )
+
+
+def compare(s: Storage, step: memory.Compare) -> Term:
+    left, right, sign, site = s.address(step.left), s.address(step.right), step.sign, step.site
+    relate, sort = (
+        (t.sub, Sort.INT) if sign == "-" else (COMPARISONS["==" if sign == "!=" else sign], Sort.BOOL)
+    )
+    nulls = [t.eq(truth(s, side, site), ZERO) for side in (step.left, step.right)]
+
+    def unknown() -> Term:
+        return s.unknown("how pointers to different objects compare", site, sort=sort)
+
+    def of_pair(one: Object, other: Object) -> Term:
+        if one is other and one not in (UNKNOWN, UNSET):
+            same = relate(left.offset, right.offset)
+            if not one.reused and not one.is_many:
+                return same
+            differ = FALSE if sign in ("==", "!=") and one not in s.pointing.state else unknown()
+            return t.ite(t.eq(left.object, right.object), same, differ) if one.is_many else unknown()
+        if sign not in ("==", "!="):
+            return unknown()
+        chances = [overlap.overlaps(s, one, other, site), t.boolean(one.kind == other.kind == "text")]
+        for near, own, far, theirs in ((left, one, right, other), (right, other, left, one)):
+            is_gone = own in s.pointing.state or own.frame not in (None, *s.pointing.node.frame.active())
+            chances.append(t.boolean(own in (UNKNOWN, UNSET) or is_gone))
+            # One past the end of an object may be where another begins.
+            if own.has_contents and theirs.has_contents and own.kind != "outside":
+                size = size_of(s, near, own, site)
+                chances.append(t.and_(t.eq(near.offset, size) if size else TRUE, t.eq(far.offset, ZERO)))
+        chance = t.or_(*chances)
+        return t.ite(t.or_(*nulls), t.and_(*nulls), FALSE if chance is FALSE else t.and_(chance, unknown()))
+
+    last = ZERO if sign == "-" else FALSE
+    rows = [
+        (a.object, right.choose([(b.object, of_pair(a.object, b.object)) for b in right.targets], last))
+        for a in left.targets
+    ]
+    return t.not_(left.choose(rows, last)) if sign == "!=" else left.choose(rows, last)
+
+
+def measure(s: Storage, step: memory.Measure) -> Term:
+    address, cases = s.address(step.pointer), []
+    for object in (target.object for target in address.targets):
+        own = address.offset if step.what == "\\offset" else size_of(s, address, object, step.site)
+        if object is NULL:
+            own = ZERO
+        elif own is None or not object.has_contents:
+            own = s.unknown(_NOT_FOLLOWED, step.site)
+        cases.append(
+            (object, t.add(own, s.fact("before", object, ZERO)) if object.kind == "outside" else own)
+        )
+    return address.choose(cases, ZERO)
