@@ -72,7 +72,7 @@ def attempt(
         return with_bounds(simplify(system_of(problem, [check], overflow), forget), problem, overflow)
 
     def search(system: System) -> Attempt:
-        if all(term.is_plain for term in system.terms):
+        if _is_plain(system):
             return _Relevance(task, system, smt, known, on_relevant).search()
         return _with_memory(_Relevance(task, system, smt, known, on_relevant))
 
@@ -84,7 +84,7 @@ def attempt(
         tried.append(system)
         with closing(search(system)) as running:
             ended, found = yield from cheap_part(running)
-            if not ended and len(tried) == 1 and _may_wrap(system):
+            if not ended and len(tried) == 1 and _may_wrap(system) and _is_plain(system):
                 # Where signed and unsigned values meet, it may take 2^32 steps to see an overflow.
                 with closing(search(simplified(False, True))) as bounded:
                     _, found = yield from cheap_part(bounded)
@@ -128,13 +128,15 @@ def _with_memory(whole: _Relevance) -> Attempt:
 
     with ExitStack() as stack:
         searches = [stack.enter_context(closing(by_running()))]
-        for abstraction in abstractions(system):
+        for level, abstraction in enumerate(abstractions(system)):
             ended, found = yield from cheap_part(running := stack.enter_context(closing(on(abstraction))))
             if found:
                 return found
-            searches += [running] * (not ended)
+            searches[1:] = [] if ended else [running]
+            if level and not ended and abstraction.is_ample:
+                break
         yield True
-        return (yield from in_turns(searches[:2] + searches[2:][-1:]))
+        return (yield from in_turns(searches))
 
 
 def cheap_part(search: Attempt) -> Generator[bool, None, tuple[bool, Found | None]]:
@@ -145,6 +147,10 @@ def cheap_part(search: Attempt) -> Generator[bool, None, tuple[bool, Found | Non
     except StopIteration as stop:
         return True, stop.value
     return False, None
+
+
+def _is_plain(system: System) -> bool:
+    return all(term.is_plain for term in system.terms)
 
 
 def _may_wrap(system: System) -> bool:

@@ -61,9 +61,18 @@ class Templates:
                 limits = self.own_thresholds.setdefault(as_term(scaled(sums[-1], sign)), [])
                 limits += [-sign * summands.get((), 0) + d for d in (-2, -1, 0, 1, 2)]
         self.measures = {as_term(signed): signed for each in sums for signed in (each, scaled(each, -1))}
+        self._sums = list(self.measures.values())
+        self._inequalities: dict[tuple[int, int], Term] = {}
         self._nonlinear = list(map(has_products, self.measures)), list(map(has_products, formulas))
         self._places = [i for i, name in enumerate(state) if name.sort is Sort.INT]
         self._measure = compiled(state, [*self.measures, *formulas])
+
+    def inequality(self, measure: int, bound: int) -> Term:
+        if (measure, bound) not in self._inequalities:
+            self._inequalities[measure, bound] = at_most_zero(
+                plus(self._sums[measure], {(): -bound} if bound else {})
+            )
+        return self._inequalities[measure, bound]
 
     def point(self, values: Sequence[Value]) -> Point:
         found, count = self._measure(*values), len(self.measures)
@@ -186,7 +195,7 @@ class Hull:
     def _inequalities(self, sums: list[Polynomial]) -> list[Term]:
         single = {next(iter(sums[i].items())): bound for i, bound in self.bounds.items() if len(sums[i]) == 1}
         return [
-            at_most_zero(plus(sums[i], {(): -bound}) if bound else sums[i])
+            self.templates.inequality(i, bound)
             for i, bound in self.bounds.items()
             # A bound on a sum says nothing if the bounds on its parts add up to it.
             if len(sums[i]) == 1 or sum(single.get(part, math.inf) for part in sums[i].items()) > bound

@@ -44,10 +44,11 @@ _LARGEST_INDEX = 12
 
 
 class Abstraction(NamedTuple):
-    """`meaning` gives the atom that each new variable stands for."""
+    """`meaning` gives the atom that each new variable stands for. One that `is_ample` is likely to do."""
 
     system: System
     meaning: dict[Term, Term]
+    is_ample: bool = False
 
 
 def abstractions(system: System) -> Iterator[Abstraction]:
@@ -60,7 +61,7 @@ def abstractions(system: System) -> Iterator[Abstraction]:
         before = sum(map(len, tracked))
         add_some()
         if sum(map(len, tracked)) > before:
-            yield abstract(system, tracked, known)
+            yield abstract(system, tracked, known)._replace(is_ample=add_some != choice.fixed)
 
 
 def abstract(system: System, tracked: Sequence[dict[Term, None]], known: dict[Term, Term]) -> Abstraction:
@@ -157,7 +158,7 @@ class _Choice:
     def terminators(self) -> None:
         """Bytes that a loop walks over are likely to be a string."""
         for edge in self._edges:
-            for atom in self._atoms(edge.guard):
+            for atom in self._atoms(edge.guard, *edge.updates):
                 if abs(atom.args[0].value) == 8 and atom.op in (Op.SELECT, Op.FIRST_ZERO):
                     self._track(edge.source, first_zero(atom.args[0], ZERO))
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from copy import copy
 
 from oasis_engine.data import terms as t
-from oasis_engine.data.terms import ZERO, Term
+from oasis_engine.data.terms import ONE, ZERO, Op, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.link.inlining import Inlined, Skip, Step
@@ -15,7 +15,7 @@ from oasis_engine.frontend.c.memory import contents, lives, overlap, validity
 from oasis_engine.frontend.c.memory.objects import UNSET, Target
 from oasis_engine.frontend.c.memory.pointing import Pointing
 from oasis_engine.frontend.c.memory.start import Arrive, prelude
-from oasis_engine.frontend.c.memory.storage import Address, Storage
+from oasis_engine.frontend.c.memory.storage import Address, Role, Storage
 from oasis_engine.frontend.c.memory.world import World
 
 
@@ -34,6 +34,8 @@ def rewrite(
     for node in inlined.nodes:
         pointing.begin(node)
         s.steps = []
+        if node.head:
+            _restate(s)
         for step in node.steps:
             _step(s, step)
             pointing.take(step)
@@ -51,6 +53,18 @@ def rewrite(
     lives.start(s)
     inlined.entry.steps[:0] = s.steps
     return s
+
+
+def _restate(s: Storage) -> None:
+    """What is known at a loop head is set again there, so that no invariant has to say it."""
+    for pointer in (key for key in s.pointing.state if isinstance(key, Term)):
+        address, slot = s.address(pointer), s.inlined.slots[pointer]
+        for role, value in ((Role("object", slot), address.object), (Role("offset", slot), address.offset)):
+            if value.op is Op.CONST:
+                s.set(s.slot(role).term, value)
+    for object in s.world.objects.values():
+        if object.kind in ("heap", "outside") and object not in s.pointing.state and not object.is_many:
+            s.settle("alive", object, ZERO, ONE)
 
 
 def _plain(s: Storage, term: Term) -> Term:
