@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from oasis_engine.data.outcome import Proved, Task, Violated
 from oasis_engine.engine import solve
 from oasis_engine.frontend.notation import is_acsl, notation_for
-from oasis_engine.frontend.options import DEFAULT_CHECKS, ReadOptions
+from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.read import read
 from oasis_engine.frontend.source import Lines
 
@@ -55,8 +55,8 @@ class CpuLimit(threading.Event):
         return time.process_time() > self._end
 
 
-def claims_about(text, overflow, seconds):
-    kinds = DEFAULT_CHECKS + ("overflow",) * overflow
+def claims_about(text, kinds, seconds, only_main=False):
+    """With `only_main`, the other functions are seen just as it calls them, and no loop is described."""
     program = read(text, "c", ReadOptions(checks=kinds, symbols=False))
     if program.errors:
         raise ValueError(
@@ -72,7 +72,10 @@ def claims_about(text, overflow, seconds):
 
     claims, lines, doubts = Claims(kinds + _CLAUSES), Lines(text), defaultdict(list)
     notation = notation_for("c", program.platform)
-    for name, function in functions.items():
+    if only_main:
+        found = _examine(functions["main"].problem, notation, set(functions), seconds, lines, claims, False)
+        doubts = {owner: [doubted] for owner, doubted in found.items()}
+    for name, function in () if only_main else functions.items():
         whole = set(filter(seen_from_main, functions)) if name == "main" else {name}
         limit = seconds if name == "main" else seconds / 4
         for owner, doubted in _examine(function.problem, notation, whole, limit, lines, claims).items():
@@ -87,14 +90,14 @@ def claims_about(text, overflow, seconds):
     return claims
 
 
-def _examine(problem, notation, whole, seconds, lines, claims):
+def _examine(problem, notation, whole, seconds, lines, claims, describes=True):
     """`whole` names the functions whose every execution is part of this problem."""
 
     def line(item):
         return lines.position(item.span.start)[0]
 
     checks, places = tuple(range(len(problem.checks))), tuple(range(len(problem.locations)))
-    task = Task(problem, checks, "c", 10 + 20 * seconds, describe=places)
+    task = Task(problem, checks, "c", 10 + 20 * seconds, describe=places if describes else ())
     *_, outcome = solve(task, notation, CpuLimit(seconds))
     doubted = {name: set() for name in whole}
     for index, check in enumerate(problem.checks):

@@ -42,7 +42,8 @@ def examine_programs(programs, seconds):
     cases, faults = [], []
     for seed, lines in programs.items():
         try:
-            cases.append(Case(seed, lines, claims_about(source(lines), seed % 3 == 0, seconds)))
+            kinds = ("assert", "division", "bounds") + ("overflow",) * (seed % 3 == 0)
+            cases.append(Case(seed, lines, claims_about(source(lines), kinds, seconds)))
         except Exception as error:
             faults.append(Fault(seed, f"raised {type(error).__name__}", traceback.format_exc(limit=-3)))
     found, counts = compare(cases)
