@@ -14,7 +14,7 @@ from .pointer_programs import INPUTS, PRELUDE, generate
 _KINDS = {"assert": "assert", "bounds": "memory", "memory": "memory"}
 _HARNESS = """
 extern int line; void tell(const char *, long), fail(const char *);
-int first_of_data[8] = {1}, first_of_zeros[8];  /* Only a global that follows another has a guard before it. */
+int first_of_data[8] = {1}, first_of_zeros[8];  /* A global is guarded in front only by the one before. */
 #define SEE(e) tell("value", e);
 #define assert(e) ((e) ? (void)0 : fail("assert"))
 """

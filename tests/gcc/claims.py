@@ -1,6 +1,5 @@
 """What the product says about a generated program, by line."""
 
-import re
 import threading
 import time
 from collections import defaultdict
@@ -122,9 +121,7 @@ def _examine(problem, notation, whole, seconds, lines, claims, describes=True):
             named = [(text, acsl) for text, names, acsl in facts if hidden.isdisjoint(names)]
             in_c = [] if any(is_acsl(text) for text, _, _ in facts) else [text for text, _ in named]
             in_c += [outcome.invariants[index].text] if in_c and len(in_c) == len(facts) else []
-            calls[line(location)].append(
-                (in_c, [acsl for _, acsl in named if not re.search(r"[\\.[]|->", acsl)])
-            )
+            calls[line(location)].append((in_c, [acsl for _, acsl in named if "\\" not in acsl]))
     for head, cases in calls.items():
         for entries, formulas in zip((claims.invariants, claims.acsl), zip(*cases, strict=True), strict=True):
             if all(formulas):

@@ -17,6 +17,7 @@ COMPARISONS = ["<", "<=", ">", ">=", "==", "!="]
 _LEVELS = ["||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %"]
 _BINDING = {sign: level for level, signs in enumerate(_LEVELS, 1) for sign in signs.split()}
 _UNARY = len(_LEVELS) + 1
+_INDEX = r"\[(?:[^][]|\[[^][]*\])*\]"
 _CHOICE = re.compile("⟦(.*?)¦(.*?)⟧")
 
 
@@ -40,9 +41,12 @@ def widened(formula):
         if word.isdigit():
             high, low = divmod(int(word), 2**64)
             return f"((wide){high}u * ((wide)1 << 64) + {low}u)" if high else f"(wide){low}u"
-        return f"(wide){word}"
+        if word.startswith("(") or word.endswith("("):
+            return f"(wide){word}"
+        # Unlike a cast, a sum leaves a pointer as it is.
+        return "((wide)0 + " + re.sub(_INDEX, lambda index: f"[{widened(index[0][1:-1])}]", word) + ")"
 
-    return re.sub(r"\(unsigned[ a-z]*\)|\w+", widen, formula)
+    return re.sub(rf"\(unsigned[ a-z]*\)|\w+\(|(?:(?<!&)[*&])*\w+(?:(?:\.|->)\w+|{_INDEX})*", widen, formula)
 
 
 def _computed(text):

@@ -6,6 +6,7 @@ from unittest.mock import patch
 from oasis_engine.frontend.c import program
 from oasis_engine.frontend.c.flow import calls as calls_in_flow
 from oasis_engine.frontend.c.flow import formats
+from oasis_engine.frontend.c.memory import contents, validity
 from oasis_engine.frontend.c.types import calls, conversions, typenames
 from oasis_engine.frontend.c.types.ctype import Qualified, Unknown
 
@@ -31,6 +32,8 @@ FAULTS = {
     "an unknown type is `int`": (typenames, "_named", _unknown_is_int),
     "a bit-field is promoted like its declared type": (conversions, "width_of", lambda _: None),
     "a call through a pointer changes nothing": (calls_in_flow, "_indirect", _only_named_calls_write),
+    "a pointer outlives no block": (validity, "_is_in_scope", lambda *_: True),
+    "a copy changes nothing": (contents, "copy", lambda *_: None),
 }
 
 

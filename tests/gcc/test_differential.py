@@ -67,6 +67,23 @@ def test_a_false_claim_is_caught(claims, expected):
 
 
 @pytest.mark.parametrize(
+    ("fact", "expected"),
+    [
+        ("a[i - i + 1] + s.f == 4294967296 && *p + p[0] > a[1] && p - a == 1", []),
+        ("a[a[0]] + s.f == 0", ["false invariant"]),
+    ],
+)
+def test_a_fact_about_cells_is_judged_over_the_integers(fact, expected):
+    lines = [
+        COUNTING[0],
+        "unsigned a[2] = {1, -1}, *p = a + 1; struct { unsigned f; } s = {1};",
+        *COUNTING[1:],
+    ]
+    faults, _ = compare([Case(0, lines, Claims((), acsl={4: [[fact]]}))])
+    assert [fault.kind for fault in faults] == expected
+
+
+@pytest.mark.parametrize(
     ("seed", "program", "owner", "name", "faulty", "expected"),
     [
         (1, MIXED_SIGNS, CNotation, "compiled", lambda _, texts, *rest: texts, "false invariant"),

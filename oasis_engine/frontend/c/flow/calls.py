@@ -15,6 +15,7 @@ from oasis_engine.frontend.c.flow import (
     places,
     pointers,
     sites,
+    texts,
 )
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.builder import Builder
@@ -51,6 +52,8 @@ def call(b: Builder, node: typed.Call, used: bool) -> Value:
         result = contracts.apply(b, routine, b.file.contracts[routine], values, node)
         if routine.format:
             formats.write(b, routine, routine.format, node, values, result.term if used else None)
+        if routine.modelled and routine.name == "fgets" and result.term:
+            texts.read_line(b, routine, values, result.term, span)
     else:
         result = _unspecified(b, routine, values, node, used)
     if routine.returns_twice:

@@ -17,9 +17,18 @@ from oasis_engine.frontend.c.flow.storage import modelled
 from oasis_engine.frontend.c.flow.values import Moment, Value
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.conversions import uncast
-from oasis_engine.frontend.c.types.ctype import ADDRESS, UNBOUNDED, Float, Function, Int, Pointer, Record
+from oasis_engine.frontend.c.types.ctype import (
+    ADDRESS,
+    UNBOUNDED,
+    Float,
+    Function,
+    Int,
+    Pointer,
+    Record,
+    Type,
+)
 from oasis_engine.frontend.c.types.entities import Routine
-from oasis_engine.frontend.c.types.library import LENDING, STATE
+from oasis_engine.frontend.c.types.library import LENDING, SENDING, STATE
 
 
 def clauses(b: Builder, contracts: Sequence[typed.Contract], kind: str) -> Iterator[typed.Clause]:
@@ -65,10 +74,11 @@ def apply(
         b.graph.assumptions.setdefault(
             kept(routine.name), b.site(span)._replace(owner=first.owner, span=first.clauses[0].span)
         )
-        for value in values:
-            b.expose(value)
     elif any(clause.kind == "ensures" for clause in contracts[0].clauses):
         b.graph.assumptions.setdefault(kept(routine.name), b.site(span))
+    for argument, value in zip(node.arguments, values, strict=True):
+        if not routine.library or _may_come_back(routine, uncast(argument).type):
+            b.expose(value)
     leave_buffers_open(b, routine, node, contracts)
     with b.pinned(span):
         now = Moment(before=lambda slot: slot.term, label=node)
@@ -79,8 +89,18 @@ def apply(
             else:
                 b.verify("requires", logic.formula(b, clause.terms[0], now), clause)
         before = _snapshots(b, contracts, slots)
-        _assign(b, routine, contracts, values, now, span)
-        return _result(b, routine, contracts, values, Moment("exit", before.__getitem__, label=node), span)
+        return _result(
+            b, routine, contracts, values, now, Moment("exit", before.__getitem__, label=node), span
+        )
+
+
+def _may_come_back(routine: Routine, type: Type) -> bool:
+    """Whether the library may hand back the pointer, or one that it points to: by way of a file, say."""
+    if not routine.into and isinstance(routine.type.result, Pointer):
+        return True
+    return routine.name in SENDING and not (
+        isinstance(type, Pointer) and isinstance(type.target, Int | Float)
+    )
 
 
 def leave_buffers_open(
@@ -142,6 +162,8 @@ def _assign(
     cause, frames = f"the call of `{routine.name}`", list(clauses(b, contracts, "assigns"))
     if not frames or routine.doubt:
         call_foreign(b, cause, values, span)
+    if not frames and routine.library:
+        b.may_not_return(f"`{routine.name}`", span)
     locations = [term for clause in frames for term in clause.terms if not isinstance(term, typed.Result)]
     ranges = [
         None if isinstance(each, typed.Named) else predicates.location(b, each, now) for each in locations
@@ -170,15 +192,24 @@ def _result(
     routine: Routine,
     contracts: Sequence[typed.Contract],
     values: list[Value],
+    now: Moment,
     moment: Moment,
     span: Span,
 ) -> Value:
-    """Bounds that the contract gives the result become its range, which costs a prover nothing."""
+    """Bounds that the contract gives the result become its range, which costs a prover nothing.
+
+    What the library assigns may hang on the result.
+    """
     type, what = routine.type.result, f"the result of `{routine.name}`"
     result = b.temporary(type) if isinstance(type, Int) else None
+    block, position = b.block, len(b.block.instructions)
+    _assign(b, routine, contracts, values, moment._replace(result=result) if routine.library else now, span)
+    if not routine.library:
+        block, position = b.block, len(b.block.instructions)
     if isinstance(type, Pointer):
         result = _pointer(b, routine, values, what, span)
-    block, position = b.block, len(b.block.instructions)
+    elif routine.into:
+        _store_end(b, b.pointer(values[0], span), b.pointer(values[1], span), what, span)
     moment = moment._replace(result=result)
     facts = t.conjuncts(
         t.and_(*(logic.formula(b, c.terms[0], moment) for c in clauses(b, contracts, "ensures")))
@@ -195,7 +226,7 @@ def _result(
 
 
 def _pointer(b: Builder, routine: Routine, values: list[Value], what: str, span: Span) -> Term:
-    if routine.into is None:
+    if not routine.into:
         return b.pointer(Value(ADDRESS, origin=what), span)
     b.emit(flow.Set(result := b.temporary(ADDRESS), t.ZERO))
     b.graph.slots[result].kind = "local"
@@ -203,9 +234,18 @@ def _pointer(b: Builder, routine: Routine, values: list[Value], what: str, span:
         distance = (
             t.ZERO if routine.input else b.number(b.approximate(UNBOUNDED, what, span), UNBOUNDED, span)
         )
-        start = b.pointer(values[routine.into], span)
+        start = b.pointer(values[0], span)
         b.emit(flow.Set(result, pointers.advance(b, start, distance, b.file.machine.char, span)))
     return result
+
+
+def _store_end(b: Builder, text: Term, end: Term, what: str, span: Span) -> None:
+    """Where the number that `strtol` reads ends."""
+    b.touched.append("")
+    with b.given(t.ne(end, t.ZERO)):
+        distance = b.number(b.approximate(UNBOUNDED, what, span), UNBOUNDED, span)
+        stop = pointers.advance(b, text, distance, b.file.machine.char, span)
+        b.emit(memory.Store(end, stop, ADDRESS, b.site(span)))
 
 
 def _range(result: Term, type: Int, facts: list[Term]) -> tuple[int | None, int | None, list[Term]]:

@@ -6,7 +6,7 @@ import re
 
 from oasis_engine.data import terms as t
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow import memory, places, pointers
+from oasis_engine.frontend.c.flow import memory, places, pointers, texts
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.values import NOTHING, Place, Value
 from oasis_engine.frontend.c.types import tree as typed
@@ -29,8 +29,10 @@ def write(
     cause, text = f"the call of `{routine.name}`", literal(node.arguments[format.position])
     given = list(zip(node.arguments, values, strict=True))[format.first :] if format.first is not None else []
     if format.style == "printf" and text is not None and not _may_count(text):
-        _print(b, text, given, node)
+        texts.write_printed(b, routine, node, values, _print(b, text, given, node), result)
     elif format.style == "scanf" and text is not None and "$" not in text and format.first is not None:
+        if result is None and any(_is_string(each["letter"]) for each in _conversions(text)):
+            result = _unread_result(b, routine, node)
         counted = _count(b, text, result, node) if result is not None else {}
         for position, (conversion, (argument, value)) in enumerate(
             zip(_conversions(text), given, strict=False)
@@ -48,22 +50,44 @@ def write(
             b.emit(flow.Clobber(cause, b.site(node.span)))
         if pointed or format.first is None:
             b.leave_open("memory", "a format that is not known", node)
+        texts.write_printed(b, routine, node, values, [None], result)
 
 
-def _print(b: Builder, text: str, given: list[tuple[typed.Expression, Value]], node: typed.Call) -> None:
-    """Checks the strings."""
-    arguments = iter(given)
+def _unread_result(b: Builder, routine: Routine, node: typed.Call) -> t.Term:
+    """Whether a string is ended hangs on it."""
+    label, type = f"{routine.name}()", b.file.machine.int
+    value = (
+        b.read_input(type, label, node.span)
+        if routine.input
+        else b.approximate(type, f"the result of `{routine.name}`", node.span)
+    )
+    return b.number(value, type, node.span)
+
+
+def _is_string(letter: str) -> bool:
+    return letter == "s" or letter[0] == "["
+
+
+def _print(
+    b: Builder, text: str, given: list[tuple[typed.Expression, Value]], node: typed.Call
+) -> list[t.Term | None]:
+    """Checks the strings. Gives the width of each part of the output, where it is known."""
+    arguments, plain = iter(given), _PRINTED.sub(lambda found: "%" * (found[1] == "%"), text)
+    is_plain = text.isascii() and not re.search(r"\d\$|\0|%[^a-zA-Z]*m", text)
+    widths: list[t.Term | None] = [t.num(len(plain))]
     for each in (found[0] for found in _PRINTED.finditer(text) if found[1] not in ("%", "m")):
         stars = [next(arguments, (node, NOTHING))[1] for _ in range(each.count("*"))]
         argument, value = next(arguments, (node, NOTHING))
         if each[-1] == "p":
             b.expose(value)  # It can be read back.
-        if each[-1] in "sS" and literal(argument) is None:
+        widths.append(texts.width(b, each, value, node.span))
+        if each[-1] in "sS":
             if "$" in text or "l" in each or each[-1] == "S" or not isinstance(value.type, Pointer):
-                b.leave_open("memory", f"the conversion `{each}`", node)
+                if literal(argument) is None:
+                    b.leave_open("memory", f"the conversion `{each}`", node)
                 continue
             pointer = b.pointer(value, node.span)
-            count = t.add(pointers.string_length(b, pointer, node.span), t.ONE)
+            count = t.add(length := pointers.string_length(b, pointer, node.span), t.ONE)
             if precision := re.search(r"\.(\*|\d{0,20})", each):
                 most = (
                     b.number(stars[-1], UNBOUNDED, node.span)
@@ -71,7 +95,11 @@ def _print(b: Builder, text: str, given: list[tuple[typed.Expression, Value]], n
                     else t.num(int(precision[1] or 0))
                 )
                 count = t.ite(t.and_(t.le(t.ZERO, most), t.lt(most, count)), most, count)
-            pointers.check(b, "reads", pointer, count, argument)
+            if simple := re.fullmatch(r"%-?(\d{0,9})(\.(\*|\d{0,20}))?s", each):
+                widths[-1] = texts.padded(t.ite(t.lt(count, length), count, length), simple[1])
+            if literal(argument) is None:
+                pointers.check(b, "reads", pointer, count, argument)
+    return widths if is_plain else [None]
 
 
 def _scan(
@@ -103,12 +131,10 @@ def _scan(
                 flow.Havoc(length, label, site, 1, most, None if is_input and letter == "s" else label, True)
             )
         pointers.check(b, "writes", pointer, t.add(length, t.num(letter != "c")), node)
-        b.emit(memory.Scramble(pointer, length, cause, site))
-        b.emit(
-            memory.Fill(
-                pointers.advance(b, pointer, length, machine.char, span), t.num(letter != "c"), t.ZERO, site
-            )
-        )
+        if letter == "c":
+            b.emit(memory.Scramble(pointer, length, cause, site))
+        else:
+            texts.put(b, pointer, length, cause, span)
     else:
         b.emit(memory.Scramble(pointer, None, cause, site))
         b.leave_open("memory", f"the conversion `{conversion[0]}`", node)
@@ -119,7 +145,7 @@ def _is_like(one: Type, other: Type) -> bool:
 
 
 def _count(b: Builder, text: str | None, result: t.Term, node: typed.Call) -> dict[int, t.Term]:
-    """Bounds the result of `scanf`. Says of each argument that gets an integer when it does."""
+    """Bounds the result of `scanf`. Says of each argument that gets an integer or a string when it does."""
     if text is None or "$" in text:
         b.emit(flow.Assume(b.approximate_truth("a format that is not known", node.span)))
         return {}
@@ -131,7 +157,7 @@ def _count(b: Builder, text: str | None, result: t.Term, node: typed.Call) -> di
     return {
         position: t.lt(t.num(earlier), result)
         for earlier, position in enumerate(counted)
-        if letters[position] in "diuxXo" or text == "%c"
+        if letters[position] in "diuxXo" or _is_string(letters[position]) or text == "%c"
     }
 
 

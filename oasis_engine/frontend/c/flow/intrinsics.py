@@ -31,7 +31,7 @@ def call(b: Builder, name: str, node: typed.Call, values: list[Value]) -> Value 
     return b.convert(Value(own, result), node.type, node.span) if own else Value(node.type, result)
 
 
-_READING = ("strlen", "strnlen", "strcmp")
+_READING = ("strlen", "strnlen", "strcmp", "memchr")
 
 
 def _least(one: Term, other: Term) -> Term:
@@ -111,6 +111,24 @@ class _Call:
 
     def _memcpy_(self, to: Term, source: Term, count: Term) -> Term:
         return self._memmove_(to, source, count, may_overlap=False)
+
+    def _mempcpy_(self, to: Term, source: Term, count: Term) -> Term:
+        return self._at(self._memcpy_(to, source, count), count)
+
+    def _memchr_(self, start: Term, wanted: Term, count: Term) -> Term:
+        """It reads no further than the first match."""
+        b, span, byte = self._b, self._node.span, self._b.file.machine.integers["unsigned char"]
+        passed = b.number(
+            b.approximate(UNBOUNDED, "the result of `memchr`", span, (0, None)), UNBOUNDED, span
+        )
+        b.emit(memory.Load(there := b.temporary(byte), match := self._at(start, passed), byte, self._site))
+        b.emit(flow.Assume(t.or_(t.le(count, passed), t.eq(there, t.mod(wanted, t.num(256)))), always=True))
+        self._check("reads", start, _least(t.add(passed, ONE), count))
+        b.emit(flow.Set(result := b.temporary(ADDRESS), ZERO))
+        b.graph.slots[result].kind = "local"
+        with b.given(t.lt(passed, count)):
+            b.emit(flow.Set(result, match))
+        return result
 
     def _strlen_(self, text: Term) -> Term:
         type = self._b.file.machine.size_t

@@ -20,6 +20,7 @@ from oasis_engine.frontend.c.memory.objects import (
     lane_grid,
     ordered,
 )
+from oasis_engine.frontend.c.memory.pointing import State
 from oasis_engine.frontend.c.memory.storage import Address, Role, Storage
 from oasis_engine.frontend.c.types.ctype import Array, Pointer, Type
 
@@ -112,9 +113,7 @@ def name_at(s: Storage, object: Object, visible: flow.Visible | None) -> str | N
     return None if not found or found.startswith("&") else _operand(found)
 
 
-def _pointer_at(
-    s: Storage, object: Object, names: dict[Slot, str], state: dict[Term | Object, frozenset[Target]]
-) -> str | None:
+def _pointer_at(s: Storage, object: Object, names: dict[Slot, str], state: State) -> str | None:
     """A pointer to the start of the object, in these names."""
     if object.slot in names and object.name:
         return pointer_to(object)

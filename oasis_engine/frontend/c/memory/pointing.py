@@ -35,8 +35,10 @@ from oasis_engine.frontend.c.memory.world import ANY, CHILDREN, World, lanes_of
 from oasis_engine.frontend.c.types.ctype import ADDRESS, Array, Float, Int, Pointer
 from oasis_engine.frontend.c.types.entities import Site
 
-State = dict[Term | Object, Targets]
-"""The targets of each pointer variable. An object is a key if it may have been freed."""
+State = dict[Term | Object | tuple[Frame, Term], Targets]
+"""The targets of each pointer variable. An object is a key if it may have been freed, and a temporary with
+its frame if an object that it points to was made again since it was set.
+"""
 
 
 class Pointing:
@@ -101,7 +103,8 @@ class Pointing:
             return TO_NULL
         if self._is_followed(pointer):
             return self.state.get(pointer, NOWHERE)
-        return self._temporaries.get((self.node.frame, pointer), NOWHERE)
+        key = self.node.frame, pointer
+        return joined(self._temporaries.get(key, NOWHERE), self.state.get(key, NOWHERE))
 
     def _used(self, pointer: Term) -> Targets:
         for target in (targets := self.of(pointer)):
@@ -114,6 +117,7 @@ class Pointing:
         if not self._is_followed(pointer):
             old = self._temporaries.get(key := (self.node.frame, pointer), NOWHERE)
             self._temporaries[key] = joined(old, targets)
+            self.state.pop(key, None)
             self.world.version += self._temporaries[key] != old
             return
         self.state[pointer] = targets
@@ -298,6 +302,11 @@ class Pointing:
                     size if isinstance(size := world.machine.size_of(type), int) else 0
                 ):
                     self._walk(frozenset([source, target]))
+                for one in (each for each in (source, target) if each.path):
+                    if isinstance(room := world.machine.size_of(one.path[-1].type), int) and room < (
+                        count or 0
+                    ):
+                        world.mark(one.object, "punned")
                 self._copy_lanes(source, target, count)
 
     def _copy_lanes(self, source: Target, target: Target, count: int | None) -> None:
@@ -353,7 +362,13 @@ class Pointing:
             self.world.mark(object, "reused")
         if not object.is_many:
             self.state.pop(object, None)
-        for key, targets in self.state.items() if self.node in self._repeated else ():
+        if self.node not in self._repeated:
+            return
+        active = set(self.node.frame.active())
+        for temporary, targets in self._temporaries.items():
+            if temporary[0] in active and (own := frozenset(e for e in targets if e.object is object)):
+                self.state[temporary] = joined(self.state.get(temporary, NOWHERE), own)
+        for key, targets in self.state.items():
             if any(each.object is object and not each.earlier for each in targets):
                 aged = frozenset(
                     each._replace(earlier=each.earlier or each.object is object) for each in targets

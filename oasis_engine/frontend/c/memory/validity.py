@@ -9,8 +9,9 @@ from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.flow.graph import Fault
 from oasis_engine.frontend.c.flow.operators import COMPARISONS
 from oasis_engine.frontend.c.memory import naming, overlap
-from oasis_engine.frontend.c.memory.objects import NULL, UNKNOWN, UNSET, Object, lane_at
+from oasis_engine.frontend.c.memory.objects import NULL, UNKNOWN, UNSET, Object, Target, element, lane_at
 from oasis_engine.frontend.c.memory.storage import Address, Storage
+from oasis_engine.frontend.c.types.ctype import Array
 from oasis_engine.frontend.c.types.entities import Site
 
 _NOT_FOLLOWED = "a pointer that is not followed"
@@ -54,15 +55,38 @@ def _is_in_scope(s: Storage, object: Object, visible: flow.Visible | None) -> bo
 
 def access(s: Storage, step: memory.Access) -> tuple[Term, tuple[Fault, ...]]:
     address, cases, faults = s.address(step.pointer), [], list[Fault]()
-    for object in (target.object for target in address.targets):
-        found = _faults(s, step, address, object)
+    for target in address.targets:
+        found = _faults(s, step, address, object := target.object)
         holds = t.not_(t.or_(*(fault.condition for fault in found)))
+        if step.target is None and (stays := _stays_in_member(s, step, address.offset, target)) is not TRUE:
+            cause = f"an access that may leave the member `{target.path[-1].name}`"
+            holds = t.and_(holds, t.or_(stays, s.doubt(cause, step.site)))
         cases.append((object, _hedged(s, step, object, holds)))
         faults += [
             fault._replace(condition=t.and_(address.is_in(object), fault.condition)) for fault in found
         ]
     is_empty = t.le(step.count, ZERO) if step.use in ("reads", "writes") else FALSE
     return t.or_(is_empty, address.choose(cases, TRUE)), tuple(f for f in faults if f.condition is not FALSE)
+
+
+def _stays_in_member(s: Storage, step: memory.Access, offset: Term, target: Target) -> Term:
+    """Each member has lanes of its own, so what runs from an array into its neighbour is not followed."""
+    object, tests = target.object, []
+    if object.punned or not any(isinstance(field.type, Array) for field in target.path):
+        return TRUE
+    outer, is_repeated, is_last = object.type, object.indexed, not object.indexed
+    for field in target.path:
+        if is_repeated and outer and isinstance(each := s.machine.size_of(outer), int) and each:
+            offset = t.mod(offset, t.num(each))
+        assert isinstance(field.offset, int)
+        offset, size = t.sub(offset, t.num(field.offset // 8)), s.machine.size_of(field.type)
+        outer, is_repeated = element(field.type), isinstance(field.type, Array)
+        if is_repeated:
+            tests.append(t.le(ZERO, offset))
+            if isinstance(size, int) and not (is_last and field.may_run_on):
+                tests.append(t.le(t.add(offset, step.count), t.num(size)))
+            is_last = False
+    return t.and_(*tests)
 
 
 def _hedged(s: Storage, step: memory.Access, object: Object, holds: Term) -> Term:

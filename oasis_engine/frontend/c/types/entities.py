@@ -76,7 +76,7 @@ class Routine:
 
     The rest is said only of the library: a `pure` function writes nothing, and the result of an `input` is
     the environment's to choose. One that is `modelled` is the function of `library.h`. A pointer that it
-    returns is null, or points into its argument number `into`.
+    gives may point `into` its first argument.
     """
 
     name: str
@@ -94,7 +94,7 @@ class Routine:
     pure: bool = False
     input: bool = False
     modelled: bool = False
-    into: int | None = None
+    into: bool = False
     format: Format | None = None
 
 

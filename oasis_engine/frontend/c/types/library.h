@@ -1,8 +1,11 @@
 // What the C library's functions do to the program's own variables, and the ranges of their results.
 //
 // A paragraph is a contract and the prototypes that have it, one a line. `int {f g}(int);` stands for two.
-// `__state` is what only the library can name. `*p` is all of the object that `p` points into. A pointer
-// to a struct is written `void *`. Beyond its contract, a result is approximated, unless it is an `input`.
+// `__state` is what only the library can name. A pointer to a struct is written `void *`. An `assigns` may
+// speak of the result. Beyond its contract, a result is approximated, unless it is an `input`. With `into`
+// it points into the first argument, or else `*end` does. A buffer that no `requires` names stays unchecked.
+// `intrinsics.py` has all of allocation, copying, `strlen`, `strcmp` and `memchr`, and `texts.py` has what
+// `fgets` and `sprintf` write.
 // A function that is not here, or that has no `assigns`, may change all that other files can reach.
 
 // ISO C and the compilers reserve these names, so they need no declaration.
@@ -62,13 +65,20 @@ int {__builtin_clzll __builtin_ctzll __builtin_parityll}(unsigned long long);
 /*@ assigns \nothing; ensures \result <= (sizeof(size_t) < 8 ? SIZE_MAX - 1 : PTRDIFF_MAX); */
 size_t strlen(const char *);
 size_t wcslen(const void *);
-size_t {strspn strcspn}(const char *, const char *);
 
-/*@ assigns *to; */
-void *memset(void *to, int, size_t);
-void *{memcpy memmove}(void *to, const void *, size_t);
+/*@ requires valid_read_string(s) && valid_read_string(t); assigns \nothing; ensures \result <= strlen(s); */
+size_t {strspn strcspn}(const char *s, const char *t);
+
+/*@ assigns ((char *)to)[0 .. n - 1]; */
+void *memset(void *to, int, size_t n);
+void *{memcpy memmove}(void *to, const void *, size_t n);
+char *strncpy(char *to, const char *, size_t n);
+
+/*@ assigns to[..]; */
 char *{strcpy strcat}(char *to, const char *);
-char *{strncpy strncat}(char *to, const char *, size_t);
+char *strncat(char *to, const char *, size_t);
+
+/*@ requires \valid(to); assigns *to; */
 double frexp(double, int *to);
 double modf(double, double *to);
 
@@ -88,46 +98,79 @@ void *{calloc aligned_alloc}(size_t, size_t);
 void *realloc(void *, size_t);
 void free(void *);
 void srand(unsigned);
-char *{getenv strdup}(const char *);
+char *strdup(const char *);
 char *strndup(const char *, size_t);
 char *strerror(int);
 long clock(void);
-void *fopen(const char *, const char *);
 void *tmpfile(void);
-int {puts remove}(const char *);
-int rename(const char *, const char *);
 int putchar(int);
-int fputs(const char *, void *);
 int {putc fputc ungetc}(int, void *);
 int {fflush fclose feof ferror}(void *);
 int fseek(void *, long, int);
 long ftell(void *);
 void {rewind clearerr}(void *);
-void perror(const char *);
-size_t fwrite(const void *, size_t, size_t, void *);
 int printf(const char *, ...) __attribute__((format(printf, 1, 2)));
 int fprintf(void *, const char *, ...) __attribute__((format(printf, 2, 3)));
 int vprintf(const char *, void *) __attribute__((format(printf, 1, 0)));
 int vfprintf(void *, const char *, void *) __attribute__((format(printf, 2, 0)));
 int scanf(const char *, ...) __attribute__((input, format(scanf, 1, 2)));
 int fscanf(void *, const char *, ...) __attribute__((input, format(scanf, 2, 3)));
-int sscanf(const char *, const char *, ...) __attribute__((format(scanf, 2, 3)));
 
-/*@ assigns __state, to[..]; */
+/*@ requires valid_read_string(s); assigns __state; */
+int {puts remove}(const char *s);
+int fputs(const char *s, void *);
+char *getenv(const char *s);
+int sscanf(const char *s, const char *, ...) __attribute__((format(scanf, 2, 3)));
+int atoi(const char *s);
+long atol(const char *s);
+long long atoll(const char *s);
+double atof(const char *s);
+
+/*@ requires valid_read_string(s) && valid_read_string(t); assigns __state; */
+void *fopen(const char *s, const char *t);
+int rename(const char *s, const char *t);
+
+/*@ requires s != \null ==> valid_read_string(s); assigns __state; */
+void perror(const char *s);
+
+/*@ requires \valid(to); assigns __state; */
 int sprintf(char *to, const char *, ...) __attribute__((format(printf, 2, 3)));
-int snprintf(char *to, size_t, const char *, ...) __attribute__((format(printf, 3, 4)));
 int vsprintf(char *to, const char *, void *) __attribute__((format(printf, 2, 0)));
-int vsnprintf(char *to, size_t, const char *, void *) __attribute__((format(printf, 3, 0)));
+
+/*@ requires n > 0 ==> \valid(to); assigns __state; */
+int snprintf(char *to, size_t n, const char *, ...) __attribute__((format(printf, 3, 4)));
+int vsnprintf(char *to, size_t n, const char *, void *) __attribute__((format(printf, 3, 0)));
+
+/*@ assigns __state, ((char *)to)[..]; */
 char *gets(char *to);
-size_t strftime(char *to, size_t, const char *, const void *);
-long strtol(const char *, char **to, int);
-long long strtoll(const char *, char **to, int);
-unsigned long strtoul(const char *, char **to, int);
-unsigned long long strtoull(const char *, char **to, int);
-double strtod(const char *, char **to);
-float strtof(const char *, char **to);
-long long time(long *to);
 long long mktime(void *to);
+
+/*@ requires \valid(to + (0 .. n - 1)) && valid_read_string(s); assigns __state, to[0 .. n - 1];
+    ensures \result == 0 || \result < n && strlen(to) == \result; */
+size_t strftime(char *to, size_t n, const char *s, const void *);
+
+/*@ requires \valid(to + (0 .. n - 1)) && valid_read_string(s); assigns __state, to[0 .. n - 1];
+    ensures \result < n ==> strlen(to) == \result; */
+size_t strxfrm(char *to, const char *s, size_t n);
+
+/*@ requires valid_read_string(s) && (end != \null ==> \valid(end)); assigns __state;
+    ensures end != \null ==> s <= *end <= s + strlen(s); */
+long strtol(const char *s, char **end, int) __attribute__((into));
+long long strtoll(const char *s, char **end, int) __attribute__((into));
+unsigned long strtoul(const char *s, char **end, int) __attribute__((into));
+unsigned long long strtoull(const char *s, char **end, int) __attribute__((into));
+double strtod(const char *s, char **end) __attribute__((into));
+float strtof(const char *s, char **end) __attribute__((into));
+long double strtold(const char *s, char **end) __attribute__((into));
+
+/*@ requires to != \null ==> \valid(to); assigns __state, ((char *)to)[0 .. 7]; */
+long long time(long *to);
+
+/*@ requires (s != \null ==> valid_string(s)) && valid_read_string(t); */
+char *strtok(char *s, const char *t);
+
+/*@ requires \valid((char *)all + (0 .. n * size - 1)); */
+void qsort(void *all, size_t n, size_t size, int (*)(const void *, const void *));
 
 /*@ requires valid_read_string(a) && valid_read_string(b); assigns \nothing; */
 int {strcmp strcoll}(const char *a, const char *b);
@@ -135,33 +178,38 @@ int {strcmp strcoll}(const char *a, const char *b);
 /*@ requires \valid_read((char *)a + (0 .. n - 1)) && \valid_read((char *)b + (0 .. n - 1)); assigns \nothing; */
 int memcmp(const void *a, const void *b, size_t n);
 
+/*@ requires \valid_read(a + (0 .. (strlen(a) < n ? strlen(a) : n - 1)))
+          && \valid_read(b + (0 .. (strlen(b) < n ? strlen(b) : n - 1))); assigns \nothing;
+    ensures \result == 0 ==> strlen(a) == strlen(b) || n <= strlen(a) && n <= strlen(b); */
+int strncmp(const char *a, const char *b, size_t n);
+
 /*@ assigns \nothing; */
-int strncmp(const char *, const char *, size_t);
 void *memchr(const void *, int, size_t);
 
 /*@ requires valid_read_string(s); assigns \nothing;
-    ensures \result == \null || s <= \result <= s + strlen(s) && *\result == (char)c; */
-char *{strchr strrchr}(const char *s, int c) __attribute__((into(1)));
+    ensures \result == \null ? (char)c != 0 : s <= \result <= s + strlen(s) && *\result == (char)c; */
+char *{strchr strrchr}(const char *s, int c) __attribute__((into));
 
 /*@ requires valid_read_string(s) && valid_read_string(t); assigns \nothing;
-    ensures \result == \null || s <= \result <= s + strlen(s); */
-char *{strstr strpbrk}(const char *s, const char *t) __attribute__((into(1)));
+    ensures \result == \null || s <= \result <= s + strlen(s) - strlen(t); */
+char *strstr(const char *s, const char *t) __attribute__((into));
 
-/*@ requires valid_read_string(s); assigns __state; */
-int atoi(const char *s);
-long atol(const char *s);
-long long atoll(const char *s);
-double atof(const char *s);
+/*@ requires valid_read_string(s) && valid_read_string(t); assigns \nothing;
+    ensures \result == \null || s <= \result < s + strlen(s); */
+char *strpbrk(const char *s, const char *t) __attribute__((into));
 
-/*@ requires \valid(to + (0 .. n - 1)); assigns __state, to[0 .. n - 1];
-    ensures \result == \null || strlen(to) < n; */
-char *fgets(char *to, int n, void *) __attribute__((input, into(1)));
+/*@ requires \valid(to + (0 .. n - 1)); assigns __state; */
+char *fgets(char *to, int n, void *) __attribute__((input, into));
 
-/*@ requires \valid((char *)to + (0 .. size * n - 1)); assigns __state, ((char *)to)[0 .. size * n - 1];
-    ensures \result <= n; */
+/*@ requires \valid((char *)to + (0 .. size * n - 1));
+    assigns __state, ((char *)to)[0 .. (\result < n ? size * \result + size - 2 : size * n - 1)];
+    ensures \result <= n && (size == 0 ==> \result == 0); */
 size_t fread(void *to, size_t size, size_t n, void *) __attribute__((input));
 
-// POSIX and GNU: a program may have a function of its own by one of these names.
+/*@ requires \valid_read((char *)from + (0 .. size * n - 1)); assigns __state; ensures \result <= n; */
+size_t fwrite(const void *from, size_t size, size_t n, void *);
+
+// POSIX and GNU: a program may have a function of its own by one of these names. 0x20 is `MSG_TRUNC`.
 
 void {pthread_exit}(void *) __attribute__((noreturn));
 void siglongjmp(void *, int) __attribute__((noreturn));
@@ -175,25 +223,32 @@ long {random lrand48}(void) __attribute__((input));
 
 /*@ assigns \nothing; */
 int isascii(int);
-int strcasecmp(const char *, const char *);
-int strncasecmp(const char *, const char *, size_t);
 size_t strnlen(const char *, size_t);
 uint32_t {htonl ntohl}(uint32_t);
 uint16_t {htons ntohs}(uint16_t);
 void *alloca(size_t);
 
-/*@ assigns *to; */
+/*@ requires valid_read_string(a) && valid_read_string(b); assigns \nothing; */
+int strcasecmp(const char *a, const char *b);
+
+/*@ requires \valid_read(a + (0 .. (strlen(a) < n ? strlen(a) : n - 1)))
+          && \valid_read(b + (0 .. (strlen(b) < n ? strlen(b) : n - 1))); assigns \nothing; */
+int strncasecmp(const char *a, const char *b, size_t n);
+
+/*@ assigns ((char *)to)[..]; */
 char *stpcpy(char *to, const char *);
+void *mempcpy(void *to, const void *, size_t);
 void bzero(void *to, size_t);
 
+/*@ requires valid_read_string(s); assigns __state; */
+int open(const char *s, int, ...);
+int {unlink chdir rmdir}(const char *s);
+int access(const char *s, int);
+void *fdopen(int, const char *s);
+
 /*@ assigns __state; */
-int open(const char *, int, ...);
 int {close isatty}(int);
-int unlink(const char *);
-int access(const char *, int);
 int fileno(void *);
-void *fdopen(int, const char *);
-ssize_t write(int, const void *, size_t);
 long lseek(int, long, int);
 unsigned sleep(unsigned);
 int usleep(unsigned);
@@ -202,11 +257,24 @@ void srand48(long);
 double drand48(void);
 int dprintf(int, const char *, ...) __attribute__((format(printf, 2, 3)));
 
-/*@ assigns __state, *to; */
+/*@ requires \valid(to); assigns __state, *to; */
 int asprintf(char **to, const char *, ...) __attribute__((format(printf, 2, 3)));
 
-/*@ requires \valid((char *)to + (0 .. n - 1)); assigns __state, ((char *)to)[0 .. n - 1];
+/*@ requires \valid((char *)to + (0 .. n - 1)); assigns __state, ((char *)to)[0 .. \result - 1];
     ensures -1 <= \result <= n; */
 ssize_t read(int, void *to, size_t n) __attribute__((input));
 ssize_t pread(int, void *to, size_t n, long) __attribute__((input));
-ssize_t recv(int, void *to, size_t n, int) __attribute__((input));
+
+/*@ requires \valid((char *)to + (0 .. n - 1));
+    assigns __state, ((char *)to)[0 .. (\result < n ? \result : n) - 1];
+    ensures -1 <= \result && ((flags & 0x20) == 0 ==> \result <= n); */
+ssize_t recv(int, void *to, size_t n, int flags) __attribute__((input));
+
+/*@ requires \valid_read((char *)from + (0 .. n - 1)); assigns __state; ensures -1 <= \result <= n; */
+ssize_t write(int, const void *from, size_t n);
+ssize_t pwrite(int, const void *from, size_t n, long);
+ssize_t send(int, const void *from, size_t n, int);
+
+/*@ requires valid_read_string(s) && \valid(to + (0 .. n - 1)); assigns __state, to[0 .. \result - 1];
+    ensures -1 <= \result <= n; */
+ssize_t readlink(const char *s, char *to, size_t n);

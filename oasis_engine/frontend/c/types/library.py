@@ -42,6 +42,8 @@ FEEDING = frozenset([HOOKED, *"ungetc tmpfile fmemopen fopencookie funopen".spli
 """After one of these, what a stream gives may be the program's choice, and so no input."""
 SEEDING = frozenset("srand srandom srand48 seed48 lcong48 initstate setstate".split())
 """After one of these, random numbers may be the program's choice."""
+SENDING = frozenset(["fwrite", "write", "pwrite", "send"])
+"""A pointer among the bytes that one of these is given may be read back."""
 DIVIDING = frozenset(["div", "ldiv", "lldiv", "imaxdiv"])
 KNOWN_TO_COMPILERS = re.compile(
     r"(str|stp|mem|wcs|isw|tow)[a-z]+|ffsl{0,2}|r?index|bcmp|bcopy|alloca"
@@ -159,7 +161,7 @@ def _model(outer: Context, name: str) -> Routine:
     assert isinstance(declarator.type, tree.Signature)
     # In a scope of its own, where the user's names mean nothing.
     c = type(outer)(File(file.machine, file.target, names={STATE.name: STATE}), "")
-    marks = {attribute.name: attribute.arguments for attribute in declarator.attributes}
+    marks = {attribute.name for attribute in declarator.attributes}
     found = traits(c, tuple(each for each in declarator.attributes if each.name not in _OWN))
     c.result = c.resolve(declarator.type.result).type
     with c.block():
@@ -178,7 +180,7 @@ def _model(outer: Context, name: str) -> Routine:
         and (SEEDING if "rand" in name else FEEDING).isdisjoint(file.mentioned),
         format=found.format,
         modelled=True,
-        into=next((each.value - 1 for each in marks.get("into", ()) if isinstance(each, tree.Integer)), None),
+        into="into" in marks,
     )
     file.library[routine] = routine
     file.contracts |= {routine: [contract]} if contract.clauses else {}
