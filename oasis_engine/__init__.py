@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from oasis_engine.api.options import Options
     from oasis_engine.api.results import (
         Check,
+        Contract,
         Edit,
         Fact,
         HeaderPlace,
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
         InputError,
         Loop,
         Message,
+        Need,
         Range,
         Result,
         Step,
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Check",
+    "Contract",
     "Edit",
     "Fact",
     "HeaderPlace",
@@ -35,6 +38,7 @@ __all__ = [
     "InputError",
     "Loop",
     "Message",
+    "Need",
     "Options",
     "Range",
     "Result",

@@ -4,6 +4,7 @@
 // unknown: TEXT                     ... and the reason holds TEXT
 // proved: rests on 3 5              ... and the last one rests on the open checks of just these lines
 // proved: unreachable               ... or is vacuous so; `proved: plainly` says that it is neither
+// unknown: needs A and B            ... and the last one needs just that, or `nothing` that is known
 // relevant: x y                     the variables of that loop's invariant
 // invariant: FORMULA                that loop's invariant means the same
 // error: TEXT                       an error on that line holds TEXT
@@ -72,6 +73,8 @@ def _check_line(result, number, line):
     assert [found.status for found in checks] == (statuses[1].split() if statuses else []), (line, checks)
     if statuses and statuses[2] and checks[-1].status == "proved":
         assert basis(result, checks[-1]) == statuses[2], line
+    elif statuses and (statuses[2] or "").startswith("needs "):
+        assert (" and ".join(need.text for need in checks[-1].needs) or "nothing") == statuses[2][6:], line
     elif statuses and statuses[2]:
         assert statuses[2] in checks[-1].reason
     if kind in ("relevant", "invariant"):

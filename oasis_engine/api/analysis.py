@@ -10,11 +10,12 @@ from dataclasses import replace
 from oasis_engine.api.document import Document
 from oasis_engine.api.evidence import Attempt, Evidence, Goal, is_out_of_time
 from oasis_engine.api.memory import Memory, Remembered
+from oasis_engine.api.needs import questions
 from oasis_engine.api.reliance import Reliance
 from oasis_engine.api.report import report
 from oasis_engine.api.results import Result
 from oasis_engine.data.outcome import Outcome
-from oasis_engine.workers.messages import Read, Retrace, Solve
+from oasis_engine.workers.messages import Read, Retrace, Solve, Suppose, Supposed
 from oasis_engine.workers.outline import Unit
 from oasis_engine.workers.slot import Failed, Overdue, Slot
 
@@ -24,6 +25,7 @@ _OVERRUN = 2.0  # A slice may have to load CP-SAT.
 _UPDATE_SECONDS = 0.2
 _RETRACING_SECONDS, _RETRACING_SHARE = 0.15, 0.1  # Set aside for each function, and at most in all.
 _LONGEST_RETRACING = 2.0
+_SUPPOSING_SHARE = 0.3
 
 
 class Analysis:
@@ -58,6 +60,7 @@ class Analysis:
             self._remember(attempt, self._document.options.timeout)
         self._reserve = 0.0
         self._retrace()
+        self._suppose()
         return report(self._document, self._evidence)
 
     def _left(self) -> float:
@@ -79,6 +82,23 @@ class Analysis:
                 for reply in self._slot.ask(request, self._document.deadline):
                     if isinstance(reply, dict):
                         attempt.spared = {claim: doubted & ~needed for claim, needed in reply.items()}
+
+    def _suppose(self) -> None:
+        """Find out what the open checks need. The verdicts are all in, and are told first."""
+        options = self._document.options
+        asked = list(questions(self._evidence, options.contracts)) if self._document.language == "c" else []
+        end = time.monotonic() + options.timeout * (1 if options.contracts else _SUPPOSING_SHARE)
+        for position, (attempt, checks) in enumerate(asked):
+            if (left := min(self._left(), end - time.monotonic())) <= 0:
+                break
+            self._update()
+            seconds = min(left, max(2 * left / (len(asked) - position), _LONGEST_FIRST_SLICE))
+            with suppress(Overdue, Failed):
+                self._load()
+                request = Suppose(attempt.goal.host, checks, options.contracts, seconds)
+                for reply in self._slot.ask(request, self._document.deadline):
+                    if isinstance(reply, Supposed):
+                        attempt.supposed, self._news = reply, True
 
     def _round(self) -> bool:
         """Make the first attempts that are due, or else try the others for longer. Was any made?"""

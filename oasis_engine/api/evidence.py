@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from oasis_engine.data.outcome import Claim, Outcome, Proved, Undecided, Verdict, Violated
+from oasis_engine.workers.messages import Supposed
 from oasis_engine.workers.outline import Outline, Site
 
 OUT_OF_TIME = Undecided("out of time")
@@ -30,7 +31,8 @@ class Goal(NamedTuple):
 class Attempt:
     """The best answer to a goal so far. It was given `seconds`, and `spent` them all or not.
 
-    `spared` has, for some claims of the outcome, conditions that they were shown to do without.
+    `spared` has, for some claims of the outcome, conditions that they were shown to do without. `supposed`
+    says what its open checks need.
     """
 
     goal: Goal
@@ -39,6 +41,7 @@ class Attempt:
     spent: bool = False
     failure: str | None = None
     spared: dict[Claim, int] = field(default_factory=dict)
+    supposed: Supposed = field(default_factory=lambda: Supposed({}))
 
     def verdict(self, check: int) -> Verdict:
         return self.outcome.verdicts.get(check) or (Undecided(self.failure) if self.failure else OUT_OF_TIME)

@@ -24,7 +24,8 @@ class Options:
     With no `target`, C is read for the compiler's own. `compiler` is the one whose headers are read: a
     path, a name on `PATH`, or "none" for the built-in headers. With None, the first on `PATH` serves.
 
-    `plots` asks for `Loop.plot`. `without` switches provers off, for the benchmarks.
+    `plots` asks for `Loop.plot`, and `contracts` for `Result.contracts`.
+    `without` switches provers off, for the benchmarks.
     """
 
     timeout: float = 10.0
@@ -36,6 +37,7 @@ class Options:
     target: str | None = None
     compiler: str | None = None
     plots: bool = False
+    contracts: bool = False
     without: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:

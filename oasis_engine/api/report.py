@@ -9,6 +9,7 @@ from functools import cached_property, partial
 from oasis_engine.api.document import Document
 from oasis_engine.api.evidence import Evidence, Finding, is_out_of_time
 from oasis_engine.api.loops import Resting, loops_of
+from oasis_engine.api.needs import contracts_of, needs_of
 from oasis_engine.api.reliance import Ground, Reliance, grounds_of
 from oasis_engine.api.results import Check, Input, Result, Step, Symbol
 from oasis_engine.api.wording import where
@@ -39,6 +40,10 @@ def report(
         _check(document, evidence, site, finding, tuple(proving[number]), final, resting)
         for number, (site, finding) in enumerate(findings)
     ]
+    needs = needs_of(document, evidence)
+    for number, (site, finding) in enumerate(findings):
+        if site in needs and not isinstance(finding.verdict, Proved):
+            checks[number] = replace(checks[number], needs=needs[site])
     return document.result(
         loops=tuple(loops),
         checks=tuple(checks),
@@ -49,6 +54,7 @@ def report(
         relevant=relevant,
         assumes_no_overflow=document.language == "c" and "overflow" not in document.options.checks,
         target=outline.platform,
+        contracts=contracts_of(document, evidence),
     )
 
 

@@ -121,6 +121,23 @@ class Input:
 
 
 @dataclass(frozen=True, slots=True)
+class Need:
+    """A precondition of the check's function, in ACSL, or a sentence that says which allocation succeeds."""
+
+    text: str
+    kind: Literal["requires", "allocation"] = "requires"
+
+
+@dataclass(frozen=True, slots=True)
+class Contract:
+    """Preconditions that a function's checks need. The `edits` write them into the source."""
+
+    function: str
+    requires: tuple[str, ...]
+    edits: tuple[Edit, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class Check:
     """Something to prove.
 
@@ -132,6 +149,8 @@ class Check:
     A proof holds for the runs that keep its `assumptions`, and that pass the open checks which it
     `rests_on`: these index `Result.checks`. It is `vacuous` if no run gets to the check, unless that is
     the very point of it: a `trap`, such as `assert(0)`, fails whenever it is reached.
+
+    One that is not proved would be if all its `needs` were met.
     """
 
     range: Range
@@ -152,6 +171,7 @@ class Check:
     rests_on: tuple[int, ...] = ()
     vacuous: Vacuity | None = None
     trap: bool = False
+    needs: tuple[Need, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -176,6 +196,7 @@ class Result:
     relevant: tuple[str, ...] = ()
     assumes_no_overflow: bool = False
     target: Platform | None = None
+    contracts: tuple[Contract, ...] = ()
     _symbols: Callable[[], tuple[Symbol, ...]] = field(default=tuple, repr=False, compare=False)
 
     @property
@@ -191,8 +212,9 @@ class Result:
         return "unsafe" if "violated" in statuses else "unknown" if "unknown" in statuses else "safe"
 
     def annotated(self) -> str:
-        """The text with every loop's edits made."""
-        edits = [edit for loop in self.loops for edit in loop.edits]
+        """The text with the edits of every contract and loop made."""
+        edits = [edit for contract in self.contracts for edit in contract.edits]
+        edits += [edit for loop in self.loops for edit in loop.edits]
         return apply(self.text, [Insertion(edit.range.start, edit.range.end, edit.text) for edit in edits])
 
 

@@ -74,6 +74,12 @@ def resting(result: Result, proof: Check | Loop) -> str | None:
     return f"rests on {what} {where(*checks)}, which {verb} {' or '.join(sorted(states))}"
 
 
+def safe_if(check: Check) -> str | None:
+    """``safe if `d != 0` and the allocation on line 3 succeeds``."""
+    parts = [f"`{need.text}`" if need.kind == "requires" else need.text for need in check.needs]
+    return f"safe if {' and '.join(parts)}" if parts else None
+
+
 def qualified(checks: Iterable[Check]) -> str:
     """What to add to a number of proved checks: ` (1 resting on open checks, 2 never reached)`."""
     listed = list(checks)

@@ -108,6 +108,7 @@ def parse(words: Sequence[str]) -> Arguments:
             undefines=tuple(given.pop("undefines", ())),
             target=given.pop("target", None),
             compiler=given.pop("compiler", None),
+            contracts=given.pop("contracts", False),
         )
     except ValueError as error:
         parser.error(str(error))
@@ -149,6 +150,8 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
     annotate = command("annotate", "add ACSL loop annotations to a C file", _ANNOTATE)
     annotate.add_argument("paths", nargs=1, metavar="FILE.c", help="- is standard input")
     annotate.add_argument("--in-place", action="store_true", help="replace the file, and do not print it")
+    needed = "also write the preconditions that the checks need, as `requires`"
+    annotate.add_argument("--contracts", action="store_true", help=needed)
 
     lower = command("lower", "print the transition system that the engine sees", _LOWER)
     lower.add_argument("paths", nargs=1, metavar="FILE", help="- is standard input")

@@ -102,6 +102,11 @@ def annotate(session: Session, arguments: Arguments) -> int:
     opened, result = _check_one(session, arguments, "c", otherwise)
     _complain(result, arguments, "unknown", "violated")
     annotated = result.annotated() if result.loops else opened.source.text
+    if result.contracts:  # The invariants are to be those that the preconditions allow.
+        required, options = replace(result, loops=()).annotated(), replace(arguments.options, contracts=False)
+        job = session.submit(required, opened.language, options, path=opened.name)
+        again = _await(job, Progress(1), 0, opened.name, arguments)
+        annotated = again.annotated() if again.loops else required
     try:
         data = opened.source.encode(annotated)
     except UnicodeEncodeError:

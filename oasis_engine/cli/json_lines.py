@@ -84,6 +84,7 @@ def _check(result: Result, check: Check) -> Object:
             callers=check.callers,
             prover=check.prover,
             reason=check.reason,
+            needs=[need.text for need in check.needs],
             **basis(result, check),
             trace=[
                 {"line": step.range.line, "values": step.values, "step": step.index, **header(step.header)}

@@ -14,7 +14,7 @@ from urllib.parse import quote
 
 from oasis_engine import __version__
 from oasis_engine.api.results import Check, Range, Result
-from oasis_engine.api.wording import NO_OVERFLOW, WORDS, bindings, in_header, reading, words
+from oasis_engine.api.wording import NO_OVERFLOW, WORDS, bindings, in_header, reading, safe_if, words
 from oasis_engine.cli.json_lines import basis, header, target
 from oasis_engine.cli.phrases import headline
 
@@ -78,11 +78,13 @@ def _results(result: Result) -> Iterator[Object]:
     for level, messages in (("error", result.errors), ("warning", result.warnings)):
         yield from (found("input", level, message.text, message.range) for message in messages)
     for check in result.checks:
+        text = "; ".join(filter(None, [headline(result, check), safe_if(check)]))
+        needs = {"properties": {"needs": [need.text for need in check.needs]}} if check.needs else {}
         if check.status == "unknown":
-            yield found("undecided", "warning", headline(result, check), check.range)
+            yield found("undecided", "warning", text, check.range) | needs
         elif check.status == "violated":
             flows = [{"threadFlows": [{"locations": list(_flow(result, check))}]}]
-            yield found(check.kind, "error", headline(result, check), check.range) | {"codeFlows": flows}
+            yield found(check.kind, "error", text, check.range) | {"codeFlows": flows} | needs
 
 
 def _flow(result: Result, check: Check) -> Iterator[Object]:

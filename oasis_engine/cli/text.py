@@ -16,6 +16,7 @@ from oasis_engine.api.wording import (
     listing,
     qualified,
     resting,
+    safe_if,
     standing,
     value,
     where,
@@ -113,9 +114,11 @@ def _check(result: Result, check: Check, options: Options) -> _Remark:
         table, hidden = _table(check)
         notes = [f"the run has {check.steps:,} states"] * (check.steps > 2 * _END_ROWS + 1)
         notes += [f"not shown: {listing(hidden)}"] * bool(hidden)
+        notes += filter(None, [safe_if(check)])
         return _Remark(check.range, "violated", text, notes, table)
     if check.status == "unknown":
         notes = [f"more time may help: try `--timeout {6 * options.timeout:g}`"] * check.timed_out
+        notes += filter(None, [safe_if(check)])
         return _Remark(check.range, "undecided", text, notes)
     notes = [*filter(None, [resting(result, check)]), *_assumed(check)]
     return _Remark(check.range, standing(check), text, notes, quoted=check.kind not in _UNWRITTEN)

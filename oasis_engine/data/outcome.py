@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from oasis_engine.data.problem import Language, Problem
+from oasis_engine.data.problem import Language, Problem, Span
 from oasis_engine.data.terms import TRUE, Term, Value
 
 Engine = Literal["auto", "oasis"]
@@ -100,15 +100,10 @@ class Violated:
 
 @dataclass(frozen=True, slots=True)
 class Undecided:
-    """If `approximation` is set, the only failing run found leans on that one of `problem.inputs`.
-
-    The check was certified for the runs in which the `hopes` of some inputs come true, and its `offers` hold.
-    """
+    """If `approximation` is set, the only failing run found leans on that one of `problem.inputs`."""
 
     reason: str
     approximation: int | None = None
-    hopes: tuple[int, ...] = ()
-    offers: tuple[int, ...] = ()
 
 
 Verdict = Proved | Violated | Undecided
@@ -143,6 +138,13 @@ class Outcome:
     relevant: tuple[str, ...] = ()
     plots: dict[int, Plot] = field(default_factory=dict)
     vacuous: dict[int, Vacuity] = field(default_factory=dict)
+
+
+class Need(NamedTuple):
+    """A precondition in ACSL, or else that the `allocation` in a place succeeds."""
+
+    text: str
+    allocation: Span | None = None
 
 
 class Claim(NamedTuple):

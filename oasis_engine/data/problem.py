@@ -22,6 +22,12 @@ FAIL = -2
 FAULT = ("|note|", "|index|", "|count|")
 """What a failure may watch besides variables: which of the problem's notes tells of it, and its numbers."""
 
+ALLOCATION = "the allocation {where} succeeds"
+"""The hope of an input that says whether one fails."""
+
+Clauses = tuple[str, ...]
+"""Predicates in ACSL."""
+
 Language = Literal["c", "loop", "sygus"]
 CheckKind = Literal["assert", "division", "bounds", "overflow", "invariant", "requires", "ensures", "memory"]
 Role = Literal["requires", "assume", "ensures", "unchecked"]
@@ -215,6 +221,19 @@ class Problem:
         return [(-1, transition) for transition in self.transitions] + failures
 
 
+class Offers(Protocol):
+    """Preconditions that a function might be given."""
+
+    def choices(self, check: Check) -> list[Clauses]:
+        """Any one of them might prove the check. The weakest come first."""
+
+    def aids(self) -> Clauses:
+        """Some of them might be needed besides."""
+
+    def under(self, clauses: Clauses) -> Problem | None:
+        """The function's problem, if it also required these."""
+
+
 @dataclass(frozen=True, slots=True)
 class Function:
     """A function alone, for all arguments that its preconditions allow, with its callees inlined.
@@ -228,6 +247,7 @@ class Function:
     callers: tuple[str, ...] = ()
     assumptions: tuple[Message, ...] = ()
     hidden_calls: bool = False
+    offers: Offers | None = field(default=None, compare=False, repr=False)
 
 
 class Symbol(NamedTuple):

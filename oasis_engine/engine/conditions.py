@@ -1,8 +1,4 @@
-"""A check that fails only in a run which does not count: what would it take to prove it?
-
-The hopes are that allocations succeed, and that the caller's pointers are apart and not null. The offers are
-preconditions that the front end suggests, the weakest first.
-"""
+"""A failing run that leans on an approximation may hide one that does not."""
 
 from __future__ import annotations
 
@@ -10,44 +6,49 @@ import contextlib
 from collections.abc import Generator
 from dataclasses import replace
 
-from oasis_engine.certify import Rejected, certify, replay
-from oasis_engine.data.outcome import Task, Undecided, Verdict
-from oasis_engine.data.problem import Problem
-from oasis_engine.data.system import Invariants, Path
-from oasis_engine.data.terms import TRUE, and_, substitute_all
-from oasis_engine.engine.attempt import Attempt, attempt
-from oasis_engine.explain.minimise import minimise
+from oasis_engine.certify import Rejected, replay
+from oasis_engine.data.outcome import Task, Undecided, Verdict, Violated
+from oasis_engine.data.problem import Problem, Transition
+from oasis_engine.data.system import Path
+from oasis_engine.data.terms import FALSE, TRUE, Sort, and_, substitute, substitute_all
+from oasis_engine.engine.attempt import Attempt, attempt, cheap_part
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.lower import hoping
 
 
-def under_conditions(task: Task, check: int, doubt: Undecided, smt: Smt) -> Generator[bool, None, Verdict]:
+def without_leaning(task: Task, check: int, doubt: Undecided, smt: Smt) -> Generator[bool, None, Verdict]:
+    """A run that counts, or else the doubt."""
     problem = task.problem
-    if doubt.approximation is None or problem.inputs[doubt.approximation].hope is None:
+    if doubt.approximation is None or problem.inputs[doubt.approximation].term.sort is not Sort.BOOL:
         return doubt
-    found = yield from _search(task, hoping(problem), check, smt)
+    firm = _firm(hoping(problem), check)
+    if all(failure.guard is FALSE for failure in firm.checks[check].failures):
+        return doubt
+    search = afresh(replace(task, problem=firm), check, smt)
+    _, found = yield from cheap_part(search)
+    search.close()
     with contextlib.suppress(Rejected):
         if found and isinstance(found.answer, Path):
-            return replay(problem, found.answer, check, found.prover, smt)
-        if found and not isinstance(found.answer, Path):
-            short = minimise(found.system, found.answer, smt, truncating=False)
-            proof = substitute_all((and_(*facts) for facts in short), found.meaning)
-            return _with_fewest_hopes(problem, check, proof, doubt, smt)
+            run = replay(problem, found.answer, check, found.prover, smt)
+            return run if isinstance(run, Violated) else doubt
     return doubt
 
 
-def _search(task: Task, problem: Problem, check: int, smt: Smt) -> Attempt:
-    nothing = (TRUE,) * len(problem.locations)
-    return attempt(replace(task, problem=problem), check, smt, lambda: nothing, lambda _: None)
+def afresh(task: Task, check: int, smt: Smt) -> Attempt:
+    nothing = (TRUE,) * len(task.problem.locations)
+    return attempt(task, check, smt, lambda: nothing, lambda _: None)
 
 
-def _with_fewest_hopes(
-    problem: Problem, check: int, proof: Invariants, doubt: Undecided, smt: Smt
-) -> Undecided:
-    firsts = {entry.hope: index for index, entry in reversed(list(enumerate(problem.inputs))) if entry.hope}
-    certify(hoping(problem, firsts), proof, [check], "", smt)
-    for hope in list(firsts):
-        with contextlib.suppress(Rejected):
-            certify(hoping(problem, firsts.keys() - {hope}), proof, [check], "", smt)
-            del firsts[hope]
-    return replace(doubt, hopes=tuple(sorted(firsts.values())))
+def _firm(problem: Problem, check: int) -> Problem:
+    """Only the steps that are taken both if all approximated truths hold, and if none does."""
+    doubts = [each.term for each in problem.inputs if each.approximates and each.term.sort is Sort.BOOL]
+    none, every = dict.fromkeys(doubts, FALSE), dict.fromkeys(doubts, TRUE)
+
+    def narrowed(step: Transition) -> Transition:
+        guard, assumed, *updates = substitute_all((step.guard, step.assumed, *step.updates), none)
+        guard = and_(guard, substitute(step.guard, every))
+        return Transition(step.source, step.target, guard, tuple(updates), assumed)
+
+    checks = list(problem.checks)
+    checks[check] = replace(checks[check], failures=tuple(map(narrowed, checks[check].failures)))
+    return replace(problem, transitions=tuple(map(narrowed, problem.transitions)), checks=tuple(checks))

@@ -17,7 +17,7 @@ from oasis_engine.data.problem import Notation
 from oasis_engine.data.system import Path
 from oasis_engine.data.terms import Sort, Term
 from oasis_engine.engine.attempt import Found, attempt, cheap_part
-from oasis_engine.engine.conditions import under_conditions
+from oasis_engine.engine.conditions import without_leaning
 from oasis_engine.engine.ledger import Ledger
 from oasis_engine.engine.portfolio import in_turns
 from oasis_engine.engine.vacuity import Reach
@@ -131,7 +131,7 @@ class _Work:
                 answer: Found | Proved | None = yield from in_turns([search, *runs])
                 verdict = answer if isinstance(answer, Proved) else self._judge(check, answer)
         if isinstance(verdict, Undecided) and verdict.approximation is not None:
-            return (yield from under_conditions(task, check, verdict, self.smt))
+            return (yield from without_leaning(task, check, verdict, self.smt))
         return verdict
 
     @cached_property

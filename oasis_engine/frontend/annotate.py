@@ -32,6 +32,15 @@ _FORMULA = re.compile(
     rf"(?:\\at\({_NAME}, (?:Pre|LoopEntry)\)|[\w$]+|(?!\*/|/[*/]|::|\?\?)[ ()+*/%<>=!&|?:-])++"
 )
 _LOCATION = re.compile(r"(?:(?!\*/|/[*/]|::)[\w$ ()\[\].+*/%>-])++")
+_PREDICATE = re.compile(r"(?:(?!\*/|/[*/])[\w$\\ (),.+*<>=!-])++")
+_CONTRACT_CLAUSE = re.compile(
+    r"\A\s*(?:check\s+)?(?:requires|terminates|decreases|assigns|ensures|behavior)\b"
+)
+_LEADING = re.compile(r"\s*((?:\s*requires\b[^;\\]*(?:\\(?!forall|exists|let)[^;\\]*)*;)*)")
+_OF_STRINGS = re.compile(r"\b(?:strlen|valid_string|valid_read_string)\(")
+_STRING_HEADER = re.compile(r"(?m)^[ \t]*#[ \t]*include\s*[<\"](?:string|__fc_string_axiomatic)\.h")
+# Frama-C knows of strings only from this header, which its <string.h> includes.
+_STRING_LOGIC = ("#ifdef __FRAMAC__", "#include <__fc_string_axiomatic.h>", "#endif")
 _RESERVED = re.compile(r"\b(?:integer|real|boolean)\b")  # Frama-C aborts on a variable of such a name.
 _SYGUS_BRACKET = re.compile(r'[()]|;[^\r\n]*|\|[^|]*\||"[^"]*"')
 _DEFINITION = re.compile(r"\(\s*define-fun\s+(\|[^|]*\||[^\s()]+)")
@@ -83,6 +92,38 @@ class Annotator:
             return []
         return [self._merged(comments[0], span[0], clauses) if comments else self._comment(span[0], clauses)]
 
+    def contracts(self, wanted: Sequence[tuple[int, Sequence[str]]]) -> list[list[Insertion]]:
+        """For the function that starts at each offset, the edits that give it these preconditions."""
+        has_strings, every = False, []
+        for offset, predicates in wanted:
+            sayable = [each for each in predicates if self._can_say(each, _PREDICATE)]
+            clauses, comment = [f"requires {each};" for each in sayable], self._contract_before(offset)
+            start, edits = comment[0] if comment else offset, []
+            if not has_strings and any(map(_OF_STRINGS.search, sayable)):
+                has_strings = True
+                if not _STRING_HEADER.search(self._text, 0, start):
+                    lines = [""] * bool(self._before(start).strip()) + [*_STRING_LOGIC, ""]
+                    edits.append(Insertion(start, start, self._newline(start).join(lines)))
+            if clauses:
+                edits.append(self._leading(comment, clauses) if comment else self._comment(offset, clauses))
+            every.append(edits)
+        return every
+
+    def _contract_before(self, offset: int) -> Offsets | None:
+        return next(reversed(self._annotations_before(offset, _CONTRACT_CLAUSE)), None)
+
+    def _leading(self, comment: Offsets, clauses: list[str]) -> Insertion:
+        """After the leading preconditions, which the new ones may rest on: ACSL wants the rest later."""
+        start, end = comment
+        leading = _LEADING.match(_code(self._text[start:end]))
+        assert leading is not None
+        offset, before = start + leading.end(), self._before(start + leading.start(1))
+        is_alone = self._text[start + 1] == "*" and re.fullmatch(r"\s*(/\*@)?[\s@]*", before)
+        gap = self._newline(start) + before.replace("/*@", "   ") if is_alone else " "
+        if leading[1]:
+            return Insertion(offset, offset, gap + gap.join(clauses))
+        return Insertion(offset, offset, gap.join(clauses) + gap)
+
     def _can_say(self, text: str, form: re.Pattern[str]) -> bool:
         return bool(form.fullmatch(text)) and not (self._language == "c" and _RESERVED.search(text))
 
@@ -105,14 +146,14 @@ class Annotator:
     def _comments(self) -> list[Offsets]:
         return [piece.span() for piece in _C_PIECE.finditer(self._text) if piece["comment"]]
 
-    def _annotations_before(self, offset: int) -> list[Offsets]:
-        """The comments with loop clauses that lead up to this place, nearest first."""
+    def _annotations_before(self, offset: int, clause: re.Pattern[str] = _CLAUSE) -> list[Offsets]:
+        """The comments with such clauses that lead up to this place, nearest first."""
         found = []
         for index in reversed(range(bisect_left(self._comments, (offset, 0)))):
             start, end = self._comments[index]
             if not _BLANK.fullmatch(self._text, end, offset):
                 break
-            if self._text[start + 2 : start + 3] == "@" and _CLAUSE.search(_code(self._text[start:end])):
+            if self._text[start + 2 : start + 3] == "@" and clause.search(_code(self._text[start:end])):
                 found.append((start, end))
             offset = start
         return found

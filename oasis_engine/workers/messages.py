@@ -6,7 +6,7 @@ import pickle
 from typing import IO, TYPE_CHECKING, Literal, NamedTuple
 
 if TYPE_CHECKING:
-    from oasis_engine.data.outcome import Claim, Engine
+    from oasis_engine.data.outcome import Claim, Engine, Need
     from oasis_engine.data.problem import Language
     from oasis_engine.data.terms import Term
 from oasis_engine.frontend.options import ReadOptions
@@ -44,6 +44,23 @@ class Retrace(NamedTuple):
     seconds: float
 
 
+class Suppose(NamedTuple):
+    """Answered with `Supposed`s, each fuller than the last. The `checks` are those that are open."""
+
+    function: int
+    checks: tuple[int, ...]
+    contract: bool
+    seconds: float
+
+
+class Supposed(NamedTuple):
+    """What some of the checks need, and the `contract` that serves them, for the function at `start`."""
+
+    needs: dict[int, tuple[Need, ...]]
+    contract: tuple[str, ...] = ()
+    start: int = 0
+
+
 class Export(NamedTuple):
     """Answered with the text of these functions' problems, as one."""
 
@@ -70,7 +87,7 @@ class Done(NamedTuple):
     spent: bool = False
 
 
-Request = Read | Solve | Retrace | Export
+Request = Read | Solve | Retrace | Suppose | Export
 _HEADER = 8
 
 

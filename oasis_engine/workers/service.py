@@ -6,6 +6,7 @@ import gc
 import threading
 import time
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 
@@ -15,11 +16,11 @@ from oasis_engine.data.terms import TRUE, conjuncts
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.read import read
 from oasis_engine.workers.meaning import Digests, meaning_of
-from oasis_engine.workers.messages import Export, Read, Request, Retrace, Solve, Warm
+from oasis_engine.workers.messages import Export, Read, Request, Retrace, Solve, Suppose, Supposed, Warm
 from oasis_engine.workers.outline import Outline, outline
 
 _PRIMERS = {"c": "void f(int i) { while (i) i--; }", "loop": "while (i) i--;", "sygus": "(set-logic LIA)"}
-_MOST_RETRACED = 512
+_MOST_RETRACED, _MOST_TRIED = 512, 2048
 
 
 def warm_up(warm: Warm, idle: Callable[[], bool]) -> None:
@@ -42,6 +43,7 @@ class Service:
         self._program = Program("c")
         self._digests = Digests()
         self._retraced: dict[Hashable, dict[Claim, int]] = {}
+        self._tried: dict[Hashable, bool] = {}
 
     def answer(self, request: Request, stop: threading.Event, reply: Callable[[object], None]) -> None:
         if isinstance(request, Read):
@@ -50,6 +52,8 @@ class Service:
             reply(self._export(request))
         elif isinstance(request, Retrace):
             reply(self._retrace(request, stop))
+        elif isinstance(request, Suppose):
+            self._suppose(request, stop, reply)
         else:
             self._solve(request, stop, reply)
 
@@ -85,6 +89,31 @@ class Service:
             self._retraced[key] = found
             if len(self._retraced) > _MOST_RETRACED:
                 del self._retraced[next(iter(self._retraced))]
+        return found
+
+    def _suppose(self, request: Suppose, stop: threading.Event, reply: Callable[[object], None]) -> None:
+        from oasis_engine.engine.needs import Trials
+        from oasis_engine.smt.context import OutOfTime, Smt
+
+        function, smt = (
+            self._program.functions[request.function],
+            Smt(time.monotonic() + request.seconds, stop),
+        )
+        if function.offers is None:
+            return
+        trials, needs = Trials(function.problem, function.offers, request.checks, self._recall, smt), {}
+        with suppress(OutOfTime):
+            for check, own in trials.needs():
+                needs[check] = own
+                reply(Supposed(needs))
+            if request.contract:
+                reply(Supposed(needs, trials.contract(), function.span.start))
+
+    def _recall(self, problem: Problem, question: Hashable, answer: Callable[[], bool]) -> bool:
+        key = meaning_of(problem), question
+        self._tried[key] = found = self._tried.pop(key) if key in self._tried else answer()
+        if len(self._tried) > _MOST_TRIED:
+            del self._tried[next(iter(self._tried))]
         return found
 
     def _solve(self, request: Solve, stop: threading.Event, reply: Callable[[object], None]) -> None:

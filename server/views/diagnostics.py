@@ -28,7 +28,7 @@ def diagnostics(report: Report, *, invariants: bool, related: bool) -> Iterator[
             yield _violation(report, check, related)
         elif is_undecided(check):
             subject = wording.noun(report, check) + wording.header(check)
-            message = f"This {subject} is undecided: {wording.reason(check)}"
+            message = f"This {subject} is undecided: {wording.reason(check)} {wording.needs(check)}".rstrip()
             yield _diagnostic(report, check.range, Severity.Warning, "undecided", message)
         elif report.is_qualified(check):
             yield _qualified(report, check)

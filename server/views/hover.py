@@ -105,7 +105,9 @@ class _Page:
         report, markup = self._report, self._markup
         if check.status == "violated":
             return markup.paragraphs(
-                markup.strong(markup.prose(f"✗ Counterexample{wording.header(check)}")), self._run(check)
+                markup.strong(markup.prose(f"✗ Counterexample{wording.header(check)}")),
+                self._run(check),
+                markup.prose(wording.needs(check)),
             )
         if check.pending:
             return self._waiting()
@@ -113,6 +115,7 @@ class _Page:
             subject = markup.prose(wording.noun(report, check) + wording.header(check))
             return markup.paragraphs(
                 f"{markup.strong('? Undecided')}: {markup.prose(wording.reason(check))}",
+                markup.prose(wording.needs(check)),
                 f"The {subject} may be true or false."
                 + (" A quick fix tries again with more time." if check.timed_out else ""),
             )

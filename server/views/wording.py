@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from oasis_engine.api.results import Check, Input, Loop, Step
-from oasis_engine.api.wording import bindings, listing, reading, resting, where, words
+from oasis_engine.api.wording import bindings, listing, reading, resting, safe_if, where, words
 
 from .markup import one_line
 from .report import Report
@@ -47,6 +47,11 @@ def sentence(text: str) -> str:
 
 def reason(check: Check) -> str:
     return sentence(check.reason or "no proof and no counterexample was found")
+
+
+def needs(check: Check) -> str:
+    """A sentence, or nothing."""
+    return sentence(f"It is {said}") if (said := safe_if(check)) else ""
 
 
 def failure(report: Report, check: Check) -> str:

@@ -7,14 +7,15 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from oasis_engine.data.problem import Function, Language, Message, OpenCheck, Program, Span
+from oasis_engine.data.problem import Function, Language, Message, OpenCheck, Problem, Program, Span
 from oasis_engine.frontend.c.execute.transitions import Draft, draft, moved
 from oasis_engine.frontend.c.flow.graph import Unchecked
 from oasis_engine.frontend.c.flow.storage import Globals
 from oasis_engine.frontend.c.limits import MAX_DEPTH
 from oasis_engine.frontend.c.link import unfollowed
 from oasis_engine.frontend.c.link.definitions import Lowered, definitions, lower
-from oasis_engine.frontend.c.link.linking import Links
+from oasis_engine.frontend.c.link.linking import Exposure, Links, Plan
+from oasis_engine.frontend.c.offers.supposing import Supposing
 from oasis_engine.frontend.c.symbols import symbols_of
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.syntax.parse import parse
@@ -137,12 +138,7 @@ class _Reading:
     def _drafts(self, links: Links, names: list[str]) -> Iterator[tuple[str, Draft]]:
         known, self._memory.drafts = self._memory.drafts, {}
         for name in names:
-            key = (
-                links.plans[name],
-                links.exposure,
-                links.is_called(name) or (name == "main" and self._file.constructors),
-                self._options.checks,
-            )
+            key = (links.plans[name], *self._setting(links, name))
             try:
                 made = known.get(key) or draft(*key)
             except Refusal as refusal:
@@ -154,6 +150,18 @@ class _Reading:
                 )
             else:
                 yield name, made
+
+    def _setting(self, links: Links, name: str) -> tuple[Exposure, bool, tuple[str, ...]]:
+        is_called = links.is_called(name) or (name == "main" and self._file.constructors)
+        return links.exposure, is_called, self._options.checks
+
+    def _offers(self, links: Links, name: str) -> Supposing | None:
+        def problem_of(plan: Plan) -> Problem:
+            return draft(plan, *self._setting(links, name)).placed(self._offsets)
+
+        definition = self._definitions[name]
+        is_own = self._language == "c" and definition.item.origin == "file"
+        return Supposing(self._globals, definition, links.plans[name], problem_of) if is_own else None
 
     def _function(self, links: Links, name: str, drafts: dict[str, Draft]) -> Function:
         made, (_, item, node), callers = drafts[name], self._definitions[name], links.callers(name)
@@ -169,7 +177,8 @@ class _Reading:
         followed = tuple(caller for caller in callers if caller in drafts)
         hidden = followed != callers or links.has_hidden_calls(name)
         span = moved(node.span, item.offset)
-        return Function(made.placed(self._offsets), span, followed, tuple(assumptions), hidden)
+        problem = made.placed(self._offsets)
+        return Function(problem, span, followed, tuple(assumptions), hidden, self._offers(links, name))
 
     def _quote(self, site: Site) -> str:
         span: Span = moved(site.span, self._offsets[site.owner])

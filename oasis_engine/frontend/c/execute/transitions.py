@@ -46,12 +46,14 @@ class Draft:
     premises and notes.
 
     `assumed` are the preconditions, and `graphs` the function's own and those that it inlines.
+    `loosened` is as for a problem.
     """
 
     problem: Problem
     owners: tuple[tuple[str, ...], ...]
-    assumed: tuple[Site, ...]
-    graphs: tuple[flow.Graph, ...]
+    assumed: tuple[Site, ...] = ()
+    graphs: tuple[flow.Graph, ...] = ()
+    loosened: Callable[[int], Draft | None] = lambda _: None
 
     def placed(self, offsets: Mapping[str, int]) -> Problem:
         problem, (of_places, of_checks, of_inputs, of_premises, of_notes) = self.problem, self.owners
@@ -85,7 +87,11 @@ class Draft:
         notes = [
             Message(moved(n.span, offsets[o]), n.text) for n, o in zip(problem.notes, of_notes, strict=True)
         ]
-        return Problem(problem.name, *parts, problem.loosened, tuple(notes))
+
+        def loosened(doubted: int) -> Problem | None:
+            return made.placed(offsets) if (made := self.loosened(doubted)) else None
+
+        return Problem(problem.name, *parts, loosened, tuple(notes))
 
 
 def moved(span: Span, offset: int) -> Span:
@@ -101,7 +107,7 @@ def draft(plan: Plan, exposure: Exposure, called: bool, checks: Collection[str])
 
 def _loosened(
     begin: Callable[[], _Drafting], conditions: Conditions, checks: int, doubted: int
-) -> Problem | None:
+) -> Draft | None:
     try:
         return begin().loosened(conditions, checks, doubted)
     except Refusal:
@@ -123,17 +129,23 @@ class _Drafting:
         is_precondition = step.kind == "requires" or not self._called
         return step.opening and node.frame is self._inlined.root and is_precondition
 
-    def loosened(self, conditions: Conditions, checks: int, doubted: int) -> Problem:
+    def loosened(self, conditions: Conditions, checks: int, doubted: int) -> Draft:
         keys = [(self._inlined.nodes[rank], index) for rank, index in conditions]
         self._setting.switches = {key: switch(n) if doubted >> n & 1 else TRUE for n, key in enumerate(keys)}
         locations = self._execute()
-        return Problem(
+        problem = Problem(
             self._inlined.root.graph.name,
             tuple(locations),
             tuple(self._transitions),
             tuple(self._check(key, Past()) for key in keys[:checks]),
             tuple(read for read, _ in self._setting.findings.inputs),
         )
+        owners = (
+            tuple(node.head.site.owner for node in self._inlined.heads if node.head),
+            tuple(_described(key)[1].owner for key in keys[:checks]),
+            tuple(owner for _, owner in self._setting.findings.inputs),
+        )
+        return Draft(problem, (*owners, (), ()))
 
     def _execute(self) -> list[Location]:
         inlined = self._inlined
@@ -168,8 +180,7 @@ class _Drafting:
             tuple(self._check(key, order.past(*key)) for key in checks),
             tuple(read for read, _ in inputs),
             tuple(self._premise(key, role, order.past(*key)) for key, role in premises.items()),
-            lru_cache(maxsize=1)(partial(_loosened, again, conditions, len(checks))),
-            tuple(Message(site.span, text) for text, site in self._setting.findings.notes),
+            notes=tuple(Message(site.span, text) for text, site in self._setting.findings.notes),
         )
         owners = (
             tuple(node.head.site.owner for node in inlined.heads if node.head),
@@ -180,7 +191,8 @@ class _Drafting:
         )
         steps = [(node, step) for node in inlined.nodes for step in node.steps]
         assumed = [s.site for node, s in steps if isinstance(s, flow.Verify) and self._assumes(node, s)]
-        return Draft(problem, owners, tuple(dict.fromkeys(assumed)), tuple(inlined.graphs))
+        loosened = lru_cache(maxsize=1)(partial(_loosened, again, conditions, len(checks)))
+        return Draft(problem, owners, tuple(dict.fromkeys(assumed)), tuple(inlined.graphs), loosened)
 
     def _from_head(self, number: int, node: Node) -> Location:
         location, held = self._places[number]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 
 from oasis_engine.data import terms as t
+from oasis_engine.data.problem import ALLOCATION
 from oasis_engine.data.terms import ONE, ZERO, Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
@@ -54,7 +55,7 @@ def allocate(s: Storage, step: memory.Allocate) -> None:
         s.settle("alive", object, own, ONE)
         s.note_extent(object, step.size)
     if step.on_heap:
-        fails = s.mishap("an allocation that fails", "the allocation {where} succeeds", site)
+        fails = s.mishap("an allocation that fails", ALLOCATION, site)
         s.steps.append(
             flow.Assume(t.or_(fails, t.le(size, t.num(s.machine.ptrdiff_t.high or 0))), always=True)
         )

@@ -1,0 +1,62 @@
+"""What open checks need, and the contracts that would give it to them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from oasis_engine.api.document import Document
+from oasis_engine.api.evidence import Attempt, Evidence, is_out_of_time
+from oasis_engine.api.results import Contract, Edit, Need
+from oasis_engine.api.wording import where
+from oasis_engine.data import outcome
+from oasis_engine.data.outcome import Proved
+from oasis_engine.workers.outline import Site
+
+
+def questions(evidence: Evidence, for_contracts: bool) -> Iterator[tuple[Attempt, tuple[int, ...]]]:
+    """For each function, the checks that were given up or refuted when it was tried alone.
+
+    Unless contracts are wanted, there is no question if its callers prove them all.
+    """
+    findings = evidence.findings()
+    for owner, attempt in evidence.alone.items():
+        verdicts = {check: attempt.verdict(check) for check in attempt.goal.checks}
+        checks = [
+            c
+            for c, verdict in verdicts.items()
+            if not (isinstance(verdict, Proved) or is_out_of_time(verdict))
+        ]
+        sites = [evidence.units[owner].sites[check] for check in checks]
+        if not attempt.failure and any(
+            for_contracts or not isinstance(findings[s].verdict, Proved) for s in sites
+        ):
+            yield attempt, tuple(checks)
+
+
+def needs_of(document: Document, evidence: Evidence) -> dict[Site, tuple[Need, ...]]:
+    def worded(need: outcome.Need) -> Need:
+        if need.allocation is None:
+            return Need(need.text)
+        [place] = document.messages(((need.allocation, ""),))
+        return Need(need.text.format(where=where(place)), "allocation")
+
+    found: dict[Site, tuple[Need, ...]] = {}
+    for owner, attempt in evidence.alone.items():
+        sites, needs = evidence.units[owner].sites, attempt.supposed.needs
+        unproved = (c for c in attempt.goal.checks if needs and not isinstance(attempt.verdict(c), Proved))
+        unmet = {sites[check] for check in unproved if check not in needs}
+        found |= {
+            sites[c]: tuple(dict.fromkeys(map(worded, needs[c]))) for c in needs if sites[c] not in unmet
+        }
+    for site, _ in evidence.outline.open_checks:
+        found.pop(site, None)
+    return found
+
+
+def contracts_of(document: Document, evidence: Evidence) -> tuple[Contract, ...]:
+    wanted = [(evidence.units[n].name, a.supposed) for n, a in evidence.alone.items() if a.supposed.contract]
+    every = document.annotator.contracts([(each.start, each.contract) for _, each in wanted])
+    return tuple(
+        Contract(name, each.contract, tuple(Edit(document.range((a, b)), text) for a, b, text in edits))
+        for (name, each), edits in zip(wanted, every, strict=True)
+    )

@@ -1,0 +1,159 @@
+"""What it would take to prove the checks that are open: preconditions, and allocations that succeed.
+
+Each trial is certified on the function as lowered with those preconditions. In it no open check is taken
+for granted, so that a need does not hold only because an earlier check stops the run.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import replace
+
+from oasis_engine.certify import Rejected, certify
+from oasis_engine.data.outcome import Need, Task
+from oasis_engine.data.problem import ALLOCATION, Check, Offers, Problem, Span
+from oasis_engine.data.system import Path
+from oasis_engine.data.terms import substitute_all
+from oasis_engine.engine.attempt import Found, cheap_part
+from oasis_engine.engine.conditions import afresh
+from oasis_engine.smt.context import Smt
+from oasis_engine.transform.lower import hoping
+
+Needs = tuple[Need, ...]
+Recall = Callable[[Problem, Hashable, Callable[[], bool]], bool]
+"""Answers a question on a problem, by the given means unless it has been asked before."""
+
+
+class Trials:
+    """The `open` checks of a function's problem. Those in one place, as of a call's buffers, go together."""
+
+    def __init__(
+        self, problem: Problem, offers: Offers, open: Sequence[int], recall: Recall, smt: Smt
+    ) -> None:
+        self._problem, self._offers, self._recall, self._smt = problem, offers, recall, smt
+        self._places: dict[Hashable, list[int]] = {}
+        for check in open:
+            self._places.setdefault(_place(problem.checks[check]), []).append(check)
+        self._doubted = sum(1 << check for check in open)
+        self._lowered: dict[tuple[str, ...], Problem | None] = {}
+        self._found: dict[int, Needs] = {}
+
+    def needs(self) -> Iterator[tuple[int, Needs]]:
+        for checks in self._places.values():
+            union: Needs = ()
+            for check in checks:
+                if (own := self._search(check, union)) is None:
+                    break
+                union = _merged(union + own)
+            else:
+                if union and (len(checks) == 1 or self._serves(union, checks)):
+                    self._found |= dict.fromkeys(checks, union)
+                    yield from ((check, union) for check in checks)
+
+    def contract(self) -> tuple[str, ...]:
+        """After `needs`: the preconditions among them that do not clash, without those that others imply."""
+        kept: Needs = ()
+        served: list[int] = []
+        for check, needs in self._found.items():
+            if self._serves(wider := _merged(kept + needs), [*served, check]):
+                kept, served = wider, [*served, check]
+        grounds = {need for needs in self._found.values() for need in needs[:-1]}
+        for need in kept:
+            rest = tuple(each for each in kept if each != need)
+            if need not in grounds and all(self._proves(rest, check) for check in served):
+                kept = rest
+        return tuple(need.text for need in kept if need.allocation is None)
+
+    def _serves(self, needs: Needs, checks: Sequence[int]) -> bool:
+        return all(self._proves(needs, check) and self._reaches(needs, check) for check in checks)
+
+    def _search(self, check: int, known: Needs) -> Needs | None:
+        if known and self._proves(known, check):
+            return ()
+        sites = dict.fromkeys(each.span for each in self._problem.inputs if each.hope == ALLOCATION)
+        aids = [*map(Need, self._offers.aids()), *(Need(ALLOCATION, at) for at in sites)]
+        for choice in self._offers.choices(self._problem.checks[check]):
+            needs = _merged(tuple(map(Need, choice)))
+            if not (needs or aids) or not self._proves((*needs, *aids), check):
+                continue
+            kept = [] if needs and self._proves(needs, check) else aids
+            for aid in kept:
+                rest = [each for each in kept if each != aid]
+                kept = rest if (needs or rest) and self._proves((*needs, *rest), check) else kept
+            if self._reaches((*needs, *kept), check):
+                return (*needs, *kept)
+        return None
+
+    def _under(self, needs: Needs) -> Problem | None:
+        clauses = tuple(need.text for need in needs if need.allocation is None)
+        if clauses not in self._lowered:
+            self._smt.seconds_left()
+            own = self._offers.under(clauses) if clauses else self._problem
+            is_alike = own and list(map(_place, own.checks)) == list(map(_place, self._problem.checks))
+            self._lowered[clauses] = (
+                own.loosened(self._doubted) if own and is_alike and own.loosened else None
+            )
+        problem = self._lowered[clauses]
+        return problem and _allocating(problem, [need.allocation for need in needs])
+
+    def _proves(self, needs: Needs, check: int) -> bool:
+        def is_certified() -> bool:
+            assert problem is not None
+            found = self._attempt(problem, check)
+            if found is None or isinstance(found.answer, Path):
+                return False
+            with contextlib.suppress(Rejected):
+                proof = substitute_all(found.answer, found.meaning)
+                return bool(certify(problem, proof, [check], found.prover, self._smt))
+            return False
+
+        problem = self._under(needs)
+        return problem is not None and self._recall(problem, check, is_certified)
+
+    def _reaches(self, needs: Needs, check: int) -> bool:
+        if (problem := self._under(needs)) is None:
+            return False
+        arrival = replace(problem.checks[check], failures=problem.checks[check].arrivals or ())
+        trap = replace(problem, checks=(arrival,))
+
+        def has_run() -> bool:
+            found = self._attempt(trap, 0)
+            return found is not None and isinstance(found.answer, Path)
+
+        return self._recall(trap, None, has_run)
+
+    def _attempt(self, problem: Problem, check: int) -> Found | None:
+        """By the cheap provers alone, whose work is limited."""
+        task = Task(problem, (check,), "c", self._smt.seconds_left())
+        with contextlib.closing(afresh(task, check, self._smt)) as search:
+            cheap = cheap_part(search)
+            try:
+                while True:
+                    next(cheap)
+                    self._smt.seconds_left()
+            except StopIteration as end:
+                found: Found | None = end.value[1]
+                return found
+
+
+def _place(check: Check) -> Hashable:
+    return check.kind, check.span, check.function
+
+
+def _merged(needs: Needs) -> Needs:
+    """What may be written may be read."""
+    texts = {need.text for need in needs}
+    implied = {
+        text for text in texts if "valid_read" in text and text.replace("valid_read", "valid") in texts
+    }
+    stronger = (
+        n._replace(text=n.text.replace("valid_read", "valid")) if n.text in implied else n for n in needs
+    )
+    return tuple(dict.fromkeys(stronger))
+
+
+def _allocating(problem: Problem, sites: Sequence[Span | None]) -> Problem:
+    """Only the runs in which the allocations in these places succeed."""
+    granted = tuple(each for each in problem.inputs if each.hope == ALLOCATION and each.span in sites)
+    return replace(hoping(replace(problem, inputs=granted)), inputs=problem.inputs)

@@ -1,0 +1,164 @@
+"""For each check, the simple preconditions that are worth a try, the weakest first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import combinations, islice
+
+from oasis_engine.data import terms as t
+from oasis_engine.data.polynomial import polynomial
+from oasis_engine.data.problem import CheckKind, Clauses, Span
+from oasis_engine.data.terms import ONE, ZERO, Op, Term
+from oasis_engine.frontend.c.flow.sites import is_indirect
+from oasis_engine.frontend.c.offers.estimates import Estimates, Origin, operand, spelt, tidy
+from oasis_engine.frontend.c.types import tree as typed
+from oasis_engine.frontend.c.types.ctype import VOID, Array, Int, Pointer, Type
+from oasis_engine.frontend.c.types.entities import Routine
+from oasis_engine.frontend.c.types.machine import Machine
+
+_MOST_CHOICES, _MOST_AIDS = 12, 6
+
+
+class Guesses:
+    def __init__(self, function: typed.Function, machine: Machine) -> None:
+        self._machine, self._known = machine, Estimates(function)
+        self._nodes = [node for node in typed.walk(*function.body) if isinstance(node, typed.Expression)]
+        stores = [node.target for node in self._nodes if isinstance(node, typed.Assign | typed.Update)]
+        self._stores = set(stores)
+        numbers = [each for each in self._known.parameters if isinstance(each.type, Int)]
+        self._numbers = [t.var(each.name) for each in numbers] * (function.routine.name != "main")
+        self._signed = [each.name for each in numbers if isinstance(each.type, Int) and each.type.signed]
+        self._uses = [use for node in self._nodes for use in self._used(node)]
+
+    def choices(self, kind: CheckKind, span: Span) -> list[Clauses]:
+        nodes = [node for node in self._nodes if node.span == span]
+        uses = [use for node in nodes for use in self._used(node)] if kind in ("memory", "requires") else []
+        ladders = [list(self._extents(*use)) for use in uses]
+        rungs = range(max(map(len, ladders), default=0))
+        found = [ladder[rung] for rung in rungs for ladder in ladders if rung < len(ladder)]
+        if kind != "memory" or not uses:
+            found += [(), *(each for node in nodes for each in self._of_integers(kind, node))]
+            found += self._signs() if kind != "memory" else ()
+        return list(dict.fromkeys(found))[:_MOST_CHOICES]
+
+    def aids(self) -> Clauses:
+        """What a proof may need besides its choice."""
+        origins = {origin.text: origin for origin, _, _ in self._uses}
+        written = {origin.text for origin, writes, _ in self._uses if writes}
+        spread = {origin.text for origin, _, count in self._uses if (origin.offset, count) != (ZERO, ONE)}
+        spread |= {text for text, origin in origins.items() if origin.target == VOID}
+        sets = {p: f"{self._typed(o)} + (..)" if p in spread else p for p, o in origins.items()}
+        pairs = (pair for pair in combinations(origins, 2) if written.intersection(pair))
+        apart = [f"\\separated({sets[one]}, {sets[other]})" for one, other in islice(pairs, _MOST_AIDS)]
+        counts = [f"{name} >= 0" for name in self._signed[:_MOST_AIDS] if self._known.is_stepped(name)]
+        return (*apart, *counts)
+
+    def _used(self, node: typed.Expression) -> Iterator[tuple[Origin, bool, Term | None]]:
+        """The caller's pointers that it goes through, whether it writes, and to how many elements."""
+        place = node
+        if isinstance(node, typed.Place) and is_indirect(node):
+            while isinstance(place, typed.Member) or (
+                isinstance(place, typed.Index) and isinstance(place.base.type, Array)
+            ):
+                place = place.record if isinstance(place, typed.Member) else place.base
+            origin = self._known.origin(place.pointer) if isinstance(place, typed.Dereference) else None
+            if isinstance(place, typed.Index):
+                origin = self._known.moved(place.base, place.index, "+")
+            if origin:
+                yield origin, node in self._stores, ONE
+        if isinstance(node, typed.Call) and isinstance(node.callee, Routine):
+            counts = [self._known.term(each) for each in node.arguments if isinstance(each.type, Int)]
+            for argument in node.arguments:
+                if isinstance(type := argument.type, Pointer) and (origin := self._known.origin(argument)):
+                    size = self._size(origin.target) if type.target == VOID else 1
+                    count = _divided(counts[-1], size) if counts and counts[-1] else None
+                    yield origin, not type.qualifiers.const and not node.callee.format, count
+
+    def _size(self, type: Type) -> int:
+        return size if isinstance(size := self._machine.size_of(type), int) and size else 1
+
+    def _typed(self, origin: Origin) -> str:
+        return f"(char *){origin.text}" if origin.target == VOID else origin.text
+
+    def _extents(self, origin: Origin, writes: bool, count: Term | None) -> Iterator[Clauses]:
+        known, pointer, valid = self._known, self._typed(origin), "\\valid" if writes else "\\valid_read"
+        text = (*known.grounds[origin.text], f"valid{'_read' * (not writes)}_string({origin.text})")
+
+        def cells(first: Term, last: Term) -> Clauses:
+            ends = operand(spelt(last)) if first is last else f"({spelt(first)} .. {spelt(last)})"
+            clause = f"{valid}({pointer})" if ends == "0" else f"{valid}({pointer} + {ends})"
+            found = (*known.grounds[origin.text], *self._grounded(clause, first, last))
+            return text if f"valid_read_string({origin.text})" in found and is_within(last) else found
+
+        def is_within(last: Term) -> bool:
+            gap = tidy(t.sub(known.length(origin.text), last))
+            return gap.op is Op.CONST and gap.value >= 0
+
+        if origin.offset and count:
+            starts = known.extremes(origin.offset, first=True)
+            for last in known.extremes(t.add(origin.offset, count, t.MINUS_ONE)):
+                yield from (cells(s, last) for s in starts[:1] if s is last or s.op is not Op.CONST)
+                yield cells(ZERO, last)
+        elif origin.offset is ZERO and origin.target != self._machine.char:
+            yield cells(ZERO, ZERO)
+        strings = dict.fromkeys(o.text for o, _, _ in self._uses if o.target == self._machine.char)
+        lengths = [known.length(each) for each in strings if each != origin.text]
+        limits = [each for own in known.limits.values() for limit in own for each in known.extremes(limit)]
+        lasts = [*(t.sub(number, ONE) for number in self._numbers), *limits, *lengths]
+        yield from [text] * (origin.text in strings and not writes)
+        yield from (cells(ZERO, last) for last in lasts)
+        yield from [text] * (origin.text in strings and writes)
+        yield from (
+            cells(ZERO, t.add(known.length(origin.text), n)) for n in lengths if origin.text in strings
+        )
+        yield from (cells(ZERO, last) for last in (*self._numbers, *(t.add(each, ONE) for each in limits)))
+
+    def _of_integers(self, kind: CheckKind, node: typed.Expression) -> Iterator[Clauses]:
+        known = self._known
+        match kind, node:
+            case "division", typed.Binary(right=divisor) | typed.Update(operand=divisor):
+                term = known.term(divisor)
+                for value in known.extremes(term, first=True) if term else ():
+                    yield from self._related(value, "!=", ZERO)
+                    yield from self._related(value, ">", ZERO)
+            case "bounds" | "memory", typed.Index() if index := known.term(node.index):
+                if isinstance(node.base.type, Array) and isinstance(length := node.base.type.length, int):
+                    yield from self._within(index, length)
+            case "assert", typed.Assert(condition=typed.Binary() as test) if test.operator[0] in "<>=!":
+                left, right = known.term(test.left), known.term(test.right)
+                for gap in known.extremes(t.sub(left, right)) if left and right else ():
+                    yield from self._related(gap, test.operator, ZERO)
+
+    def _within(self, index: Term, length: int) -> Iterator[Clauses]:
+        firsts, lasts = self._known.extremes(index, first=True), self._known.extremes(index)
+        lows = [each for first in firsts[:1] for each in self._related(first, ">=", ZERO)]
+        highs = [each for last in lasts for each in self._related(last, "<", t.num(length))]
+        yield from (*highs, *lows)
+        if firsts and firsts == lasts and t.variables(*firsts):
+            yield self._grounded(f"0 <= {spelt(firsts[0])} < {length}", firsts[0])
+        yield from ((*low, *high) for low in lows for high in highs)
+
+    def _related(self, left: Term, sign: str, right: Term) -> Iterable[Clauses]:
+        """With no negative term on either side. It is nothing if it is a matter of constants."""
+        summands = polynomial(t.sub(left, right))
+        if sign == "<" and summands.get((), 0) < 0 and polynomial(left).get((), 0) < 0:
+            sign, summands[()] = "<=", summands[()] + 1
+        own = t.add(*(t.mul(t.num(c), *factors) for factors, c in summands.items() if factors and c > 0))
+        other = t.sub(own, t.add(*(t.mul(t.num(c), *factors) for factors, c in summands.items())))
+        clause = self._grounded(f"{spelt(own)} {sign} {spelt(other)}", left, right)
+        return [clause] * any(summands)
+
+    def _signs(self) -> list[Clauses]:
+        pairs: list[Clauses] = [(f"{a.name} <= {b.name}",) for a, b in combinations(self._numbers, 2)]
+        return [*((f"{n.name} {sign} 0",) for sign in (">=", ">") for n in self._numbers), *pairs]
+
+    def _grounded(self, clause: str, *terms: Term) -> Clauses:
+        grounds = (each for name in t.variables(*terms) for each in self._known.grounds[name.name])
+        return (*grounds, clause)
+
+
+def _divided(term: Term, size: int) -> Term | None:
+    summands = polynomial(term)
+    if any(coefficient % size for coefficient in summands.values()):
+        return None
+    return tidy(t.add(*(t.mul(t.num(c // size), *factors) for factors, c in summands.items())))
