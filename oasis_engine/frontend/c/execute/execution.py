@@ -108,6 +108,8 @@ class Execution:
     def value(self, term: Term) -> Ranged:
         if term.op is Op.VAR:
             return self._read(term)
+        if term.op is Op.CONST:
+            return arithmetic.ranged(term, -inf, inf)
         values: dict[Term, Ranged] = {}
         for part in t.subterms(term):
             if part.op is Op.VAR:

@@ -235,7 +235,7 @@ def rebuilt(term: Term, args: list[Ranged]) -> Ranged:
         for arg in args[1:]:
             total = (plus if term.op is Op.ADD else times)(total, arg)
         return total
-    if term.op is Op.DIV and args[1].term.op is Op.CONST and args[1].term.value > 0:
+    if term.op is Op.DIV and args[1].term.op is Op.CONST and args[1].term.value > 1:
         floor = _floor_div(args[0], args[1].term.value)
         return ranged(_exact_quotient(args[0].term, args[1].term.value) or floor.term, floor.low, floor.high)
     if term.op is Op.ITE:

@@ -54,11 +54,7 @@ class Summary:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         self.calls = [step for step in graph.instructions() if isinstance(step, flow.Invoke)]
-        steps = sum(
-            not isinstance(step, flow.MemoryStep) or isinstance(step, flow.Change)
-            for step in graph.instructions()
-        )
-        self.size = steps + _LOOP_WEIGHT * sum(bool(block.head) for block in graph.blocks)
+        self.size = sum(len(b.instructions) + _LOOP_WEIGHT * bool(b.head) for b in graph.blocks)
         statics = frozenset(term for term, slot in graph.slots.items() if slot.kind == "static")
         targets = {step.target for step in graph.instructions() if isinstance(step, flow.Set)}
         roots = [step.root for step in graph.instructions() if isinstance(step, flow.Change)]

@@ -95,13 +95,13 @@ class Pointing:
     def is_pointer(self, term: Term) -> bool:
         return term in self._inlined.slots and self._inlined.slots[term].is_pointer
 
-    def _is_followed(self, term: Term) -> bool:
+    def is_followed(self, term: Term) -> bool:
         return self._inlined.slots[term].kind != "temporary" or term in self._passed
 
     def of(self, pointer: Term) -> Targets:
         if pointer is ZERO:
             return TO_NULL
-        if self._is_followed(pointer):
+        if self.is_followed(pointer):
             return self.state.get(pointer, NOWHERE)
         key = self.node.frame, pointer
         return joined(self._temporaries.get(key, NOWHERE), self.state.get(key, NOWHERE))
@@ -114,7 +114,7 @@ class Pointing:
 
     def _point(self, pointer: Term, targets: Targets) -> None:
         slot = self._inlined.slots[pointer]
-        if not self._is_followed(pointer):
+        if not self.is_followed(pointer):
             old = self._temporaries.get(key := (self.node.frame, pointer), NOWHERE)
             self._temporaries[key] = joined(old, targets)
             self.state.pop(key, None)

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from copy import copy
 
 from oasis_engine.data import terms as t
-from oasis_engine.data.terms import ONE, ZERO, Op, Term
+from oasis_engine.data.terms import ONE, TRUE, ZERO, Op, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.link.inlining import Inlined, Skip, Step
@@ -160,7 +160,9 @@ def _access(s: Storage, step: flow.MemoryStep) -> None:
             s.set(step.target, overlap.apart(s, step))
         case memory.Access():
             holds, faults = validity.access(s, step)
-            if step.target is None:
+            if step.target is None and not s.is_checking:
+                s.steps += [flow.Verify("memory", holds, step.site, None)] * (holds is not TRUE)
+            elif step.target is None:
                 s.steps.append(flow.Verify("memory", holds, step.site, step.visible, faults=faults))
             else:
                 s.set(step.target, holds)

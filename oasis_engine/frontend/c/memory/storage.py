@@ -192,8 +192,12 @@ class Storage:
 
     def point(self, pointer: Term, object: Term, offset: Term) -> None:
         slot = self.inlined.slots[pointer]
-        self.set(self.slot(Role("offset", slot)).term, offset)
-        self.set(self.slot(Role("object", slot)).term, object)
+        # The targets of a temporary are the same everywhere, so what is constant in it is never read.
+        known = None if self.pointing.is_followed(pointer) else self.address(pointer)
+        if not known or known.offset.op is not t.Op.CONST:
+            self.set(self.slot(Role("offset", slot)).term, offset)
+        if not known or known.object.op is not t.Op.CONST:
+            self.set(self.slot(Role("object", slot)).term, object)
 
     def fact(self, part: Part, object: Object, number: Term) -> Term:
         """The size of the object with that number, or whether it is alive."""

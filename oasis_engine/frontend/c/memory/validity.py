@@ -56,7 +56,11 @@ def _is_in_scope(s: Storage, object: Object, visible: flow.Visible | None) -> bo
 def access(s: Storage, step: memory.Access) -> tuple[Term, tuple[Fault, ...]]:
     address, cases, faults = s.address(step.pointer), [], list[Fault]()
     for target in address.targets:
-        found = _faults(s, step, address, object := target.object)
+        object = target.object
+        is_free = object is UNKNOWN or (object.kind == "outside" and not object.promised)
+        if is_free and step.target is None and not s.is_checking:
+            continue  # Nobody asks, and no run could be held to it.
+        found = _faults(s, step, address, object)
         holds = t.not_(t.or_(*(fault.condition for fault in found)))
         if step.target is None and (stays := _stays_in_member(s, step, address.offset, target)) is not TRUE:
             cause = f"an access that may leave the member `{target.path[-1].name}`"
@@ -97,8 +101,7 @@ def _hedged(s: Storage, step: memory.Access, object: Object, holds: Term) -> Ter
     if object.kind == "outside" and step.use in ("frees", "calls"):
         return t.and_(holds, s.doubt(f"what `{name}` points to", site))
     if object.kind == "outside" and not object.promised:
-        is_shown = step.target is not None or s.is_checking
-        return t.or_(holds, s.doubt(f"how much `{name}` points to", site)) if is_shown else TRUE
+        return t.or_(holds, s.doubt(f"how much `{name}` points to", site))
     if object.kind == "outside" and step.use not in object.promised and step.use == "writes":
         return t.and_(holds, s.doubt(f"whether `{name}` may be written", site))
     if object is UNKNOWN:
