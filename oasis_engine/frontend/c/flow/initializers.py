@@ -8,6 +8,7 @@ from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory, order, places, pointers
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.graph import Slot, Visible
+from oasis_engine.frontend.c.flow.mentions import root
 from oasis_engine.frontend.c.flow.values import Place, Value
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import Array, Field, Type
@@ -39,6 +40,12 @@ def initialize(b: Builder, place: Place, node: typed.Expression) -> None:
     count = sum(_cells(part) for part in node.parts)
     is_known = size is not None and count <= MOST_PARTS and all(part.path is not None for part in node.parts)
     given = [part for part in node.parts if is_known or not isinstance(part.value, typed.Constant)]
+    loads = (
+        each.place for each in typed.walk(*(part.value for part in given)) if isinstance(each, typed.Load)
+    )
+    if place.root and any((read := root(each)) and b.locals.get(read) is place.root for each in loads):
+        cause = "the order in which an initialiser is evaluated"
+        b.emit(memory.Scramble(places.where(b, place, span), size, cause, site, root=place.root))
     values = order.unordered(b, [part.value for part in given])
     if size is None or not is_known:
         for value in values:
@@ -103,8 +110,12 @@ def start_statics(b: Builder) -> None:
                     size := pointers.size_of(b, slot.declared, graph.site.span)
                 ):
                     b.emit(memory.Fill(pointers.locate(b, slot), size, t.ZERO, graph.site, slot))
+                if b.block is not first:
+                    b.block = first = flow.Block()
+                    cause = "an initialiser that is not understood"
+                    places.overwrite(b, Place(slot.declared, slot), cause, graph.site.span)
             del graph.blocks[blocks:], graph.unchecked[unchecked:]
-            if b.block is first and first.instructions:
+            if first.instructions:
                 checks = flow.Verify, flow.Assume, memory.Access
                 graph.startups[slot] = [step for step in first.instructions if not isinstance(step, checks)]
     b.block = resumed

@@ -146,7 +146,11 @@ def narrowed(field: ctype.Field) -> Int | None:
 
 def check(b: Builder, place: Place, use: memory.Use) -> None:
     if node := place.checked:
-        size = t.ONE if place.narrow else pointers.size_of(b, place.type, node.span)
+        field = node.field if isinstance(node, typed.Member) else None
+        if field and field.width and isinstance(field.offset, int):
+            size: Term | None = t.num((field.offset % 8 + field.width + 7) // 8)
+        else:
+            size = pointers.size_of(b, place.type, node.span)
         pointers.check(b, use, where(b, place, node.span), size, node)
 
 

@@ -9,9 +9,10 @@ from oasis_engine.frontend.c.link.definitions import Definition, Lowered
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.types.context import File
 from oasis_engine.frontend.c.types.conventions import ASSERTS, FAILURES
+from oasis_engine.frontend.c.types.ctype import Pointer
 from oasis_engine.frontend.c.types.entities import Routine, Site
 from oasis_engine.frontend.c.types.file import owner_of
-from oasis_engine.frontend.c.types.library import DIVIDING
+from oasis_engine.frontend.c.types.library import DIVIDING, is_reserved
 
 
 def unreadable(unit: tree.Unit, definitions: Mapping[str, Definition], file: File) -> Iterator[Unchecked]:
@@ -56,3 +57,8 @@ def through_pointers(
             clause.kind == "requires" for contract in contracts for clause in contract.clauses
         ):
             yield user, Unchecked("requires", site, reason)
+        elif name not in lowered and isinstance(routine, Routine) and (routine.library or is_reserved(name)):
+            if not routine.type.prototype or any(
+                isinstance(each, Pointer) for each in routine.type.parameters
+            ):
+                yield user, Unchecked("memory", site, reason)

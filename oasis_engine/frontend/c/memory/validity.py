@@ -192,6 +192,7 @@ def compare(s: Storage, step: memory.Compare) -> Term:
         for near, own, far, theirs in ((left, one, right, other), (right, other, left, one)):
             is_gone = own in s.pointing.state or own.frame not in (None, *s.pointing.node.frame.active())
             chances.append(t.boolean(own in (UNKNOWN, UNSET) or is_gone))
+            chances.append(t.boolean(own.kind == "outside" and _is_unwritten_rival(s, own, theirs)))
             # One past the end of an object may be where another begins.
             if own.has_contents and theirs.has_contents and own.kind != "outside":
                 size = size_of(s, near, own, site)
@@ -205,6 +206,16 @@ def compare(s: Storage, step: memory.Compare) -> Term:
         for a in left.targets
     ]
     return t.not_(left.choose(rows, last)) if sign == "!=" else left.choose(rows, last)
+
+
+def _is_unwritten_rival(s: Storage, own: Object, other: Object) -> bool:
+    """Whether the caller's pointer may be to it, though no write can show that."""
+    if own is s.world.arguments[0] or other is s.world.arguments[0]:
+        return False
+    is_lasting = other.kind in ("text", "function", "outside") or (
+        other.slot is not None and other.frame is None
+    )
+    return is_lasting and not s.world.may_overlap(own, other)
 
 
 def measure(s: Storage, step: memory.Measure) -> Term:

@@ -158,7 +158,16 @@ def _obscure(c: Context, name: str, node: tree.Call) -> Expression:
     )
     operands = tuple(c.expression(argument) for argument in node.arguments)
     asserts = "assert" in name.lower() or (names.is_obscure(c, name) and _CHECKING.search(name))
-    hides: tuple[Literal["assert"], ...] = ("assert",) if asserts and "static" not in name.lower() else ()
+    hides: tuple[Literal["assert", "memory"], ...] = (
+        ("assert",) if asserts and "static" not in name.lower() else ()
+    )
+    is_library = name.startswith(("__builtin_", "__sync_", "__atomic_", "__c11_")) or library.is_reserved(
+        name
+    )
+    if (is_library or library.KNOWN_TO_COMPILERS.fullmatch(name)) and any(
+        isinstance(each.type, ctype.Pointer | ctype.Array) for each in operands
+    ):
+        hides += ("memory",)
     return typed.Obscure(node.span, Unknown(what), what, operands, is_unhygienic(c, name), hides)
 
 

@@ -226,7 +226,7 @@ class Obscure(Expression):
     what: str
     operands: tuple[Expression, ...]
     unhygienic: bool = False
-    hides: tuple[Literal["assert", "division", "bounds"], ...] = ()
+    hides: tuple[Literal["assert", "division", "bounds", "memory"], ...] = ()
 
 
 class Part(Node):
