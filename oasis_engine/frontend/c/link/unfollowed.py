@@ -57,8 +57,12 @@ def through_pointers(
             clause.kind == "requires" for contract in contracts for clause in contract.clauses
         ):
             yield user, Unchecked("requires", site, reason)
-        elif name not in lowered and isinstance(routine, Routine) and (routine.library or is_reserved(name)):
-            if not routine.type.prototype or any(
-                isinstance(each, Pointer) for each in routine.type.parameters
-            ):
-                yield user, Unchecked("memory", site, reason)
+        elif name not in lowered and isinstance(routine, Routine) and _takes_buffers(routine):
+            yield user, Unchecked("memory", site, reason)
+
+
+def _takes_buffers(routine: Routine) -> bool:
+    has_pointer = not routine.type.prototype or any(
+        isinstance(each, Pointer) for each in routine.type.parameters
+    )
+    return has_pointer and (routine.library or is_reserved(routine.name))

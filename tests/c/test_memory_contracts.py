@@ -1,0 +1,63 @@
+"""What ACSL says of memory."""
+
+from .memory import check_memory
+
+
+def test_a_range_that_is_required_may_be_used_and_no_more():
+    check_memory(r"""
+        /*@ requires n >= 0 && \valid(a + (0 .. n - 1)); */
+        void clear(int *a, int n) {
+            for (int i = 0; i < n; i++) a[i] = 0;   // proved
+            a[n] = 0;                               // violated
+        }
+        /*@ requires \valid_read(p); */
+        void mark(int *p) {
+            int old = *p;                           // proved
+            *p = old;                               // unknown: may be written
+        }
+    """)
+
+
+def test_parameters_may_overlap_unless_they_are_separated():
+    check_memory(r"""
+        /*@ requires \valid(p) && \valid(q); */
+        void maybe(int *p, int *q) { *p = 1; *q = 2; assert(*p == 1); }   // unknown: overlap
+        /*@ requires \valid(p) && \valid(q) && \separated(p, q); */
+        void apart(int *p, int *q) { *p = 1; *q = 2; assert(*p == 1); }   // proved
+    """)
+
+
+def test_a_string_ends_at_its_length():
+    check_memory(r"""
+        /*@ requires valid_read_string(s); */
+        int last(const char *s) {
+            const char *p = s;
+            while (*p) p++;                 // proved
+            //@ assert p - s == strlen(s);
+            return p[1];                    // violated
+        }
+    """)
+
+
+def test_the_measures_of_a_pointer():
+    check_memory(r"""
+        int main(void) {
+            int a[4], b, *p = a + 1, *none = 0;
+            /*@ assert \offset(p) == 4 && \block_length(p) == 16 && none == \null; */              // proved
+            /*@ assert \base_addr(p) == \base_addr(&a[3]) && \base_addr(p) != \base_addr(&b); */   // proved
+            /*@ assert \valid(p + (0 .. 2)) && !\valid(none) && \separated(p, a); */               // proved
+            /*@ assert \valid(p + (0 .. 3)); */                                                    // violated
+        }
+    """)
+
+
+def test_a_call_changes_what_its_contract_assigns():
+    check_memory(r"""
+        /*@ assigns *p; ensures *p == \old(*p) + 1; */
+        void bump(int *p);
+        int main(void) {
+            int a[2] = {1, 1};
+            bump(a);
+            assert(a[0] == 2 && a[1] == 1);   // proved
+        }
+    """)
