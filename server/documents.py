@@ -69,7 +69,7 @@ class Document:
             else check
             for check in result.checks
         )
-        result = replace(result, loops=loops, checks=checks, relevant=())
+        result = replace(result, loops=loops, checks=checks, tried=(), relevant=())
         self.report = replace(self.report, result=result, phase="cancelled")
 
     async def until_wanted(self, seconds: float) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from oasis_engine.api.options import TARGETS, is_macro_name, target_named
+from oasis_engine.api.options import CHECKS, TARGETS, Options, is_macro_name, target_named
 
 SECTION = "oasis"
 MAX_SECONDS = 86_400
@@ -19,7 +19,7 @@ class Settings:
     run: Literal["save", "type", "request"] = "save"
     time_limit: float = 10
     workers: int = 2
-    checks: tuple[str, ...] = ("assert", "division", "bounds")
+    checks: tuple[str, ...] = Options().checks
     languages: tuple[str, ...] = ("c", "loop", "sygus")
     show_invariants: tuple[str, ...] = ("diagnostic", "inlayHint", "codeLens")
     dim_irrelevant: bool = False
@@ -63,7 +63,7 @@ _RULES = {
         f"a whole number from 1 to {MAX_WORKERS}",
         lambda value: type(value) is int and 1 <= value <= MAX_WORKERS,
     ),
-    "checks": _strings("checks", "assert", "division", "bounds", "overflow"),
+    "checks": _strings("checks", *CHECKS),
     "languages": _strings("languages", "c", "loop", "sygus"),
     "showInvariants": _strings("show_invariants", "diagnostic", "inlayHint", "codeLens"),
     "dimIrrelevant": _Rule("dim_irrelevant", "true or false", lambda value: type(value) is bool),

@@ -28,7 +28,9 @@ def test_example(path):
     assert result_of(path).verdict == ("unsafe" if path.parent.name == "bugs" else "safe")
 
 
-@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.*")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", sorted([*FOLDER.glob("*.*"), *FOLDER.glob("memory/*.c")]), ids=lambda path: path.name
+)
 def test_case(path):
     result = result_of(path, **({"timeout": 1} if path.name in UNDECIDED else {}))
     assert result.verdict in expected(result) + ["unknown"] * (path.name in UNDECIDED)

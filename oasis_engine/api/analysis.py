@@ -1,4 +1,4 @@
-"""Checking one file: its time is shared among its functions, short slices first."""
+"""One pass over a file: its time is shared among its functions, short slices first."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from oasis_engine.api.report import report
 from oasis_engine.api.results import Result
 from oasis_engine.data.outcome import Outcome
 from oasis_engine.workers.messages import Read, Retrace, Solve, Suppose, Supposed
-from oasis_engine.workers.outline import Unit
+from oasis_engine.workers.outline import Outline, Unit
 from oasis_engine.workers.slot import Failed, Overdue, Slot
 
 _SHORTEST_SLICE, _LONGEST_FIRST_SLICE = 0.2, 0.75
@@ -29,48 +29,51 @@ _SUPPOSING_SHARE = 0.3
 
 
 class Analysis:
-    """Raises `Unread` if the file cannot be read. With `only`, other functions are left out."""
+    """The `outline` is the answer to the `request`. `only` and `asked` are as for `Evidence`."""
 
     def __init__(
         self,
         slot: Slot,
         document: Document,
         request: Read,
+        outline: Outline,
         memory: Memory | None,
         on_update: Callable[[Result], None] | None = None,
         only: str | None = None,
+        asked: Evidence | None = None,
     ) -> None:
         self._slot, self._document, self._request = slot, document, request
         self._memory, self._on_update = memory, on_update
-        self._outline = document.read(slot, request)
+        self._outline, self._is_trying = outline, asked is not None
+        self._limit, self._deadline, self._reserve = document.options.timeout, document.deadline, 0.0
         self._limits: dict[Goal, float] = {}
-        self._evidence = Evidence(self._outline, self._recall, only)
+        self.evidence = Evidence(self._outline, self._recall, only, asked)
         self._relevant: tuple[str, ...] = ()
         self._updated, self._news = document.start, True
-        units = [self._outline.units[host] for host in self._evidence.alone]
-        self._reserve = min(
-            _RETRACING_SECONDS * sum(map(_may_rest_on_checks, units)),
-            _RETRACING_SHARE * document.options.timeout,
-        )
 
-    def run(self) -> Result:
+    def run(self, limit: float, deadline: float) -> None:
+        """The `limit` is the time that the pass is meant to have. Open checks are remembered with it."""
+        self._limit, self._deadline = limit, deadline
+        units = [self._outline.units[host] for host in self.evidence.alone]
+        self._reserve = min(
+            _RETRACING_SECONDS * sum(map(_may_rest_on_checks, units)), _RETRACING_SHARE * limit
+        )
         while self._left() > 0 and self._round():
             pass
-        for attempt in self._evidence.open_attempts():
-            self._remember(attempt, self._document.options.timeout)
+        for attempt in self.evidence.open_attempts():
+            self._remember(attempt, limit)
         self._reserve = 0.0
         self._retrace()
         self._suppose()
-        return report(self._document, self._evidence)
 
     def _left(self) -> float:
         """The engine stops a little early, so that its last words arrive in time."""
-        early = min(0.1, self._document.options.timeout / 20) + self._reserve
-        return self._document.deadline - early - time.monotonic()
+        early = min(0.1, self._limit / 20) + self._reserve
+        return self._deadline - early - time.monotonic()
 
     def _retrace(self) -> None:
         """Find out which of the open checks before it each proof needs."""
-        questions = list(Reliance(self._evidence).questions())
+        questions = list(Reliance(self.evidence).questions())
         for position, (attempt, doubted, claims) in enumerate(questions):
             if (left := self._left()) <= 0:
                 break
@@ -86,7 +89,7 @@ class Analysis:
     def _suppose(self) -> None:
         """Find out what the open checks need. The verdicts are all in, and are told first."""
         options = self._document.options
-        asked = list(questions(self._evidence, options.contracts)) if self._document.language == "c" else []
+        asked = list(questions(self.evidence, options.contracts)) if self._document.language == "c" else []
         end = time.monotonic() + options.timeout * (1 if options.contracts else _SUPPOSING_SHARE)
         for position, (attempt, checks) in enumerate(asked):
             if (left := min(self._left(), end - time.monotonic())) <= 0:
@@ -102,7 +105,7 @@ class Analysis:
 
     def _round(self) -> bool:
         """Make the first attempts that are due, or else try the others for longer. Was any made?"""
-        attempts = self._evidence.open_attempts()
+        attempts = self.evidence.open_attempts()
         attempts = [attempt for attempt in attempts if not self._had_its_share(attempt, len(attempts))]
         fresh = [attempt for attempt in attempts if not attempt.seconds]
         rivals = len(attempts) - len(fresh)
@@ -124,7 +127,7 @@ class Analysis:
 
     def _had_its_share(self, attempt: Attempt, among: int) -> bool:
         """Did it run out of time before, under this time limit and with about as many rivals?"""
-        timeout = self._document.options.timeout
+        timeout = self._limit
         return self._limits.get(attempt.goal, 0) >= timeout and attempt.seconds * 4 * among >= timeout
 
     def _attempt(self, attempt: Attempt, seconds: float) -> None:
@@ -139,7 +142,7 @@ class Analysis:
             attempt.outcome = replace(attempt.outcome, verdicts=kept, relevant=())
         attempt.seconds, attempt.spent = seconds, time.monotonic() - start > 0.9 * seconds
         self._relevant, self._news = (), True
-        self._evidence.revise(attempt)
+        self.evidence.revise(attempt)
         self._remember(attempt)
 
     def _load(self) -> None:
@@ -153,28 +156,39 @@ class Analysis:
     def _solve(self, attempt: Attempt, seconds: float) -> None:
         options, goal, deadline = self._document.options, attempt.goal, self._document.deadline
         self._load()
-        describe = () if self._document.language == "sygus" else goal.describe
+        describe = self._described(goal)
         request = Solve(
             goal.host, goal.checks, describe, seconds, options.engine, options.plots, options.without
         )
         for reply in self._slot.ask(request, min(deadline, time.monotonic() + seconds + _OVERRUN)):
             if isinstance(reply, Outcome):
                 attempt.offer(reply)
-                self._evidence.revise(attempt)
+                self.evidence.revise(attempt)
                 self._relevant, self._news = reply.relevant, True
             self._update()
+
+    def _described(self, goal: Goal) -> tuple[int, ...]:
+        return () if self._document.language == "sygus" or self._is_trying else goal.describe
 
     def _update(self) -> None:
         if self._on_update and self._news and time.monotonic() > self._updated + _UPDATE_SECONDS:
             start = time.monotonic()
-            self._on_update(report(self._document, self._evidence, final=False, relevant=self._relevant))
+            self._on_update(report(self._document, self.evidence, final=False, relevant=self._relevant))
             # A large file's report takes long to make: leave most of the time for the work.
             self._updated, self._news = time.monotonic() + 3 * (time.monotonic() - start), False
 
     def _key(self, goal: Goal) -> Hashable:
         options, digest = self._document.options, self._outline.units[goal.host].digest
         dialect = self._document.language, self._outline.platform
-        return digest, goal[2:], dialect, options.engine, options.plots, options.without
+        return (
+            digest,
+            goal.checks,
+            self._described(goal),
+            dialect,
+            options.engine,
+            options.plots,
+            options.without,
+        )
 
     def _recall(self, goal: Goal) -> Attempt:
         if self._memory is None or (entry := self._memory.get(self._key(goal))) is None:

@@ -91,7 +91,7 @@ class Document:
             os.path.abspath(self.path) if self.path else None,
             tuple(map(os.path.abspath, given.include_paths)),
             given.defines,
-            given.checks,
+            given.asked,
             symbols,
             given.undefines,
             given.target,

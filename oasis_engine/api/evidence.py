@@ -71,26 +71,47 @@ class Finding(NamedTuple):
 
 
 class Evidence:
-    """`recall` gives a goal's first attempt: an empty one, or one that is remembered."""
+    """`recall` gives a goal's first attempt: an empty one, or one that is remembered.
 
-    def __init__(self, outline: Outline, recall: Callable[[Goal], Attempt], only: str | None = None) -> None:
-        self.outline = outline
+    With the evidence on the `asked` checks, this is that on the tried ones: the sites that are new.
+    """
+
+    def __init__(
+        self,
+        outline: Outline,
+        recall: Callable[[Goal], Attempt],
+        only: str | None = None,
+        asked: Evidence | None = None,
+    ) -> None:
+        self.outline, self.asked = outline, asked
+        old = asked.findings() if asked else {}
+        kinds = asked.outline.unasked if asked else None
+
+        def is_own(site: Site) -> bool:
+            return only in (None, site.function) and site not in old and (kinds is None or site.kind in kinds)
+
         self.units = outline.units
         self.numbers = {unit.name: number for number, unit in enumerate(self.units)}
         self._recall = recall
         self._called: dict[tuple[int, int], Attempt] = {}
         self._instances: list[dict[Site, list[int]]] = [{} for _ in self.units]
         self._findings: dict[int, dict[Site, Finding]] = {}
-        self._unmodelled = [entry for entry in outline.open_checks if only in (None, entry[0].function)]
+        self._unmodelled = [entry for entry in outline.open_checks if is_own(entry[0])]
         self.alone: dict[int, Attempt] = {}
         for number, unit in enumerate(self.units):
             for index, site in enumerate(unit.sites):
                 self._instances[number].setdefault(site, []).append(index)
-            checks = tuple([i for i, site in enumerate(unit.sites) if site.function == unit.name])
+            checks = tuple(
+                [i for i, site in enumerate(unit.sites) if site.function == unit.name and is_own(site)]
+            )
             heads = [(i, head) for i, head in enumerate(unit.heads) if not outline.is_in_header(head.span)]
             loops = tuple([i for i, head in heads if head.function == unit.name])
-            if (checks or loops) and only in (None, unit.name):
+            if (checks or (loops and not asked)) and only in (None, unit.name):
                 self.alone[number] = recall(Goal(number, number, checks, loops))
+
+    @property
+    def passes(self) -> list[Evidence]:
+        return [self.asked, self] if self.asked else [self]
 
     def findings(self) -> dict[Site, Finding]:
         for owner, attempt in self.alone.items():

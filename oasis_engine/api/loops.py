@@ -2,39 +2,88 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from oasis_engine.api.document import Document
-from oasis_engine.api.evidence import Attempt, Evidence, Finding
+from oasis_engine.api.evidence import Attempt, Evidence
+from oasis_engine.api.numbering import Numbering, Numbers
 from oasis_engine.api.reliance import Ground
 from oasis_engine.api.results import Edit, Fact, Loop
 from oasis_engine.data.outcome import Claim, Invariant, Proved
 from oasis_engine.frontend.notation import is_acsl
-from oasis_engine.workers.outline import Head, Offsets, Remark, Unit
+from oasis_engine.workers.outline import Head, Offsets, Remark, Site, Unit
 
-Resting = Callable[[list[Ground]], tuple[tuple[int, ...], tuple[Remark, ...]]]
-"""For some claims, the open findings that they rest on, and the checks left out that they assume."""
+Rests = tuple[Numbers, Numbers, tuple[Remark, ...]]
+Resting = Callable[[list[Ground]], Rests]
+"""For some claims, the open checks that they rest on, as `Numbering.of` gives them, and those left out."""
 
 
-def loops_of(document: Document, evidence: Evidence, findings: list[Finding], resting: Resting) -> list[Loop]:
-    """In source order. `Loop.proves` indexes the findings."""
-    proofs: dict[tuple[str, Offsets], dict[int, list[Attempt]]] = defaultdict(dict)
-    for number, finding in enumerate(findings):
+class _Shown(NamedTuple):
+    """A loop without its edits, and the facts that they are to write, if there are to be any."""
+
+    loop: Loop
+    head: Head
+    writable: tuple[str, ...] | None
+
+
+def loops_of(document: Document, passes: Mapping[Evidence, Resting], numbering: Numbering) -> list[Loop]:
+    """In source order."""
+    shown: dict[tuple[str, Offsets], _Shown] = {}
+    for evidence, resting in passes.items():
+        described = Counter(each.loop.function for each in shown.values() if each.loop.invariant)
+        for new in _of_one_pass(document, evidence, numbering, resting):
+            old = shown.setdefault(key := (new.loop.function, new.head.span), new)
+            if old is not new and new.loop.is_needed:
+                # Another loop's invariant may follow only from what was said of this one.
+                is_kept = old.loop.invariant and (old.loop.is_needed or described[old.loop.function] > 1)
+                shown[key] = _both(old, new) if is_kept else new
+    loops = [
+        loop if writable is None else replace(loop, edits=_edits(document, head, writable))
+        for loop, head, writable in shown.values()
+    ]
+    return sorted(loops, key=lambda loop: loop.range.start)
+
+
+def _both(asked: _Shown, tried: _Shown) -> _Shown:
+    one, other = asked.loop, tried.loop
+    facts = tuple({f.acsl: f for case in _in_one_language([one.facts, other.facts]) for f in case}.values())
+    relevant = sorted({*one.relevant, *other.relevant})
+    loop = replace(
+        one,
+        invariant=_all_of([fact.text for fact in facts]),
+        facts=facts,
+        relevant=tuple(relevant),
+        irrelevant=tuple(name for name in one.irrelevant if name in other.irrelevant),
+        assumptions=tuple(dict.fromkeys(one.assumptions + other.assumptions)),
+        callers=tuple(dict.fromkeys(one.callers + other.callers)),
+        rests_on=tuple(sorted({*one.rests_on, *other.rests_on})),
+        proves_tried=other.proves_tried,
+        rests_on_tried=other.rests_on_tried,
+    )
+    if asked.writable is None:
+        return _Shown(loop, asked.head, tried.writable)
+    return _Shown(loop, asked.head, tuple(dict.fromkeys(asked.writable + (tried.writable or ()))))
+
+
+def _of_one_pass(
+    document: Document, evidence: Evidence, numbering: Numbering, resting: Resting
+) -> Iterator[_Shown]:
+    proofs: dict[tuple[str, Offsets], dict[Site, list[Attempt]]] = defaultdict(dict)
+    for site, finding in evidence.findings().items():
         for attempt, check in finding.grounds if isinstance(finding.verdict, Proved) else ():
             heads = evidence.units[attempt.goal.host].heads
             for place, invariant in attempt.outcome.invariants.items():
                 if check in invariant.proves:
-                    proofs[heads[place].function, heads[place].span].setdefault(number, []).append(attempt)
-    loops = []
+                    proofs[heads[place].function, heads[place].span].setdefault(site, []).append(attempt)
     for owner, alone in evidence.alone.items():
         unit, places = evidence.units[owner], defaultdict(list)
         for place in alone.goal.describe:
             places[unit.heads[place].span].append(place)
         for span, own in places.items():
-            loops.append(_loop(document, evidence, alone, own, proofs.get((unit.name, span), {}), resting))
-    return sorted(loops, key=lambda loop: loop.range.start)
+            yield _loop(document, evidence, alone, own, proofs.get((unit.name, span), {}), numbering, resting)
 
 
 def _loop(
@@ -42,9 +91,10 @@ def _loop(
     evidence: Evidence,
     alone: Attempt,
     places: list[int],
-    proofs: dict[int, list[Attempt]],
+    proofs: dict[Site, list[Attempt]],
+    numbering: Numbering,
     resting: Resting,
-) -> Loop:
+) -> _Shown:
     unit = evidence.units[alone.goal.host]
     head = unit.heads[places[0]]
     # A loop of a header's function, or one that a macro repeats, stands for several.
@@ -75,8 +125,9 @@ def _loop(
     irrelevant = [name for name in head.names if name not in relevant] if invariant else []
     # A SyGuS problem has an order of its own: that of the invariant's parameters.
     ordered = list if document.language == "sygus" else sorted
-    rests_on, left_out = resting(grounds)
-    return Loop(
+    rests_on, rests_on_tried, left_out = resting(grounds)
+    proves_asked, proves_tried = numbering.of(proves)
+    loop = Loop(
         document.range(head.span),
         document.range(head.extent),
         unit.name,
@@ -84,14 +135,17 @@ def _loop(
         facts,
         tuple(ordered(relevant)),
         tuple(ordered(irrelevant)),
-        tuple(sorted(proves)),
+        proves_asked,
         document.messages(unit.assumptions + left_out),
         callers,
         head.written,
-        _edits(document, head, writable) if writable is not None else (),
+        (),
         alone.outcome.plots.get(places[0]),
         rests_on,
+        proves_tried,
+        rests_on_tried,
     )
+    return _Shown(loop, head, writable)
 
 
 def _copies(host: Unit, head: Head) -> list[int]:

@@ -54,9 +54,14 @@ def needs_of(document: Document, evidence: Evidence) -> dict[Site, tuple[Need, .
 
 
 def contracts_of(document: Document, evidence: Evidence) -> tuple[Contract, ...]:
-    wanted = [(evidence.units[n].name, a.supposed) for n, a in evidence.alone.items() if a.supposed.contract]
-    every = document.annotator.contracts([(each.start, each.contract) for _, each in wanted])
+    wanted: dict[tuple[str, int], tuple[str, ...]] = {}
+    for each in evidence.passes:
+        for owner, attempt in each.alone.items():
+            if contract := attempt.supposed.contract:
+                key = each.units[owner].name, attempt.supposed.start
+                wanted[key] = tuple(dict.fromkeys((*wanted.get(key, ()), *contract)))
+    every = document.annotator.contracts([(start, requires) for (_, start), requires in wanted.items()])
     return tuple(
-        Contract(name, each.contract, tuple(Edit(document.range((a, b)), text) for a, b, text in edits))
-        for (name, each), edits in zip(wanted, every, strict=True)
+        Contract(name, requires, tuple(Edit(document.range((a, b)), text) for a, b, text in edits))
+        for ((name, _), requires), edits in zip(wanted.items(), every, strict=True)
     )

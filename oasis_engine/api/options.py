@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from oasis_engine.data.outcome import Engine
 from oasis_engine.frontend.c.target.table import TARGETS, target_named
@@ -15,6 +15,13 @@ __all__ = ["CHECKS", "ENGINES", "LANGUAGES", "TARGETS", "Options", "is_macro_nam
 ENGINES = ("auto", "oasis")
 LANGUAGES = ("c", "loop", "sygus")
 CHECKS = ("assert", "division", "bounds", "overflow", "memory")
+_TRIED = ("memory",)
+_CLAUSES = {"assigns": "memory"}
+"""Each is tried wherever `assert` is checked, unless the kind that asks for it is listed."""
+
+
+class _Unlisted(tuple[str, ...]):
+    """Reads as the kinds that are asked by default, and tells that no list was given."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -24,13 +31,15 @@ class Options:
     With no `target`, C is read for the compiler's own. `compiler` is the one whose headers are read: a
     path, a name on `PATH`, or "none" for the built-in headers. With None, the first on `PATH` serves.
 
+    With no list of `checks`, `memory` is `tried` after the default ones.
+
     `plots` asks for `Loop.plot`, and `contracts` for `Result.contracts`.
     `without` switches provers off, for the benchmarks.
     """
 
     timeout: float = 10.0
     engine: Engine = "auto"
-    checks: tuple[str, ...] = DEFAULT_CHECKS
+    checks: tuple[str, ...] = _Unlisted(DEFAULT_CHECKS)
     include_paths: tuple[str, ...] = ()
     defines: tuple[str, ...] = ()
     undefines: tuple[str, ...] = ()
@@ -39,6 +48,7 @@ class Options:
     plots: bool = False
     contracts: bool = False
     without: tuple[str, ...] = ()
+    tried: tuple[str, ...] = field(init=False)
 
     def __post_init__(self) -> None:
         if not (self.timeout > 0 and math.isfinite(self.timeout)):
@@ -48,7 +58,8 @@ class Options:
         for name in ("checks", "include_paths", "defines", "undefines", "without"):
             if isinstance(given := getattr(self, name), str):
                 raise TypeError(f"`{name}` must be a sequence of strings, not one string")
-            object.__setattr__(self, name, tuple(map(os.fspath, given)))
+            if name != "checks" or not isinstance(given, _Unlisted):
+                object.__setattr__(self, name, tuple(map(os.fspath, given)))
         for name in self.undefines:
             if not is_macro_name(name):
                 raise ValueError(f"cannot undefine {name!r}: it is not the name of a macro")
@@ -63,6 +74,13 @@ class Options:
         for kind in self.checks:
             if kind not in CHECKS:
                 raise ValueError(f"unknown check {kind!r}: choose from {', '.join(CHECKS)}")
+        clauses = [kind for kind in _CLAUSES if "assert" in self.checks and kind not in self.asked]
+        object.__setattr__(self, "tried", (*_TRIED * isinstance(self.checks, _Unlisted), *clauses))
+
+    @property
+    def asked(self) -> tuple[str, ...]:
+        """The `checks`, and the clauses that they ask for."""
+        return (*self.checks, *(clause for clause, kind in _CLAUSES.items() if kind in self.checks))
 
 
 def is_macro_name(name: str) -> bool:

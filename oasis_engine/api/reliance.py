@@ -31,12 +31,17 @@ class Reliance:
 
     def __init__(self, evidence: Evidence) -> None:
         self._units, self._findings = evidence.units, evidence.findings()
+        self._asked = asked = Reliance(evidence.asked) if evidence.asked else None
+        self._listed: set[Site] = {*self._findings, *(asked._listed if asked else ())}
         self._alone = {id(attempt): attempt for attempt in evidence.alone.values()}
         proved = {site: f for site, f in self._findings.items() if isinstance(f.verdict, Proved)}
         left_out = [p.site for unit in self._units for p in unit.premises if p.role == "unchecked"]
         sites = [*(site for unit in self._units for site in unit.sites), *self._findings, *left_out]
-        self._doubts = list(dict.fromkeys(site for site in sites if site not in proved))
-        self._of_site = {site: 1 << number for number, site in enumerate(self._doubts)}
+        # The doubts of the asked checks come first, so that their sets mean the same here.
+        new = (site for site in sites if site not in proved and not (asked and site in asked._listed))
+        self._doubts: list[Site] = list(dict.fromkeys([*(asked._doubts if asked else ()), *new]))
+        self._of_site: dict[Site, int] = {site: 1 << number for number, site in enumerate(self._doubts)}
+        self._of_site |= asked._of_site if asked else {}
         self._promises: dict[str, list[Site]] = defaultdict(list)
         for site in dict.fromkeys(site for site in sites if site.kind == "ensures"):
             self._promises[site.function].append(site)
@@ -51,9 +56,9 @@ class Reliance:
     def of(self, grounds: Iterable[Ground]) -> tuple[list[Site], tuple[Remark, ...]]:
         """The open checks that these claims rest on, and in words, those that this run does not check."""
         sites = [self._doubts[number] for number in members(self._of(grounds))] if self._doubts else []
-        left_out = sorted(site for site in sites if site not in self._findings)
+        left_out = sorted(site for site in sites if site not in self._listed)
         remarks = [(site.span, f"{ASSUMED[site.kind]}, which is not checked") for site in left_out]
-        return [site for site in sites if site in self._findings], tuple(dict.fromkeys(remarks))
+        return [site for site in sites if site in self._listed], tuple(dict.fromkeys(remarks))
 
     def questions(self) -> Iterator[tuple[Attempt, int, tuple[Claim, ...]]]:
         """The attempts whose claims may rest on something, each with the conditions that are in doubt."""
@@ -93,14 +98,16 @@ class Reliance:
             # What was proved in a callee alone holds here only if the call keeps the precondition.
             own = list(table)
             for number, past in enumerate(unit.pasts):
-                if number >= len(unit.sites) or self._is_proved_elsewhere(unit.sites[number], host):
+                if number >= len(unit.sites) or self._is_proved_elsewhere(unit.sites[number], unit.name):
                     for precondition in members(past.calls):
                         table[number] |= own[precondition]
             self._tables[host] = sum(1 << number for number, doubts in enumerate(table) if doubts), table
         return self._tables[host]
 
-    def _is_proved_elsewhere(self, site: Site, host: int) -> bool:
+    def _is_proved_elsewhere(self, site: Site, host: str) -> bool:
         finding = self._findings.get(site)
+        if finding is None and self._asked:
+            return self._asked._is_proved_elsewhere(site, host)
         if finding is None or not isinstance(finding.verdict, Proved):
             return False
-        return any(attempt.goal.host != host for attempt, _ in finding.grounds)
+        return any(self._units[attempt.goal.host].name != host for attempt, _ in finding.grounds)

@@ -8,45 +8,44 @@ from functools import cached_property, partial
 
 from oasis_engine.api.document import Document
 from oasis_engine.api.evidence import Evidence, Finding, is_out_of_time
-from oasis_engine.api.loops import Resting, loops_of
+from oasis_engine.api.loops import Resting, Rests, loops_of
 from oasis_engine.api.needs import contracts_of, needs_of
+from oasis_engine.api.numbering import Numbering
 from oasis_engine.api.reliance import Ground, Reliance, grounds_of
-from oasis_engine.api.results import Check, Input, Result, Step, Symbol
+from oasis_engine.api.results import Check, Result, Symbol
+from oasis_engine.api.runs import violated
 from oasis_engine.api.wording import where
-from oasis_engine.data.outcome import Proved, State, Undecided, Vacuity, Violated
-from oasis_engine.data.problem import FAULT
-from oasis_engine.workers.outline import Definition, Remark, Site, Unit
+from oasis_engine.data.outcome import Proved, Undecided, Vacuity, Violated
+from oasis_engine.workers.outline import Definition, Site, Unit
 
 
 def report(
     document: Document, evidence: Evidence, final: bool = True, relevant: tuple[str, ...] = ()
 ) -> Result:
-    outline = evidence.outline
-    findings = sorted(
-        evidence.findings().items(), key=lambda item: (document.range(item[0].span).start, item[0])
-    )
-    reliance, numbers = Reliance(evidence), {site: number for number, (site, _) in enumerate(findings)}
-
-    def resting(grounds: list[Ground]) -> tuple[tuple[int, ...], tuple[Remark, ...]]:
-        sites, left_out = reliance.of(grounds)
-        return tuple(sorted(numbers[site] for site in sites)), left_out
-
-    loops = loops_of(document, evidence, [finding for _, finding in findings], resting)
-    proving: dict[int, list[int]] = defaultdict(list)
+    passes, outline = evidence.passes, evidence.passes[0].outline
+    found = [(site, finding, each) for each in passes for site, finding in each.findings().items()]
+    found.sort(key=lambda entry: (document.range(entry[0].span).start, entry[0]))
+    is_tried = {site: bool(each.asked) and not isinstance(f.verdict, Violated) for site, f, each in found}
+    numbering = Numbering(is_tried)
+    restings = {each: partial(_resting, Reliance(each), numbering) for each in passes}
+    loops = loops_of(document, restings, numbering)
+    proving: dict[Site, list[int]] = defaultdict(list)
     for number, loop in enumerate(loops):
-        for check in loop.proves:
-            proving[check].append(number)
-    checks = [
-        _check(document, evidence, site, finding, tuple(proving[number]), final, resting)
-        for number, (site, finding) in enumerate(findings)
-    ]
-    needs = needs_of(document, evidence)
-    for number, (site, finding) in enumerate(findings):
-        if site in needs and not isinstance(finding.verdict, Proved):
-            checks[number] = replace(checks[number], needs=needs[site])
+        for site in numbering.sites(loop.proves, loop.proves_tried):
+            proving[site].append(number)
+    needs = {site: need for each in passes for site, need in needs_of(document, each).items()}
+    checks: list[Check] = []
+    tried: list[Check] = []
+    for site, finding, each in found:
+        is_final = final or each is not evidence
+        check = _check(document, each, site, finding, tuple(proving[site]), is_final, restings[each])
+        if site in needs and check.status != "proved":
+            check = replace(check, needs=needs[site])
+        (tried if is_tried[site] else checks).append(check)
     return document.result(
         loops=tuple(loops),
         checks=tuple(checks),
+        tried=tuple(tried),
         errors=document.complaints(outline.errors),
         warnings=document.complaints(outline.warnings),
         _symbols=_Symbols(document, outline.symbols),
@@ -56,6 +55,11 @@ def report(
         target=outline.platform,
         contracts=contracts_of(document, evidence),
     )
+
+
+def _resting(reliance: Reliance, numbering: Numbering, grounds: list[Ground]) -> Rests:
+    sites, left_out = reliance.of(grounds)
+    return *numbering.of(sites), left_out
 
 
 @dataclass
@@ -104,17 +108,18 @@ def _check(
     )
     if isinstance(verdict, Proved):
         assumed = tuple(dict.fromkeys(remark for host in hosts for remark in host.assumptions))
-        rests_on, left_out = resting(grounds_of(finding))
+        rests_on, rests_on_tried, left_out = resting(grounds_of(finding))
         return check(
             "proved",
             prover=verdict.prover,
             loops=loops,
             assumptions=document.messages(assumed + left_out),
             rests_on=rests_on,
+            rests_on_tried=rests_on_tried,
             vacuous=_vacuity(finding),
         )
     if isinstance(verdict, Violated):
-        return _violated(document, site, check("violated"), verdict, hosts[0])
+        return violated(document, site, check("violated"), verdict, hosts[0])
     return check(
         "unknown",
         reason=_reason(document, verdict, hosts),
@@ -127,24 +132,6 @@ def _vacuity(finding: Finding) -> Vacuity | None:
     """A check is reached if it is in any of the calls."""
     causes = [attempt.outcome.vacuous.get(check) for attempt, check in finding.grounds]
     return None if None in causes else next((c for c in causes if c != "unreachable"), "unreachable")
-
-
-def _violated(document: Document, site: Site, check: Check, run: Violated, host: Unit) -> Check:
-    trace = []
-    for visit in run.visits:
-        span = host.heads[visit.location].span if visit.location >= 0 else site.span
-        trace.append(Step(visit.step, document.range(span), _real(visit.values), document.header(span)))
-    inputs = []
-    for reading in run.readings:
-        label, span, _ = host.inputs[reading.input]
-        at, header = document.range(span), document.header(span)
-        inputs.append(Input(label, at, reading.value, reading.step, reading.times, header))
-    return replace(check, prover=run.prover, trace=tuple(trace), steps=run.steps, inputs=tuple(inputs))
-
-
-def _real(values: State) -> State:
-    """Without the copies that annotations speak of."""
-    return {name: value for name, value in values.items() if ", LoopEntry)" not in name and name not in FAULT}
 
 
 def _reason(document: Document, verdict: Undecided, hosts: list[Unit]) -> str:

@@ -79,7 +79,7 @@ class Loop:
     is empty if the invariant only describes the loop. If `callers` names functions, the invariant
     holds as the function is called from them. `edits` write it into the source, and strengthen the
     user's own invariant if one is `written`; there are none if the source says it already.
-    `rests_on` is as for a `Check`.
+    `proves_tried` indexes `Result.tried`. `rests_on` and `rests_on_tried` are as for a `Check`.
     """
 
     range: Range
@@ -96,6 +96,12 @@ class Loop:
     edits: tuple[Edit, ...] = ()
     plot: Plot | None = None
     rests_on: tuple[int, ...] = ()
+    proves_tried: tuple[int, ...] = ()
+    rests_on_tried: tuple[int, ...] = ()
+
+    @property
+    def is_needed(self) -> bool:
+        return bool(self.proves or self.proves_tried)
 
 
 @dataclass(frozen=True, slots=True)
@@ -150,7 +156,8 @@ class Check:
     `rests_on`: these index `Result.checks`. It is `vacuous` if no run gets to the check, unless that is
     the very point of it: a `trap`, such as `assert(0)`, fails whenever it is reached.
 
-    One that is not proved would be if all its `needs` were met.
+    The proof of a tried check may also rest on open ones of `Result.tried`: see `rests_on_tried`.
+    A `fault` says what a violated access did. One that is not proved would be if all its `needs` were met.
     """
 
     range: Range
@@ -172,6 +179,8 @@ class Check:
     vacuous: Vacuity | None = None
     trap: bool = False
     needs: tuple[Need, ...] = ()
+    rests_on_tried: tuple[int, ...] = ()
+    fault: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -181,6 +190,7 @@ class Result:
     A result that is not `final` will be replaced; its `relevant` is the current guess at the
     variables that matter to the checks being worked on. `assumes_no_overflow` says that the proofs
     hold for the runs in which no signed arithmetic overflows. `target` is what a C file was read for.
+    The `tried` checks have no say in the verdict. One that is violated is among the `checks`.
     """
 
     file: str
@@ -197,6 +207,7 @@ class Result:
     assumes_no_overflow: bool = False
     target: Platform | None = None
     contracts: tuple[Contract, ...] = ()
+    tried: tuple[Check, ...] = ()
     _symbols: Callable[[], tuple[Symbol, ...]] = field(default=tuple, repr=False, compare=False)
 
     @property
@@ -210,6 +221,13 @@ class Result:
         if self.errors:
             return "error"
         return "unsafe" if "violated" in statuses else "unknown" if "unknown" in statuses else "safe"
+
+    def proved_by(self, loop: Loop) -> list[Check]:
+        return [self.checks[i] for i in loop.proves] + [self.tried[i] for i in loop.proves_tried]
+
+    def assumed_by(self, proof: Check | Loop) -> list[Check]:
+        """The open checks that it rests on."""
+        return [self.checks[i] for i in proof.rests_on] + [self.tried[i] for i in proof.rests_on_tried]
 
     def annotated(self) -> str:
         """The text with the edits of every contract and loop made."""

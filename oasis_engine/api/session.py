@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from typing import Literal, Self, TypeVar, get_args
 
-from oasis_engine.api.analysis import Analysis
+from oasis_engine.api import passes
 from oasis_engine.api.document import Document, Unread
 from oasis_engine.api.evidence import Attempt, Evidence
 from oasis_engine.api.files import language_of, sources_in, why_not_ours
@@ -176,7 +176,7 @@ class Session:
     ) -> Result:
         request = document.request(symbols, digests=self._memory is not None)
         try:
-            return Analysis(slot, document, request, self._memory, on_update, only).run()
+            return passes.check(slot, document, request, self._memory, on_update, only)
         except Unread as unread:
             return unread.result
 

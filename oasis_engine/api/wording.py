@@ -35,6 +35,7 @@ ASSUMED = {
     **{kind: f"the {said.noun} holds" for kind, said in WORDS.items()},
     "division": "the divisor is not zero",
     "bounds": "the index is within bounds",
+    "memory": "the access is valid",
     "overflow": "the arithmetic does not overflow",
 }
 _VACUITIES: dict[Vacuity, str] = {
@@ -47,22 +48,42 @@ _VACUITIES: dict[Vacuity, str] = {
 def words(result: Result, check: Check) -> Words:
     said = WORDS["ensures" if result.language == "sygus" else check.kind]
     if check.vacuous:
-        verb = "is safe" if check.kind in ("division", "bounds", "overflow") else "holds"
+        verb = "is safe" if check.kind in ("division", "bounds", "overflow", "memory") else "holds"
         return said._replace(holds=f"this {said.noun} {verb} only because {_VACUITIES[check.vacuous]}")
     holds = "this is never reached" if check.trap else said.holds
-    if check.rests_on:
+    if is_conditional(check):
         holds = f"{holds.replace('always ', '')}, if the checks before it pass"
     return said._replace(holds=holds)
 
 
+def is_conditional(proof: Check | Loop) -> bool:
+    return bool(proof.rests_on or proof.rests_on_tried)
+
+
+def is_quiet(tried: Check) -> bool:
+    """Nobody asked for it, and nobody wrote it."""
+    return tried.kind in ("memory", "termination")
+
+
+def also_tried(result: Result) -> str | None:
+    """`3 of 5 tried memory checks undecided`."""
+    kinds = {check.kind for check in result.tried}
+    what = count(len(result.tried), f"tried {min(kinds)} check" if len(kinds) == 1 else "tried check")
+    if undecided := sum(check.status == "unknown" for check in result.tried):
+        return f"{undecided:,} of {what} undecided"
+    return f"{what} proved{qualified(result.tried)}" if kinds else None
+
+
 def standing(check: Check) -> str:
     """The label of a proved check."""
-    return "proved conditionally" if check.rests_on else "proved vacuously" if check.vacuous else "proved"
+    return (
+        "proved conditionally" if is_conditional(check) else "proved vacuously" if check.vacuous else "proved"
+    )
 
 
 def resting(result: Result, proof: Check | Loop) -> str | None:
     """`rests on the assertion on line 7, which is violated`."""
-    checks = [result.checks[number] for number in proof.rests_on]
+    checks = result.assumed_by(proof)
     if not checks:
         return None
     states = {
@@ -84,8 +105,8 @@ def qualified(checks: Iterable[Check]) -> str:
     """What to add to a number of proved checks: ` (1 resting on open checks, 2 never reached)`."""
     listed = list(checks)
     numbers = {
-        "resting on open checks": sum(bool(check.rests_on) for check in listed),
-        "never reached": sum(bool(check.vacuous) and not check.rests_on for check in listed),
+        "resting on open checks": sum(map(is_conditional, listed)),
+        "never reached": sum(bool(check.vacuous) and not is_conditional(check) for check in listed),
     }
     parts = [f"{number:,} {label}" for label, number in numbers.items() if number]
     return f" ({', '.join(parts)})" if parts else ""

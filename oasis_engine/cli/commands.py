@@ -138,7 +138,9 @@ def _emit(output: str, data: bytes | None = None) -> None:
 
 def _complain(result: Result, arguments: Arguments, *statuses: str) -> None:
     checks = tuple(check for check in result.checks if check.status in statuses)
-    remarks = text.remarks(replace(result, loops=(), checks=checks), arguments.options, Paint(sys.stderr))
+    remarks = text.remarks(
+        replace(result, loops=(), checks=checks, tried=()), arguments.options, Paint(sys.stderr)
+    )
     print(remarks, end="", file=sys.stderr, flush=True)
 
 

@@ -21,6 +21,7 @@ def render(result: Result) -> str:
             **({"target": target(result.target)} if result.target else {}),
             "loops": [_loop(result, loop) for loop in result.loops],
             "checks": [_check(result, check) for check in result.checks],
+            "tried": [_check(result, check) for check in result.tried],
             "errors": _messages(result.errors),
             "warnings": _messages(result.warnings),
         }
@@ -50,7 +51,7 @@ def _loop(result: Result, loop: Loop) -> Object:
         "relevant": loop.relevant,
         "irrelevant": loop.irrelevant,
         "proves": loop.proves,
-        **_if_any(function=loop.function, callers=loop.callers),
+        **_if_any(proves_tried=loop.proves_tried, function=loop.function, callers=loop.callers),
         **(basis(result, loop) if loop.invariant else {}),
     }
 
@@ -59,7 +60,7 @@ def basis(result: Result, proof: Check | Loop) -> Object:
     """What a proof takes for granted."""
     return _if_any(
         assumptions=_messages(proof.assumptions),
-        rests_on=sorted({result.checks[number].range.line for number in proof.rests_on}),
+        rests_on=sorted({check.range.line for check in result.assumed_by(proof)}),
         vacuous=isinstance(proof, Check) and proof.vacuous,
     )
 
@@ -84,6 +85,7 @@ def _check(result: Result, check: Check) -> Object:
             callers=check.callers,
             prover=check.prover,
             reason=check.reason,
+            fault=check.fault,
             needs=[need.text for need in check.needs],
             **basis(result, check),
             trace=[

@@ -16,7 +16,9 @@ def _claim(result: Result, check: Check) -> str:
         return holds + as_called(check.function, check.callers)
     if check.status == "violated":
         inputs = f" when {listing(map(reading, check.inputs))}" if check.inputs else ""
-        return fails + as_called(check.function, check.callers) + inputs
+        return (
+            fails + as_called(check.function, check.callers) + inputs + f": {check.fault}" * bool(check.fault)
+        )
     return f"this {noun} was neither proved nor refuted: {check.reason}"
 
 

@@ -14,7 +14,16 @@ from urllib.parse import quote
 
 from oasis_engine import __version__
 from oasis_engine.api.results import Check, Range, Result
-from oasis_engine.api.wording import NO_OVERFLOW, WORDS, bindings, in_header, reading, safe_if, words
+from oasis_engine.api.wording import (
+    NO_OVERFLOW,
+    WORDS,
+    bindings,
+    in_header,
+    is_quiet,
+    reading,
+    safe_if,
+    words,
+)
 from oasis_engine.cli.json_lines import basis, header, target
 from oasis_engine.cli.phrases import headline
 
@@ -56,6 +65,10 @@ def _artifact(result: Result) -> Object:
             for c in result.checks
             if c.status == "proved"
         ],
+        "tried": [
+            {"line": c.range.line, "kind": c.kind, "status": c.status, **header(c.header), **basis(result, c)}
+            for c in result.tried
+        ],
         "invariants": [
             {"line": loop.range.line, "invariant": loop.invariant, **basis(result, loop)} for loop in loops
         ],
@@ -77,7 +90,7 @@ def _results(result: Result) -> Iterator[Object]:
 
     for level, messages in (("error", result.errors), ("warning", result.warnings)):
         yield from (found("input", level, message.text, message.range) for message in messages)
-    for check in result.checks:
+    for check in (*result.checks, *(each for each in result.tried if not is_quiet(each))):
         text = "; ".join(filter(None, [headline(result, check), safe_if(check)]))
         needs = {"properties": {"needs": [need.text for need in check.needs]}} if check.needs else {}
         if check.status == "unknown":

@@ -10,8 +10,10 @@ from oasis_engine.api.options import Options
 from oasis_engine.api.results import Check, Loop, Range, Result
 from oasis_engine.api.wording import (
     NO_OVERFLOW,
+    also_tried,
     built_in_headers,
     count,
+    is_quiet,
     line,
     listing,
     qualified,
@@ -39,7 +41,7 @@ _COLOURS = {
     "unsafe": "red",
     "unknown": "yellow",
 }
-_UNWRITTEN = ("division", "bounds", "overflow")
+_UNWRITTEN = ("division", "bounds", "overflow", "memory")
 _LONGEST_LINE, _LEAD = 120, 40
 _MOST_COLUMNS, _END_ROWS = 10, 5
 
@@ -58,8 +60,11 @@ def render(result: Result, options: Options, paint: Paint) -> str:
     summary = (
         f"{paint(printable(result.file), 'bold')}: {verdict}: {_tally(result)} ({result.seconds:.2f} s)\n"
     )
-    if result.assumes_no_overflow and any(check.status == "proved" for check in result.checks):
+    if result.assumes_no_overflow and any(check.status == "proved" for check in result.checks + result.tried):
         summary += paint(f"  note: {NO_OVERFLOW}; `--checks` with `overflow` proves that too", "dim") + "\n"
+    if kinds := sorted({c.kind for c in result.tried if c.status == "unknown" and is_quiet(c)}):
+        asking = ",".join([*options.checks, *kinds])
+        summary += paint(f"  note: `--checks {asking}` asks for the tried checks too", "dim") + "\n"
     if note := built_in_headers(result):
         summary += paint(f"  note: {note}", "dim") + "\n"
     only_refused = result.errors and not result.text
@@ -78,7 +83,8 @@ def _tally(result: Result) -> str:
     statuses = Counter[str](check.status for check in result.checks)
     labels = {"proved": "proved" + qualified(result.checks), "violated": "violated", "unknown": "undecided"}
     parts = [f"{count(statuses[key], 'check')} {label}" for key, label in labels.items() if statuses[key]]
-    return ", ".join([count(len(result.errors), "error")] * bool(result.errors) + parts) or "nothing to prove"
+    asked = ", ".join([count(len(result.errors), "error")] * bool(result.errors) + parts)
+    return "; ".join(filter(None, [asked, also_tried(result)])) or "nothing to prove"
 
 
 def remarks(result: Result, options: Options, paint: Paint) -> str:
@@ -87,6 +93,7 @@ def remarks(result: Result, options: Options, paint: Paint) -> str:
         *(_Remark(warning.range, "warning", warning.text) for warning in result.warnings),
         *(_loop(result, loop) for loop in result.loops if loop.invariant),
         *(_check(result, check, options) for check in result.checks),
+        *(_check(result, check, options) for check in result.tried if check.needs or not is_quiet(check)),
     ]
     lines = Lines(result.text)
     found.sort(key=lambda remark: remark.range.start)
@@ -97,14 +104,13 @@ def _loop(result: Result, loop: Loop) -> _Remark:
     notes = []
     if loop.callers:
         notes.append(f"it holds{as_called(loop.function, loop.callers).removeprefix(',')}")
-    if loop.proves:
-        checks = [result.checks[number] for number in loop.proves]
+    if checks := result.proved_by(loop):
         what = f"the {words(result, checks[0]).noun}" if len(checks) == 1 else count(len(checks), "check")
         notes.append(f"proves {what} {where(*checks)}")
         notes.append(f"relevant: {listing(loop.relevant) or 'none'}")
         notes += [f"irrelevant: {listing(loop.irrelevant)}"] * bool(loop.irrelevant)
     notes += filter(None, [resting(result, loop)])
-    notes += [] if loop.proves else _assumed(loop)
+    notes += [] if checks else _assumed(loop)
     return _Remark(loop.range, "invariant", loop.invariant or "", notes)
 
 

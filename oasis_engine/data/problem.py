@@ -296,7 +296,10 @@ class Platform(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Program:
-    """All that was read from one file. A function with an error is not among `functions`."""
+    """All that was read from one file. A function with an error is not among `functions`.
+
+    `unasked` are the kinds of which the file has checks, though they were not asked for.
+    """
 
     language: Language
     functions: tuple[Function, ...] = ()
@@ -306,6 +309,7 @@ class Program:
     open_checks: tuple[OpenCheck, ...] = ()
     headers: tuple[Header, ...] = ()
     platform: Platform | None = None
+    unasked: tuple[CheckKind, ...] = ()
 
 
 class Notation(Protocol):

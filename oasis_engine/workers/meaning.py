@@ -11,15 +11,19 @@ Meaning = tuple[Any, ...]
 
 
 class Digests:
-    """Terms are interned, so the problems of the last call are recognised without a walk."""
+    """Terms are interned, so the problems of the last two calls are recognised without a walk.
+
+    A file may be read twice: for the checks that are asked, and for those that are tried.
+    """
 
     def __init__(self) -> None:
         self._known: dict[Meaning, bytes] = {}
+        self._older = self._known
 
     def of(self, problems: list[Problem]) -> list[bytes]:
         meanings = [meaning_of(problem) for problem in problems]
-        digests = [self._known.get(meaning) or _digest(meaning) for meaning in meanings]
-        self._known = dict(zip(meanings, digests, strict=True))
+        digests = [self._known.get(each) or self._older.get(each) or _digest(each) for each in meanings]
+        self._older, self._known = self._known, dict(zip(meanings, digests, strict=True))
         return digests
 
 

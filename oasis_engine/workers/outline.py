@@ -70,6 +70,7 @@ class Unit(NamedTuple):
     premises: tuple[Given, ...]
     pasts: tuple[Past, ...]
     traps: frozenset[Site]
+    notes: tuple[Remark, ...]
 
 
 class Outline(NamedTuple):
@@ -80,6 +81,7 @@ class Outline(NamedTuple):
     open_checks: tuple[tuple[Site, str], ...] = ()
     headers: tuple[Header, ...] = ()
     platform: Platform | None = None
+    unasked: tuple[CheckKind, ...] = ()
 
     def is_in_header(self, span: Offsets) -> bool:
         return bool(self.headers) and span[0] >= self.headers[0].base
@@ -100,6 +102,7 @@ def outline(program: Program, digests: list[bytes] | None) -> Outline:
         tuple([(Site(_offsets(c.span), c.kind, c.function), c.reason) for c in program.open_checks]),
         tuple(sorted(program.headers, key=lambda header: header.base)),
         program.platform,
+        program.unasked,
     )
 
 
@@ -122,6 +125,7 @@ def _unit(function: Function, names: set[str], digest: bytes | None) -> Unit:
         tuple([Given(p.role, Site(_offsets(p.span), p.kind, p.function)) for p in problem.premises]),
         tuple([check.past for check in problem.checks] + [premise.past for premise in problem.premises]),
         frozenset([site for site, check in zip(sites, problem.checks, strict=True) if check.trap]),
+        _remarks(problem.notes),
     )
 
 

@@ -25,7 +25,7 @@ def code_actions(report: Report, selected: types.Range, *, versioned: bool) -> I
         return range_.line - 1 <= selected.end.line and selected.start.line <= range_.end_line - 1
 
     result = report.result
-    checks = [check for check in result.checks if is_selected(check.range)]
+    checks = [check for check in report.marked if is_selected(check.range)]
     proving = {index for check in checks for index in check.loops}
     loops = [loop for index, loop in enumerate(result.loops) if index in proving or is_selected(loop.range)]
     if not loops and not checks:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from lsprotocol.types import DiagnosticSeverity as Severity
 
 from oasis_engine.api.results import Check, Loop, Range
-from oasis_engine.api.wording import bindings, count, listing
+from oasis_engine.api.wording import bindings, count, is_conditional, listing
 
 from . import counterexample, wording
 from .markup import one_line
@@ -23,7 +23,7 @@ def diagnostics(report: Report, *, invariants: bool, related: bool) -> Iterator[
         yield _diagnostic(report, error.range, Severity.Error, "input", one_line(error.text))
     for warning in report.result.warnings:
         yield _diagnostic(report, warning.range, Severity.Warning, "input", one_line(warning.text))
-    for check in report.result.checks:
+    for check in report.marked:
         if check.status == "violated":
             yield _violation(report, check, related)
         elif is_undecided(check):
@@ -48,7 +48,7 @@ def _invariant(report: Report, loop: Loop) -> Diagnostic:
     message = f"Invariant: {wording.formula(report, loop)}"
     if loop.relevant:
         message += f"\nRelevant variables: {one_line(listing(loop.relevant))}"
-    if loop.rests_on:
+    if is_conditional(loop):
         message += f"\n{wording.rests(report, loop)}"
     severity = Severity.Information if loop.proves else Severity.Hint
     return _diagnostic(report, loop.range, severity, "invariant", message)

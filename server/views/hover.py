@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from lsprotocol import types
 
 from oasis_engine.api.results import Check, Loop, Range, Symbol
-from oasis_engine.api.wording import NO_OVERFLOW, built_in_headers, listing, reading, standing
+from oasis_engine.api.wording import NO_OVERFLOW, built_in_headers, is_conditional, listing, reading, standing
 
 from ..text import touches
 from . import counterexample, wording
@@ -27,7 +27,7 @@ def hover(report: Report, offset: int, markup: Markup) -> types.Hover | None:
     ]
     if (named := report.symbol_at(offset)) and named[0].kind == "variable":
         found += [(named[1], section) for section in page.variable(named[0], offset)]
-    checks = [check for check in report.result.checks if touches(check.range, offset)]
+    checks = [check for check in report.result.checks + report.result.tried if touches(check.range, offset)]
     checks.sort(key=lambda check: (check.status == "proved", check.range.end - check.range.start))
     found += [(check.range, page.check(check)) for check in checks[:_MOST_SECTIONS]]
     if not found:
@@ -50,7 +50,7 @@ class _Page:
         roles = [("Relevant", loop.relevant), ("Irrelevant", loop.irrelevant)]
         return markup.paragraphs(
             markup.strong("✓ Loop invariant")
-            + (", proved conditionally" if loop.rests_on else ", proved for every iteration"),
+            + (", proved conditionally" if is_conditional(loop) else ", proved for every iteration"),
             self._invariant(loop),
             markup.prose(wording.rests(self._report, loop)),
             self._labelled("Proves", [self._cite(check) for check in proved]) or "No check needs it.",
@@ -96,7 +96,7 @@ class _Page:
             heading = f"{subject} is {markup.strong('relevant')} to {where}. The invariant says:"
             return markup.paragraphs(heading, self._block(facts))
         heading = f"{subject} is {markup.strong('irrelevant')} to {where}"
-        if not loop.proves:
+        if not loop.is_needed:
             return f"{heading}: the invariant does not mention it."
         proved = wording.located(self._report, self._report.proved_by(loop))
         return f"{heading}: the invariant proves {proved} without it."
@@ -106,6 +106,7 @@ class _Page:
         if check.status == "violated":
             return markup.paragraphs(
                 markup.strong(markup.prose(f"✗ Counterexample{wording.header(check)}")),
+                markup.prose(wording.fault(check)),
                 self._run(check),
                 markup.prose(wording.needs(check)),
             )
@@ -116,8 +117,7 @@ class _Page:
             return markup.paragraphs(
                 f"{markup.strong('? Undecided')}: {markup.prose(wording.reason(check))}",
                 markup.prose(wording.needs(check)),
-                f"The {subject} may be true or false."
-                + (" A quick fix tries again with more time." if check.timed_out else ""),
+                f"The {subject} may be true or false." + self._next_step(check),
             )
         loops = [report.result.loops[index] for index in check.loops]
         heading = markup.strong(f"✓ {standing(check).capitalize()}.")
@@ -131,6 +131,12 @@ class _Page:
             "" if loops or check.header else "The proof needs no loop invariant.",
             self._assumed(check),
         )
+
+    def _next_step(self, check: Check) -> str:
+        if check not in self._report.marked:
+            kind, setting = map(self._markup.code, (check.kind, "oasis.checks"))
+            return f" It was only tried: list {kind} in the setting {setting} to ask for it."
+        return " A quick fix tries again with more time." * check.timed_out
 
     def _run(self, check: Check) -> str:
         markup = self._markup

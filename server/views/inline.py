@@ -20,7 +20,7 @@ _HINT_WIDTH = 100
 def inlay_hints(report: Report, visible: types.Range) -> Iterator[types.InlayHint]:
     """A loop that only leads to a failure has none: its line is for the counterexample's values."""
     for loop in report.result.loops:
-        shown = loop.invariant and (loop.proves or not report.failing_through(loop))
+        shown = loop.invariant and (loop.is_needed or not report.failing_through(loop))
         if shown and visible.start.line <= loop.range.line - 1 <= visible.end.line:
             formula = wording.formula(report, loop)
             position = report.text.position(report.text.line_end(loop.range.start))
@@ -43,22 +43,21 @@ def _status(report: Report, loop: Loop) -> str:
     parts = []
     if failing := report.failing_through(loop):
         parts.append(f"✗ Counterexample to {wording.located(report, failing)}")
-    if loop.proves:
-        proved = report.proved_by(loop)
+    if proved := report.proved_by(loop):
         parts.append(f"✓ Proves {wording.located(report, proved)}")
         if vacuous := sum(check.vacuous is not None for check in proved):
             parts[-1] += " (never reached)" if vacuous == len(proved) else f" ({vacuous} never reached)"
     proofs: list[Check | Loop] = [loop, *report.proved_by(loop)]
-    assumed = [report.result.checks[index] for index in sorted({i for p in proofs for i in p.rests_on})]
+    assumed = list({id(check): check for p in proofs for check in report.result.assumed_by(p)}.values())
     if assumed := [check for check in assumed if not check.pending]:
-        parts.append(f"{'' if loop.proves else 'invariant '}rests on {wording.located(report, assumed)}")
+        parts.append(f"{'' if proved else 'invariant '}rests on {wording.located(report, assumed)}")
     unknown = report.open_beside(loop)
     if undecided := [check for check in unknown if is_undecided(check)]:
         parts.append(f"? Undecided: {wording.located(report, undecided)}")
     if report.phase == "running" and (len(undecided) < len(unknown) or not (parts or loop.invariant)):
         so_far = listing(report.result.relevant)
         parts.append(f"Checking… relevant so far: {so_far}" if so_far and unknown else "Checking…")
-    elif loop.proves and loop.relevant:
+    elif proved and loop.relevant:
         parts.append(f"relevant: {listing(loop.relevant)}")
     if not parts and not unknown and (loop.invariant or report.phase == "done"):
         return "Invariant found · no check needs it" if loop.invariant else "No check needs an invariant here"

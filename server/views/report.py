@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Literal
 
 from oasis_engine.api.results import Check, Loop, Range, Result, Symbol
+from oasis_engine.api.wording import is_quiet
 
 from ..text import Text, touches
 
@@ -26,9 +27,14 @@ class Report:
     seconds: float = 0
 
     @cached_property
+    def marked(self) -> list[Check]:
+        """The checks that get marks and warnings. The other tried ones show only in hovers."""
+        return [*self.result.checks, *(check for check in self.result.tried if not is_quiet(check))]
+
+    @cached_property
     def _checks_by_function(self) -> dict[str, list[Check]]:
         checks = defaultdict(list)
-        for check in self.result.checks:
+        for check in self.marked:
             checks[check.function].append(check)
         return checks
 
@@ -94,11 +100,11 @@ class Report:
         return function not in self._functions or touches(self._functions[function], place.start)
 
     def proved_by(self, loop: Loop) -> list[Check]:
-        return [self.result.checks[index] for index in loop.proves]
+        return self.result.proved_by(loop)
 
     def is_qualified(self, proof: Check | Loop) -> bool:
         """Is there more to say than "proved"? A check that is still being worked on is no news yet."""
-        if any(not self.result.checks[index].pending for index in proof.rests_on):
+        if any(not check.pending for check in self.result.assumed_by(proof)):
             return True
         return isinstance(proof, Check) and proof.vacuous is not None
 
@@ -113,7 +119,7 @@ class Report:
     def dispensable(self, loop: Loop) -> list[str]:
         """The loop's irrelevant variables that no other loop of its function needs. There are none
         while a check of the function is not proved, since any variable may matter to that."""
-        if not loop.proves or any(c.status != "proved" for c in self._checks_by_function[loop.function]):
+        if not loop.is_needed or any(c.status != "proved" for c in self._checks_by_function[loop.function]):
             return []
         return [name for name in loop.irrelevant if name not in self._needed_by_function[loop.function]]
 
@@ -121,7 +127,7 @@ class Report:
     def _needed_by_function(self) -> dict[str, set[str]]:
         needed: dict[str, set[str]] = defaultdict(set)
         for loop in self.result.loops:
-            needed[loop.function].update(loop.relevant if loop.proves else ())
+            needed[loop.function].update(loop.relevant if loop.is_needed else ())
         return needed
 
     @cached_property

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from oasis_engine.api.results import Check, Loop
-from oasis_engine.api.wording import built_in_headers, count, listing, qualified, value
+from oasis_engine.api.wording import also_tried, built_in_headers, count, listing, qualified, value
 
 from .. import protocol
 from . import counterexample, wording
@@ -15,6 +15,10 @@ from .report import Report, is_undecided, mentions
 
 def status(report: Report, *, dimming: bool) -> protocol.Status:
     state, summary, detail = _overview(report)
+    if state in ("proved", "empty", "undecided") and (tried := also_tried(report.result)):
+        detail += f" Besides: {tried}."
+        if undecided := sum(map(is_undecided, report.result.tried)):
+            summary += f", {undecided} tried and open"
     if note := built_in_headers(report.result):
         detail += f" Note: {note}."
     return {
@@ -84,13 +88,17 @@ def _overview(report: Report) -> tuple[protocol.FileState, str, str]:
         )
         return "undecided", f"{len(undecided)} of {total} undecided", detail
     if not total:
-        return "empty", "nothing to prove", "This file has no assertion and no other check."
+        return (
+            "empty",
+            "nothing to prove",
+            f"This file has no assertion and no other check{' that is asked' * bool(result.tried)}.",
+        )
     caveat = qualified(result.checks)
     return "proved", f"{total} proved{caveat}", f"Proved: {wording.located(report, result.checks)}{caveat}."
 
 
 def _marks(report: Report) -> Iterator[protocol.Mark]:
-    for check in report.result.checks:
+    for check in report.marked:
         if report.is_qualified(check):
             yield {"range": report.text.plain_range(check.range), "state": "qualified"}
         elif check.status != "unknown":
@@ -100,7 +108,7 @@ def _marks(report: Report) -> Iterator[protocol.Mark]:
         elif report.phase == "running":
             yield {"range": report.text.plain_range(check.range), "state": "running"}
     for loop in report.result.loops:
-        if loop.proves:
+        if loop.is_needed:
             yield {
                 "range": report.text.plain_range(loop.range),
                 "state": "qualified" if report.is_qualified(loop) else "proved",

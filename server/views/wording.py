@@ -54,8 +54,16 @@ def needs(check: Check) -> str:
     return sentence(f"It is {said}") if (said := safe_if(check)) else ""
 
 
+def fault(check: Check) -> str:
+    """A sentence, or nothing."""
+    return sentence(f"It {check.fault}") if check.fault else ""
+
+
 def failure(report: Report, check: Check) -> str:
     """One sentence: what goes wrong, and for which inputs."""
+    if check.fault:
+        inputs = f" when {listing(map(reading, check.inputs))}" * bool(check.inputs)
+        return sentence(f"{fails(report, check)}{inputs}: {check.fault}")
     if check.inputs:
         return sentence(f"{fails(report, check)} when {listing(map(reading, check.inputs))}")
     if check.trace and check.trace[-1].values:

@@ -99,7 +99,7 @@ PROGRAMS = {
         int a(int i) { int t[] = {[3] = 1, 2}; return t[i % 2 + 4]; }          // violated
         int b(void) { struct pair p = {0}, t[] = {p, p, p}; return t[3].b; }   // violated
         int c(int i) { return i == 3 ? "ab"[i] : 0; }                          // violated
-        int d(struct pair *p, int i) { return (i ? p : (void *)0)->a[i]; }     // violated
+        int d(struct pair *p, int i) { return (i ? p : (void *)0)->a[i]; }     // violated violated
     """,
     "unknown lengths and types": """
         #include "absent.h"

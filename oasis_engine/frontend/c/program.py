@@ -7,7 +7,16 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from oasis_engine.data.problem import Function, Language, Message, OpenCheck, Problem, Program, Span
+from oasis_engine.data.problem import (
+    CheckKind,
+    Function,
+    Language,
+    Message,
+    OpenCheck,
+    Problem,
+    Program,
+    Span,
+)
 from oasis_engine.frontend.c.execute.transitions import Draft, draft, moved
 from oasis_engine.frontend.c.flow.graph import Unchecked
 from oasis_engine.frontend.c.flow.storage import Globals
@@ -40,7 +49,7 @@ class _Memory:
     environment: object = None
     scope: tuple[Globals, list[Refusal]] | None = None
     lowered: dict[bytes, Lowered] = field(default_factory=dict)
-    drafts: dict[Hashable, Draft | Refusal] = field(default_factory=dict)
+    drafts: dict[tuple[str, ...], dict[Hashable, Draft | Refusal]] = field(default_factory=dict)
 
 
 @lru_cache(maxsize=4)
@@ -78,6 +87,7 @@ class _Reading:
         self._offsets = {owner_of(item): item.offset for item in unit.items if item.origin != "system"}
         self._errors = [*unit.errors, *(self._message(each.site, each.text) for each in refusals)]
         self._definitions = definitions(self._file, unit)
+        self._unasked: set[CheckKind] = set()
 
     def program(self) -> Program:
         unit, lowered = self._unit, self._lowered()
@@ -92,15 +102,17 @@ class _Reading:
         graphs = [
             body.graph for name, body in bodies.items() if self._definitions[name].item.origin == "file"
         ]
+        open_checks = tuple(dict.fromkeys(self._open_checks(lowered, obscured)))
         return Program(
             self._language,
             tuple(functions),
             tuple(sorted(dict.fromkeys(self._errors), key=lambda error: error.span.start)),
             unit.warnings,
             symbols_of(unit, graphs, self._offsets) if self._options.symbols else (),
-            tuple(dict.fromkeys(self._open_checks(lowered, obscured))),
+            open_checks,
             unit.headers,
             unit.target.platform if unit.target and self._language == "c" else None,
+            tuple(sorted(self._unasked.union(*(made.unasked for made in drafts.values())))),
         )
 
     def _message(self, site: Site, text: str) -> Message:
@@ -133,17 +145,20 @@ class _Reading:
                 or (kind if kind in ("division", "bounds", "overflow", "memory") else "assert") in asked
             ):
                 yield OpenCheck(self._message(site, "").span, kind, function, reason)
+            else:
+                self._unasked.add(kind)
         yield from (OpenCheck(each.span, "assert", "", each.doubt) for each in unit.unseen if each.has_code)
 
     def _drafts(self, links: Links, names: list[str]) -> Iterator[tuple[str, Draft]]:
-        known, self._memory.drafts = self._memory.drafts, {}
+        known = self._memory.drafts.get(self._options.checks, {})
+        kept = self._memory.drafts[self._options.checks] = {}
         for name in names:
             key = (links.plans[name], *self._setting(links, name))
             try:
                 made = known.get(key) or draft(*key)
             except Refusal as refusal:
                 made = refusal.with_traceback(None)
-            self._memory.drafts[key] = made
+            kept[key] = made
             if isinstance(made, Refusal):
                 self._errors.append(
                     self._message(Site(name, self._definitions[name].node.name_span), made.text)

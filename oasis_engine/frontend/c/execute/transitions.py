@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from math import inf
@@ -30,6 +30,7 @@ from oasis_engine.frontend.c.execute.order import Order
 from oasis_engine.frontend.c.execute.paths import Path
 from oasis_engine.frontend.c.execute.start import started
 from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.flow.arithmetic import between, ranged
 from oasis_engine.frontend.c.link.inlining import Inlined, Node
 from oasis_engine.frontend.c.link.linking import Exposure, Plan
@@ -46,7 +47,7 @@ class Draft:
     premises and notes.
 
     `assumed` are the preconditions, and `graphs` the function's own and those that it inlines.
-    `loosened` is as for a problem.
+    `loosened` is as for a problem, and `unasked` as for a program.
     """
 
     problem: Problem
@@ -54,6 +55,7 @@ class Draft:
     assumed: tuple[Site, ...] = ()
     graphs: tuple[flow.Graph, ...] = ()
     loosened: Callable[[int], Draft | None] = lambda _: None
+    unasked: frozenset[CheckKind] = frozenset()
 
     def placed(self, offsets: Mapping[str, int]) -> Problem:
         problem, (of_places, of_checks, of_inputs, of_premises, of_notes) = self.problem, self.owners
@@ -117,6 +119,7 @@ def _loosened(
 class _Drafting:
     def __init__(self, inlined: Inlined, exposure: Exposure, called: bool, checks: Collection[str]) -> None:
         self._inlined, self._exposure, self._called = inlined, exposure, called
+        self._unasked = frozenset(_unwanted(inlined, checks)).difference(checks)
         is_first_run = inlined.root.graph.name == "main" and not called
         self._heads = Heads(inlined, exposure, rewrite(inlined, exposure, is_first_run, checks))
         self._setting = Setting(inlined, self._heads, checks, self._assumes)
@@ -192,7 +195,8 @@ class _Drafting:
         steps = [(node, step) for node in inlined.nodes for step in node.steps]
         assumed = [s.site for node, s in steps if isinstance(s, flow.Verify) and self._assumes(node, s)]
         loosened = lru_cache(maxsize=1)(partial(_loosened, again, conditions, len(checks)))
-        return Draft(problem, owners, tuple(dict.fromkeys(assumed)), tuple(inlined.graphs), loosened)
+        graphs = tuple(inlined.graphs)
+        return Draft(problem, owners, tuple(dict.fromkeys(assumed)), graphs, loosened, self._unasked)
 
     def _from_head(self, number: int, node: Node) -> Location:
         location, held = self._places[number]
@@ -273,6 +277,15 @@ class _Drafting:
             for entry, owner in findings.inputs
             if entry.term in used
         ]
+
+
+def _unwanted(inlined: Inlined, checks: Collection[str]) -> Iterator[CheckKind]:
+    """To be asked before memory is rewritten, which drops the accesses that nobody checks."""
+    for step in (step for node in inlined.nodes for step in node.steps):
+        if isinstance(step, flow.Verify) and not is_wanted(step, checks):
+            yield step.kind
+        elif isinstance(step, memory.Access) and step.target is None:
+            yield "memory"
 
 
 def _described(key: CheckKey) -> tuple[CheckKind, Site, str]:

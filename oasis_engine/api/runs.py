@@ -1,0 +1,47 @@
+"""A failing run, in the user's words and with positions."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from oasis_engine.api.document import Document
+from oasis_engine.api.results import Check, Input, Step
+from oasis_engine.api.wording import count, line, value
+from oasis_engine.data.outcome import State, Violated
+from oasis_engine.data.problem import FAULT
+from oasis_engine.workers.outline import Site, Unit
+
+
+def violated(document: Document, site: Site, check: Check, run: Violated, host: Unit) -> Check:
+    trace = []
+    for visit in run.visits:
+        span = host.heads[visit.location].span if visit.location >= 0 else site.span
+        trace.append(Step(visit.step, document.range(span), _real(visit.values), document.header(span)))
+    inputs = []
+    for reading in run.readings:
+        label, span, _ = host.inputs[reading.input]
+        name = label if reading.cell is None else label.replace("[]", f"[{reading.cell}]")
+        at, header = document.range(span), document.header(span)
+        inputs.append(Input(name, at, reading.value, reading.step, reading.times, header))
+    fault = _fault(document, host, run.visits[-1].values)
+    return replace(
+        check, prover=run.prover, trace=tuple(trace), steps=run.steps, inputs=tuple(inputs), fault=fault
+    )
+
+
+def _real(values: State) -> State:
+    """Without the copies that annotations speak of."""
+    return {name: each for name, each in values.items() if ", LoopEntry)" not in name and name not in FAULT}
+
+
+def _fault(document: Document, host: Unit, values: State) -> str | None:
+    """A number that rests on an approximation is not known, and is not guessed."""
+    note, index, size = map(values.get, FAULT)
+    if note is None or note < 0:
+        return None
+    [message] = document.messages((host.notes[note],))
+    text = message.text.partition("; ")[0] if size is None else message.text
+    text = re.sub(r"\{count:(\w+)\}", lambda noun: count(size or 0, noun[1]), text)
+    text = text.replace("{index}", "?" if index is None else value(index))
+    return text.replace("{line}", "line " * (not message.header) + line(message))
