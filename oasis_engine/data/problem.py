@@ -29,7 +29,9 @@ Clauses = tuple[str, ...]
 """Predicates in ACSL."""
 
 Language = Literal["c", "loop", "sygus"]
-CheckKind = Literal["assert", "division", "bounds", "overflow", "invariant", "requires", "ensures", "memory"]
+CheckKind = Literal[
+    "assert", "division", "bounds", "overflow", "invariant", "requires", "ensures", "memory", "assigns"
+]
 Role = Literal["requires", "assume", "ensures", "unchecked"]
 
 
@@ -195,8 +197,8 @@ class Problem:
     """`inputs` is in order of execution. An input that it does not list is unbounded and exact.
 
     Its *conditions* are the checks and then the premises. What follows one assumes it, unless it is a
-    written invariant. `loosened` lowers the function again with a `switch` for each of a set of
-    conditions, and the same locations and checks. It gives None if that is past a limit.
+    written invariant or an `assigns`. `loosened` lowers the function again with a `switch` for each of a
+    set of conditions, and the same locations and checks. It gives None if that is past a limit.
     `notes` tell of failures, with `{index}`, `{count:NOUN}` and `{line}`, the line of their span, in them.
     """
 

@@ -142,7 +142,8 @@ class _Reading:
             is_whole = function not in lowered or site.span == self._definitions[function].node.name_span
             if (
                 is_whole
-                or (kind if kind in ("division", "bounds", "overflow", "memory") else "assert") in asked
+                or ("assert" if kind in ("invariant", "requires", "ensures") else kind) in asked
+                or (kind == "assigns" and "memory" in asked)
             ):
                 yield OpenCheck(self._message(site, "").span, kind, function, reason)
             else:

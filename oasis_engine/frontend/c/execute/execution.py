@@ -255,6 +255,8 @@ class Execution:
             self._check(holds, step.visible, key, step.faults)
         if step.kind == "invariant":
             self.written.append(holds)  # It is never trusted, not even by what follows.
+        elif step.kind == "assigns":
+            return
         elif wanted and not assumed:
             self._hold(holds, key)
         elif step.kind not in ("bounds", "memory"):
@@ -337,4 +339,6 @@ def is_wanted(step: flow.Verify, checks: Collection[str]) -> bool:
     """Whatever the user wrote counts as an assertion. An index that is a number in bounds is no news."""
     if step.kind in ("division", "bounds"):
         return step.kind in checks and step.condition is not TRUE
+    if step.kind == "assigns":
+        return "assigns" in checks or "memory" in checks
     return (step.kind if step.kind == "memory" else "assert") in checks

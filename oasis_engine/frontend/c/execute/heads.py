@@ -136,6 +136,8 @@ class Heads:
                     return None
                 if isinstance(step, flow.Clobber) and (not step.foreign or self._is_exposed(node.frame)):
                     return None
+                if isinstance(step, Written) and step.address is None:
+                    return None
                 if isinstance(step, Written) and of_memory:
                     own, frame = step.object.slot, step.object.frame
                     is_inner = (

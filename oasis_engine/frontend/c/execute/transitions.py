@@ -172,7 +172,9 @@ class _Drafting:
         checks = dict.fromkeys(filter(self._is_check, keys))
         premises = {key: role for key in keys if key not in checks and (role := self._role(key))}
         described = {key: _described(key) for key in (*checks, *premises)}
-        bits = [(kind != "invariant") << n for n, (kind, _, _) in enumerate(described.values())]
+        bits = [
+            (kind not in ("invariant", "assigns")) << n for n, (kind, _, _) in enumerate(described.values())
+        ]
         order = Order(inlined, [(*key, bit) for key, bit in zip(described, bits, strict=True)])
         heads = zip(locations, inlined.heads, strict=True)
         conditions = tuple((node.rank, index) for node, index in described)

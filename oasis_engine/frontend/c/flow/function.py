@@ -9,6 +9,7 @@ from oasis_engine.data.terms import ZERO, Term
 from oasis_engine.frontend.c.flow import (
     contracts,
     expressions,
+    frames,
     initializers,
     jumps,
     logic,
@@ -60,6 +61,10 @@ def definition(globals: Globals, node: typed.Function, terms: Sequence[typed.Con
         b.graph.entry.instructions.append(b.arbitrary(slot, named.span))
     for clause in contracts.clauses(b, terms, "requires"):
         contracts.precondition(b, "requires", clause)
+    for contract in terms:
+        b.owner = contract.owner
+        frames.permit(b, [clause for clause in contract.clauses if clause.kind == "assigns"])
+    b.owner = name
     b.opening, outside = set(_opening(node)), b.visible
     for statement in (*node.prologue, *node.body):
         b.statement(statement)

@@ -26,7 +26,13 @@ class CheckSite(NamedTuple):
 Listing = list[tuple[typed.Node, str | None]]
 """Nodes, each with the reason why no run evaluates it, if none does."""
 
-_CLAUSES: dict[str, CheckKind] = {"assert": "assert", "ensures": "ensures", "loop invariant": "invariant"}
+_CLAUSES: dict[str, CheckKind] = {
+    "assert": "assert",
+    "ensures": "ensures",
+    "loop invariant": "invariant",
+    "assigns": "assigns",
+    "loop assigns": "assigns",
+}
 _MAY_OVERFLOW = ("+", "-", "*", "/", "%", "<<")
 
 

@@ -5,7 +5,16 @@ from __future__ import annotations
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import FALSE, TRUE, Op, Term
-from oasis_engine.frontend.c.flow import contracts, expressions, initializers, jumps, logic, obscure, places
+from oasis_engine.frontend.c.flow import (
+    contracts,
+    expressions,
+    frames,
+    initializers,
+    jumps,
+    logic,
+    obscure,
+    places,
+)
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.graph import Block, Head, Visible
@@ -137,8 +146,10 @@ def _loop(b: Builder, node: typed.Loop) -> None:
     b.jumps.loops.append((b.block, head))
     stepped, blocks = len(b.stepped), len(b.graph.blocks)
     b.enter(top)
-    for clause in node.invariants:
+    assigns = [clause for clause in node.clauses if clause.kind == "loop assigns"]
+    for clause in (clause for clause in node.clauses if clause.kind == "loop invariant"):
         b.verify("invariant", logic.formula(b, clause.terms[0]), clause)
+    frames.permit(b, assigns, head)
     holds = test() if node.tests_first else TRUE
     b.jumps.breaks.append(after)
     b.jumps.continues.append(next_round)
@@ -150,9 +161,10 @@ def _loop(b: Builder, node: typed.Loop) -> None:
         b.effects(node.step)
     if not node.tests_first:
         holds = test()
-    if holds is FALSE and not node.tests_first and not node.invariants:
+    if holds is FALSE and not node.tests_first and not node.clauses:
         top.head = None  # `do ... while (0)` only groups statements.
     else:
+        frames.permit(b, assigns, head, ends=True)
         head.latches.append(b.block)
         b.block.successors = (top,)
         if not any(block.head for block in b.graph.blocks[blocks + 1 :]):

@@ -92,6 +92,8 @@ def store(s: Storage, step: memory.Store) -> None:
         lane = None if isinstance(type, Float) else lane_at(object, target.path, type)
         if lane or object.punned:
             overlap.disturb(s, address, object, lane or BYTES, size, site)
+        else:
+            s.steps.append(naming.Written(object, None, address, size))
         if object.punned:
             cause = "floating-point arithmetic" if lane is None else "the bytes of a pointer"
             for other in object.live_lanes:
@@ -120,6 +122,9 @@ def store(s: Storage, step: memory.Store) -> None:
 
 
 def stray(s: Storage, address: Address, cause: str, site: Site) -> None:
+    """A write to what has no contents that we follow."""
+    for object in (target.object for target in address.targets):
+        s.steps += [naming.Written(object, None, address, None)] * bool(object.slot and object.slot.hidden)
     if any(target.object is UNKNOWN for target in address.targets):
         overlap.clobber(s, flow.Clobber(cause, site, when=address.is_in(UNKNOWN)))
         s.steps.append(flow.Write())

@@ -9,10 +9,12 @@ from oasis_engine.data import terms as t
 from oasis_engine.data.terms import ONE, TRUE, ZERO, Op, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
+from oasis_engine.frontend.c.flow.frames import Permit
 from oasis_engine.frontend.c.link.inlining import Inlined, Skip, Step
 from oasis_engine.frontend.c.link.linking import Exposure
 from oasis_engine.frontend.c.memory import contents, lives, overlap, validity
 from oasis_engine.frontend.c.memory.objects import UNSET, Target
+from oasis_engine.frontend.c.memory.permits import Permits
 from oasis_engine.frontend.c.memory.pointing import Pointing
 from oasis_engine.frontend.c.memory.start import Arrive, prelude
 from oasis_engine.frontend.c.memory.storage import Address, Role, Storage
@@ -23,6 +25,8 @@ def rewrite(
     inlined: Inlined, exposure: Exposure, is_first_run: bool, checks: Collection[str]
 ) -> Storage | None:
     """None if the function has nothing to do with memory."""
+    for node in inlined.nodes if {"assigns", "memory"}.isdisjoint(checks) else ():
+        node.steps = [step for step in node.steps if not isinstance(step, Permit)]
     has_steps = any(isinstance(step, flow.MemoryStep) for node in inlined.nodes for step in node.steps)
     if not has_steps and not any(slot.is_pointer for slot in inlined.slots.values()):
         return None
@@ -31,16 +35,23 @@ def rewrite(
     pointing = Pointing(inlined, world)
     pointing.solve()
     s = Storage(inlined, pointing, "memory" in checks)
+    permits = Permits(s)
     for node in inlined.nodes:
         pointing.begin(node)
         s.steps = []
         if node.head:
             _restate(s)
         for step in node.steps:
-            _step(s, step)
+            start = len(s.steps)
+            if isinstance(step, Permit):
+                permits.pass_by(step)
+            else:
+                _step(s, step)
+                permits.watch(step, start)
             pointing.take(step)
         node.condition = _plain(s, node.condition)
         node.steps = s.steps
+    permits.finish()
     for node in inlined.nodes:
         s.steps, steps = [], node.steps
         for step in steps:

@@ -34,6 +34,7 @@ class Annotations:
         self._tokens = tokens
         self._scopes = scopes
         self._assumed: list[Expression] = []
+        self._has_assigns = self._is_framed = False
 
     def read(self, start: int, stop: int) -> list[tree.Clause]:
         """The clauses in these tokens. A behavior goes on from one `//@` line to the next."""
@@ -62,7 +63,7 @@ class Annotations:
     def _clause(self, first: int, stop: int) -> tree.Clause | None:
         texts = self._tokens.texts
         if texts[first] == "behavior" and first + 3 <= stop and texts[first + 2] == ":":
-            self._assumed = []
+            self._assumed, self._is_framed = [], self._has_assigns
             first += 3
             if first == stop:
                 return None
@@ -88,12 +89,14 @@ class Annotations:
         if kind == "assumes":
             self._assumed.append(terms[0])
             return None
-        if self._assumed and kind == "assigns":
+        if kind == "assigns" and (self._assumed or self._is_framed):
+            self._warn(first, stop, "the `assigns` of a behavior is neither checked nor used")
             return None  # It says nothing of the calls that its behavior does not cover.
         if self._assumed and kind in ("requires", "ensures"):
             for assumed in reversed(self._assumed):
                 before = tree.At(assumed.span, assumed, "Old") if kind == "ensures" else assumed
                 terms = (tree.Binary(span, "==>", before, terms[0]),)
+        self._has_assigns |= kind == "assigns"
         return tree.Clause(kind, terms, span)
 
     def _slip(self, kind: str, span: Span) -> tree.Clause | None:

@@ -180,12 +180,11 @@ def _declare_local(
 
 
 def clauses(c: Context, written: tuple[tree.Clause, ...]) -> tuple[typed.Clause, ...]:
-    """Written `loop assigns` are left out: they are not checked, and nothing leans on them."""
     c.logic, found = True, []
     for clause in written:
-        if clause.kind == "assigns":
+        if clause.kind in ("assigns", "loop assigns"):
             found.append(typed.Clause(clause.kind, tuple(map(c.expression, clause.terms)), clause.span))
-        elif clause.kind != "loop assigns":
+        else:
             found.append(typed.Clause(clause.kind, (value(c, clause.terms[0]),), clause.span))
     c.logic = False
     return tuple(found)

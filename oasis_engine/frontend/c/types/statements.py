@@ -96,11 +96,11 @@ def _evaluated(c: Context, node: tree.Expression) -> typed.Expression:
 
 
 def _loop(c: Context, node: tree.Loop) -> typed.Loop:
-    invariants, tests_first = clauses(c, node.clauses), node.kind != "do"
+    written, tests_first = clauses(c, node.clauses), node.kind != "do"
     test = value(c, node.condition) if node.condition and tests_first else None
     body, step = _inner(c, node.body), value(c, node.step) if node.step else None
     test = test or (value(c, node.condition) if node.condition else None)
-    return typed.Loop(node.span, node.keyword, invariants, test, body, step, tests_first)
+    return typed.Loop(node.span, node.keyword, written, test, body, step, tests_first)
 
 
 def _case_label(c: Context, node: tree.Expression) -> typed.Expression:

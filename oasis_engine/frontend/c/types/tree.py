@@ -273,7 +273,7 @@ class At(Expression):
 class Clause(Node):
     """`terms` is the one predicate, or the locations of an `assigns`."""
 
-    kind: Literal["assert", "requires", "ensures", "assigns", "loop invariant"]
+    kind: Literal["assert", "requires", "ensures", "assigns", "loop invariant", "loop assigns"]
     terms: tuple[Expression, ...]
     span: Span
 
@@ -319,7 +319,7 @@ class Loop(Statement):
     """The start of a `for` stands before it, in a block around both."""
 
     keyword: Span
-    invariants: tuple[Clause, ...]
+    clauses: tuple[Clause, ...]
     condition: Expression | None
     body: Statement
     step: Expression | None
