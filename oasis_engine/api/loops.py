@@ -41,8 +41,10 @@ def loops_of(document: Document, passes: Mapping[Evidence, Resting], numbering: 
                 is_kept = old.loop.invariant and (old.loop.is_needed or described[old.loop.function] > 1)
                 shown[key] = _both(old, new) if is_kept else new
     loops = [
-        loop if writable is None else replace(loop, edits=_edits(document, head, writable))
-        for loop, head, writable in shown.values()
+        loop
+        if facts is None
+        else replace(loop, edits=_edits(document, head, facts), framings=_framings(document, head, facts))
+        for loop, head, facts in shown.values()
     ]
     return sorted(loops, key=lambda loop: loop.range.start)
 
@@ -215,3 +217,11 @@ def _names(facts: Iterable[Fact]) -> tuple[str, ...]:
 def _edits(document: Document, head: Head, facts: Sequence[str]) -> tuple[Edit, ...]:
     edits = document.annotator.edits(head.span, head.extent, facts, head.assigns)
     return tuple(Edit(document.range((start, end)), text) for start, end, text in edits)
+
+
+def _framings(document: Document, head: Head, facts: Sequence[str]) -> tuple[tuple[Edit, ...], ...]:
+    if head.guessed is None and not any(".." in place for place in head.assigns or ()):
+        return ()
+    bare = _edits(document, head._replace(assigns=None), facts)
+    framed = (_edits(document, head._replace(assigns=each), facts) for each in (head.guessed, head.assigns))
+    return (*dict.fromkeys(edits for edits in framed if edits != bare), bare)

@@ -35,6 +35,8 @@ def questions(evidence: Evidence, for_contracts: bool) -> Iterator[tuple[Attempt
 
 def needs_of(document: Document, evidence: Evidence) -> dict[Site, tuple[Need, ...]]:
     def worded(need: outcome.Need) -> Need:
+        if need.promise:
+            return Need(f"`{need.promise.callee}` ensures `{need.text}`", "ensures")
         if need.allocation is None:
             return Need(need.text)
         [place] = document.messages(((need.allocation, ""),))

@@ -80,6 +80,8 @@ class Loop:
     holds as the function is called from them. `edits` write it into the source, and strengthen the
     user's own invariant if one is `written`; there are none if the source says it already.
     `proves_tried` indexes `Result.tried`. `rests_on` and `rests_on_tried` are as for a `Check`.
+    Where a `loop assigns` would list a range, which has yet to be checked, `framings` are edits to try in
+    turn. The last have no such clause.
     """
 
     range: Range
@@ -98,6 +100,7 @@ class Loop:
     rests_on: tuple[int, ...] = ()
     proves_tried: tuple[int, ...] = ()
     rests_on_tried: tuple[int, ...] = ()
+    framings: tuple[tuple[Edit, ...], ...] = ()
 
     @property
     def is_needed(self) -> bool:
@@ -128,10 +131,10 @@ class Input:
 
 @dataclass(frozen=True, slots=True)
 class Need:
-    """A precondition of the check's function, in ACSL, or a sentence that says which allocation succeeds."""
+    """A precondition of the check's function, in ACSL, or a sentence on an allocation or a callee."""
 
     text: str
-    kind: Literal["requires", "allocation"] = "requires"
+    kind: Literal["requires", "allocation", "ensures"] = "requires"
 
 
 @dataclass(frozen=True, slots=True)

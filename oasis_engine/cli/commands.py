@@ -9,9 +9,10 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from dataclasses import replace
 
+from oasis_engine.api.options import Options
 from oasis_engine.api.results import InputError, Result, refusal
 from oasis_engine.api.session import Session
-from oasis_engine.cli import text
+from oasis_engine.cli import annotating, text
 from oasis_engine.cli.arguments import Arguments
 from oasis_engine.cli.inputs import STDIN, Opened, expand, open_source, replace_file
 from oasis_engine.cli.terminal import Paint, Progress, printable
@@ -101,12 +102,15 @@ def annotate(session: Session, arguments: Arguments) -> int:
     otherwise = "`oasis annotate` reads C: use `oasis solve` for this file"
     opened, result = _check_one(session, arguments, "c", otherwise)
     _complain(result, arguments, "unknown", "violated")
-    annotated = result.annotated() if result.loops else opened.source.text
-    if result.contracts:  # The invariants are to be those that the preconditions allow.
-        required, options = replace(result, loops=()).annotated(), replace(arguments.options, contracts=False)
-        job = session.submit(required, opened.language, options, path=opened.name)
-        again = _await(job, Progress(1), 0, opened.name, arguments)
-        annotated = again.annotated() if again.loops else required
+
+    def check_again(text: str, options: Options) -> Result:
+        job = session.submit(text, opened.language, options, path=opened.name)
+        return _await(job, Progress(1), 0, opened.name, arguments)
+
+    has_edits = result.loops or result.contracts
+    annotated = (
+        annotating.annotated(result, arguments.options, check_again) if has_edits else opened.source.text
+    )
     try:
         data = opened.source.encode(annotated)
     except UnicodeEncodeError:

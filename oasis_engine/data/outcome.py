@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from oasis_engine.data.problem import Language, Problem, Span
+from oasis_engine.data.problem import Language, Problem, Promise, Span
 from oasis_engine.data.terms import TRUE, Term, Value
 
 Engine = Literal["auto", "oasis"]
@@ -141,10 +141,15 @@ class Outcome:
 
 
 class Need(NamedTuple):
-    """A precondition in ACSL, or else that the `allocation` in a place succeeds."""
+    """A precondition in ACSL, or else that the `allocation` in a place succeeds, or a callee's `promise`."""
 
     text: str
     allocation: Span | None = None
+    promise: Promise | None = None
+
+    @property
+    def is_precondition(self) -> bool:
+        return self.allocation is None and self.promise is None
 
 
 class Claim(NamedTuple):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from oasis_engine.data.terms import Op, Term, add, boolean, eq, le, lt, mul, num
 
@@ -94,6 +94,17 @@ def difference(comparison: Term) -> Polynomial:
 
 def as_term(summands: Polynomial) -> Term:
     return add(*(mul(num(summands[product]), *product) for product in sorted(summands, key=graded)))
+
+
+def spelt(term: Term, names: Mapping[Term, str] | None = None) -> str:
+    """In C, for a polynomial in variables, which may have other `names`."""
+    text = ""
+    for factors, c in sorted(polynomial(term).items(), key=lambda each: (each[1] < 0, graded(each[0]))):
+        words = [str(abs(c))] * (abs(c) != 1 or not factors) + [
+            names[f] if names else f.name for f in factors
+        ]
+        text += (f" {'-+'[c > 0]} " if text else "-" * (c < 0)) + " * ".join(words)
+    return text or "0"
 
 
 def without_constant(summands: Polynomial) -> Polynomial:

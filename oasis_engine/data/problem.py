@@ -103,6 +103,7 @@ class Location:
 
     `unmodelled` names the variables in scope that the problem leaves out (floats, pointers, ...).
     `assigns` lists the ACSL locations that the loop may write, or is None if they cannot be named.
+    `guessed` is another such list, whose ranges are guesses.
     `written` holds the user's own invariants: hints only, each also a check.
     `after` is the set of the problem's conditions that a run may pass before it comes here.
     """
@@ -115,6 +116,7 @@ class Location:
     assigns: tuple[str, ...] | None = None
     written: tuple[Term, ...] = ()
     after: int = 0
+    guessed: tuple[str, ...] | None = None
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -223,11 +225,25 @@ class Problem:
         return [(-1, transition) for transition in self.transitions] + failures
 
 
+RESULT = var("\\result")
+
+
+class Promise(NamedTuple):
+    """An `ensures` of an undefined function, in ACSL and as a term in `RESULT`."""
+
+    callee: str
+    text: str
+    holds: Term
+
+
 class Offers(Protocol):
     """Preconditions that a function might be given."""
 
     def choices(self, check: Check) -> list[Clauses]:
         """Any one of them might prove the check. The weakest come first."""
+
+    def promises(self, check: Check) -> list[Promise]:
+        """So might any one of these."""
 
     def aids(self) -> Clauses:
         """Some of them might be needed besides."""

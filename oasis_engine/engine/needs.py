@@ -1,4 +1,4 @@
-"""What it would take to prove the checks that are open: preconditions, and allocations that succeed.
+"""What it would take to prove the checks that are open: preconditions, allocations and callees' results.
 
 Each trial is certified on the function as lowered with those preconditions. In it no open check is taken
 for granted, so that a need does not hold only because an earlier check stops the run.
@@ -7,18 +7,22 @@ for granted, so that a need does not hold only because an earlier check stops th
 from __future__ import annotations
 
 import contextlib
+import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 
 from oasis_engine.certify import Rejected, certify
 from oasis_engine.data.outcome import Need, Task
-from oasis_engine.data.problem import ALLOCATION, Check, Offers, Problem, Span
+from oasis_engine.data.problem import ALLOCATION, RESULT, Check, Offers, Problem, Promise, Span, Transition
 from oasis_engine.data.system import Path
-from oasis_engine.data.terms import substitute_all
+from oasis_engine.data.terms import Term, and_, substitute, substitute_all
 from oasis_engine.engine.attempt import Found, cheap_part
 from oasis_engine.engine.conditions import afresh
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.lower import hoping
+
+_FAR_CELL = re.compile(r"\\valid(?!.*\(0 \.\. ).* \+ ")
 
 Needs = tuple[Need, ...]
 Recall = Callable[[Problem, Hashable, Callable[[], bool]], bool]
@@ -61,9 +65,12 @@ class Trials:
         grounds = {need for needs in self._found.values() for need in needs[:-1]}
         for need in kept:
             rest = tuple(each for each in kept if each != need)
-            if need not in grounds and all(self._proves(rest, check) for check in served):
+            # One far cell shows that all before it are there, but not to a reader, nor to Frama-C.
+            plain = tuple(each for each in rest if not _FAR_CELL.search(each.text))
+            trials = ((plain if need in self._found[check] else rest, check) for check in served)
+            if need not in grounds and all(self._proves(*trial) for trial in trials):
                 kept = rest
-        return tuple(need.text for need in kept if need.allocation is None)
+        return tuple(need.text for need in kept if need.is_precondition)
 
     def _serves(self, needs: Needs, checks: Sequence[int]) -> bool:
         return all(self._proves(needs, check) and self._reaches(needs, check) for check in checks)
@@ -73,8 +80,9 @@ class Trials:
             return ()
         sites = dict.fromkeys(each.span for each in self._problem.inputs if each.hope == ALLOCATION)
         aids = [*map(Need, self._offers.aids()), *(Need(ALLOCATION, at) for at in sites)]
-        for choice in self._offers.choices(self._problem.checks[check]):
-            needs = _merged(tuple(map(Need, choice)))
+        asked = self._problem.checks[check]
+        choices = [(Need(each.text, promise=each),) for each in self._offers.promises(asked)]
+        for needs in choices + [_merged(tuple(map(Need, each))) for each in self._offers.choices(asked)]:
             if not (needs or aids) or not self._proves((*needs, *aids), check):
                 continue
             kept = [] if needs and self._proves(needs, check) else aids
@@ -86,7 +94,7 @@ class Trials:
         return None
 
     def _under(self, needs: Needs) -> Problem | None:
-        clauses = tuple(need.text for need in needs if need.allocation is None)
+        clauses = tuple(need.text for need in needs if need.is_precondition)
         if clauses not in self._lowered:
             self._smt.seconds_left()
             own = self._offers.under(clauses) if clauses else self._problem
@@ -95,6 +103,7 @@ class Trials:
                 own.loosened(self._doubted) if own and is_alike and own.loosened else None
             )
         problem = self._lowered[clauses]
+        problem = problem and _promised(problem, [need.promise for need in needs if need.promise])
         return problem and _allocating(problem, [need.allocation for need in needs])
 
     def _proves(self, needs: Needs, check: int) -> bool:
@@ -151,6 +160,24 @@ def _merged(needs: Needs) -> Needs:
         n._replace(text=n.text.replace("valid_read", "valid")) if n.text in implied else n for n in needs
     )
     return tuple(dict.fromkeys(stronger))
+
+
+def _promised(problem: Problem, promises: Sequence[Promise]) -> Problem:
+    """Only the runs in which these callees keep their promises."""
+    kept: dict[int, list[Term]] = {}
+    for read, promise in product(problem.inputs, promises):
+        if read.label == f"{promise.callee}()" and not read.approximates:
+            kept.setdefault(read.source, []).append(substitute(promise.holds, {RESULT: read.term}))
+
+    def narrowed(steps: Sequence[Transition]) -> tuple[Transition, ...]:
+        return tuple(replace(step, guard=and_(step.guard, *kept.get(step.source, ()))) for step in steps)
+
+    if not kept:
+        return problem
+    checks = (
+        replace(c, failures=narrowed(c.failures), arrivals=narrowed(c.arrivals or ())) for c in problem.checks
+    )
+    return replace(problem, transitions=narrowed(problem.transitions), checks=tuple(checks))
 
 
 def _allocating(problem: Problem, sites: Sequence[Span | None]) -> Problem:

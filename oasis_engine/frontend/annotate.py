@@ -31,8 +31,8 @@ _NAME = r"(?![0-9])[\w$]+"
 _FORMULA = re.compile(
     rf"(?:\\at\({_NAME}, (?:Pre|LoopEntry)\)|[\w$]+|(?!\*/|/[*/]|::|\?\?)[ ()+*/%<>=!&|?:-])++"
 )
-_LOCATION = re.compile(r"(?:(?!\*/|/[*/]|::)[\w$ ()\[\].+*/%>-])++")
-_PREDICATE = re.compile(r"(?:(?!\*/|/[*/])[\w$\\ (),.+*<>=!-])++")
+_LOCATION = re.compile(r"(?:\\at\(|, (?:Pre|LoopEntry)\)|(?!\*/|/[*/]|::)[\w$ ()\[\].+*/%>-])++")
+_PREDICATE = re.compile(r"(?:(?!\*/|/[*/])[\w$\\ (),.+*<>=!|-])++")
 _CONTRACT_CLAUSE = re.compile(
     r"\A\s*(?:check\s+)?(?:requires|terminates|decreases|assigns|ensures|behavior)\b"
 )

@@ -35,6 +35,7 @@ class Head(NamedTuple):
     assigns: tuple[str, ...] | None
     written: bool
     after: int
+    guessed: tuple[str, ...] | None
 
 
 class Site(NamedTuple):
@@ -143,6 +144,7 @@ def _head(location: Location, host: str) -> Head:
         location.assigns,
         bool(location.written),
         location.after,
+        location.guessed,
     )
 
 

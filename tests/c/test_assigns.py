@@ -1,6 +1,10 @@
 """Written `assigns` and `loop assigns` are checked, and never trusted."""
 
-from tests.support import check_c, run
+import pytest
+
+from oasis_engine import Options
+from oasis_engine.cli.annotating import annotated
+from tests.support import PATIENCE, check_c, run, session
 
 ASSIGNS = ("assigns",)
 
@@ -109,3 +113,51 @@ def test_no_proof_leans_on_a_clause():
 def test_the_clause_of_a_behavior_is_not_passed_over_in_silence():
     text = "int g;\n/*@ assigns g; behavior idle: assigns \\nothing; */\nvoid f(void) { g = 1; }"
     assert ["behavior" in warning.text for warning in run(text, "c", checks=ASSIGNS).warnings] == [True]
+
+
+def _annotated(text):
+    options = Options(timeout=PATIENCE)
+    return annotated(run(text, "c"), options, lambda text, options: session().check_text(text, "c", options))
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        "//@ requires \\valid(a + (0 .. n - 1));\nvoid f(double *a, int n) {",
+        "void f(int n) { if (n < 1) return; int a[n];",
+        "int n; void f(void) { if (n < 1) return; int a[n];",
+        "void f(int *a, int n) {",
+        "#include <stdlib.h>\nvoid f(void) { int n = rand(), *a = malloc(n * sizeof *a); if (!a) return;",
+    ],
+)
+def test_what_annotate_writes_is_proved(start):
+    text = _annotated(start + "\nfor (int i = 0; i < n; i++) a[i] = 0; }")
+    assert "loop assigns i, a[0 .. n - 1];" in text
+    assert [each.status for each in run(text, "c", checks=ASSIGNS).checks] == ["proved"]
+
+
+@pytest.mark.parametrize(
+    ("loop", "listed"),
+    [
+        ("for (int i = 1; i <= n; i++) a[i] = 0;", "i, a[1 .. n]"),
+        ("for (int i = n - 1; i >= 0; i--) a[i] = 0;", "i, a[0 .. n - 1]"),
+        ("while (n > 0) a[--n] = 0;", r"n, a[0 .. \at(n, LoopEntry) - 1]"),
+        ("for (int i = 0; i < n; i++) a[2 * i] = a[2 * i + 1] = 0;", "i, a[0 .. 2 * n - 1]"),
+        ("for (int i = 0, k = 0; i < n; i++) if (i % 3) a[k++] = i;", "i, k, a[0 .. n - 1]"),
+        ("for (int i = 0; i < n; i++) for (int j = 0; j < i; j++) a[j] = 0;", "i, a[0 .. n - 2]"),
+        ("for (int i = 0; i < n; i++) s->sum += i, *a = i;", "i, s->sum, *a"),
+        ("for (int i = 0; i < n; i++) s[i].sum = 0;", "i, s[0 .. n - 1]"),
+    ],
+)
+def test_annotate_takes_a_range_from_the_counters(loop, listed):
+    text = _annotated(f"struct t {{ int count, sum; }};\nvoid f(int *a, struct t *s, int n) {{\n{loop} }}")
+    assert f"loop assigns {listed};" in text
+    assert {each.status for each in run(text, "c", checks=ASSIGNS).checks} == {"proved"}
+
+
+def test_annotate_leaves_out_a_range_that_the_loop_overruns():
+    text = _annotated(
+        "//@ requires \\valid(a + (0 .. n - 1));\n"
+        "void f(int *a, int n) { for (int i = 0, k = 0; i < n; i++, k += 2) a[k] = 0; }"
+    )
+    assert "loop invariant" in text and "loop assigns" not in text

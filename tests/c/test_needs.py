@@ -46,6 +46,20 @@ void tally(int *hits, int *misses) {
   int seen = *misses;  // proved
   assert(seen == 0);  // unknown: needs \separated(misses, hits)
 }""",
+    "a counter that falls": r"""
+void clear(int *a, int n) { while (n > 0) a[--n] = 0; }  // unknown: needs \valid(a + (0 .. n - 1))""",
+    "stride": r"""
+void red(char *p, int n) {
+  for (int i = 0; i < n; i++, p += 3) p[2] = 0;  // unknown: needs \valid(p + (0 .. 3 * n - 1))
+}""",
+    "optional": r"""
+void tell(int *out) { if (out) *out = 1; }  // unknown: needs out == \null || \valid(out)""",
+    "an array in a struct": r"""
+struct stack { int top, items[16]; };
+void push(struct stack *s) {
+  int top = s->top;  // unknown
+  s->items[top] = 1;  // violated unknown
+}""",
     "divisor": """
 int share(int n, int d) { return n / d; }  // violated: needs d != 0""",
     "index": """
@@ -81,6 +95,42 @@ int main(void) {
   *p = 1;  // unknown: needs the allocation on line 2 succeeds
   return spare != 0;
 }""",
+        checks=ALL,
+    )
+
+
+def test_an_undefined_function_may_have_to_ensure_something():
+    text = """int table[8];
+        {}int pick(void);
+        int f(void) {{ int i = pick(); return table[i + 1]; }}"""
+    [check] = run(text.format(""), "c").checks
+    ensures = r"\result >= -1 && \result < 7"
+    assert [(need.kind, need.text) for need in check.needs] == [("ensures", f"`pick` ensures `{ensures}`")]
+    assert run(text.format(f"/*@ ensures {ensures}; */ "), "c").verdict == "safe"
+
+
+def test_a_written_contract_is_checked_at_each_call():
+    text = """static int last(const int *a, int n) { int x = 0; while (n > 0) x = a[--n]; return x; }
+        int fits(void) { int a[3] = {0}; return last(a, 3); }
+        int overruns(void) { int a[3] = {0}; return last(a, 4); }"""
+    checks = run(run(text, "c", checks=ALL, contracts=True).annotated(), "c", checks=ALL).checks
+    calls = {each.function: each.status for each in checks if each.kind == "requires"}
+    assert calls == {"fits": "proved", "overruns": "violated"}
+
+
+def test_an_optional_pointer_is_valid_only_where_it_is_not_null():
+    check_c(
+        r"""
+        //@ requires p != \null ==> \valid(p + (0 .. 1));
+        void f(int *p, int c) {
+          if (p) p[1] = 0;  // proved
+          if (c) *p = 0;  // unknown
+        }
+        void g(void) {
+          int a[4], *p = a + 1;
+          //@ assert \base_addr(p) == (char *)a && \base_addr(p) + \offset(p) == (char *)p;  // proved
+          //@ assert \base_addr(p) == (char *)p;  // violated
+        }""",
         checks=ALL,
     )
 

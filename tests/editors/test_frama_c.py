@@ -42,16 +42,27 @@ PROGRAMS = {
             while (n > 0) { cells[--n] = 0; done++; }
             return done;
         }""",
+    "a range that a precondition gives": """
+        /*@ requires \\valid(a + (0 .. n - 1)); assigns a[0 .. n - 1]; */
+        void clear(int *a, int n) { for (int i = 0; i < n; i++) a[i] = 0; }""",
+    "a variable-length array": """
+        void f(int n) { if (n < 1) return; int a[n]; for (int i = 0; i < n; i++) a[i] = 0; }""",
+    "a block from malloc": """
+        #include <stdlib.h>
+        void f(int n) {
+            int *a = malloc(n * sizeof *a);
+            if (a) for (int i = 0; i < n; i++) a[i] = 0;
+        }""",
 }
 
 
-def annotate(path):
-    command = [Path(sys.executable).with_name("oasis"), "annotate", "--timeout", "120", path]
+def annotate(path, *flags):
+    command = [Path(sys.executable).with_name("oasis"), "annotate", "--timeout", "120", *flags, path]
     return subprocess.run(command, capture_output=True, check=True).stdout
 
 
-def completes(path):
-    command = ["frama-c", "-wp", "-wp-prover", "z3", "-wp-timeout", "60", path]
+def completes(path, *flags):
+    command = ["frama-c", "-wp", "-wp-prover", "z3", "-wp-timeout", "60", *flags, path]
     output = subprocess.run(command, cwd=path.parent, capture_output=True, text=True, check=True).stdout
     proved, goals = re.search(r"Proved goals: +(\d+) / (\d+)", output).groups()
     return proved == goals
@@ -64,6 +75,19 @@ def test_wp_completes_the_annotated_program(name, tmp_path):
     path.write_bytes(annotate(path))
     assert completes(path), path.read_text()
     assert annotate(path) == path.read_bytes()
+
+
+def test_wp_takes_the_contracts(tmp_path):
+    path = tmp_path / "program.c"
+    path.write_text("""
+        int last(const int *a, int n) { int x = 0; for (int i = 0; i < n; i++) x = a[i]; return x; }
+        char first(const char *s) { return s[0]; }
+        void skip(const char *s) { while (*s) s++; }
+        void clear(int *a, int n) { for (int i = 0; i < n; i++) a[i] = 0; }""")
+    flags = "-wp-rte", "-wp-skip-fct", "skip"
+    assert not completes(path, *flags, "-wp-timeout", "1")
+    path.write_bytes(annotate(path, "--contracts", "--checks", "memory"))
+    assert "valid_read_string(s)" in path.read_text() and completes(path, *flags), path.read_text()
 
 
 def test_wp_needs_the_annotations(tmp_path):

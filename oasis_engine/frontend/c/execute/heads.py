@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from oasis_engine.data.problem import Location, Variable
 from oasis_engine.data.terms import Sort, Term, renamed
+from oasis_engine.frontend.c.execute.footprints import Footprint
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.graph import Graph, Slot, Visible
 from oasis_engine.frontend.c.link.inlining import Frame, Inlined, Node, Skip, target_of
@@ -16,6 +17,8 @@ from oasis_engine.frontend.c.memory.naming import Names, Written
 from oasis_engine.frontend.c.memory.storage import Storage
 
 _MOST_IDLE = 64  # Variables in scope that are never read again: they can only shorten an invariant.
+
+Places = tuple[str, ...] | None
 
 
 def in_scope(graph: Graph, statics: Iterable[Slot], visible: Iterable[Visible]) -> dict[Slot, str]:
@@ -106,8 +109,9 @@ class Heads:
             held.append(Held(slot, naming.start, naming.step) if naming else Held(slot))
         unmodelled = tuple(name for slot, name in names.items() if slot not in kept)
         span, extent = node.head.site.span, node.head.extent
+        assigns, guessed = self._assigns(node, body)
         return Location(
-            tuple(variables), span, extent, graph.name, unmodelled, self._assigns(node, body)
+            tuple(variables), span, extent, graph.name, unmodelled, assigns, guessed=guessed
         ), held
 
     def _changed(self, body: list[Node]) -> dict[Slot, None]:
@@ -124,34 +128,55 @@ class Heads:
         """Whether code elsewhere can write to anything that the file can see."""
         return self._exposure.has_statics or any(active.graph.escaped for active in frame.active())
 
-    def _assigns(self, head: Node, body: list[Node]) -> tuple[str, ...] | None:
+    def _assigns(self, head: Node, body: list[Node]) -> tuple[Places, Places]:
+        """With ranges that cover whole objects, and with ranges that are guessed, if that differs."""
         assert head.head is not None
         names = in_scope(head.frame.graph, self.statics, flow.innermost_first(head.head.visible))
-        of_memory, slots = self._storage and Names(self._storage, head, names), self._inlined.slots
-        written: dict[Slot, None] = {}
-        places, outer = [], {each.slot for each in flow.innermost_first(head.head.visible)}
+        written, writes = self._written(head, body) or (None, [])
+        if written is None or any(slot.kind == "static" and slot not in names for slot in written):
+            return None, None
+        texts = [name for slot, name in names.items() if slot in written]
+        if not (writes and self._storage):
+            return tuple(texts), None
+        of_memory, guesses = Names(self._storage, head, names), dict[Written, list[str] | None]()
+        whole = {write: of_memory.place(write) for write in writes}
+        arrays = {w.object: array for w in writes if not head.frame.caller and (array := of_memory.array(w))}
+        if arrays:
+            footprint = Footprint(self._inlined, body, {s.term: name for s, name in names.items() if s.type})
+            for object, (base, size) in arrays.items():
+                own = [write for write in writes if write.object is object]
+                ranges = footprint.ranges(own, size)
+                guesses |= dict.fromkeys(own, ranges and [f"{base}[{each}]" for each in ranges])
+        guessed: list[str | None] = []
+        for write in writes:
+            guessed += guesses.get(write) or (whole[write],)
+        sure = _listed([*texts, *whole.values()])
+        return sure, _listed([*texts, *guessed]) if any(guesses.values()) else None
+
+    def _written(self, head: Node, body: list[Node]) -> tuple[set[Slot], list[Written]] | None:
+        """None if the loop may write to what has no name."""
+        assert head.head is not None
+        variables, writes = set(), []
+        outer = {each.slot for each in flow.innermost_first(head.head.visible)}
         for node in body:
             for step in node.steps:
-                if isinstance(step, Skip | flow.Write):
+                if isinstance(step, Skip | flow.Write) or (isinstance(step, Written) and not step.address):
                     return None
                 if isinstance(step, flow.Clobber) and (not step.foreign or self._is_exposed(node.frame)):
                     return None
-                if isinstance(step, Written) and step.address is None:
-                    return None
-                if isinstance(step, Written) and of_memory:
+                if isinstance(step, Written):
                     own, frame = step.object.slot, step.object.frame
-                    is_inner = (
+                    if not (
                         own and frame and own not in outer and frame not in list(head.frame.active())[1:]
-                    )
-                    places += [] if is_inner else [of_memory.place(step)]
-                elif (
-                    target := step.pointer if isinstance(step, flow.Moved) else target_of(step)
-                ) is not None:
-                    written[slots[target]] = None
-        if None in places or any(slot.kind == "static" and slot not in names for slot in written):
-            return None
-        texts = [name for slot, name in names.items() if slot in written]
-        return tuple(dict.fromkeys([*texts, *filter(None, places)]))
+                    ):
+                        writes.append(step)
+                elif target := step.pointer if isinstance(step, flow.Moved) else target_of(step):
+                    variables.add(self._inlined.slots[target])
+        return variables, writes
+
+
+def _listed(places: list[str | None]) -> Places:
+    return None if None in places else tuple(dict.fromkeys(filter(None, places)))
 
 
 def _alias(slot: Slot, graph: Graph) -> str:

@@ -300,4 +300,4 @@ def _described(key: CheckKey) -> tuple[CheckKind, Site, str]:
         return "ensures" if frame.graph.specifies else "assert", frame.graph.site, function
     if step.kind == "requires" and step.opening and frame.call and frame.caller:
         return step.kind, frame.call.site, frame.caller.graph.name
-    return step.kind, step.site, frame.graph.name
+    return step.kind, step.site, step.function or frame.graph.name

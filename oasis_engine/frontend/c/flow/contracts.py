@@ -13,6 +13,7 @@ from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import logic, memory, places, pointers, predicates
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.graph import Slot
+from oasis_engine.frontend.c.flow.mentions import loaded, null_test
 from oasis_engine.frontend.c.flow.storage import modelled
 from oasis_engine.frontend.c.flow.values import Moment, Value
 from oasis_engine.frontend.c.types import tree as typed
@@ -49,8 +50,20 @@ def bind(b: Builder, contracts: Sequence[typed.Contract], slots: Sequence[Slot])
 def precondition(b: Builder, kind: Literal["assert", "requires"], clause: typed.Clause) -> None:
     b.checked.add((kind, clause))
     for part in conjuncts(clause.terms[0]):
-        holds = logic.formula(b, part, Moment(stated=True, promised=part))
+        holds = logic.formula(b, part, Moment(stated=True, promised=_unless_null(part)))
         b.emit(flow.Verify(kind, holds, b.site(clause.span), b.visible, True))
+
+
+def _unless_null(node: typed.Expression) -> typed.Expression:
+    """The validity in `p == \\null || \\valid(p)` and its like, or else all of the predicate."""
+    match node:
+        case typed.Logical(operator="||" | "==>", right=typed.Builtin(operands=[operand]) as valid):
+            tested = null_test(node.left)
+            while isinstance(operand := uncast(operand), typed.Binary):
+                operand = operand.left
+            if "valid" in valid.name and tested == (loaded(operand), node.operator == "||"):
+                return valid
+    return node
 
 
 def conjuncts(node: typed.Expression) -> list[typed.Expression]:

@@ -130,7 +130,10 @@ class Fault(NamedTuple):
 
 
 class Verify(NamedTuple):
-    """A check. One that is `opening` is a precondition if nothing calls the function."""
+    """A check. One that is `opening` is a precondition if nothing calls the function.
+
+    `function` is the caller whose check it is, if that is not the function in which it stands.
+    """
 
     kind: CheckKind
     condition: Term
@@ -138,6 +141,7 @@ class Verify(NamedTuple):
     visible: Visible | None
     opening: bool = False
     faults: tuple[Fault, ...] = ()
+    function: str | None = None
 
 
 class Write(NamedTuple):

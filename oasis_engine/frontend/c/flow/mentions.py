@@ -6,7 +6,8 @@ from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.sites import Listing
 from oasis_engine.frontend.c.flow.storage import modelled
 from oasis_engine.frontend.c.types import tree as typed
-from oasis_engine.frontend.c.types.conversions import uncast
+from oasis_engine.frontend.c.types.conversions import is_null, uncast
+from oasis_engine.frontend.c.types.ctype import Pointer
 from oasis_engine.frontend.c.types.entities import Format, Routine, Variable
 
 
@@ -50,3 +51,23 @@ def root(node: typed.Expression) -> Variable | None:
     while isinstance(node, typed.Member | typed.Index):
         node = node.record if isinstance(node, typed.Member) else node.base
     return node.variable if isinstance(node, typed.Named) else None
+
+
+def loaded(node: typed.Expression) -> Variable | None:
+    match uncast(node):
+        case typed.Load(place=typed.Named(variable=variable)):
+            return variable
+    return None
+
+
+def null_test(node: typed.Expression) -> tuple[Variable, bool] | None:
+    """The pointer variable that a condition tests, and whether the condition says that it is null."""
+    match uncast(node):
+        case typed.Unary(operator="!", operand=operand):
+            return (inner := null_test(operand)) and (inner[0], not inner[1])
+        case typed.Binary(operator="==" | "!=" as sign, left=left, right=right):
+            pointer = loaded(left) if is_null(right) else loaded(right) if is_null(left) else None
+            says_null = sign == "=="
+        case _:
+            pointer, says_null = loaded(node), False
+    return (pointer, says_null) if pointer and isinstance(pointer.type, Pointer) else None

@@ -48,6 +48,10 @@ def builtin(b: Builder, node: typed.Builtin, moment: Moment) -> Term:
         pointer = _pointer(b, node.operands[0], moment)
         b.emit(memory.Measure(target := b.temporary(), name, pointer, site, logic.label_of(b, moment)))
         return target
+    if name == "\\base_addr" and len(node.operands) == 1:
+        pointer = _pointer(b, node.operands[0], moment)
+        b.emit(memory.Measure(offset := b.temporary(), "\\offset", pointer, site, logic.label_of(b, moment)))
+        return pointers.advance(b, pointer, t.neg(offset), b.file.machine.char, node.span)
     raise Unmodelled(f"this use of `{name}`")
 
 

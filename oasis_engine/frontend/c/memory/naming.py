@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from oasis_engine.data.polynomial import polynomial
+from oasis_engine.data.polynomial import as_term, plus, polynomial, spelt
 from oasis_engine.data.terms import Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.graph import Slot
@@ -193,6 +193,18 @@ class Names:
         last = self._last(object)
         return last and f"{_operand(pointer)}[{last}]" if not object.punned and object.type else None
 
+    def array(self, written: Written) -> tuple[str, int] | None:
+        """What to index, and the size of an element, if the object is an array of no fixed length."""
+        object = written.object
+        size = self._s.machine.size_of(object.type) if object.type and not object.punned else None
+        if object.is_many or not (size and isinstance(size, int)):
+            return None
+        if object.slot and object.slot in self._names and object.name:
+            return (object.name, size) if object.size is None and _rank(object.slot.declared) == 1 else None
+        if not object.indexed:
+            return None
+        return (_operand(pointer), size) if (pointer := self.pointer(object)) else None
+
     def _whole(self, name: str, type: Type | None, object: Object) -> str | None:
         while isinstance(type, Array):
             if isinstance(type.length, int) and not type.is_variable and type.length > 0:
@@ -216,12 +228,5 @@ class Names:
         summands = polynomial(extent)
         if any(c % each or any(factor not in names for factor in product) for product, c in summands.items()):
             return None
-        offset, parts = summands.pop((), 0) // each - 1, []
-        for product, coefficient in summands.items():
-            parts.append(
-                " * ".join(
-                    [*[str(coefficient // each)] * (coefficient != each), *map(names.__getitem__, product)]
-                )
-            )
-        tail = f" {'-' if offset < 0 else '+'} {abs(offset)}" * (offset != 0) if parts else str(offset)
-        return f"0 .. {' + '.join(parts)}{tail}"
+        last = as_term(plus({product: c // each for product, c in summands.items()}, {(): 1}, -1))
+        return f"0 .. {spelt(last, names)}"

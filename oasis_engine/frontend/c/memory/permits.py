@@ -131,9 +131,10 @@ class Permits:
                 steps[at] = step._replace(condition=holds, faults=faults)
 
     def _verify(self, own: _InForce, holds: Term, *faults: flow.Fault) -> None:
-        visible = own.permit.visible
+        visible, function = own.permit.visible, own.frame.graph.name
         self._s.steps += [
-            flow.Verify("assigns", holds, at, visible, faults=faults) for at in own.permit.sites
+            flow.Verify("assigns", holds, at, visible, faults=faults, function=function)
+            for at in own.permit.sites
         ]
 
     def watch(self, step: Step, start: int) -> None:

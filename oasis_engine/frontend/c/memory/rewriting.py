@@ -41,7 +41,7 @@ def rewrite(
         s.steps = []
         if node.head:
             _restate(s)
-        for step in node.steps:
+        for s.position, step in enumerate(node.steps):
             start = len(s.steps)
             if isinstance(step, Permit):
                 permits.pass_by(step)

@@ -76,10 +76,12 @@ class Storage:
 
     `separations` are the ranges of two objects, or None for all of one, that a precondition says are apart.
     `extents` are sizes in terms of variables that never change. `first_names` are those of pointers.
+    `position` is that of the step being rewritten, in its node.
     """
 
     def __init__(self, inlined: Inlined, pointing: Pointing, is_checking: bool) -> None:
         self.is_checking = is_checking
+        self.position = 0
         self.measured: set[Object] = set()
         self.separations: dict[tuple[Object, Object], tuple[Bounds, Bounds]] = {}
         self.extents: dict[Object, Term] = {}
@@ -140,8 +142,30 @@ class Storage:
         return slot
 
     def note_extent(self, object: Object, size: Term) -> None:
-        if (steady := self._unchanging(size)) is not None:
-            self.extents.setdefault(object, steady)
+        """Sums and products are taken not to wrap: a block of the wrapped size is smaller, or is not had."""
+        node, graph = self.pointing.node, self.pointing.node.frame.graph
+        for step in reversed(node.steps[: self.position]):
+            if isinstance(step, flow.Compute) and step.operator in ("+", "*"):
+                value = (t.add if step.operator == "+" else t.mul)(step.left, step.right)
+            elif isinstance(step, flow.Wrap) and step.type == self.machine.size_t:
+                value = step.value
+            else:
+                continue
+            size = t.substitute(size, {step.target: value})
+        size = t.substitute(size, self.inlined.aliases)
+        changed = self._assigned_from_here()
+        slots = [self.inlined.slots[name] for name in t.variables(size)]
+        if all(s.kind == "local" and s.term not in graph.escaped and s.term not in changed for s in slots):
+            self.extents.setdefault(object, size)
+
+    def _assigned_from_here(self) -> frozenset[Term | None]:
+        node = self.pointing.node
+        later, pending = set(node.successors), list(node.successors)
+        while pending:
+            pending += (found := set(pending.pop().successors) - later)
+            later |= found
+        steps = [*node.steps[self.position :], *(step for each in later for step in each.steps)]
+        return frozenset(map(target_of, steps))
 
     def kept(self, value: Term) -> Term:
         """The value as it is now."""

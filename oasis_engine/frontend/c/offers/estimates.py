@@ -11,7 +11,7 @@ from itertools import islice, product
 from typing import NamedTuple
 
 from oasis_engine.data import terms as t
-from oasis_engine.data.polynomial import graded, polynomial
+from oasis_engine.data.polynomial import polynomial
 from oasis_engine.data.terms import ZERO, Op, Term
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import Int, Pointer, Type
@@ -30,7 +30,10 @@ class Origin(NamedTuple):
 
 
 class Estimates:
-    """`grounds` has, for the text of a name, the clauses without which it has no value."""
+    """`grounds` has, for the text of a name, the clauses without which it has no value.
+
+    `results` are the names that stand for what undefined functions return.
+    """
 
     def __init__(self, function: typed.Function) -> None:
         self.grounds: dict[str, tuple[str, ...]] = defaultdict(tuple)
@@ -40,6 +43,7 @@ class Estimates:
         self._stepped: set[Variable] = set()
         self._unknowns: dict[Term, Variable] = {}
         self.limits: dict[Term, list[Term]] = defaultdict(list)
+        self.results: dict[Term, str] = {}
         nodes = list(typed.walk(*function.body))
         for node in nodes:
             match node:
@@ -67,6 +71,9 @@ class Estimates:
         variable = self._unknowns.get(name)
         return variable is not None and (variable in self._stepped or len(self._assigned[variable]) > 1)
 
+    def moves(self, term: Term) -> bool:
+        return any(map(self._varies, t.variables(term)))
+
     def is_stepped(self, parameter: str) -> bool:
         return any(each.name == parameter and each in self._stepped for each in self.parameters)
 
@@ -91,6 +98,9 @@ class Estimates:
                 return self._value(node.place)
             case typed.Call(callee=Routine(name="strlen"), arguments=[text]):
                 return (origin := self.origin(text)) and self.length(origin.text)
+            case typed.Call(callee=Routine(defined=False, library=False) as callee, type=Int()):
+                self.results[result := t.var(f"{callee.name}()")] = callee.name
+                return result
         return None
 
     def length(self, string: str) -> Term:
@@ -183,11 +193,3 @@ def tidy(term: Term) -> Term:
 
 def operand(text: str) -> str:
     return f"({text})" if " " in text or text.startswith(("*", "-")) else text
-
-
-def spelt(term: Term) -> str:
-    text = ""
-    for factors, c in sorted(polynomial(term).items(), key=lambda each: (each[1] < 0, graded(each[0]))):
-        names = [str(abs(c))] * (abs(c) != 1 or not factors) + [factor.name for factor in factors]
-        text += (f" {'-+'[c > 0]} " if text else "-" * (c < 0)) + " * ".join(names)
-    return text or "0"

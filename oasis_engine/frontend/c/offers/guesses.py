@@ -2,27 +2,39 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import combinations, islice
 
 from oasis_engine.data import terms as t
-from oasis_engine.data.polynomial import polynomial
-from oasis_engine.data.problem import CheckKind, Clauses, Span
+from oasis_engine.data.polynomial import polynomial, spelt
+from oasis_engine.data.problem import RESULT, CheckKind, Clauses, Promise, Span
 from oasis_engine.data.terms import ONE, ZERO, Op, Term
+from oasis_engine.frontend.c.flow.mentions import null_test
+from oasis_engine.frontend.c.flow.operators import COMPARISONS
 from oasis_engine.frontend.c.flow.sites import is_indirect
-from oasis_engine.frontend.c.offers.estimates import Estimates, Origin, operand, spelt, tidy
+from oasis_engine.frontend.c.offers.estimates import Estimates, Origin, operand, tidy
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import VOID, Array, Int, Pointer, Type
 from oasis_engine.frontend.c.types.entities import Routine
 from oasis_engine.frontend.c.types.machine import Machine
 
 _MOST_CHOICES, _MOST_AIDS = 12, 6
+_NAME = re.compile(r"[\w$]+")
 
 
 class Guesses:
     def __init__(self, function: typed.Function, machine: Machine) -> None:
         self._machine, self._known = machine, Estimates(function)
-        self._nodes = [node for node in typed.walk(*function.body) if isinstance(node, typed.Expression)]
+        nodes = list(typed.walk(*function.body))
+        self._nodes = [node for node in nodes if isinstance(node, typed.Expression)]
+        self._optional = {
+            test[0].name for node in nodes for test in map(null_test, _conditions(node)) if test
+        }
+        steps = (
+            n.operand for n in self._nodes if isinstance(n, typed.Update) and isinstance(n.type, Pointer)
+        )
+        self._strides = list(dict.fromkeys(filter(None, map(self._known.term, steps))))
         stores = [node.target for node in self._nodes if isinstance(node, typed.Assign | typed.Update)]
         self._stores = set(stores)
         numbers = [each for each in self._known.parameters if isinstance(each.type, Int)]
@@ -33,13 +45,49 @@ class Guesses:
     def choices(self, kind: CheckKind, span: Span) -> list[Clauses]:
         nodes = [node for node in self._nodes if node.span == span]
         uses = [use for node in nodes for use in self._used(node)] if kind in ("memory", "requires") else []
-        ladders = [list(self._extents(*use)) for use in uses]
+        ladders = [[c for each in self._extents(*use) for c in self._or_null(use[0], each)] for use in uses]
         rungs = range(max(map(len, ladders), default=0))
         found = [ladder[rung] for rung in rungs for ladder in ladders if rung < len(ladder)]
+        ranges = [each for node in nodes for each in self._of_integers(kind, node)]
         if kind != "memory" or not uses:
-            found += [(), *(each for node in nodes for each in self._of_integers(kind, node))]
-            found += self._signs() if kind != "memory" else ()
-        return list(dict.fromkeys(found))[:_MOST_CHOICES]
+            found += [(), *ranges, *(self._signs() if kind != "memory" else ())]
+        else:
+            found[1:1] = [(*first, *each) for first in found[:1] for each in ranges]
+        said = (each for each in dict.fromkeys(found) if not any("()" in clause for clause in each))
+        return list(islice(said, _MOST_CHOICES))
+
+    def promises(self, kind: CheckKind, span: Span) -> Iterator[Promise]:
+        for node in (node for node in self._nodes if node.span == span):
+            for value, relations in self._demands(kind, node):
+                summands = polynomial(value)
+                offset, [(product, sign), *others] = summands.pop((), 0), [*summands.items()] or [((), 0)]
+                if not others and sign == 1 and len(product) == 1 and product[0] in self._known.results:
+                    bounds = [(operator, bound - offset) for operator, bound in relations]
+                    text = " && ".join(f"{RESULT.name} {operator} {bound}" for operator, bound in bounds)
+                    holds = t.and_(*(COMPARISONS[operator](RESULT, t.num(n)) for operator, n in bounds))
+                    yield Promise(self._known.results[product[0]], text, holds)
+
+    def _demands(
+        self, kind: CheckKind, node: typed.Expression
+    ) -> Iterator[tuple[Term, list[tuple[str, int]]]]:
+        """What the check asks of a value, as comparisons with constants."""
+        term, known = None, self._known
+        match kind, node:
+            case "division", typed.Binary(right=divisor) | typed.Update(operand=divisor):
+                term, relations = known.term(divisor), [("!=", 0)]
+            case "bounds" | "memory", typed.Index(base=typed.Expression(type=Array(length=int(length)))):
+                term, relations = known.term(node.index), [(">=", 0), ("<", length)]
+            case "assert", typed.Assert(condition=typed.Binary() as test) if test.operator in COMPARISONS:
+                left, right = known.term(test.left), known.term(test.right)
+                term, relations = left and right and t.sub(left, right), [(test.operator, 0)]
+        for value in known.extremes(term, first=True) if term else ():
+            yield from ((value, each) for each in (*([one] for one in relations), relations))
+
+    def _or_null(self, origin: Origin, clauses: Clauses) -> list[Clauses]:
+        """A pointer that the function tests may be optional."""
+        if origin.text not in self._optional or sum(origin.text in _NAME.findall(c) for c in clauses) != 1:
+            return [clauses]
+        return [(*clauses[:-1], f"{origin.text} == \\null || {clauses[-1]}"), clauses]
 
     def aids(self) -> Clauses:
         """What a proof may need besides its choice."""
@@ -97,14 +145,17 @@ class Guesses:
         if origin.offset and count:
             starts = known.extremes(origin.offset, first=True)
             for last in known.extremes(t.add(origin.offset, count, t.MINUS_ONE)):
-                yield from (cells(s, last) for s in starts[:1] if s is last or s.op is not Op.CONST)
+                for first in (each for each in starts[:1] if each.op is not Op.CONST):
+                    yield from [cells(first, last)] * (first is not last or not known.moves(origin.offset))
                 yield cells(ZERO, last)
         elif origin.offset is ZERO and origin.target != self._machine.char:
             yield cells(ZERO, ZERO)
         strings = dict.fromkeys(o.text for o, _, _ in self._uses if o.target == self._machine.char)
         lengths = [known.length(each) for each in strings if each != origin.text]
         limits = [each for own in known.limits.values() for limit in own for each in known.extremes(limit)]
-        lasts = [*(t.sub(number, ONE) for number in self._numbers), *limits, *lengths]
+        strides = [each for each in self._strides if each.op is Op.CONST and not origin.offset] or [ONE]
+        counts = [t.mul(stride, number) for stride in strides for number in self._numbers]
+        lasts = [*(tidy(t.sub(each, ONE)) for each in counts), *limits, *lengths]
         yield from [text] * (origin.text in strings and not writes)
         yield from (cells(ZERO, last) for last in lasts)
         yield from [text] * (origin.text in strings and writes)
@@ -155,6 +206,12 @@ class Guesses:
     def _grounded(self, clause: str, *terms: Term) -> Clauses:
         grounds = (each for name in t.variables(*terms) for each in self._known.grounds[name.name])
         return (*grounds, clause)
+
+
+def _conditions(node: typed.Node) -> list[typed.Expression]:
+    if isinstance(node, typed.Logical):
+        return [node.left, node.right]
+    return [node.condition] if isinstance(node, typed.If | typed.Conditional) else []
 
 
 def _divided(term: Term, size: int) -> Term | None:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
-from oasis_engine.data.problem import Check, Clauses, Problem, Span
+from oasis_engine.data.problem import Check, Clauses, Problem, Promise, Span
 from oasis_engine.frontend.c.flow.storage import Globals
 from oasis_engine.frontend.c.link.definitions import Definition, lower
 from oasis_engine.frontend.c.link.linking import Plan
@@ -36,8 +36,14 @@ class Supposing:
         return Guesses(scope.function(self.globals.file, item, order), self.globals.file.machine)
 
     def choices(self, check: Check) -> list[Clauses]:
+        return self._guesses.choices(check.kind, self._span(check))
+
+    def promises(self, check: Check) -> list[Promise]:
+        return list(dict.fromkeys(self._guesses.promises(check.kind, self._span(check))))
+
+    def _span(self, check: Check) -> Span:
         offset = self.definition.item.offset
-        return self._guesses.choices(check.kind, Span(check.span.start - offset, check.span.end - offset))
+        return Span(check.span.start - offset, check.span.end - offset)
 
     def aids(self) -> Clauses:
         return self._guesses.aids()

@@ -65,7 +65,8 @@ def _logical(c: Context, name: str, node: tree.Call) -> Expression:
     span = node.span
     if name in OF_MEMORY:
         given = tuple(value(c, each) for each in node.arguments)
-        return typed.Builtin(span, ctype.ADDRESS if name == "\\base_addr" else ctype.UNBOUNDED, name, given)
+        type = ctype.Pointer(c.file.machine.char) if name == "\\base_addr" else ctype.UNBOUNDED
+        return typed.Builtin(span, type, name, given)
     operands = [value(c, each) for each in node.arguments] if name in ("\\abs", "\\min", "\\max") else []
     if name == "\\abs":
         operands += [operators.unary(c, "-", each, span) for each in operands]
