@@ -15,7 +15,7 @@ from oasis_engine.api.reliance import Reliance
 from oasis_engine.api.report import report
 from oasis_engine.api.results import Result
 from oasis_engine.data.outcome import Outcome
-from oasis_engine.workers.messages import Read, Retrace, Solve, Suppose, Supposed
+from oasis_engine.workers.messages import Lower, Read, Retrace, Solve, Suppose, Supposed
 from oasis_engine.workers.outline import Outline, Unit
 from oasis_engine.workers.slot import Failed, Overdue, Slot
 
@@ -54,7 +54,7 @@ class Analysis:
     def run(self, limit: float, deadline: float) -> None:
         """The `limit` is the time that the pass is meant to have. Open checks are remembered with it."""
         self._limit, self._deadline = limit, deadline
-        units = [self._outline.units[host] for host in self.evidence.alone]
+        units = [self.evidence.units[host] for host in self.evidence.alone]
         self._reserve = min(
             _RETRACING_SECONDS * sum(map(_may_rest_on_checks, units)), _RETRACING_SHARE * limit
         )
@@ -110,12 +110,24 @@ class Analysis:
         fresh = [attempt for attempt in attempts if not attempt.seconds]
         rivals = len(attempts) - len(fresh)
         batch = fresh or sorted(attempts, key=lambda attempt: attempt.goal.host == attempt.goal.owner)
-        made = False
+        made, deferred = (
+            False,
+            {number for number, unit in enumerate(self.evidence.units) if unit.is_deferred},
+        )
         for position, attempt in enumerate(batch):
+            if attempt.goal.host in deferred:
+                made |= self._left() > 0
+                if self._left() > 0 and self.evidence.units[attempt.goal.host].is_deferred:
+                    self._lower(attempt)
+                # The first attempt follows at once: the time may not last for all the functions.
+                real = self.evidence.alone.get(attempt.goal.host)
+                if not real or real.seconds or self.evidence.units[attempt.goal.host].is_deferred:
+                    continue
+                attempt = real
             left, behind = self._left(), len(batch) - position - 1
             if not fresh:
                 seconds = max(left / (behind + 1), 2 * attempt.seconds)
-            elif behind or rivals or self._outline.units[attempt.goal.host].callers:
+            elif behind or rivals or self.evidence.units[attempt.goal.host].callers:
                 seconds = min(max(left / (2 * behind + 2), _SHORTEST_SLICE), _LONGEST_FIRST_SLICE)
             else:
                 seconds = left
@@ -124,6 +136,20 @@ class Analysis:
                 rivals += attempt.spent
                 made = True
         return made
+
+    def _lower(self, attempt: Attempt) -> None:
+        try:
+            self._load()
+            for reply in self._slot.ask(Lower(attempt.goal.host), self._document.deadline):
+                if isinstance(reply, Unit):
+                    self.evidence.lowered(attempt.goal.host, reply)
+                elif isinstance(reply, str):
+                    attempt.failure = reply
+        except Failed as error:
+            attempt.failure = str(error)
+        except Overdue:
+            pass
+        self.evidence.revise(attempt)
 
     def _had_its_share(self, attempt: Attempt, among: int) -> bool:
         """Did it run out of time before, under this time limit and with about as many rivals?"""
@@ -149,7 +175,8 @@ class Analysis:
         """A worker that was replaced has to read the file again."""
         self._slot.settle()
         reread = self._slot.loaded is not self._request
-        if reread and self._outline not in list(self._slot.ask(self._request, self._document.deadline)):
+        replies = list(self._slot.ask(self._request, self._document.deadline)) if reread else []
+        if any(isinstance(new, Outline) and not self._outline.is_like(new) for new in replies):
             self._slot.loaded = None
             raise Failed("a header changed while the file was being checked")
 
@@ -177,8 +204,8 @@ class Analysis:
             # A large file's report takes long to make: leave most of the time for the work.
             self._updated, self._news = time.monotonic() + 3 * (time.monotonic() - start), False
 
-    def _key(self, goal: Goal) -> Hashable:
-        options, digest = self._document.options, self._outline.units[goal.host].digest
+    def _key(self, goal: Goal, digest: bytes | None) -> Hashable:
+        options = self._document.options
         dialect = self._document.language, self._outline.platform
         return (
             digest,
@@ -190,8 +217,8 @@ class Analysis:
             options.without,
         )
 
-    def _recall(self, goal: Goal) -> Attempt:
-        if self._memory is None or (entry := self._memory.get(self._key(goal))) is None:
+    def _recall(self, goal: Goal, digest: bytes | None) -> Attempt:
+        if self._memory is None or (entry := self._memory.get(self._key(goal, digest))) is None:
             return Attempt(goal)
         self._limits[goal] = entry.limit
         return Attempt(goal, entry.outcome, entry.seconds, entry.spent)
@@ -200,7 +227,7 @@ class Analysis:
         if self._memory is not None and attempt.seconds and not attempt.failure:
             limit = max(limit, self._limits.get(attempt.goal, 0))
             entry = Remembered(attempt.outcome, attempt.seconds, attempt.spent, limit)
-            self._memory.put(self._key(attempt.goal), entry)
+            self._memory.put(self._key(attempt.goal, self.evidence.units[attempt.goal.host].digest), entry)
 
 
 def _may_rest_on_checks(unit: Unit) -> bool:

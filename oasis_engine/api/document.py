@@ -84,7 +84,7 @@ class Document:
     def refusal(self, cause: str) -> Result:
         return self.result(errors=(Message(START, cause),))
 
-    def request(self, symbols: bool = False, digests: bool = False) -> Read:
+    def request(self, symbols: bool = False, digests: bool = False, may_defer: bool = True) -> Read:
         # A worker keeps the folder that it was started in.
         given, compiler = self.options, self.options.compiler
         options = ReadOptions(
@@ -96,6 +96,7 @@ class Document:
             given.undefines,
             given.target,
             os.path.abspath(compiler) if compiler and os.path.dirname(compiler) else compiler,
+            may_defer,
         )
         return Read(self.text, self.language, options, digests)
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from oasis_engine.data.outcome import Claim, Outcome, Proved, Undecided, Verdict, Violated
 from oasis_engine.workers.messages import Supposed
-from oasis_engine.workers.outline import Outline, Site
+from oasis_engine.workers.outline import Outline, Site, Unit
 
 OUT_OF_TIME = Undecided("out of time")
 _DEEPEST_CALL = 100
@@ -71,7 +71,7 @@ class Finding(NamedTuple):
 
 
 class Evidence:
-    """`recall` gives a goal's first attempt: an empty one, or one that is remembered.
+    """From a goal and its host's digest, `recall` gives the first attempt, empty or remembered.
 
     With the evidence on the `asked` checks, this is that on the tried ones: the sites that are new.
     """
@@ -79,7 +79,7 @@ class Evidence:
     def __init__(
         self,
         outline: Outline,
-        recall: Callable[[Goal], Attempt],
+        recall: Callable[[Goal, bytes | None], Attempt],
         only: str | None = None,
         asked: Evidence | None = None,
     ) -> None:
@@ -90,7 +90,7 @@ class Evidence:
         def is_own(site: Site) -> bool:
             return only in (None, site.function) and site not in old and (kinds is None or site.kind in kinds)
 
-        self.units = outline.units
+        self.units, self._is_own, self._only = list(outline.units), is_own, only
         self.numbers = {unit.name: number for number, unit in enumerate(self.units)}
         self._recall = recall
         self._called: dict[tuple[int, int], Attempt] = {}
@@ -99,15 +99,28 @@ class Evidence:
         self._unmodelled = [entry for entry in outline.open_checks if is_own(entry[0])]
         self.alone: dict[int, Attempt] = {}
         for number, unit in enumerate(self.units):
-            for index, site in enumerate(unit.sites):
-                self._instances[number].setdefault(site, []).append(index)
-            checks = tuple(
-                [i for i, site in enumerate(unit.sites) if site.function == unit.name and is_own(site)]
-            )
-            heads = [(i, head) for i, head in enumerate(unit.heads) if not outline.is_in_header(head.span)]
-            loops = tuple([i for i, head in heads if head.function == unit.name])
-            if (checks or (loops and not asked)) and only in (None, unit.name):
-                self.alone[number] = recall(Goal(number, number, checks, loops))
+            self._enter(number, unit)
+
+    def _enter(self, number: int, unit: Unit) -> None:
+        self.units[number], self._instances[number] = unit, {}
+        for index, site in enumerate(unit.sites):
+            self._instances[number].setdefault(site, []).append(index)
+        checks = [i for i, site in enumerate(unit.sites) if site.function == unit.name and self._is_own(site)]
+        heads = [(i, head) for i, head in enumerate(unit.heads) if not self.outline.is_in_header(head.span)]
+        loops = tuple([i for i, head in heads if head.function == unit.name])
+        if (checks or ((loops or unit.is_deferred) and not self.asked)) and self._only in (None, unit.name):
+            goal = Goal(number, number, tuple(checks), loops)
+            self.alone[number] = Attempt(goal) if unit.is_deferred else self._recall(goal, unit.digest)
+        else:
+            self.alone.pop(number, None)
+
+    def lowered(self, number: int, unit: Unit) -> None:
+        """A function that was deferred has its problem now. Its attempts so far only stood in."""
+        self._findings.pop(number, None)
+        for host, owner in [key for key in self._called if key[0] == number]:
+            del self._called[host, owner]
+            self._findings.pop(owner, None)
+        self._enter(number, unit)
 
     @property
     def passes(self) -> list[Evidence]:
@@ -147,6 +160,9 @@ class Evidence:
 
     def _follow(self, site: Site, owner: int, host: int, seen: dict[int, Finding], depth: int) -> Finding:
         unit = self.units[host]
+        if unit.is_deferred and host != owner:
+            waiting = self._called.setdefault((host, owner), Attempt(Goal(host, owner, ())))
+            return _of(waiting, 0)._replace(grounds=())
         if site not in self._instances[host]:
             return Finding(Undecided(f"it could not be followed into the call from {unit.name}"))
         attempt = self.alone[owner] if host == owner else self._as_called(host, owner)
@@ -171,7 +187,7 @@ class Evidence:
             alone, sites = self.alone[owner], self.units[owner].sites
             unproved = {sites[i] for i in alone.goal.checks if not isinstance(alone.verdict(i), Proved)}
             checks = tuple(i for i, site in enumerate(self.units[host].sites) if site in unproved)
-            self._called[host, owner] = self._recall(Goal(host, owner, checks))
+            self._called[host, owner] = self._recall(Goal(host, owner, checks), self.units[host].digest)
         return self._called[host, owner]
 
 

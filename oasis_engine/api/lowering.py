@@ -14,7 +14,7 @@ from oasis_engine.workers.slot import Failed, Overdue, Slot
 def lower(slot: Slot, document: Document, to: Literal["sygus", "horn"], function: str | None) -> str:
     """Without a `function`, the text has the checks of the whole file."""
     try:
-        outline = document.read(slot, document.request())
+        outline = document.read(slot, document.request(may_defer=False))
         request = Export(_chosen(document, outline, function), to)
         return "".join(reply for reply in slot.ask(request, document.deadline) if isinstance(reply, str))
     except Unread as unread:

@@ -144,7 +144,7 @@ class Session:
                 outline = document.read(slot, document.request(symbols=True))
             except Unread as unread:
                 return unread.result
-            return report(document, Evidence(outline, Attempt), final=False)
+            return report(document, Evidence(outline, lambda goal, _: Attempt(goal)), final=False)
 
         return self._reader.submit(work)
 

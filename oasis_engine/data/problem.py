@@ -288,6 +288,16 @@ class OpenCheck(NamedTuple):
     reason: str
 
 
+class Deferred(NamedTuple):
+    """A function of a large file, whose problem is made when it is needed. One that `is_ready` was made
+    before. `checks` are its own, and `lowered` gives the reason if it is past a limit."""
+
+    name: str
+    checks: tuple[tuple[Span, CheckKind], ...]
+    lowered: Callable[[], Function | str]
+    is_ready: bool
+
+
 class Header(NamedTuple):
     """One inclusion of a header of the user's. Its `text` has the offsets from `base` on, which lie past
     the end of the file's own. `site` is the `#include` in that file that led to it."""
@@ -328,6 +338,7 @@ class Program:
     headers: tuple[Header, ...] = ()
     platform: Platform | None = None
     unasked: tuple[CheckKind, ...] = ()
+    deferred: tuple[Deferred, ...] = ()
 
 
 class Notation(Protocol):

@@ -14,7 +14,8 @@ class ReadOptions:
     `undefines` are names, as after `-U`. With no `target`, it is the compiler's own. With no `compiler`,
     it is the first on `PATH`; "none" chooses the built-in headers.
 
-    Without `symbols`, a front end may leave out the outline, which only editors need.
+    Without `symbols`, a front end may leave out the outline, which only editors need. It `may_defer`
+    functions if the file is large.
     """
 
     path: str | None = None
@@ -25,3 +26,4 @@ class ReadOptions:
     undefines: tuple[str, ...] = ()
     target: str | None = None
     compiler: str | None = None
+    may_defer: bool = False

@@ -11,20 +11,22 @@ Meaning = tuple[Any, ...]
 
 
 class Digests:
-    """Terms are interned, so the problems of the last two calls are recognised without a walk.
+    """Terms are interned, so the problems of the last two readings are recognised without a walk.
 
     A file may be read twice: for the checks that are asked, and for those that are tried.
     """
 
     def __init__(self) -> None:
-        self._known: dict[Meaning, bytes] = {}
-        self._older = self._known
+        self._readings: list[dict[Meaning, bytes]] = []
 
-    def of(self, problems: list[Problem]) -> list[bytes]:
-        meanings = [meaning_of(problem) for problem in problems]
-        digests = [self._known.get(each) or self._older.get(each) or _digest(each) for each in meanings]
-        self._older, self._known = self._known, dict(zip(meanings, digests, strict=True))
-        return digests
+    def renew(self) -> None:
+        self._readings = [{}, *self._readings[:2]]
+
+    def of(self, problem: Problem) -> bytes:
+        meaning = meaning_of(problem)
+        known = next((each[meaning] for each in self._readings if meaning in each), None)
+        self._readings[0][meaning] = digest = known or _digest(meaning)
+        return digest
 
 
 def meaning_of(problem: Problem) -> Meaning:

@@ -21,6 +21,12 @@ class Read(NamedTuple):
     digests: bool = False
 
 
+class Lower(NamedTuple):
+    """Answered with the `Unit` of a function that was deferred, or with the reason why it has none."""
+
+    function: int
+
+
 class Solve(NamedTuple):
     """Answered with the engine's `Outcome`s. `function` indexes the program last read."""
 
@@ -87,7 +93,7 @@ class Done(NamedTuple):
     spent: bool = False
 
 
-Request = Read | Solve | Retrace | Suppose | Export
+Request = Read | Lower | Solve | Retrace | Suppose | Export
 _HEADER = 8
 
 

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 from oasis_engine.data.problem import (
     CheckKind,
+    Deferred,
     Function,
     Header,
     Location,
@@ -57,7 +58,8 @@ class Unit(NamedTuple):
     """A function. `heads`, `sites` and `inputs` follow its problem's locations, checks and inputs.
 
     An input is its label, its span and the construct that it approximates. `pasts` follows the sites and
-    then the `premises`, and `traps` lists the sites that fail whenever they are reached.
+    then the `premises`, and `traps` lists the sites that fail whenever they are reached. One that
+    `is_deferred` has only its name and its own sites so far.
     """
 
     name: str
@@ -72,6 +74,7 @@ class Unit(NamedTuple):
     pasts: tuple[Past, ...]
     traps: frozenset[Site]
     notes: tuple[Remark, ...]
+    is_deferred: bool = False
 
 
 class Outline(NamedTuple):
@@ -84,14 +87,20 @@ class Outline(NamedTuple):
     platform: Platform | None = None
     unasked: tuple[CheckKind, ...] = ()
 
+    def is_like(self, other: Outline) -> bool:
+        """Whether both are of one program, though they may differ in what is still deferred."""
+        pairs = zip(self.units, other.units, strict=False)
+        return (self[1:], len(self.units)) == (other[1:], len(other.units)) and all(
+            a == b or (a.name == b.name and (a.is_deferred or b.is_deferred)) for a, b in pairs
+        )
+
     def is_in_header(self, span: Offsets) -> bool:
         return bool(self.headers) and span[0] >= self.headers[0].base
 
 
-def outline(program: Program, digests: list[bytes] | None) -> Outline:
-    names = {function.problem.name for function in program.functions}
+def outline(program: Program, units: list[Unit]) -> Outline:
     return Outline(
-        tuple(_unit(f, names, digests[i] if digests else None) for i, f in enumerate(program.functions)),
+        tuple(units),
         _remarks(program.errors),
         _remarks(program.warnings),
         tuple(
@@ -107,7 +116,14 @@ def outline(program: Program, digests: list[bytes] | None) -> Outline:
     )
 
 
-def _unit(function: Function, names: set[str], digest: bytes | None) -> Unit:
+def names_in(program: Program) -> set[str]:
+    return {*(each.problem.name for each in program.functions), *(each.name for each in program.deferred)}
+
+
+def unit_of(function: Function | Deferred, names: set[str], digest: bytes | None) -> Unit:
+    if isinstance(function, Deferred):
+        own = tuple([Site(_offsets(span), kind, function.name) for span, kind in function.checks])
+        return Unit(function.name, (), False, (), (), own, (), None, (), (), frozenset(), (), True)
     problem = function.problem
     # A check of a function that has no problem of its own, such as a header's, falls to the caller.
     sites = [

@@ -11,13 +11,23 @@ from dataclasses import replace
 from importlib import import_module
 
 from oasis_engine.data.outcome import Claim, Outcome, Task
-from oasis_engine.data.problem import Problem, Program
+from oasis_engine.data.problem import Deferred, Function, Problem, Program
 from oasis_engine.data.terms import TRUE, conjuncts
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.read import read
 from oasis_engine.workers.meaning import Digests, meaning_of
-from oasis_engine.workers.messages import Export, Read, Request, Retrace, Solve, Suppose, Supposed, Warm
-from oasis_engine.workers.outline import Outline, outline
+from oasis_engine.workers.messages import (
+    Export,
+    Lower,
+    Read,
+    Request,
+    Retrace,
+    Solve,
+    Suppose,
+    Supposed,
+    Warm,
+)
+from oasis_engine.workers.outline import Outline, Unit, names_in, outline, unit_of
 
 _PRIMERS = {"c": "void f(int i) { while (i) i--; }", "loop": "while (i) i--;", "sygus": "(set-logic LIA)"}
 _MOST_RETRACED, _MOST_TRIED = 512, 2048
@@ -41,13 +51,17 @@ def load_learner() -> None:
 class Service:
     def __init__(self) -> None:
         self._program = Program("c")
-        self._digests = Digests()
+        self._functions: list[Function | Deferred] = []
+        self._names: set[str] = set()
+        self._digests, self._is_digesting = Digests(), False
         self._retraced: dict[Hashable, dict[Claim, int]] = {}
         self._tried: dict[Hashable, bool] = {}
 
     def answer(self, request: Request, stop: threading.Event, reply: Callable[[object], None]) -> None:
         if isinstance(request, Read):
             reply(self._read(request))
+        elif isinstance(request, Lower):
+            reply(self._lower(request))
         elif isinstance(request, Export):
             reply(self._export(request))
         elif isinstance(request, Retrace):
@@ -59,13 +73,37 @@ class Service:
 
     def _read(self, request: Read) -> Outline:
         self._program = program = read(request.text, request.language, request.options)
-        problems = [function.problem for function in program.functions]
-        return outline(program, self._digests.of(problems) if request.digests else None)
+        self._functions, self._is_digesting = [*program.functions, *program.deferred], request.digests
+        self._names = names_in(program)
+        for index, each in enumerate(self._functions):
+            if isinstance(each, Deferred) and each.is_ready:
+                with suppress(ValueError):
+                    self._function(index)
+        self._digests.renew()
+        return outline(program, list(map(self._unit, self._functions)))
+
+    def _unit(self, function: Function | Deferred) -> Unit:
+        problem = function.problem if self._is_digesting and isinstance(function, Function) else None
+        return unit_of(function, self._names, self._digests.of(problem) if problem else None)
+
+    def _function(self, index: int) -> Function:
+        if isinstance(function := self._functions[index], Function):
+            return function
+        if isinstance(made := function.lowered(), str):
+            raise ValueError(made)
+        self._functions[index] = made
+        return made
+
+    def _lower(self, request: Lower) -> Unit | str:
+        try:
+            return self._unit(self._function(request.function))
+        except ValueError as error:
+            return str(error)
 
     def _export(self, request: Export) -> str:
         from oasis_engine.frontend.export import joined, to_horn, to_sygus
 
-        problem = joined([self._program.functions[index].problem for index in request.functions])
+        problem = joined([self._function(index).problem for index in request.functions])
         return to_horn(problem) if request.to == "horn" else to_sygus(problem)
 
     def _retrace(self, request: Retrace, stop: threading.Event) -> dict[Claim, int]:
@@ -76,7 +114,7 @@ class Service:
 
         deadline, problem = (
             time.monotonic() + request.seconds,
-            self._program.functions[request.function].problem,
+            self._function(request.function).problem,
         )
         if problem.loosened is None or (loose := problem.loosened(request.doubted)) is None:
             return {}
@@ -96,7 +134,7 @@ class Service:
         from oasis_engine.smt.context import OutOfTime, Smt
 
         function, smt = (
-            self._program.functions[request.function],
+            self._function(request.function),
             Smt(time.monotonic() + request.seconds, stop),
         )
         if function.offers is None:
@@ -122,7 +160,7 @@ class Service:
         from oasis_engine.frontend.notation import notation_for
 
         task = Task(
-            self._program.functions[request.function].problem,
+            self._function(request.function).problem,
             request.checks,
             self._program.language,
             max(request.seconds - (time.monotonic() - start), request.seconds / 2),

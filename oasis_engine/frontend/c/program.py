@@ -6,9 +6,11 @@ import sys
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import accumulate
 
 from oasis_engine.data.problem import (
     CheckKind,
+    Deferred,
     Function,
     Language,
     Message,
@@ -17,7 +19,8 @@ from oasis_engine.data.problem import (
     Program,
     Span,
 )
-from oasis_engine.frontend.c.execute.transitions import Draft, draft, moved
+from oasis_engine.frontend.c.execute.execution import is_asked
+from oasis_engine.frontend.c.execute.transitions import Draft, draft, moved, own_checks
 from oasis_engine.frontend.c.flow.graph import Unchecked
 from oasis_engine.frontend.c.flow.storage import Globals
 from oasis_engine.frontend.c.limits import MAX_DEPTH
@@ -35,6 +38,7 @@ from oasis_engine.frontend.options import ReadOptions
 
 _FRAMES_PER_LEVEL = 12
 _LONGEST_QUOTE = 200
+_MOST_AT_ONCE = 4000  # Instructions: about a second's work.
 _UNREAD = (
     "`{}`, which was not read, packs no struct, and initialises or redefines nothing of this file's;"
     " of its macros, only a call or a statement in capitals touches more than its arguments"
@@ -65,6 +69,15 @@ def read_c(text: str, language: Language, options: ReadOptions) -> Program:
     return _Reading(text, language, unit, unit.target, options).program()
 
 
+def _deferred(links: Links) -> list[str]:
+    """The largest functions, the smallest of them first."""
+    names = sorted(links.plans, key=lambda name: links.plans[name].size)
+    totals = accumulate(links.plans[name].size for name in names)
+    return [name for name, total in zip(names, totals, strict=True) if total > _MOST_AT_ONCE][
+        len(names) == 1 :
+    ]
+
+
 class _Reading:
     def __init__(
         self, text: str, language: Language, unit: tree.Unit, target: Target, options: ReadOptions
@@ -88,6 +101,8 @@ class _Reading:
         self._errors = [*unit.errors, *(self._message(each.site, each.text) for each in refusals)]
         self._definitions = definitions(self._file, unit)
         self._unasked: set[CheckKind] = set()
+        self._known: dict[Hashable, Draft | Refusal] = {}
+        self._kept: dict[Hashable, Draft | Refusal] = {}
 
     def program(self) -> Program:
         unit, lowered = self._unit, self._lowered()
@@ -97,8 +112,13 @@ class _Reading:
         is_read = not any(isinstance(i.node, tree.Unreadable) and i.origin != "system" for i in unit.items)
         is_seen = is_read and not any(each.has_code for each in unit.unseen)
         links = Links(self._file, bodies, contracts, obscured, is_seen and len(bodies) == len(lowered))
-        drafts = dict(self._drafts(links, list(bodies)))
-        functions = [self._function(links, name, drafts) for name in drafts]
+        self._known = self._memory.drafts.get(self._options.checks, {})
+        self._memory.drafts[self._options.checks] = self._kept
+        later = _deferred(links) if self._options.may_defer else []
+        drafts = dict(self._drafts(links, [name for name in bodies if name not in later]))
+        lowerable = {*drafts, *later}
+        functions = [self._function(links, name, made, lowerable) for name, made in drafts.items()]
+        deferred = [self._defer(links, name, lowerable) for name in later]
         graphs = [
             body.graph for name, body in bodies.items() if self._definitions[name].item.origin == "file"
         ]
@@ -113,6 +133,7 @@ class _Reading:
             unit.headers,
             unit.target.platform if unit.target and self._language == "c" else None,
             tuple(sorted(self._unasked.union(*(made.unasked for made in drafts.values())))),
+            tuple(deferred),
         )
 
     def _message(self, site: Site, text: str) -> Message:
@@ -140,32 +161,42 @@ class _Reading:
         found += [("", each) for each in unfollowed.unreadable(unit, self._definitions, self._file)]
         for function, (kind, site, reason) in found:
             is_whole = function not in lowered or site.span == self._definitions[function].node.name_span
-            if (
-                is_whole
-                or ("assert" if kind in ("invariant", "requires", "ensures") else kind) in asked
-                or (kind == "assigns" and "memory" in asked)
-            ):
+            if is_whole or is_asked(kind, asked):
                 yield OpenCheck(self._message(site, "").span, kind, function, reason)
             else:
                 self._unasked.add(kind)
         yield from (OpenCheck(each.span, "assert", "", each.doubt) for each in unit.unseen if each.has_code)
 
+    def _draft(self, links: Links, name: str) -> Draft | Refusal:
+        key = (links.plans[name], *self._setting(links, name))
+        try:
+            made = self._kept.get(key) or self._known.get(key) or draft(*key)
+        except Refusal as refusal:
+            made = refusal.with_traceback(None)
+        self._kept[key] = made
+        return made
+
     def _drafts(self, links: Links, names: list[str]) -> Iterator[tuple[str, Draft]]:
-        known = self._memory.drafts.get(self._options.checks, {})
-        kept = self._memory.drafts[self._options.checks] = {}
         for name in names:
-            key = (links.plans[name], *self._setting(links, name))
-            try:
-                made = known.get(key) or draft(*key)
-            except Refusal as refusal:
-                made = refusal.with_traceback(None)
-            kept[key] = made
-            if isinstance(made, Refusal):
-                self._errors.append(
-                    self._message(Site(name, self._definitions[name].node.name_span), made.text)
-                )
+            if isinstance(made := self._draft(links, name), Refusal):
+                site = Site(name, self._definitions[name].node.name_span)
+                self._errors.append(self._message(site, made.text))
             else:
                 yield name, made
+
+    def _defer(self, links: Links, name: str, lowerable: set[str]) -> Deferred:
+        def lowered() -> Function | str:
+            made = self._draft(links, name)
+            return made.text if isinstance(made, Refusal) else self._function(links, name, made, lowerable)
+
+        plan, checks = links.plans[name], []
+        for kind, site in dict.fromkeys(own_checks(plan)):
+            if is_asked(kind, self._options.checks):
+                checks.append((moved(site.span, self._offsets[site.owner]), kind))
+            else:
+                self._unasked.add(kind)
+        is_ready = (plan, *self._setting(links, name)) in self._known
+        return Deferred(name, tuple(checks), lowered, is_ready)
 
     def _setting(self, links: Links, name: str) -> tuple[Exposure, bool, tuple[str, ...]]:
         is_called = links.is_called(name) or (name == "main" and self._file.constructors)
@@ -179,8 +210,8 @@ class _Reading:
         is_own = self._language == "c" and definition.item.origin == "file"
         return Supposing(self._globals, definition, links.plans[name], problem_of) if is_own else None
 
-    def _function(self, links: Links, name: str, drafts: dict[str, Draft]) -> Function:
-        made, (_, item, node), callers = drafts[name], self._definitions[name], links.callers(name)
+    def _function(self, links: Links, name: str, made: Draft, lowerable: set[str]) -> Function:
+        (_, item, node), callers = self._definitions[name], links.callers(name)
         assumptions = [self._message(site, self._quote(site)) for site in made.assumed]
         for graph in made.graphs:
             assumptions += [self._message(site, text) for text, site in graph.assumptions.items()]
@@ -190,7 +221,7 @@ class _Reading:
                 if links.depends_on_order(operands)
             ]
         assumptions += [Message(span, _UNREAD.format(header)) for header, span in self._unit.missing_headers]
-        followed = tuple(caller for caller in callers if caller in drafts)
+        followed = tuple(caller for caller in callers if caller in lowerable)
         hidden = followed != callers or links.has_hidden_calls(name)
         span = moved(node.span, item.offset)
         problem = made.placed(self._offsets)

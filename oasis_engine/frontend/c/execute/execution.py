@@ -335,10 +335,14 @@ class Execution:
         return truth
 
 
-def is_wanted(step: flow.Verify, checks: Collection[str]) -> bool:
-    """Whatever the user wrote counts as an assertion. An index that is a number in bounds is no news."""
-    if step.kind in ("division", "bounds"):
-        return step.kind in checks and step.condition is not TRUE
-    if step.kind == "assigns":
+def is_asked(kind: str, checks: Collection[str]) -> bool:
+    """Whatever the user wrote counts as an assertion."""
+    if kind == "assigns":
         return "assigns" in checks or "memory" in checks
-    return (step.kind if step.kind == "memory" else "assert") in checks
+    return (kind if kind in ("division", "bounds", "overflow", "memory") else "assert") in checks
+
+
+def is_wanted(step: flow.Verify, checks: Collection[str]) -> bool:
+    """An index that is a number in bounds is no news."""
+    is_idle = step.kind in ("division", "bounds") and step.condition is TRUE
+    return not is_idle and is_asked(step.kind, checks)

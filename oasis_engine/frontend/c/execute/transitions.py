@@ -107,6 +107,22 @@ def draft(plan: Plan, exposure: Exposure, called: bool, checks: Collection[str])
     return begin().finish(begin)
 
 
+def own_checks(plan: Plan) -> Iterator[tuple[CheckKind, Site]]:
+    """Those that its draft may have of the function itself, found without making it."""
+    steps = list(plan.graph.instructions())
+    for step in steps:
+        if isinstance(step, flow.Verify) and not step.opening and is_wanted(step, (step.kind, "assert")):
+            yield step.kind, step.site
+        elif isinstance(step, memory.Access) and step.target is None:
+            yield "memory", step.site
+        elif isinstance(step, flow.Compute) and step.type.signed:
+            yield "overflow", step.site
+    for call, callee in zip((s for s in steps if isinstance(s, flow.Invoke)), plan.calls, strict=True):
+        inner = callee.graph.instructions() if isinstance(callee, Plan) else ()
+        if any(isinstance(step, flow.Verify) and step.kind == "requires" and step.opening for step in inner):
+            yield "requires", call.site
+
+
 def _loosened(
     begin: Callable[[], _Drafting], conditions: Conditions, checks: int, doubted: int
 ) -> Draft | None:
