@@ -60,13 +60,15 @@ def _keeps(problem: Problem, invariants: Invariants, step: Transition, smt: Smt)
     if after is TRUE:
         return True
     premises = premises_of(problem, holding_at(invariants, step.source), step)
+    held = set(conjuncts(holding_at(invariants, step.source)))
     return all(
         any(
             satisfiable(smt, and_(premise, not_(goal)), work) is Status.UNSAT
             for work in (WORK, 30 * WORK)
             for premise in premises
         )
-        for goal in (conjuncts(after) if has_products(after) else [after])
+        for goal in (conjuncts(after) if has_products(after) or after.is_logical else [after])
+        if goal not in held
     )
 
 

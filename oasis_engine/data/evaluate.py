@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
+from oasis_engine.data.binders import extent
 from oasis_engine.data.cells import Cells
-from oasis_engine.data.terms import DIVISIONS, Op, Term, Value, is_nonlinear, subterms
+from oasis_engine.data.terms import DIVISIONS, Op, Term, Value, function, is_nonlinear, subterms, variables
 
 _MOST_BITS = 20_000
 _MOST_COPIED = 4096
+_MOST_CASES = 200_000
 
 
 class Unknown:
@@ -41,6 +44,8 @@ UNSET = Unknown("a value that is not given")
 BY_ZERO = Unknown("a division by zero")
 TOO_FAR = Unknown("a shift by more bits than there are")
 TOO_LARGE = Unknown("a number too large to compute")
+BOUNDLESS = Unknown("a quantifier with too many cases to go through")
+UNDEFINED = Unknown("a value that the logic function's definition does not give")
 
 
 def _choose(condition: Any, then: Any, otherwise: Any) -> Any:
@@ -130,6 +135,7 @@ _MEANING: dict[Op, Callable[..., Any]] = {
     Op.STORE: _store,
     Op.FILL: Cells.filled,
     Op.SPLICE: _splice,
+    Op.APPLY: lambda function, *arguments: function(*arguments),
     **{op: _dividing(divide) for op, divide in DIVISIONS.items()},
 }
 _INFIX = {Op.ADD: "+", Op.MUL: "*", Op.EQ: "==", Op.LE: "<=", Op.LT: "<", Op.AND: "&", Op.OR: "|"}
@@ -140,6 +146,10 @@ def evaluate_all(roots: Sequence[Term], valuation: Mapping[Term, Value]) -> list
 
     Boolean variables must be given as `bool`s.
     """
+    if any(root.is_logical for root in roots):
+        names = [name for name in variables(*roots) if name in valuation]
+        found = compiled(names, roots)(*map(valuation.__getitem__, names))
+        return [None if value.__class__ is Unknown else value for value in found]
     values: dict[Term, Any] = {}
     for term in subterms(*roots):
         if term.args:
@@ -161,11 +171,20 @@ def compiled(parameters: Sequence[Term], results: Sequence[Term]) -> Callable[..
     names = {term: f"p{i}" for i, term in enumerate(parameters)}
     scope: dict[str, Any] = {op.name: meaning for op, meaning in _MEANING.items()}
     lines = [f"def run({', '.join(f'p{i}' for i in range(len(parameters)))}):"]
+    given = frozenset(parameters)
     for i, term in enumerate(subterms(*results, skip=names)):
+        if term.free and not term.free <= given:
+            continue
         name = names[term] = f"t{i}"
+        if term.op is Op.FORALL:
+            parts, scope[f"q{i}"] = _quantifier(term)
+            lines.append(f" {name} = q{i}({', '.join(names[part] for part in parts)})")
+            continue
         args = [names[arg] for arg in term.args]
         if not args:
-            scope[name] = UNSET if term.op is Op.VAR else term.value
+            scope[name] = (
+                UNSET if term.op is Op.VAR else _function(term) if term.op is Op.FUNCTION else term.value
+            )
         elif term.op is Op.NOT:
             lines.append(f" {name} = {args[0]} ^ True")
         elif term.op is Op.ITE:
@@ -182,3 +201,67 @@ def compiled(parameters: Sequence[Term], results: Sequence[Term]) -> Callable[..
     exec("\n".join(lines), scope)
     run: Callable[..., tuple[Any, ...]] = scope.pop("run")
     return run
+
+
+@lru_cache(maxsize=1024)
+def _quantifier(root: Term) -> tuple[list[Term], Callable[..., Any]]:
+    """The parts that do not depend on its variable, and a function from their values to its truth."""
+    (name, body), (lows, ends) = root.args, extent(root)
+
+    def is_outer(term: Term) -> bool:
+        return term.free <= root.free
+
+    inside = [term for term in subterms(body) if not is_outer(term)]
+    parts = [arg for term in inside for arg in term.args if is_outer(arg) and arg.op is not Op.CONST]
+    parts = list(dict.fromkeys([*parts, *variables(root), *sorted(root.free, key=lambda each: each.name)]))
+    limits, holds = compiled(parts, [*lows, *ends]), compiled([name, *parts], [body])
+
+    def truth(*values: Any) -> Any:
+        found = limits(*values)
+        if doubts := [value for value in found if value.__class__ is Unknown]:
+            return doubts[0]
+        if not (lows and ends):
+            return BOUNDLESS
+        low, end = max(found[: len(lows)]), min(found[len(lows) :])
+        result: Any = True if end - low <= _MOST_CASES else BOUNDLESS
+        for index in range(low, min(end, low + _MOST_CASES)):
+            if (result := result & holds(index, *values)[0]) is False:
+                break
+        return result
+
+    return parts, truth
+
+
+@lru_cache(maxsize=256)
+def _function(root: Term) -> Callable[..., Any]:
+    """A call whose value is not known yet is an `Unknown`. If the result depends on it, it goes first."""
+    if not root.definition:
+        return lambda *_: UNDEFINED
+    *parameters, body = root.definition
+    step = compiled([function(root.name, root.sort), *parameters], [body])
+
+    def value(*arguments: Any) -> Any:
+        known: dict[tuple[Any, ...], Any] = {}
+        stack, wanted = [arguments], dict[int, tuple[Unknown, tuple[Any, ...]]]()
+
+        def recall(*own: Any) -> Any:
+            if doubts := [each for each in own if each.__class__ is Unknown]:
+                return doubts[0]
+            if own not in known:
+                later = Unknown(TOO_LARGE.cause)
+                wanted[id(later)] = later, own
+                return later
+            return known[own]
+
+        if doubts := [each for each in arguments if each.__class__ is Unknown]:
+            return doubts[0]
+        while stack and len(known) < _MOST_CASES // 10:
+            known[stack[-1]] = UNDEFINED
+            wanted.clear()
+            if id(result := step(recall, *stack[-1])[0]) in wanted:
+                stack.append(wanted[id(result)][1])
+            else:
+                known[stack.pop()] = result
+        return TOO_LARGE if stack else known[arguments]
+
+    return value

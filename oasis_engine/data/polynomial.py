@@ -28,6 +28,16 @@ def graded(product: Monomial) -> tuple[int, list[tuple[bool, str, int]]]:
     return -len(product), [order(factor) for factor in product]
 
 
+def cofactor(product: Monomial, part: Monomial) -> Monomial | None:
+    """What is left of the product without the part, if that divides it."""
+    rest = list(product)
+    for factor in part:
+        if factor not in rest:
+            return None
+        rest.remove(factor)
+    return tuple(rest)
+
+
 def plus(left: Polynomial, right: Polynomial, factor: int = 1) -> Polynomial:
     """`left + factor * right`."""
     total = dict(left)

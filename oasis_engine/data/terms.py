@@ -1,4 +1,4 @@
-"""Immutable terms over mathematical integers, Booleans, and arrays of integers.
+"""Immutable terms over mathematical integers, Booleans, and arrays of integers, with quantifiers.
 
 Terms are interned, so equal terms are one object and shared subterms stay shared. They hash by
 identity: iterate over lists and dicts of terms, never over sets, or answers would vary by run.
@@ -50,6 +50,10 @@ class Op(enum.StrEnum):
     STORE = "store"
     FILL = "fill"
     SPLICE = "splice"
+    BOUND = "bound"  # a variable of a quantifier or of a definition
+    FORALL = "forall"
+    FUNCTION = "function"
+    APPLY = "apply"
 
 
 ATOMS = frozenset([Op.BIT_AND, Op.SHIFT_LEFT, Op.SHIFT_RIGHT, Op.SELECT, Op.FIRST_ZERO])
@@ -60,10 +64,14 @@ class Term:
     """Build terms with this module's functions. `name` is a variable's, `value` a constant's.
 
     `rank` is a hash of the structure that is the same in every run, to sort by. A term `is_plain` if it
-    has nothing but arithmetic and logic in it.
+    has nothing but arithmetic and logic in it, and `is_logical` if it has a quantifier or a function's
+    value. `free` are the bound variables that it leaves open. A function may have a `definition`.
     """
 
-    __slots__ = ("__weakref__", "args", "is_plain", "name", "op", "rank", "sort", "value")
+    __slots__ = (
+        "__weakref__", "args", "definition", "free", "is_logical", "is_plain", "name", "op", "rank", "sort",
+        "value",
+    )  # fmt: skip
     op: Op
     sort: Sort
     args: tuple[Term, ...]
@@ -71,6 +79,9 @@ class Term:
     value: Value
     rank: int
     is_plain: bool
+    is_logical: bool
+    free: frozenset[Term]
+    definition: tuple[Term, ...]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unflatten, (flatten([self]),)
@@ -83,10 +94,12 @@ class Term:
         return shown[self]
 
 
-Row = tuple[Op, Sort, tuple[int, ...], str, Value]
+Row = tuple[Op, Sort, tuple[int, ...], str, Value, tuple[Term, ...]]
 _interned: weakref.WeakValueDictionary[tuple[Any, ...], Term] = weakref.WeakValueDictionary()
 _IS_PLAIN = attrgetter("is_plain")
 _interning = threading.Lock()
+_NOT_PLAIN = ATOMS | {Op.BOUND, Op.FORALL, Op.FUNCTION, Op.APPLY}
+_CLOSED: frozenset[Term] = frozenset()
 
 
 def _make(op: Op, sort: Sort, args: tuple[Term, ...] = (), name: str = "", value: Value = 0) -> Term:
@@ -96,22 +109,38 @@ def _make(op: Op, sort: Sort, args: tuple[Term, ...] = (), name: str = "", value
         term = Term()
         term.op, term.sort, term.args, term.name, term.value = key
         term.rank = hash((zlib.crc32((name or op).encode(errors="replace")), value, *[a.rank for a in args]))
-        term.is_plain = sort is not Sort.ARRAY and op not in ATOMS and all(map(_IS_PLAIN, args))
+        term.is_plain = sort is not Sort.ARRAY and op not in _NOT_PLAIN and all(map(_IS_PLAIN, args))
+        term.is_logical, term.free, term.definition = False, _CLOSED, ()
+        if not term.is_plain:
+            _note_binders(term)
         with _interning:
             term = _interned.setdefault(key, term)
     return term
 
 
+def _note_binders(term: Term) -> None:
+    term.is_logical = term.op in (Op.FORALL, Op.APPLY)
+    for arg in term.args:
+        term.is_logical |= arg.is_logical
+        if arg.free:
+            term.free = term.free | arg.free if term.free else arg.free
+    if term.op is Op.BOUND:
+        term.free = frozenset([term])
+    elif term.op is Op.FORALL:
+        term.free -= {term.args[0]}
+
+
 def flatten(roots: Iterable[Term]) -> list[Row]:
     """The terms' nodes as plain rows, in the order of `subterms`; arguments are row numbers."""
     index = {term: i for i, term in enumerate(subterms(*roots))}
-    return [(t.op, t.sort, tuple(index[arg] for arg in t.args), t.name, t.value) for t in index]
+    return [(t.op, t.sort, tuple(index[arg] for arg in t.args), t.name, t.value, t.definition) for t in index]
 
 
 def _unflatten(rows: list[Row]) -> Term:
     built: list[Term] = []
-    for op, sort, args, name, value in rows:
+    for op, sort, args, name, value, definition in rows:
         built.append(_make(op, sort, tuple(built[i] for i in args), name, value))
+        built[-1].definition = definition
     return built[-1]
 
 
@@ -403,6 +432,44 @@ def first_zero(cells: Term, start: Term) -> Term:
     return _make(Op.FIRST_ZERO, Sort.INT, (cells, start))
 
 
+def bound(name: str, sort: Sort = Sort.INT) -> Term:
+    return _make(Op.BOUND, sort, name=name)
+
+
+def forall(name: Term, body: Term) -> Term:
+    """`name` is a bound integer."""
+    if name not in body.free:
+        return body
+    if body.op is Op.AND:
+        return and_(*(forall(name, part) for part in body.args))
+    return _make(Op.FORALL, Sort.BOOL, (name, body))
+
+
+def exists(name: Term, body: Term) -> Term:
+    return not_(forall(name, not_(body)))
+
+
+def function(name: str, sort: Sort, parameters: Iterable[Term] = (), body: Term | None = None) -> Term:
+    """With no `body`, nothing is known of it. In a body, that one stands for the function itself.
+
+    The `parameters` are bound variables, and the body has no others and no variable. Where it gives the
+    function's own value at the parameters, it says nothing. It must not contradict itself.
+    """
+    if body is None:
+        return _make(Op.FUNCTION, sort, name=name)
+    from hashlib import blake2b
+
+    definition = (*parameters, body)
+    text = ascii([row[:5] for row in flatten(definition)]).encode()
+    made = _make(Op.FUNCTION, sort, name=name, value=int.from_bytes(blake2b(text, digest_size=16).digest()))
+    made.definition = definition
+    return made
+
+
+def apply(function: Term, *arguments: Term) -> Term:
+    return _make(Op.APPLY, function.sort, (function, *arguments))
+
+
 BUILD: dict[Op, Callable[..., Term]] = {
     Op.ADD: add,
     Op.MUL: mul,
@@ -425,6 +492,8 @@ BUILD: dict[Op, Callable[..., Term]] = {
     Op.STORE: store,
     Op.FILL: fill,
     Op.SPLICE: splice,
+    Op.FORALL: forall,
+    Op.APPLY: apply,
 }
 
 

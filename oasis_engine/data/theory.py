@@ -9,8 +9,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 
 from oasis_engine.data import terms as t
+from oasis_engine.data.binders import SUM
 from oasis_engine.data.cells import FAR
-from oasis_engine.data.terms import BUILD, ONE, ZERO, Op, Term, and_, eq, implies, ite, le, lt, num
+from oasis_engine.data.terms import BUILD, ONE, ZERO, Op, Sort, Term, and_, eq, implies, ite, le, lt, num
 
 _WIDTHS = (1, 4, 7, 8, 15, 16, 31, 32, 63, 64)
 _LONGEST_SHIFT = 64
@@ -26,8 +27,8 @@ def reduced(root: Term, known: dict[Term, Term]) -> Term:
         elif term.is_plain or not term.args:
             known[term] = term
         else:
-            unfolds = term.op in (Op.SELECT, Op.FIRST_ZERO) and term.args[0].op is not Op.VAR
-            parts = (_unfolded(term),) if unfolds else term.args
+            other = _unfolded(term) if term.op in (Op.SELECT, Op.FIRST_ZERO, Op.APPLY) else None
+            unfolds, parts = other is not None, term.args if other is None else (other,)
             if missing := [part for part in parts if part not in known]:
                 stack += missing
             else:
@@ -35,9 +36,14 @@ def reduced(root: Term, known: dict[Term, Term]) -> Term:
     return known[root]
 
 
-def _unfolded(term: Term) -> Term:
-    array, at = term.args
-    read = BUILD[term.op]
+def _unfolded(term: Term) -> Term | None:
+    if term.op is Op.APPLY:
+        return _applied(term)
+    (array, at), read = term.args, BUILD[term.op]
+    if not array.args:
+        return None
+    if array.op is Op.FILL and term.op is Op.SELECT:
+        return array.args[0]
     if array.op is Op.ITE:
         return ite(array.args[0], read(array.args[1], at), read(array.args[2], at))
     if term.op is Op.FIRST_ZERO:
@@ -47,6 +53,37 @@ def _unfolded(term: Term) -> Term:
         return ite(eq(index, at), value, read(base, at))
     base, low, high, source, shift = array.args
     return ite(and_(le(low, at), lt(at, high)), read(source, t.add(at, shift)), read(base, at))
+
+
+def _applied(term: Term) -> Term | None:
+    """A function other than the sum keeps an array that was written as it is."""
+    for place, array in enumerate(term.args):
+        if array.op is Op.ITE and array.sort is Sort.ARRAY:
+            cases = (t.apply(*term.args[:place], side, *term.args[place + 1 :]) for side in array.args[1:])
+            return ite(array.args[0], *cases)
+    if term.args[0] is not SUM or not term.args[1].args:
+        return None
+    _, array, count = term.args
+    if array.op is Op.FILL:
+        return t.mul(array.args[0], _larger(count, ZERO))
+    old = t.apply(SUM, base := array.args[0], count)
+    if array.op is Op.STORE:
+        _, index, value = array.args
+        return t.add(
+            old, ite(and_(le(ZERO, index), lt(index, count)), t.sub(value, t.select(base, index)), ZERO)
+        )
+    _, low, high, source, shift = array.args
+    if shift is not ZERO and source.op is not Op.FILL:
+        return None
+    end = ite(lt(high, count), high, count)
+    low, end = (
+        t.sub(t.apply(SUM, source, each), t.apply(SUM, base, each)) for each in (low, _larger(low, end))
+    )
+    return t.add(old, t.sub(end, low))
+
+
+def _larger(one: Term, other: Term) -> Term:
+    return ite(lt(one, other), other, one)
 
 
 def _first_zero(array: Term, start: Term) -> Term:
@@ -68,7 +105,7 @@ def atoms(*roots: Term) -> list[Term]:
     """Those of reduced terms, inner ones first, and with each first zero its own cell."""
     found: dict[Term, None] = {}
     for term in t.subterms(*(root for root in roots if not root.is_plain)):
-        if term.op in t.ATOMS:
+        if term.op in t.ATOMS and not term.free:
             found[term] = None
             found |= {t.select(term.args[0], term): None} if term.op is Op.FIRST_ZERO else {}
     return list(found)

@@ -5,7 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import combinations, islice
 
-from oasis_engine.data.polynomial import Monomial, as_term, difference, graded, monomial, polynomial, times
+from oasis_engine.data.polynomial import (
+    Monomial,
+    as_term,
+    cofactor,
+    difference,
+    graded,
+    monomial,
+    polynomial,
+    times,
+)
 from oasis_engine.data.terms import (
     BUILD,
     DIVISIONS,
@@ -56,7 +65,7 @@ def linearised(*roots: Term) -> list[Term]:
         return named(product) if len(product) > 1 else mul(*map(image.__getitem__, product))
 
     for term in subterms(*roots):
-        if not is_nonlinear(term):
+        if term.free or not is_nonlinear(term):
             image[term] = BUILD[term.op](*(image[arg] for arg in term.args)) if term.args else term
         elif term.op is not Op.MUL or (term,) in (summands := polynomial(term)):
             image[term] = named(term)
@@ -68,7 +77,7 @@ def linearised(*roots: Term) -> list[Term]:
 def by_cases(formula: Term, depth: int = _MOST_SPLITS) -> Term:
     """The same formula, with no choice left inside a product where a few splits can do that."""
     products = [term for term in subterms(formula) if is_nonlinear(term)]
-    tests = [term.args[0] for term in subterms(*products) if term.op is Op.ITE]
+    tests = [term.args[0] for term in subterms(*products) if term.op is Op.ITE and not term.args[0].free]
     if not tests or not depth:
         return formula
     test = tests[-1]
@@ -80,13 +89,13 @@ def by_cases(formula: Term, depth: int = _MOST_SPLITS) -> Term:
 
 def with_laws(formula: Term) -> Term:
     """The formula and instances of the laws of arithmetic that linearising it would lose."""
-    divisions = [term for term in subterms(formula) if term.op in DIVISIONS]
-    formula = and_(formula, *map(_division_law, divisions))
+    divisions = [term for term in subterms(formula) if term.op in DIVISIONS and not term.free]
+    formula = and_(formula, *map(division_law, divisions))
     multiples = list(islice(_multiples(formula), _MOST_MULTIPLES))
     return and_(formula, *multiples, *islice(_orderings(_monomials(formula)), _MOST_ORDERINGS))
 
 
-def _division_law(term: Term) -> Term:
+def division_law(term: Term) -> Term:
     dividend, divisor = term.args
     truncates = term.op in (Op.QUOT, Op.REM)
     whole, rest = (quot, rem) if truncates else (div, mod)
@@ -103,22 +112,13 @@ def _monomials(formula: Term) -> list[Monomial]:
     return sorted(found, key=graded)
 
 
-def _cofactor(product: Monomial, part: Monomial) -> Monomial | None:
-    rest = list(product)
-    for factor in part:
-        if factor not in rest:
-            return None
-        rest.remove(factor)
-    return tuple(rest)
-
-
 def _multiples(formula: Term) -> Iterator[Term]:
     """`p == 0` implies `m * p == 0`. First come the multiples that bring in the fewest new products."""
     known = set(products := _monomials(formula))
     found = []
     for equation in (term for term in subterms(formula) if term.op is Op.EQ and is_comparison(term)):
         summands = difference(equation)
-        factors = (_cofactor(product, part) for product in products for part in summands if part)
+        factors = (cofactor(product, part) for product in products for part in summands if part)
         for factor in dict.fromkeys(filter(None, factors)):
             multiple = times(summands, {factor: 1})
             new = sum(len(product) > 1 and product not in known for product in multiple)
@@ -128,24 +128,26 @@ def _multiples(formula: Term) -> Iterator[Term]:
 
 
 def _orderings(products: list[Monomial]) -> Iterator[Term]:
-    """Between integers, `u > v` puts `y * u` and `y * v` at least `y` apart."""
     sharing: dict[Term, list[Term]] = {}
     for product in reversed(products):
         for factor in dict.fromkeys(product):
-            sharing.setdefault(factor, []).append(mul(*monomial(_cofactor(product, (factor,)) or ())))
+            sharing.setdefault(factor, []).append(mul(*monomial(cofactor(product, (factor,)) or ())))
     pairs = [(factor, other, ZERO) for factor, others in sharing.items() for other in others]
     pairs += [(factor, *pair) for factor, others in sharing.items() for pair in combinations(others, 2)]
-    for factor, one, other in pairs:
-        gap = sub(one, other)
-        scaled = mul(factor, gap)
-        yield and_(
-            implies(or_(eq(gap, ZERO), eq(factor, ZERO)), eq(scaled, ZERO)),
-            *(
-                implies(
-                    and_(le(ZERO, mul(a, factor)), le(ONE, mul(b, gap))),
-                    le(mul(a, factor), mul(a, b, scaled)),
-                )
-                for a in (ONE, neg(ONE))
-                for b in (ONE, neg(ONE))
-            ),
-        )
+    return (ordering(*pair) for pair in pairs)
+
+
+def ordering(factor: Term, one: Term, other: Term) -> Term:
+    """Between integers, `u > v` puts `y * u` and `y * v` at least `y` apart."""
+    gap = sub(one, other)
+    scaled = mul(factor, gap)
+    return and_(
+        implies(or_(eq(gap, ZERO), eq(factor, ZERO)), eq(scaled, ZERO)),
+        *(
+            implies(
+                and_(le(ZERO, mul(a, factor)), le(ONE, mul(b, gap))), le(mul(a, factor), mul(a, b, scaled))
+            )
+            for a in (ONE, neg(ONE))
+            for b in (ONE, neg(ONE))
+        ),
+    )

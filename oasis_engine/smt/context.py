@@ -98,13 +98,21 @@ class Smt:
         return parameters
 
     def translate(self, root: Term) -> Native:
-        """Atoms other than cells become unknown functions. Their laws are the solver's business."""
+        """Quantifiers, and atoms other than cells, become unknowns. Their laws are the solver's business."""
         known = self._translated
         root = root if root.is_plain else reduced(root, self.reductions)
         if root not in known:
             for term in subterms(root, skip=known):
-                known[term] = self._node(term, [known[arg] for arg in term.args])
+                if term.op is Op.FORALL and not term.free:
+                    known[term] = self._unknown(Sort.BOOL)
+                elif not term.free:
+                    known[term] = self._node(term, [known[arg] for arg in term.args])
         return known[root]
+
+    def _unknown(self, sort: Sort) -> Native:
+        """A user's name never reaches the solver."""
+        symbol = z3.Z3_mk_int_symbol(self.native, len(self._translated))
+        return z3.Z3_mk_const(self.native, symbol, self.sorts[sort])
 
     def _node(self, term: Term, args: list[Native]) -> Native:
         context = self.native
@@ -112,20 +120,21 @@ class Smt:
             return _FIXED[term.op](context, *args)
         if term.op in _VARIADIC:
             return _VARIADIC[term.op](context, len(args), array(args))
-        if term.op in ATOMS:
+        if term.op in ATOMS or term.op is Op.APPLY:
             # z3 is slow to tell arrays apart, which a function of them would make it do.
-            name, args = (
-                (f"zero{z3.Z3_get_ast_id(context, args[0])}", args[1:])
-                if term.op is Op.FIRST_ZERO
-                else (term.op.name, args)
+            is_named = [arg.sort is Sort.ARRAY or arg.op is Op.FUNCTION for arg in term.args]
+            pairs = list(zip(term.args, args, is_named, strict=True))
+            name = " ".join(
+                [term.op.name, *(str(z3.Z3_get_ast_id(context, a)) for _, a, named in pairs if named)]
             )
-            domain = (NativeSort * len(args))(*[self.sorts[Sort.INT]] * len(args))
-            function = z3.Z3_mk_func_decl(context, self.symbol(name), len(args), domain, self.sorts[Sort.INT])
+            args = [native for _, native, named in pairs if not named]
+            domain = (NativeSort * len(args))(*[self.sorts[arg.sort] for arg, _, named in pairs if not named])
+            function = z3.Z3_mk_func_decl(
+                context, self.symbol(name), len(args), domain, self.sorts[term.sort]
+            )
             return z3.Z3_mk_app(context, function, len(args), array(args))
-        if term.op is Op.VAR:
-            # A user's name never reaches the solver.
-            symbol = z3.Z3_mk_int_symbol(context, len(self._translated))
-            return z3.Z3_mk_const(context, symbol, self.sorts[term.sort])
+        if term.op in (Op.VAR, Op.FUNCTION) or term.sort is Sort.ARRAY:
+            return self._unknown(term.sort)
         if term.sort is Sort.BOOL:
             return z3.Z3_mk_true(context) if term.value else z3.Z3_mk_false(context)
         if term.op is Op.CONST:

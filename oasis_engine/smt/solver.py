@@ -10,15 +10,16 @@ from contextlib import contextmanager
 from z3 import z3core as z3
 from z3.z3types import Ast, Z3Exception
 
-from oasis_engine.data import theory
 from oasis_engine.data.cells import Cells
+from oasis_engine.data.instances import Instances
 from oasis_engine.data.system import Valuation
-from oasis_engine.data.terms import Op, Sort, Term, Value, and_, bit_and, eq, implies, num
+from oasis_engine.data.terms import TRUE, Op, Sort, Term, Value, and_, bit_and, eq, implies, num
 from oasis_engine.smt.context import Native, Smt, array
 
 WORK = 300_000
 """The default limit of one query, in z3's resource units: roughly a tenth of a second."""
 _MOST_REPAIRS = 12
+_FEW_CASES = (1, 3, 8, 32)
 _WORK_PER_SECOND = 300_000  # z3 does not count all nonlinear work, so a generous clock backs the limit.
 
 
@@ -29,9 +30,14 @@ class Status(enum.Enum):
 
 
 class Solver:
-    """`check` gives UNKNOWN past `work`, and raises `OutOfTime` past the context's deadline."""
+    """`check` gives UNKNOWN past `work`, and raises `OutOfTime` past the context's deadline.
 
-    def __init__(self, smt: Smt, *formulas: Term, work: int = WORK, native: Native = None) -> None:
+    With quantifiers, only UNSAT is sure. `depth` is that of the `instances`.
+    """
+
+    def __init__(
+        self, smt: Smt, *formulas: Term, work: int = WORK, native: Native = None, depth: int = 1
+    ) -> None:
         self.smt = smt
         self._context = smt.native
         self._solver = native or z3.Z3_mk_simple_solver(self._context)
@@ -39,7 +45,7 @@ class Solver:
         self._release = z3.Z3_solver_dec_ref, z3.Z3_model_dec_ref
         self._model: Native = None
         self._assumptions: Sequence[Term] = ()
-        self._atoms: dict[Term, None] = {}
+        self.instances = Instances(smt.reductions, depth)
         self._work = work
         self._seconds = float("inf")
         self.add(*formulas)
@@ -50,26 +56,26 @@ class Solver:
 
     def add(self, *formulas: Term) -> None:
         for formula in formulas:
-            self._call(z3.Z3_solver_assert, self.smt.translate(formula))
-            self._obey_laws(formula)
+            self._assert(formula, *self.instances.laws(formula))
 
-    def _obey_laws(self, formula: Term) -> None:
-        for atom in () if formula.is_plain else theory.atoms(theory.reduced(formula, self.smt.reductions)):
-            if atom not in self._atoms:
-                self._call(z3.Z3_solver_assert, self.smt.translate(and_(*theory.laws(atom, self._atoms))))
-                self._atoms[atom] = None
+    def _assert(self, *formulas: Term) -> None:
+        for formula in formulas:
+            if formula is not TRUE:
+                self._call(z3.Z3_solver_assert, self._native(formula))
+
+    def _native(self, term: Term) -> Native:
+        return self.smt.translate(term)
 
     @contextmanager
     def scope(self, *formulas: Term) -> Iterator[None]:
         """Assert formulas for the length of a `with` block."""
         self._call(z3.Z3_solver_push)
-        count = len(self._atoms)
+        outer, self.instances = self.instances, self.instances.copy()
         try:
             self.add(*formulas)
             yield
         finally:
-            while len(self._atoms) > count:
-                self._atoms.popitem()
+            self.instances = outer
             self._call(z3.Z3_solver_pop, 1)
 
     def configure(self, **options: int | bool) -> None:
@@ -78,9 +84,11 @@ class Solver:
     def check(self, *assumptions: Term) -> Status:
         """Are the assertions satisfiable together with these formulas?"""
         for assumption in assumptions:
-            self._obey_laws(assumption)
+            self._assert(*self.instances.laws(assumption))
         status = self._check(assumptions)
-        bits = [atom for atom in self._atoms if atom.op is Op.BIT_AND] if status is Status.SAT else []
+        bits = (
+            [atom for atom in self.instances.atoms if atom.op is Op.BIT_AND] if status is Status.SAT else []
+        )
         for _ in range(_MOST_REPAIRS):
             # The laws of `&` are not all that is true of it. Keep a model's operands, or else rule it out.
             rows = [(atom, *(num(self.value(part)) for part in (*atom.args, atom))) for atom in bits]
@@ -96,6 +104,17 @@ class Solver:
                 return status
         return Status.UNKNOWN
 
+    def realise(self, *assumptions: Term) -> Status:
+        """Like `check`, but a model is sought in which the quantifiers have few cases, and really hold."""
+        if (status := self.check(*assumptions)) is not Status.SAT or self.instances.is_exact:
+            return status
+        for count in _FEW_CASES:
+            laws, is_small = self.instances.exhausted(count)
+            self._assert(*laws)
+            if self.check(*assumptions, is_small) is Status.SAT:
+                return Status.SAT
+        return self.check(*assumptions)
+
     def _check(self, assumptions: Sequence[Term]) -> Status:
         self._forget_model()
         seconds = min(self.smt.seconds_left(), 0.2 + self._work / _WORK_PER_SECOND)
@@ -103,7 +122,7 @@ class Solver:
             self._seconds = seconds
             self.configure(timeout=int(seconds * 1000) + 1, rlimit=min(self._work, 2**31), ctrl_c=False)
         self._assumptions = assumptions
-        natives = array([self.smt.translate(assumption) for assumption in assumptions])
+        natives = array([self._native(assumption) for assumption in assumptions])
         try:
             return Status(z3.Z3_solver_check_assumptions(self._context, self._solver, len(natives), natives))
         except Z3Exception:
@@ -117,14 +136,14 @@ class Solver:
             self._model = self._call(z3.Z3_solver_get_model)
             z3.Z3_model_inc_ref(self._context, self._model)
         result = (Ast * 1)()
-        z3.Z3_model_eval(self._context, self._model, self.smt.translate(term), True, result)
+        z3.Z3_model_eval(self._context, self._model, self._native(term), True, result)
         if term.sort is Sort.BOOL:
             return bool(z3.Z3_get_bool_value(self._context, result[0]) == 1)
         return int(z3.Z3_get_numeral_string(self._context, result[0]))
 
     def _cells(self, variable: Term) -> Cells:
         """Cells that nothing reads are 1, so that a string ends where the model says."""
-        cells = [atom for atom in self._atoms if atom.op is Op.SELECT and atom.args[0] is variable]
+        cells = [atom for atom in self.instances.atoms if atom.op is Op.SELECT and atom.args[0] is variable]
         return Cells.filled(1, {self.value(cell.args[1]): self.value(cell) for cell in cells})
 
     def values(self, terms: Iterable[Term]) -> Valuation:
@@ -135,7 +154,7 @@ class Solver:
         vector = self._call(z3.Z3_solver_get_unsat_core)
         count = z3.Z3_ast_vector_size(self._context, vector)
         used = {z3.Z3_ast_vector_get(self._context, vector, i).value for i in range(count)}
-        return [term for term in self._assumptions if self.smt.translate(term).value in used]
+        return [term for term in self._assumptions if self._native(term).value in used]
 
     def _call(self, function: Native, *args: Native) -> Native:
         try:

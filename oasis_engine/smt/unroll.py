@@ -53,7 +53,7 @@ def solve_along(smt: Smt, system: System, edges: Sequence[int]) -> Path | None:
             for name, update in zip(names, updates, strict=True)
         ]
         solver.add(guard, *map(eq, values, updates))
-    if solver.check() is not Status.SAT:
+    if solver.realise() is not Status.SAT:
         return None
     return Path(tuple(_move(solver, *step) for step in zip(edges, copies, strict=True)))
 
@@ -105,7 +105,7 @@ class Unrolling:
         """Does a run end at `location`, which may be FAIL, in a state where `condition` holds?"""
         if location not in self._at:
             return Status.UNSAT
-        return self.solver.check(self._at[location], substitute(condition, self._last(location)))
+        return self.solver.realise(self._at[location], substitute(condition, self._last(location)))
 
     def path(self, location: int = FAIL) -> Path:
         """The run that `reaches` found."""

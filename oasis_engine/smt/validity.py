@@ -11,6 +11,7 @@ from oasis_engine.data.system import Valuation
 from oasis_engine.data.terms import FALSE, Term, constant, is_nonlinear, substitute, subterms, variables
 from oasis_engine.smt.algebra import by_cases, linearised, with_laws
 from oasis_engine.smt.context import Native, Smt
+from oasis_engine.smt.linear import LinearSolver
 from oasis_engine.smt.solver import WORK, Solver, Status
 
 
@@ -59,6 +60,14 @@ def by_linear_queries(smt: Smt, formula: Term, work: int = WORK) -> tuple[Status
 def satisfiable(smt: Smt, formula: Term, work: int = WORK) -> Status:
     if formula is FALSE:
         return Status.UNSAT
+    if formula.is_logical or (not formula.is_plain and has_products(formula)):
+        solver = LinearSolver(smt, formula, work=work, depth=1 if work <= WORK else 2)
+        if solver.check() is Status.UNSAT:
+            return Status.UNSAT
+        if formula.is_logical:
+            # A model of the instances may be none.
+            is_absurd = has_products(formula) and _directly(smt, formula, work // 5) is Status.UNSAT
+            return Status.UNSAT if is_absurd else Status.UNKNOWN
     status = Status.UNKNOWN
     for method in _METHODS if has_products(formula := by_cases(formula)) else _LINEAR_METHODS:
         if (status := method(smt, formula, work)) is not Status.UNKNOWN:

@@ -94,6 +94,11 @@ def _integers(results: list[Term], given: dict[Term, Term]) -> list[Term]:
     image: dict[Term, Term] = {}
     cells: dict[Term, list[tuple[Term, Term]]] = {}
     for term in subterms(*atoms, *results, *laws):
+        if term.free:
+            continue
+        if term.op in (Op.FORALL, Op.APPLY):
+            image[term] = var(f"|read {len(image)}|", term.sort)
+            continue
         args = [image[arg] for arg in term.args]
         if term.op not in ATOMS:
             image[term] = BUILD[term.op](*args) if args else term

@@ -40,7 +40,7 @@ def restrict(system: System, keep: Sequence[Collection[Term]]) -> System:
 def _loosened(edge: Edge, dropped: set[Term]) -> Edge:
     """A comparison that alone reads a dropped variable becomes a free choice, products and all."""
     free = dropped.intersection(edge.reads).difference(variables(*edge.updates))
-    if not free:
+    if not free or edge.guard.is_logical:
         return edge
     readers: dict[Term, list[Term]] = {}
     for atom in filter(is_comparison, subterms(edge.guard)):

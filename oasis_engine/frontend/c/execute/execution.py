@@ -114,12 +114,12 @@ class Execution:
         for part in t.subterms(term):
             if part.op is Op.VAR:
                 values[part] = self._read(part)
-            elif part.op is Op.CONST:
+            elif not part.args:
                 values[part] = arithmetic.ranged(part, -inf, inf)
             else:
                 args = [values[arg] for arg in part.args]
                 values[part] = arithmetic.rebuilt(part, args)
-                if t.is_comparison(part):
+                if t.is_comparison(part) and not part.free:
                     for arg in args:
                         self.paths.note(arg)  # A branch on the comparison narrows these ranges.
         return values[term]
