@@ -9,6 +9,7 @@ from itertools import islice
 from math import inf
 
 from oasis_engine.data import terms as t
+from oasis_engine.data.binders import closed
 from oasis_engine.data.problem import FAIL, FAULT, Input, Transition
 from oasis_engine.data.terms import FALSE, TRUE, Op, Sort, Term
 from oasis_engine.frontend.c.execute.heads import Heads, in_scope
@@ -67,6 +68,8 @@ class Execution:
         self.written: list[Term] = []
         self._unread: dict[Term, Term] = {}  # Slots that nothing has read since they were clobbered.
         self._sums: dict[tuple[int, Int], tuple[Ranged, Ranged]] = {}
+        self._binders: list[int] = []  # How many inputs there were when each began.
+        self._compared: dict[Term, Ranged] = {}  # Under those binders.
 
     def run(self, start: Node) -> dict[Node, list[Path]]:
         """The paths that arrive at each head."""
@@ -119,9 +122,11 @@ class Execution:
             else:
                 args = [values[arg] for arg in part.args]
                 values[part] = arithmetic.rebuilt(part, args)
-                if t.is_comparison(part) and not part.free:
+                if t.is_comparison(part) and not (self._binders or part.free):
                     for arg in args:
                         self.paths.note(arg)  # A branch on the comparison narrows these ranges.
+                elif t.is_comparison(part):
+                    self._compared |= {arg.term: arg for arg in args}
         return values[term]
 
     def _read(self, slot: Term) -> Ranged:
@@ -182,12 +187,32 @@ class Execution:
                 self.paths.assume(self.value(step.condition).term)
             case flow.Assume():
                 self._grant(self.value(step.condition).term, key)
+            case flow.Bind():
+                self._compared = self._compared if self._binders else {}
+                self._binders.append(len(self._setting.findings.inputs))
+            case flow.Quantify():
+                self._quantify(step)
             case flow.Verify():
                 self._verify(step, key)
             case flow.Clobber():
                 self._clobber(step, step.cause, self.value(step.when).term)
             case Skip():
                 self._skip(step)
+
+    def _quantify(self, step: flow.Quantify) -> None:
+        """What is not known may differ from one value of the variable to the next, and an input cannot."""
+        body = self.value(step.body).term
+        made = {read.term: read for read, _ in self._setting.findings.inputs[self._binders.pop() :]}
+        if guess := next((made[each] for each in t.variables(body) if each in made), None):
+            self.forget(self._slots[step.target], step.site, guess.approximates or guess.label)
+            return
+        ranges = self._compared | {name: Ranged(name) for name, _ in step.names}
+        orders = [each.args for each in t.conjuncts(t.not_(body)) if each.op in (Op.LE, Op.LT)]
+        for low, high in orders * len(step.names):  # The bounds of a type are said only where they are news.
+            one, other = (ranges.get(side, Ranged(side)) for side in (low, high))
+            ranges[low], ranges[high] = one.within(-inf, other.high), other.within(one.low, inf)
+        fits = t.and_(*(arithmetic.fits(ranges[name], type) for name, type in step.names))
+        self.paths.write(step.target, Ranged(closed((name for name, _ in step.names), t.implies(fits, body))))
 
     def _compute(self, step: flow.Compute, key: CheckKey) -> None:
         left, right, type = self.value(step.left), self.value(step.right), step.type

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from itertools import chain
 from math import inf
 
 from oasis_engine.data.problem import (
@@ -180,7 +181,18 @@ class _Drafting:
         }
         self._places = list(map(self._heads.location, inlined.heads))
         self._follow(execution, ENTRY, arrivals)
-        return [self._from_head(number, node) for node, number in self._numbers.items()]
+        locations = [self._from_head(number, node) for node, number in self._numbers.items()]
+        if any(term.free for term in self._terms(locations)):
+            raise Refusal(inlined.root.graph.site, "a variable of a quantifier is used outside it")
+        return locations
+
+    def _terms(self, locations: list[Location]) -> Iterator[Term]:
+        findings = self._setting.findings
+        ways = [*findings.failures.values(), *findings.arrivals.values(), *findings.passes.values()]
+        for step in chain(self._transitions, *ways):
+            yield from (step.guard, step.assumed, *step.updates, *(value for _, value in step.watched))
+        yield from (read.when for read, _ in findings.inputs)
+        yield from (part for location in locations for part in location.written)
 
     def finish(self, again: Callable[[], _Drafting]) -> Draft:
         inlined, locations, inputs = self._inlined, self._execute(), self._inputs()

@@ -70,7 +70,7 @@ class Builder(ABC):
         self._snapshots: dict[Term, Term] = {}
         self._aliases: list[tuple[Term, Term, int]] = []
         self._last_write: dict[Term, int] = {}
-        self._clock = 0
+        self._clock = self._binders = 0
         self.block = graph.entry
         graph.blocks.append(graph.entry)
         self.enter(Block())
@@ -174,6 +174,11 @@ class Builder(ABC):
         if isinstance(type, Int):
             return self.slot("", type, "temporary", sort).term
         return self.slot("", None, "temporary", declared=ADDRESS).term
+
+    def bound(self, name: str) -> Term:
+        """No two have one name, so none is ever captured."""
+        self._binders += 1
+        return t.bound(f"{name}#{self._binders}")
 
     def copy_of(self, slot: Slot, name: str = "") -> Slot:
         return self.slot(name, slot.type, "temporary", declared=slot.declared)

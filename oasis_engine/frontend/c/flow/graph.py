@@ -119,6 +119,19 @@ class Assume(NamedTuple):
     always: bool = False
 
 
+class Bind(NamedTuple):
+    """From here to its `Quantify`, temporaries may depend on a bound variable, and nothing else changes."""
+
+
+class Quantify(NamedTuple):
+    """Whether `body` holds for all the values that the bound variables can have in their types."""
+
+    target: Term
+    names: tuple[tuple[Term, Int], ...]
+    body: Term
+    site: Site
+
+
 class Fault(NamedTuple):
     """What to say of a check that fails while `condition` holds, as a `Note` whose place is `origin`."""
 
@@ -199,7 +212,9 @@ class Invoke(NamedTuple):
     dispatch: Dispatch | None = None
 
 
-Instruction = Set | Compute | Wrap | Havoc | Assume | Verify | Write | Clobber | Invoke | MemoryStep
+Instruction = (
+    Set | Compute | Wrap | Havoc | Assume | Bind | Quantify | Verify | Write | Clobber | Invoke | MemoryStep
+)
 
 
 @dataclass(eq=False, slots=True)

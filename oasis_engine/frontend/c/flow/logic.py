@@ -7,6 +7,7 @@ from math import inf
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.terms import Sort, Term
+from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory, operators, places, pointers
 from oasis_engine.frontend.c.flow.arithmetic import operate, ranged, wrapped
 from oasis_engine.frontend.c.flow.builder import Builder
@@ -85,6 +86,12 @@ def term(b: Builder, node: typed.Expression, moment: Moment) -> Term:
             return moment.result
         case typed.At():
             return term(b, node.operand, _moment_at(b, node.label, moment))
+        case typed.Bound():
+            return moment.bound[node.variable]
+        case typed.Let():
+            return term(b, node.body, moment.binding(node.variable, term(b, node.value, moment)))
+        case typed.Quantified():
+            return _quantified(b, node, moment)
         case typed.LengthOf():
             return pointers.length_of(b, node.length, node.span)
         case typed.Unevaluated():
@@ -92,6 +99,16 @@ def term(b: Builder, node: typed.Expression, moment: Moment) -> Term:
         case typed.Convert():
             term(b, node.operand, moment)  # What it rests on is the better reason.
     raise Unmodelled(_described(node))
+
+
+def _quantified(b: Builder, node: typed.Quantified, moment: Moment) -> Term:
+    names = {each: b.bound(each.name) for each in node.variables}
+    types = tuple((name, each.type) for each, name in names.items() if isinstance(each.type, Int))
+    b.emit(flow.Bind())
+    body = formula(b, node.body, moment._replace(bound={**moment.bound, **names}))
+    holds, sign = b.temporary(sort=Sort.BOOL), as_truth if node.is_universal else t.not_
+    b.emit(flow.Quantify(holds, types, sign(body), b.site(node.span)))
+    return sign(holds)
 
 
 def label_of(b: Builder, moment: Moment) -> object:

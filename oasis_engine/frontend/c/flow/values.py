@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Literal, NamedTuple
 
 from oasis_engine.data import terms as t
@@ -11,6 +11,7 @@ from oasis_engine.frontend.c.flow.graph import Slot
 from oasis_engine.frontend.c.types import ctype
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import Int, Pointer, Record
+from oasis_engine.frontend.c.types.entities import Variable
 
 
 class Value(NamedTuple):
@@ -83,6 +84,7 @@ class Moment(NamedTuple):
 
     `before` gives the values on entry, if the entry is not this function's own, and `label` remembers
     the memory there. What is `stated` stands in a precondition, of which `promised` is a conjunct.
+    `bound` has the values of the logic's own variables.
     """
 
     name: Literal["here", "entry", "loop entry", "exit"] = "here"
@@ -91,3 +93,7 @@ class Moment(NamedTuple):
     label: object = None
     stated: bool = False
     promised: typed.Expression | None = None
+    bound: Mapping[Variable, Term] = {}
+
+    def binding(self, variable: Variable, value: Term) -> Moment:
+        return self._replace(bound={**self.bound, variable: value})

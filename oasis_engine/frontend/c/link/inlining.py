@@ -37,6 +37,8 @@ Step = (
     | flow.Wrap
     | flow.Havoc
     | flow.Assume
+    | flow.Bind
+    | flow.Quantify
     | flow.Verify
     | flow.Write
     | flow.Clobber
@@ -221,12 +223,14 @@ def _operands(step: Step) -> tuple[Term, ...]:
             return step.condition, *(
                 term for f in step.faults for term in (f.condition, f.position, f.extent)
             )
+        case flow.Quantify():
+            return (step.body,)
         case flow.Clobber():
             return (step.when,)
     return ()
 
 
 def target_of(step: Step) -> Term | None:
-    if isinstance(step, flow.Set | flow.Compute | flow.Wrap | flow.Havoc):
+    if isinstance(step, flow.Set | flow.Compute | flow.Wrap | flow.Havoc | flow.Quantify):
         return step.target
     return step.result if isinstance(step, Skip) else None

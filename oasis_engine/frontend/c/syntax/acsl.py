@@ -138,8 +138,8 @@ class Annotations:
     def _terminal(self, tokens: Tokens, index: int, automaton: Automaton) -> tuple[str, int]:
         kind = tokens.kinds[index]
         text = tokens.texts[index] if kind != END else ""
-        if text in _BINDERS and ";" in tokens.texts[index : index + 200]:
-            return "BINDER", tokens.texts.index(";", index) + 1
+        if text in _BINDERS:
+            return "LET" if text == "\\let" else "BINDER", index + 1
         if kind == STRAY:
             is_builtin = text[0] == "\\" and is_word(text[1:])
             kind = "BUILTIN" if is_builtin else text if text in ("==>", "<==>", "^^", "..") else kind
@@ -224,8 +224,27 @@ class _Terms(Declarations):
         nested = sum(word in ("\\abs", "\\min", "\\max") for word in inside)
         return nested <= 3 and len(inside) < 999
 
-    def binder(self, index: int, _: Expression) -> Expression:
-        return self._opaque(quote(self.texts[index]))
+    def binder(self, index: int, variables: tuple[tree.Parameter, ...], body: Expression) -> Expression:
+        return tree.Binder(self.span(), str(self.texts[index]), variables, body)
+
+    def let(self, _: int, name: int, value: Expression, body: Expression) -> Expression:
+        return tree.Let(self.span(), str(self.texts[name]), value, body)
+
+    def variable(self, *parts: Any) -> tuple[Any, ...]:
+        return parts
+
+    def variables(self, written: list[tuple[Any, ...]]) -> tuple[tree.Parameter, ...]:
+        """One with no type has that of the one before it."""
+        found, base = [], None
+        for words, stars, name, dimensions in written:
+            span, base = self.tokens.span(name, name), words or base
+            if base is None:
+                raise ReadError(span, f"{quote(self.texts[name])} has no type")
+            type = self.logic_type(base, stars)
+            for [length] in reversed(dimensions or ()):
+                type = tree.Array(type, None if length is None else self.number(length))
+            found.append(tree.Parameter(str(self.texts[name]), type, span))
+        return tuple(found)
 
     def interval(self, low: Expression | None, high: Expression | None) -> Expression:
         return tree.Range(self.span(), low, high)

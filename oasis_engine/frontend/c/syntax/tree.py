@@ -345,6 +345,20 @@ class At(Expression):
     label: str
 
 
+class Binder(Expression):
+    """ACSL's `\\forall`, `\\exists` or `\\lambda`."""
+
+    word: str
+    variables: tuple[Parameter, ...]
+    body: Expression
+
+
+class Let(Expression):
+    name: str
+    value: Expression
+    body: Expression
+
+
 class Clause(Node):
     """One ACSL clause. `span` runs from its keyword to its semicolon.
 

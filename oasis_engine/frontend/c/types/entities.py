@@ -38,7 +38,7 @@ class Variable:
 
     name: str
     type: ctype.Type
-    storage: Literal["local", "static", "global", "implicit"]
+    storage: Literal["local", "static", "global", "implicit", "logic"]
     qualifiers: Qualifiers = PLAIN
     external: bool = False
     order: int = 0

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.types import builtins, calls, ctype, literals, names, operators
+from oasis_engine.frontend.c.types import builtins, calls, ctype, literals, logic, names, operators
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.context import Context
 from oasis_engine.frontend.c.types.conversions import (
@@ -108,6 +108,10 @@ def _uncommon(c: Context, node: tree.Expression) -> Expression:
         case tree.At():
             operand = value(c, node.operand)
             return typed.At(span, operand.type, operand, node.label)
+        case tree.Binder():
+            return logic.quantified(c, node)
+        case tree.Let():
+            return logic.let(c, node)
     raise c.refuse(span, "a list in braces can only be an initialiser")
 
 

@@ -14,6 +14,8 @@ from oasis_engine.frontend.c.types.entities import SET_BY_LIBRARY, Enumerator, R
 def name(c: Context, node: tree.Name) -> typed.Expression:
     span = node.span
     match c.find(node.name) or implicit.constant_named(c.file, node.name):
+        case Variable(storage="logic") as variable:
+            return typed.Bound(span, variable.type, variable)
         case Variable() as variable:
             return typed.Named(span, variable.type, variable.qualifiers, variable)
         case Enumerator(type=Unknown() as type):

@@ -267,6 +267,26 @@ class At(Expression):
     label: str
 
 
+class Bound(Expression):
+    """A variable of the logic. It is the same at every label."""
+
+    variable: Variable
+
+
+class Quantified(Expression):
+    """Over integers."""
+
+    is_universal: bool
+    variables: tuple[Variable, ...]
+    body: Expression
+
+
+class Let(Expression):
+    variable: Variable
+    value: Expression
+    body: Expression
+
+
 # Statements and functions
 
 
