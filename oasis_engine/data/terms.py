@@ -152,13 +152,21 @@ def var(name: str, sort: Sort = Sort.INT) -> Term:
     return _make(Op.VAR, sort, name=name)
 
 
-def array(name: str, bits: int = 0, signed: bool = False) -> Term:
-    """A variable whose cells are integers of so many bits, or any integers."""
-    return _make(Op.VAR, Sort.ARRAY, name=name, value=-bits if signed else bits)
+NEWLINE = 10
+_LINE = 1 << 16
+
+
+def array(name: str, bits: int = 0, signed: bool = False, is_line: bool = False) -> Term:
+    """A variable whose cells are integers of so many bits, or any integers. A line has no `NEWLINE`."""
+    return _make(Op.VAR, Sort.ARRAY, name=name, value=(-bits if signed else bits) + 2 * _LINE * is_line)
+
+
+def is_line(variable: Term) -> bool:
+    return variable.value > _LINE
 
 
 def cell_bounds(variable: Term) -> tuple[int | None, int | None]:
-    bits = variable.value
+    bits = variable.value - 2 * _LINE * is_line(variable)
     return (
         (0, 2**bits - 1)
         if bits > 0

@@ -117,6 +117,7 @@ def laws(atom: Term, earlier: Collection[Term]) -> Iterator[Term]:
     if atom.op is Op.SELECT:
         low, high = t.cell_bounds(one)
         yield t.TRUE if low is None or high is None else and_(le(num(low), atom), le(atom, num(high)))
+        yield from [t.ne(atom, num(t.NEWLINE))] * t.is_line(one)
         yield from (
             _nonzero(zero, atom) for zero in earlier if zero.op is Op.FIRST_ZERO and zero.args[0] is one
         )

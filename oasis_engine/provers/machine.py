@@ -13,6 +13,7 @@ from oasis_engine.data.polynomial import difference
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Move, Path, System
 from oasis_engine.data.terms import (
+    NEWLINE,
     ZERO,
     Op,
     Sort,
@@ -22,6 +23,7 @@ from oasis_engine.data.terms import (
     conjuncts,
     constant,
     is_comparison,
+    is_line,
 )
 
 _MOST_DRAWN = 16
@@ -103,7 +105,9 @@ class Machine:
     def _cells(self, name: Term) -> Cells:
         cell = _Input(ZERO, *cell_bounds(name))
         count = self.random.choice((0, min(self.spread, _MOST_DRAWN)))
-        return Cells.filled(self._draw(cell), {index: self._draw(cell) for index in range(count)})
+        drawn = [self._draw(cell) for _ in range(count + 1)]
+        rest, *first = (each + (each == NEWLINE and is_line(name)) for each in drawn)
+        return Cells.filled(rest, dict(enumerate(first)))
 
     def _try(self, actions: list[_Action], values: Values, tries: int) -> Step | None:
         if len(actions) > 1:

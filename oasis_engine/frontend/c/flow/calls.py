@@ -49,6 +49,8 @@ def call(b: Builder, node: typed.Call, used: bool) -> Value:
     elif routine.modelled and (found := intrinsics.call(b, routine.name, node, values)):
         result = found
     elif routine in b.file.contracts:
+        if routine.modelled and routine.name == "strtok":
+            texts.resume(b, values[0], node)
         result = contracts.apply(b, routine, b.file.contracts[routine], values, node)
         if routine.format:
             formats.write(b, routine, routine.format, node, values, result.term if used else None)

@@ -18,6 +18,7 @@ _PRINTED = re.compile(r"%[^%a-zA-Z]*[hlLqjztZIw\df]*?([%a-gikm-psuxA-GSX]|$)")
 _SCANNED = re.compile(
     r"%(?P<skip>\*?)(?P<flags>[^%a-zA-Z[]*)(?P<size>[hlLqjztm]*)(?P<letter>\[\^?.[^]]*]|.)", re.S
 )
+_SPACES = " \t\n\v\f\r"
 _FLOATS = {"": "float", "l": "double", "L": "long double"}
 _SIZES = {"hh": "char", "h": "short", "": "int", "l": "long", "ll": "long long"}
 
@@ -31,7 +32,7 @@ def write(
     if format.style == "printf" and text is not None and not _may_count(text):
         texts.write_printed(b, routine, node, values, _print(b, text, given, node), result)
     elif format.style == "scanf" and text is not None and "$" not in text and format.first is not None:
-        if result is None and any(_is_string(each["letter"]) for each in _conversions(text)):
+        if result is None and any(_is_string(e["letter"]) or _skips_space(e) for e in _conversions(text)):
             result = _unread_result(b, routine, node)
         counted = _count(b, text, result, node) if result is not None else {}
         for position, (conversion, (argument, value)) in enumerate(
@@ -54,7 +55,7 @@ def write(
 
 
 def _unread_result(b: Builder, routine: Routine, node: typed.Call) -> t.Term:
-    """Whether a string is ended hangs on it."""
+    """Whether a string is ended, or a character is no space, hangs on it."""
     label, type = f"{routine.name}()", b.file.machine.int
     value = (
         b.read_input(type, label, node.span)
@@ -68,6 +69,14 @@ def _is_string(letter: str) -> bool:
     return letter == "s" or letter[0] == "["
 
 
+def _is_character(conversion: re.Match[str]) -> bool:
+    return conversion["letter"] == "c" and not conversion["size"] and conversion["flags"] in ("", "1")
+
+
+def _skips_space(conversion: re.Match[str]) -> bool:
+    return _is_character(conversion) and conversion.string[: conversion.start()][-1:] in (*_SPACES,)
+
+
 def _print(
     b: Builder, text: str, given: list[tuple[typed.Expression, Value]], node: typed.Call
 ) -> list[t.Term | None]:
@@ -78,7 +87,7 @@ def _print(
     for each in (found[0] for found in _PRINTED.finditer(text) if found[1] not in ("%", "m")):
         stars = [next(arguments, (node, NOTHING))[1] for _ in range(each.count("*"))]
         argument, value = next(arguments, (node, NOTHING))
-        if each[-1] == "p":
+        if each[-1] not in "sS":
             b.expose(value)  # It can be read back.
         widths.append(texts.width(b, each, value, node.span))
         if each[-1] in "sS":
@@ -112,7 +121,7 @@ def _scan(
         _FLOATS if letter in "aefgAEFG" else _SIZES if letter in "diuxXon" else {},
     )
     type = machine.size_t if size == "z" and types is _SIZES else machine.basic.get(types.get(size, ""))
-    if letter == "c" and not size and width in ("", "1"):
+    if _is_character(conversion):
         type, width = machine.char, ""
     if type is not None:
         place = Place(type, pointer=pointer, checked=node)
@@ -122,6 +131,8 @@ def _scan(
             place, label = places.whole(b, named.variable), named.variable.name
         is_free = is_input and not width and letter != "n" and isinstance(place.type, Int)
         new = b.read_input(place.type, label, span) if is_free and isinstance(place.type, Int) else None
+        if new and new.term is not None and _skips_space(conversion):
+            b.emit(flow.Assume(t.and_(*(t.ne(new.term, t.num(ord(space))) for space in _SPACES))))
         places.store(b, place, new or b.approximate(place.type, cause, span), span)
     elif (letter in "cs" or letter[0] == "[") and not size and re.fullmatch(r"\d{0,20}", width):
         most, label = int(width) if width else machine.int.high, "the length of the text that is read"
@@ -145,11 +156,12 @@ def _is_like(one: Type, other: Type) -> bool:
 
 
 def _count(b: Builder, text: str | None, result: t.Term, node: typed.Call) -> dict[int, t.Term]:
-    """Bounds the result of `scanf`. Says of each argument that gets an integer or a string when it does."""
+    """Bounds the result of `scanf`. Says of each argument that gets an integer or text when it does."""
     if text is None or "$" in text:
         b.emit(flow.Assume(b.approximate_truth("a format that is not known", node.span)))
         return {}
-    letters = [each["letter"] for each in _conversions(text)]
+    conversions = _conversions(text)
+    letters = [each["letter"] for each in conversions]
     counted = [position for position, letter in enumerate(letters) if letter != "n"]
     always_matches = re.match(r"\s*%\d*[cs]", text)
     b.emit(flow.Assume(t.and_(t.le(t.num(-1), result), t.le(result, t.num(len(counted))))))
@@ -157,7 +169,9 @@ def _count(b: Builder, text: str | None, result: t.Term, node: typed.Call) -> di
     return {
         position: t.lt(t.num(earlier), result)
         for earlier, position in enumerate(counted)
-        if letters[position] in "diuxXo" or _is_string(letters[position]) or text == "%c"
+        if letters[position] in "diuxXo"
+        or _is_string(letters[position])
+        or _is_character(conversions[position])
     }
 
 

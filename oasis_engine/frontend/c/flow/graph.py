@@ -25,7 +25,8 @@ class Slot:
 
     A static one starts at `initial`, or as its `initializer` says, if that is known. Other files can name an
     `external` one, and this file can from its `order`-th item on. A `fixed` one has a value that nobody can
-    choose, and a `constant` one is never written.
+    choose, and a `constant` one is never written. One that `lingers` may be alive above its declaration,
+    after a jump back.
     """
 
     term: Term
@@ -41,6 +42,7 @@ class Slot:
     hidden: str | None = None
     constant: bool = False
     restricted: bool = False
+    lingers: bool = False
     initializer: Expression | None = None
 
     @property

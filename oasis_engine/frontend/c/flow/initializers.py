@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.flow import graph as flow
@@ -11,9 +13,8 @@ from oasis_engine.frontend.c.flow.graph import Slot, Visible
 from oasis_engine.frontend.c.flow.mentions import root
 from oasis_engine.frontend.c.flow.values import Place, Value
 from oasis_engine.frontend.c.types import tree as typed
-from oasis_engine.frontend.c.types.ctype import Array, Field, Type
-
-MOST_PARTS = 1024
+from oasis_engine.frontend.c.types.ctype import Array, Field, Record, Type
+from oasis_engine.frontend.c.types.initializers import MOST_PARTS
 
 
 def begin(b: Builder, slot: Slot, span: Span, has_value: bool = False) -> None:
@@ -58,7 +59,8 @@ def initialize(b: Builder, place: Place, node: typed.Expression) -> None:
         b.emit(memory.Scramble(places.where(b, place, span), size, cause, site, root=place.root))
         return
     place = place._replace(pointer=places.where(b, place, span))
-    b.emit(memory.Fill(places.where(b, place, span), size, t.ZERO, site, place.root))
+    gaps = () if b.is_starting else (g for part in given for g in _padding(b, place.type, part.path or (), 0))
+    b.emit(memory.Fill(places.where(b, place, span), size, t.ZERO, site, place.root, (*dict.fromkeys(gaps),)))
     for part, value in zip(given, values, strict=True):
         _put(b, place, part.path or (), value, part.value.span)
 
@@ -68,6 +70,24 @@ def _cells(part: typed.Part) -> int:
     for step in part.path or ():
         count *= len(step) if isinstance(step, range) else 1
     return count
+
+
+def _padding(b: Builder, type: Type, path: tuple[int | range | Field, ...], start: int) -> Iterator[range]:
+    """Compilers need not clear the unused bytes of the structs and unions in which a part lies."""
+    size_of = b.file.machine.size_of
+    if path and isinstance(type, Array) and isinstance(each := size_of(type.element), int):
+        for index in path[0] if isinstance(path[0], range) else [path[0]]:
+            assert isinstance(index, int)
+            yield from _padding(b, type.element, path[1:], start + index * each)
+    elif path and isinstance(type, Record) and isinstance(type.size, int):
+        field, end = path[0], 0
+        assert isinstance(field, Field) and isinstance(field.offset, int)
+        for member in [field] if type.kind == "union" else type.members or ():
+            if isinstance(member.offset, int) and isinstance(size := size_of(member.type), int):
+                yield from filter(None, [range(start + end, start + member.offset // 8)])
+                end = (member.offset + (member.width or 8 * size) + 7) // 8
+        yield from filter(None, [range(start + end, start + type.size)])
+        yield from _padding(b, field.type, path[1:], start + field.offset // 8)
 
 
 def _put(b: Builder, place: Place, path: tuple[int | range | Field, ...], value: Value, span: Span) -> None:

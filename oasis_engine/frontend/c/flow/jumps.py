@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from itertools import takewhile
+
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow import initializers, operators
+from oasis_engine.frontend.c.flow import initializers, operators, places
 from oasis_engine.frontend.c.flow.builder import Builder, Target
 from oasis_engine.frontend.c.flow.graph import Block, Head
+from oasis_engine.frontend.c.flow.values import Place
 from oasis_engine.frontend.c.types import tree as typed
 
 
@@ -57,20 +60,30 @@ def goto(b: Builder, label: str | None, span: Span) -> None:
 
 def _jump(b: Builder, visible: flow.Visible | None, target: Target, span: Span) -> None:
     """End the block with a jump. The variables whose declarations it passes have any value."""
-    if target.visible is not visible:
-        kept = set(flow.innermost_first(visible))
-        for name in flow.innermost_first(target.visible):
-            if name in kept:
-                break
-            if name.slot and name.slot.kind == "local":
-                initializers.begin(b, name.slot, span)
+    for slot in _entered(visible, target.visible):
+        initializers.begin(b, slot, span)
+        if slot.lingers:
+            cause = "what a variable keeps over a jump past its declaration"
+            places.overwrite(b, Place(slot.declared, slot), cause, span)
     b.block.successors = (target.block,)
+
+
+def _entered(before: flow.Visible | None, after: flow.Visible | None) -> list[flow.Slot]:
+    """The local variables that are in scope only `after`."""
+    kept = set(flow.innermost_first(before)) if before is not after else {after}
+    new = takewhile(lambda name: name not in kept, flow.innermost_first(after))
+    return [name.slot for name in new if name.slot and name.slot.kind == "local"]
 
 
 def resolve_gotos(b: Builder) -> None:
     """Connect each `goto`, and make a loop head of each label that one jumps back to."""
     position = {block: index for index, block in enumerate(b.graph.blocks)}
     backward: dict[str, list[tuple[Block, Span]]] = {}
+    for origin, label, _ in b.jumps.gotos:
+        for target, _ in (own for name, own in b.jumps.labels.items() if label in (name, None)):
+            is_back = position[target.block] <= position[origin.block]
+            for slot in _entered(target.visible, origin.visible) if is_back else ():
+                slot.lingers = True
     _dispatch(b, [(origin, span) for origin, label, span in b.jumps.gotos if label is None])
     for origin, label, span in b.jumps.gotos:
         if label is None:

@@ -163,11 +163,14 @@ class Store(_Step, Change):
 
 
 class Fill(_Step, Change):
+    """The bytes of its `padding` get any values."""
+
     pointer: Term
     count: Term
     byte: Term
     site: Site
     root: Slot | None = None
+    padding: tuple[range, ...] = ()
 
 
 class Copy(_Step, Change):
@@ -179,7 +182,10 @@ class Copy(_Step, Change):
 
 
 class Scramble(_Step, Change):
-    """The bytes get values that are the environment's choice if it `is_input`, and else are not known."""
+    """The bytes get values that are the environment's choice if it `is_input`, and else are not known.
+
+    Of one that `is_line`, no byte is a newline.
+    """
 
     pointer: Term
     count: Term | None
@@ -187,3 +193,4 @@ class Scramble(_Step, Change):
     site: Site
     is_input: bool = False
     root: Slot | None = None
+    is_line: bool = False

@@ -78,6 +78,7 @@ def assembly(b: Builder, node: typed.Assembly) -> None:
         if not isinstance(operand, typed.Place):
             b.expose(b.value(operand))
     for place in written:
+        places.check(b, place, "writes")
         places.overwrite(b, place, cause, node.span)
     _clobber(b, cause, node.span, everything=True)
     _may_go_to(b, node.labels, cause, node.span)

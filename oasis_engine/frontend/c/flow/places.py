@@ -81,7 +81,14 @@ def _element(b: Builder, node: typed.Index, use: memory.Use | None) -> Place:
         outer = place(b, node.base, use or "reads")
         operands.next()
         count = b.number(b.value(node.index), UNBOUNDED, node.index.span)
-    _check_bounds(b, node, array, count, use)
+    size = pointers.size_of(b, node.type, span)
+    if array.length == ctype.NO_LENGTH and isinstance(node.base, typed.Member) and size:
+        # A flexible member has as many elements as its object has room for.
+        reach, has_room = t.mul(size, t.add(count, t.num(bool(use)))), b.temporary(sort=t.Sort.BOOL)
+        b.emit(memory.Access(has_room, "reads", where(b, outer, span), reach, b.site(span), b.visible))
+        b.verify("bounds", t.and_(t.le(t.ZERO, count), has_room), node)
+    else:
+        _check_bounds(b, node, array, count, use)
     moved = pointers.advance(b, where(b, outer, span), count, node.type, span)
     return outer._replace(type=node.type, pointer=moved)
 
@@ -180,7 +187,17 @@ def load(b: Builder, place: Place, span: Span, at: object = None) -> Value:
 
 def address(b: Builder, node: typed.Address, use: memory.Use | None = None) -> Value:
     decays = isinstance(node.type, Pointer) and node.type.target != node.place.type
-    return Value(node.type, where(b, place(b, node.place, use or ("reads" if decays else None)), node.span))
+    pointer = where(b, place(b, node.place, use or ("reads" if decays else None)), node.span)
+    if use is None and _is_in_value(node.place):
+        pointer = pointers.lost(b, pointer, "a pointer into a temporary struct", node.span)
+    return Value(node.type, pointer)
+
+
+def _is_in_value(node: typed.Expression) -> bool:
+    """Whether it is a part of a struct that lasts only as long as the expression, such as a call's result."""
+    while isinstance(node, typed.Member | typed.Index):
+        node = node.record if isinstance(node, typed.Member) else node.base
+    return isinstance(node.type, Record) and not isinstance(node, typed.Place)
 
 
 def store(b: Builder, place: Place, value: Value, span: Span) -> Value:

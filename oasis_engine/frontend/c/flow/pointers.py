@@ -58,6 +58,8 @@ def lost(b: Builder, pointer: Term, cause: str, span: Span) -> Term:
 def advance(b: Builder, pointer: Term, count: Term, element: ctype.Type, span: Span) -> Term:
     if count is t.ZERO:
         return pointer
+    if pointer is t.ZERO:
+        return lost(b, pointer, "a pointer that is made from a number", span)
     if (size := stride(b, element, span)) is None:
         return lost(b, pointer, "arithmetic on a pointer to a type of unknown size", span)
     element = b.file.machine.char if element == ctype.VOID else element
@@ -70,6 +72,11 @@ def enter(b: Builder, pointer: Term, record: ctype.Type, field: ctype.Field | No
         return lost(b, pointer, "a member of a type that is not known", span)
     if isinstance(field.offset, Unknown):
         return lost(b, pointer, field.offset.reason, span)
+    for outer in () if field in (record.members or ()) else record.members or ():
+        # The members of an anonymous union share their bytes, which only the way through it shows.
+        if outer.name is None and isinstance(outer.type, Record) and field.name in outer.type.fields:
+            inside = enter(b, pointer, record, outer, span)
+            return enter(b, inside, outer.type, outer.type.fields[field.name], span)
     b.emit(memory.Enter(target := b.temporary(ADDRESS), pointer, record, field))
     return target
 
@@ -84,6 +91,8 @@ def compare(b: Builder, sign: str, left: Term, right: Term, span: Span) -> Term:
 
 def difference(b: Builder, left: Term, right: Term, element: ctype.Type, span: Span) -> Term | None:
     size = stride(b, element, span)
+    if right is t.ZERO:
+        b.emit(memory.Expose(left))  # An old way to make a number of it.
     return size and t.div(compare(b, "-", left, right, span), size)
 
 

@@ -36,9 +36,11 @@ def statement(b: Builder, node: typed.Statement) -> None:
         case typed.Define():
             _define(b, node)
         case typed.If():
-            _if(b, node)
+            with b.scope():
+                _if(b, node)
         case typed.Loop():
-            _loop(b, node)
+            with b.scope():
+                _loop(b, node)
         case typed.Return():
             set_result(b, b.value(node.value) if node.value else None, node.span)
             b.leave(b.graph.exit)
@@ -53,7 +55,8 @@ def statement(b: Builder, node: typed.Statement) -> None:
         case typed.Measure():
             _measure(b, node)
         case typed.Switch():
-            jumps.switch(b, node)
+            with b.scope():
+                jumps.switch(b, node)
         case typed.Case():
             jumps.case(b, node)
         case typed.Label():
@@ -104,7 +107,8 @@ def _unfolded(term: Term, instructions: list[flow.Instruction]) -> Term | None:
 def _if(b: Builder, node: typed.If) -> None:
     then, otherwise, after = Block(), Block(), Block()
     b.branch(expressions.condition(b, node.condition), then, otherwise if node.otherwise else after)
-    statement(b, node.then)
+    with b.scope():
+        statement(b, node.then)
     if node.otherwise:
         b.block.successors = (after,)
         b.resume(otherwise)
@@ -153,7 +157,8 @@ def _loop(b: Builder, node: typed.Loop) -> None:
     holds = test() if node.tests_first else TRUE
     b.jumps.breaks.append(after)
     b.jumps.continues.append(next_round)
-    statement(b, node.body)
+    with b.scope():
+        statement(b, node.body)
     b.jumps.breaks.pop()
     b.jumps.continues.pop()
     b.enter(next_round)

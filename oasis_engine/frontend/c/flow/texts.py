@@ -12,7 +12,7 @@ from oasis_engine.frontend.c.flow import memory, pointers
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.values import Value
 from oasis_engine.frontend.c.types import tree as typed
-from oasis_engine.frontend.c.types.ctype import UNBOUNDED, Int
+from oasis_engine.frontend.c.types.ctype import BOOL, UNBOUNDED, Int
 from oasis_engine.frontend.c.types.entities import Routine
 
 _SIMPLE = re.compile(r"%[-0]*(?P<width>\d{0,9})(?P<size>l{0,2}|z)(?P<letter>[diuxXoc])")
@@ -20,10 +20,10 @@ _BASES = {"x": 16, "X": 16, "o": 8}
 _PRINTING = ("sprintf", "snprintf", "vsprintf", "vsnprintf")
 
 
-def put(b: Builder, to: Term, length: Term, cause: str, span: Span, is_input: bool = False) -> None:
-    """So many characters, and a zero."""
+def put(b: Builder, to: Term, length: Term, cause: str, span: Span, is_line: bool = False) -> None:
+    """So many characters, and a zero. Those of a line are an input."""
     b.touched.append("")
-    b.emit(memory.Scramble(to, length, cause, b.site(span), is_input))
+    b.emit(memory.Scramble(to, length, cause, b.site(span), is_input=is_line, is_line=is_line))
     b.emit(memory.Fill(pointers.advance(b, to, length, b.file.machine.char, span), ONE, ZERO, b.site(span)))
 
 
@@ -40,6 +40,17 @@ def read_line(b: Builder, routine: Routine, values: list[Value], result: Term, s
         )
         b.emit(flow.Assume(t.and_(t.le(length, most), t.or_(t.lt(ZERO, length), t.eq(most, ZERO)))))
         put(b, to, length, cause, span, routine.input)
+        if routine.input:
+            char, ends = b.file.machine.char, b.read_input(BOOL, "whether a newline ends the line", span)
+            with b.given(t.and_(t.lt(ZERO, length), b.truth(ends, span))):
+                last = pointers.advance(b, to, t.sub(length, ONE), char, span)
+                b.emit(memory.Store(last, t.num(t.NEWLINE), char, b.site(span)))
+
+
+def resume(b: Builder, text: Value, node: typed.Call) -> None:
+    """Given null, `strtok` goes on in the string of an earlier call."""
+    is_there = b.approximate_truth("the string that `strtok` has kept", node.span)
+    b.verify("memory", t.or_(b.truth(text, node.span), is_there), node)
 
 
 def width(b: Builder, conversion: str, value: Value, span: Span) -> Term | None:

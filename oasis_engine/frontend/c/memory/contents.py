@@ -10,6 +10,7 @@ from oasis_engine.data.terms import TRUE, ZERO, Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.memory import naming, overlap
+from oasis_engine.frontend.c.memory.effects import copied_lane
 from oasis_engine.frontend.c.memory.objects import (
     BYTES,
     POINTERS,
@@ -20,7 +21,6 @@ from oasis_engine.frontend.c.memory.objects import (
     lane_at,
     lane_grid,
 )
-from oasis_engine.frontend.c.memory.pointing import copied_lane
 from oasis_engine.frontend.c.memory.storage import Address, Storage, from_bytes, with_bytes
 from oasis_engine.frontend.c.types.ctype import BOOL, Float, Int, Pointer
 from oasis_engine.frontend.c.types.entities import Site
@@ -89,11 +89,8 @@ def store(s: Storage, step: memory.Store) -> None:
     size = t.num(_size(s, type))
     for target in (each for each in address.targets if each.object.has_contents):
         object, when = target.object, address.is_in(target.object)
+        overlap.disturb(s, address, object, lane_at(object, target.path, type), size, site)
         lane = None if isinstance(type, Float) else lane_at(object, target.path, type)
-        if lane or object.punned:
-            overlap.disturb(s, address, object, lane or BYTES, size, site)
-        else:
-            s.steps.append(naming.Written(object, None, address, size))
         if object.punned:
             cause = "floating-point arithmetic" if lane is None else "the bytes of a pointer"
             for other in object.live_lanes:
@@ -171,12 +168,17 @@ def fill(s: Storage, step: memory.Fill | memory.Scramble) -> None:
             source = partial(_filling, s, step, target.object, lane)
             is_known = isinstance(step, memory.Fill) or (step.is_input and isinstance(lane.type, Int))
             _cover(s, address, target.object, lane, count, source if is_known else None, cause, site)
+            for gap in step.padding if isinstance(step, memory.Fill) and lane == BYTES else ():
+                at = address._replace(offset=t.add(address.offset, t.num(gap.start)))
+                _cover(s, at, target.object, lane, t.num(len(gap)), None, "padding", site)
     stray(s, address, cause, site)
 
 
 def _filling(
     s: Storage, step: memory.Fill | memory.Scramble, object: Object, lane: Lane, _: Term
 ) -> tuple[list[Term], Term]:
+    if isinstance(step, memory.Scramble) and step.is_line and isinstance(lane.type, Int):
+        return [s.line(lane.type, step.site, naming.label(s, object, lane))], ZERO
     if isinstance(step, memory.Scramble):
         return s.scrambled(lane, None, step.site, naming.label(s, object, lane)), ZERO
     byte, type = step.byte, lane.type

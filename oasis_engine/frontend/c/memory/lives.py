@@ -93,14 +93,13 @@ def free(s: Storage, step: memory.Free) -> None:
 
 def note_extent(s: Storage, step: memory.Access) -> None:
     address = s.address(step.pointer)
-    if (
-        step.promised
-        and step.use == "writes"
-        and s.pointing.node.frame.caller is None
-        and address.offset is ZERO
-    ):
-        for target in address.targets:
-            s.note_extent(target.object, step.count)
+    is_given = step.promised and step.use == "writes" and s.pointing.node.frame.caller is None
+    for object in (target.object for target in address.targets if is_given):
+        if address.offset is ZERO:
+            s.note_extent(object, step.count)
+        if "reads" in object.promised and len(address.targets) == 1:
+            is_some = t.lt(ZERO, s.fixed(step.count, step))
+            s.writable[object] = t.or_(s.writable.get(object, t.FALSE), is_some)
 
 
 def arrive(s: Storage, step: Arrive) -> None:

@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 from oasis_engine.frontend.c.flow.graph import Slot
 from oasis_engine.frontend.c.link.inlining import Frame
 from oasis_engine.frontend.c.types import ctype
-from oasis_engine.frontend.c.types.ctype import ADDRESS, Array, Field, Int, Pointer, Type
+from oasis_engine.frontend.c.types.ctype import ADDRESS, Array, Field, Float, Int, Pointer, Type
 from oasis_engine.frontend.c.types.entities import Site
 from oasis_engine.frontend.c.types.machine import Machine
 
@@ -35,6 +35,8 @@ class Lane(NamedTuple):
 
 BYTES = Lane((), ctype.integer("unsigned char", 1, 8, False), True)
 POINTERS = Lane((), ADDRESS, True)
+_FLOATING = ctype.integer("floating", 0, 127, False)
+"""Nothing reads a lane of floats, and no integer is like one. But a character may view what is put there."""
 
 
 @dataclass(eq=False, slots=True)
@@ -145,14 +147,22 @@ def is_byte(type: Type | None) -> bool:
     return isinstance(type, Int) and type.bits == 8
 
 
+def is_open_ended(type: Type) -> bool:
+    """Whether it is a struct with a flexible array member."""
+    last = type.members[-1].type if isinstance(type, ctype.Record) and type.members else None
+    return isinstance(last, Array) and last.length == ctype.NO_LENGTH
+
+
 def view(target: Target) -> Type | None:
     return element(target.path[-1].type) if target.path else target.object.type
 
 
-def lane_at(object: Object, path: Path, type: Int | Pointer) -> Lane:
+def lane_at(object: Object, path: Path, type: Int | Pointer | Float) -> Lane:
     """The one that an access of this type goes to."""
     if object.punned:
         return POINTERS if isinstance(type, Pointer) else BYTES
+    if isinstance(type, Float):
+        return Lane(path, _FLOATING)
     own, width = view(Target(object, path)), path[-1].width if path else None
     if not isinstance(own, Int):
         return Lane(path, ADDRESS)

@@ -8,8 +8,8 @@ from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.link.inlining import Skip
 from oasis_engine.frontend.c.memory import naming
+from oasis_engine.frontend.c.memory.effects import may_free
 from oasis_engine.frontend.c.memory.objects import MAX_OBJECTS, UNKNOWN, Lane, Object, lane_grid
-from oasis_engine.frontend.c.memory.pointing import may_free
 from oasis_engine.frontend.c.memory.storage import Address, Role, Storage
 from oasis_engine.frontend.c.types.entities import Site
 

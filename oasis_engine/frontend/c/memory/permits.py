@@ -18,7 +18,7 @@ from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.flow.frames import Permit, Window
 from oasis_engine.frontend.c.link.inlining import Frame, Node, Skip, Step, target_of
-from oasis_engine.frontend.c.memory import naming
+from oasis_engine.frontend.c.memory import effects, naming
 from oasis_engine.frontend.c.memory.objects import Object
 from oasis_engine.frontend.c.memory.storage import Role, Storage
 from oasis_engine.frontend.c.types.ctype import Record
@@ -71,7 +71,7 @@ class Permits:
             for step in node.steps:
                 if isinstance(step, Permit) and not step.ends:
                     self._open(node.frame, step)
-                s.pointing.take(step)
+                effects.take(s.pointing, step)
 
     def _open(self, frame: Frame, permit: Permit) -> None:
         s, s.steps = self._s, []

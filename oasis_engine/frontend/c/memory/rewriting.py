@@ -12,7 +12,7 @@ from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.flow.frames import Permit
 from oasis_engine.frontend.c.link.inlining import Inlined, Skip, Step
 from oasis_engine.frontend.c.link.linking import Exposure
-from oasis_engine.frontend.c.memory import contents, lives, overlap, validity
+from oasis_engine.frontend.c.memory import contents, effects, lives, overlap, validity
 from oasis_engine.frontend.c.memory.objects import UNSET, Target
 from oasis_engine.frontend.c.memory.permits import Permits
 from oasis_engine.frontend.c.memory.pointing import Pointing
@@ -33,7 +33,7 @@ def rewrite(
     world = World(exposure.machine, exposure)
     inlined.entry.steps[:0] = prelude(inlined, world, is_first_run)
     pointing = Pointing(inlined, world)
-    pointing.solve()
+    pointing.solve(effects.take)
     s = Storage(inlined, pointing, "memory" in checks)
     permits = Permits(s)
     for node in inlined.nodes:
@@ -48,7 +48,7 @@ def rewrite(
             else:
                 _step(s, step)
                 permits.watch(step, start)
-            pointing.take(step)
+            effects.take(pointing, step)
         node.condition = _plain(s, node.condition)
         node.steps = s.steps
     permits.finish()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from oasis_engine.frontend.c.flow.graph import MemoryStep, Slot
+from oasis_engine.frontend.c.flow.memory import Begin
 from oasis_engine.frontend.c.link.inlining import Frame, Inlined, Step
 from oasis_engine.frontend.c.memory.objects import TO_NULL, Object, Target, Targets
 from oasis_engine.frontend.c.memory.world import World
@@ -42,7 +43,10 @@ def prelude(inlined: Inlined, world: World, is_first_run: bool) -> list[Step]:
     startups = {slot: own for each in reversed(inlined.graphs) for slot, own in each.startups.items()}
     for slot in (slot for slot in inlined.slots.values() if slot.kind == "static"):
         world.variable(slot, None)
-        if slot in startups and (is_first_run or slot.constant or slot.term not in world.exposure.written):
+        # A compound literal has no name by which to tell whether earlier calls wrote to it.
+        has_literal = any(isinstance(step, Begin) for step in startups.get(slot, ()))
+        is_steady = not has_literal and (slot.constant or slot.term not in world.exposure.written)
+        if slot in startups and (is_first_run or is_steady):
             steps += startups[slot]  # type: ignore[arg-type]
         elif not slot.type:
             world.unstarted.add(slot)

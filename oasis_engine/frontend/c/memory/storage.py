@@ -77,6 +77,7 @@ class Storage:
     `separations` are the ranges of two objects, or None for all of one, that a precondition says are apart.
     `extents` are sizes in terms of variables that never change. `first_names` are those of pointers.
     `position` is that of the step being rewritten, in its node.
+    `writable` says when a precondition has promised that an object may be written.
     """
 
     def __init__(self, inlined: Inlined, pointing: Pointing, is_checking: bool) -> None:
@@ -85,6 +86,7 @@ class Storage:
         self.measured: set[Object] = set()
         self.separations: dict[tuple[Object, Object], tuple[Bounds, Bounds]] = {}
         self.extents: dict[Object, Term] = {}
+        self.writable: dict[Object, Term] = {}
         self.first_names: dict[Object, str] = {}
         self._assignments = Counter(target_of(step) for node in inlined.nodes for step in node.steps)
         self.inlined, self.pointing, self.world = inlined, pointing, pointing.world
@@ -185,6 +187,13 @@ class Storage:
         self.steps.append(flow.Havoc(target, cause or label, site, low, high, cause))
         return target
 
+    def line(self, type: Int, site: Site, label: str) -> Term:
+        """An input of characters with no newline."""
+        target = t.array(f"memory.{len(self.inlined.slots)}", type.bits, type.signed, is_line=True)
+        self.inlined.slots[target] = Slot(target, "", type, "temporary")
+        self.steps.append(flow.Havoc(target, label, site))
+        return target
+
     def doubt(self, cause: str, site: Site) -> Term:
         return self.unknown(cause, site, sort=Sort.BOOL)
 
@@ -252,6 +261,8 @@ class Storage:
             found = [slot.term for slot in self.holders(object, lane, at)]
         elif not (found := [slot.term for slot in self.holders(object, lane)]) or object.kind == "text":
             return self.scrambled(lane, "the bytes of a pointer", site)
+        elif lane == BYTES and object.slot and object.slot.type == ctype.BOOL and object.written:
+            return self.scrambled(lane, "the byte of a `_Bool`", site)
         elif object.is_slot and lane == BYTES:
             found = [
                 with_bytes(t.fill(ZERO), ZERO, found[0], object.size or 1, self.machine.model.big_endian)

@@ -20,13 +20,21 @@ _NOT_FOLLOWED = "a pointer that is not followed"
 def truth(s: Storage, pointer: Term, site: Site) -> Term:
     """A number that is zero just if the pointer is null. An object outside has a size of -1 then."""
     address, cases = s.address(pointer), []
-    for object in (target.object for target in address.targets):
-        if object.kind == "outside":
-            cases.append((object, t.ite(t.lt(s.fact("size", object, ZERO), ZERO), ZERO, t.ONE)))
+
+    def of_null(target: Target) -> Term:
+        if address.offset is ZERO or (target.offset == 0 and target.object is NULL):
+            return ZERO
+        return t.ite(t.eq(address.offset, ZERO), ZERO, s.unknown("arithmetic on a null pointer", site))
+
+    for target in address.targets:
+        if (object := target.object).kind == "outside":
+            cases.append((object, t.ite(t.lt(s.fact("size", object, ZERO), ZERO), of_null(target), t.ONE)))
+        elif object is NULL:
+            cases.append((object, of_null(target)))
         elif object is UNSET:
             cases.append((object, s.unknown("a pointer that was never set", site)))
         else:
-            cases.append((object, address.object if object is UNKNOWN else t.num(object is not NULL)))
+            cases.append((object, address.object if object is UNKNOWN else t.ONE))
     return address.choose(cases, ZERO)
 
 
@@ -36,7 +44,9 @@ def size_of(s: Storage, address: Address, object: Object, site: Site) -> Term | 
         return t.num(object.size)
     if object.kind == "argument" and not object.written:
         lane, base = lane_at(object, (), s.machine.char), address.base(object)
-        return t.add(t.sub(t.first_zero(s.read(object, lane, site)[0], base), base), t.ONE)
+        size = t.add(t.sub(t.first_zero(s.read(object, lane, site)[0], base), base), t.ONE)
+        s.steps.append(flow.Assume(t.le(size, t.num(s.machine.ptrdiff_t.high or 0))))
+        return size
     is_sized = object.kind in ("heap", "stack", "outside") or object in s.measured
     return s.fact("size", object, address.object) if is_sized else None
 
@@ -102,8 +112,8 @@ def _hedged(s: Storage, step: memory.Access, object: Object, holds: Term) -> Ter
         return t.and_(holds, s.doubt(f"what `{name}` points to", site))
     if object.kind == "outside" and not object.promised:
         return t.or_(holds, s.doubt(f"how much `{name}` points to", site))
-    if object.kind == "outside" and step.use not in object.promised and step.use == "writes":
-        return t.and_(holds, s.doubt(f"whether `{name}` may be written", site))
+    if step.use == "writes" and (is_writable := _is_writable(s, object)) is not TRUE:
+        return t.and_(holds, t.or_(is_writable, s.doubt(f"whether `{name}` may be written", site)))
     if object is UNKNOWN:
         return t.and_(holds, s.doubt(_NOT_FOLLOWED, site))
     if object.reused and not object.is_many:
@@ -116,12 +126,24 @@ def _hedged(s: Storage, step: memory.Access, object: Object, holds: Term) -> Ter
     return holds
 
 
+def _is_writable(s: Storage, object: Object) -> Term:
+    """If preconditions speak of reading too, an object that is there may still be constant."""
+    if object.kind != "outside" or object is s.world.arguments[0]:
+        return TRUE
+    if "writes" in object.promised and "reads" not in object.promised:
+        return TRUE
+    return s.writable.get(object, FALSE)
+
+
 def _faults(s: Storage, step: memory.Access, address: Address, object: Object) -> list[Fault]:
     use, what, origin = step.use, naming.phrase(object), object.site
     through = f"{use} through" if use != "frees" else use
     if object is NULL or object is UNKNOWN:
         is_null = TRUE if object is NULL else t.eq(address.object, ZERO)
-        return [Fault(is_null, f"{through} a null pointer")] * (use != "frees")
+        if use == "frees":
+            is_moved = t.and_(t.boolean(object is NULL), t.ne(address.offset, ZERO))
+            return [Fault(is_moved, "frees a pointer that was made from a null one")]
+        return [Fault(is_null, f"{through} a null pointer")]
     if object is UNSET:
         return [Fault(TRUE, f"{through} a pointer that was never set")]
     if (use == "calls") != (object.kind == "function") and object.kind != "outside":
@@ -131,7 +153,9 @@ def _faults(s: Storage, step: memory.Access, address: Address, object: Object) -
     if use == "frees" and object.kind not in ("heap", "outside"):
         return [Fault(TRUE, f"frees {what}, which `malloc` did not give", origin)]
     if not _is_in_scope(s, object, step.visible):
-        return [Fault(TRUE, f"{use} {what} after its life has ended", origin)]
+        may_live = object.slot and object.slot.lingers and object.frame in [*s.pointing.node.frame.active()]
+        has_ended = s.doubt(f"whether {what} outlives a jump", step.site) if may_live else TRUE
+        return [Fault(has_ended, f"{use} {what} after its life has ended", origin)]
     if use == "writes" and object.is_constant:
         return [Fault(TRUE, f"writes to {what}, which is constant", origin)]
     faults = []

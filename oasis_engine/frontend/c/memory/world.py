@@ -25,6 +25,7 @@ from oasis_engine.frontend.c.memory.objects import (
     element,
     is_alike,
     is_byte,
+    is_open_ended,
     joined,
     lane_at,
     ordered,
@@ -66,6 +67,8 @@ class World:
         frame = None if slot.kind == "static" else frame
         if (found := self.objects.get((slot, frame))) is None:
             size = size if isinstance(size := self.machine.size_of(slot.declared), int) else None
+            if frame is None and is_open_ended(slot.declared):
+                size = None  # Its initialiser says how long its last member is.
             fields = {"name": slot.name, "slot": slot, "frame": frame, "size": size}
             found = self.object((slot, frame), "variable", type=element(slot.declared), **fields)
             if slot.hidden or (frame and slot.term in frame.graph.exposed):
@@ -181,10 +184,13 @@ class World:
         """The objects that it may change."""
         pointers, everything, statics = self.exposure.reach(step)
         active = set(frame.active())
+        is_viewed = everything or not self.exposure.pointed.isdisjoint(statics)
 
         def is_reached(object: Object) -> bool:
             if object.slot and object.frame is None:
                 return everything or object.slot.term in statics
+            if is_viewed and self._is_shared(object):
+                return True  # The caller's pointer may be to a variable that it sets by name.
             is_alive = object.frame is None or object.frame in active
             return pointers and is_alive and (object.escaped or object.kind in ("outside", "argument"))
 

@@ -77,7 +77,8 @@ class Annotations:
         kind: Any = "assert" if texts[start] == "check" else " ".join(texts[start : start + length])
         if kind not in _READ:
             self._warn(first, stop, _unused(kind))
-            return self._slip(kind, self._tokens.span(first, stop - 1))
+            frees = kind == "frees" and "\\nothing" not in texts[start:stop]
+            return self._slip("assigns" if frees else kind, self._tokens.span(first, stop - 1))
         span = self._tokens.span(first, stop - 1)
         try:
             if is_partial:
@@ -100,7 +101,7 @@ class Annotations:
         return tree.Clause(kind, terms, span)
 
     def _slip(self, kind: str, span: Span) -> tree.Clause | None:
-        """Without a misspelt `assumes` or `assigns`, the rest of the contract would promise too much."""
+        """Without a `frees`, or a misspelt `assumes` or `assigns`, a contract would promise too much."""
         from difflib import get_close_matches
 
         meant = get_close_matches(kind[:40], ["assumes", "assigns"], n=1, cutoff=0.75)

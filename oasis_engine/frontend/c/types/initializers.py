@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import islice, product
 
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.types import tree as typed
@@ -12,6 +13,8 @@ from oasis_engine.frontend.c.types.ctype import NO_LENGTH, Array, Field, Int, Re
 from oasis_engine.frontend.c.types.typenames import constant, obstacle
 
 Path = tuple[int | range | Field, ...]
+MOST_PARTS = 1024
+"""What a longer initialiser puts in its object is not followed."""
 
 
 def initializer(c: Context, node: tree.Expression, type: Type) -> typed.Expression:
@@ -77,6 +80,8 @@ class _Filling:
         self._c = c
         self._shared: set[Field] = set()  # the members of the unions that were met
         self._effective: set[int] = set()  # the positions of the parts that have effects
+        self._begun: dict[Path, int | Field] = {}  # the aggregates with a value in them, and its member
+        self._whole: set[Path] = set()  # those that got one value for all their members
         self.parts: list[typed.Part] = []
 
     def fill(self, node: tree.Initializers, type: Type, path: Path | None) -> int | Unknown:
@@ -89,6 +94,7 @@ class _Filling:
             return 1
         match elements:
             case [tree.Element(designators=(), value=tree.String() as string)] if _holds_text(type):
+                self._whole.update([path] if path else [])
                 self.parts.append(typed.Part(path, text := c.expression(string)))
                 return _length_of(text)
         c.obscured.update(word for macro in node.macros for word in macro.mentions)
@@ -115,6 +121,9 @@ class _Filling:
 
     def _put(self, given: tree.Expression | typed.Expression, type: Type, path: Path | None) -> None:
         self._override(path)
+        is_whole = isinstance(type, Array | Record) and not isinstance(given, tree.Initializers)
+        if path and self._is_mixed(path, is_whole):
+            self.parts.append(typed.Part(None, typed.Constant(given.span, self._c.machine.int, 0)))
         if isinstance(given, tree.Initializers):
             self.fill(given, type, path)
             return
@@ -126,6 +135,18 @@ class _Filling:
             self._effective.add(len(self.parts) - 1)
             if path is None:
                 self._override(None)
+
+    def _is_mixed(self, path: Path, is_whole: bool) -> bool:
+        """Whether it overrides only some of an aggregate's earlier values. Compilers differ on the rest."""
+        spread = product(*(step[:MOST_PARTS] if isinstance(step, range) else [step] for step in path))
+        is_mixed = False
+        for own in islice(spread, MOST_PARTS):
+            is_mixed |= own in self._begun
+            for depth, step in enumerate(own):
+                first = self._begun.setdefault(own[:depth], step)
+                is_mixed |= own[:depth] in self._whole or (first != step and step in self._shared)
+            self._whole.update([own] * is_whole)
+        return is_mixed
 
     def _override(self, path: Path | None) -> None:
         """Compilers need not evaluate a value that is in excess, or that a later one overrides."""
