@@ -5,14 +5,13 @@ Both are decided on the problem as it was first lowered, whatever a prover did t
 
 from __future__ import annotations
 
-import heapq
 from collections import deque
 from collections.abc import Collection, Generator, Sequence
 from typing import Any
 
 from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import Unknown, compiled
-from oasis_engine.data.outcome import Proved, Reading, State, Undecided, Violated, Visit
+from oasis_engine.data.outcome import Proved, Reading, Undecided, Violated
 from oasis_engine.data.problem import ENTRY, FAIL, Problem, Transition, within
 from oasis_engine.data.system import Invariants, Move, Path, holding_at
 from oasis_engine.data.terms import (
@@ -27,12 +26,12 @@ from oasis_engine.data.terms import (
     substitute_all,
     variables,
 )
+from oasis_engine.data.trace import Snapshot, Taken, cells_read, observed, visits
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK, Status
 from oasis_engine.smt.validity import has_products, satisfiable
 
 _WHOLE_TRACE, _TRACE_END, _MOST_READINGS = 20, 5, 10_000
-_MOST_CELLS = 8
 _MOST_FORKS, _LONGEST_RUN, _CHUNK = 200, 3_000_000, 5000
 
 
@@ -140,7 +139,7 @@ def _replayed(problem: Problem, path: Path, check: int, prover: str, smt: Smt) -
             return doubt
     if run.location != FAIL:
         raise Rejected("the run ends before the check")
-    return Violated(prover, run.visits(), run.steps, tuple(Reading(*entry) for entry in run.readings))
+    return run.violated(prover)
 
 
 class _Run:
@@ -151,7 +150,8 @@ class _Run:
         self.readings: list[list[int]] = []
         self._latest: dict[int, list[int]] = {}
         self._values: Sequence[Any] = ()
-        self._first: list[tuple[int, int, Sequence[str], Sequence[Any]]] = []
+        self._taken: list[Taken] = []
+        self._first: list[Snapshot] = []
         self._last = deque(self._first, maxlen=_WHOLE_TRACE - _TRACE_END)
 
     def take(self, step: Transition, move: Move) -> Undecided | None:
@@ -159,12 +159,9 @@ class _Run:
         inputs = [(i, entry) for i, entry in enumerate(self.problem.inputs) if entry.source == step.source]
         exact = [(i, entry) for i, entry in inputs if entry.approximates is None]
         unknown = {entry.term: Unknown(i) for i, entry in inputs if entry.approximates and entry.hope is None}
-        shown = step.watched or tuple(
-            zip((v.name for v in _state(self.problem, step.target)), step.updates, strict=True)
-        )
         results = [step.guard, step.assumed, and_(*(within(entry) for _, entry in exact))]
         results += [term for _, entry in exact for term in (entry.when, entry.term)]
-        results += [value for _, value in shown]
+        results += observed(step)
 
         fixed = {*state, *unknown}
         given = {name: value for name, value in move.inputs.items() if name not in fixed}
@@ -175,9 +172,10 @@ class _Run:
             name: constant(least.get(name, 0), name.sort) for name in variables(*results) if name not in fixed
         }
         results = list(substitute_all(results, rest))
+        self._taken.append(Taken(step, given | rest, self.steps, move.times))
         advance = compiled((*state, *unknown), results)
 
-        names, unknowns, start = [name for name, _ in shown], tuple(unknown.values()), 3 + 2 * len(exact)
+        unknowns, start = tuple(unknown.values()), 3 + 2 * len(exact)
         for _ in range(move.times):
             found = advance(*self._values, *unknowns)
             if found[0] is False or found[1] is False or found[2] is False:
@@ -190,7 +188,7 @@ class _Run:
                 if found[3 + 2 * slot] is not False:
                     self._read(index, found[4 + 2 * slot])
             self._values = found[start:]
-            record = (self.steps, step.target, names, self._values)
+            record = Snapshot(self.steps, step, self._values)
             (self._first if self.steps < _TRACE_END else self._last).append(record)
             self.steps += 1
             if not self.steps % 65536:
@@ -205,10 +203,7 @@ class _Run:
         return satisfiable(self.smt, not_(substitute(guard, known))) is Status.UNSAT
 
     def _read(self, index: int, value: Any) -> None:
-        if isinstance(value, Unknown) or not self.problem.inputs[index].label:
-            return
-        if isinstance(value, Cells):
-            self.readings += [[self.steps, index, each, 1, cell] for cell, each in _some_cells(value)]
+        if isinstance(value, Unknown | Cells) or not self.problem.inputs[index].label:
             return
         latest = self._latest.get(index)
         if latest and latest[2] == value and latest[0] + latest[3] == self.steps:
@@ -217,28 +212,14 @@ class _Run:
             self._latest[index] = [self.steps, index, value, 1]
             self.readings.append(self._latest[index])
 
-    def visits(self) -> tuple[Visit, ...]:
+    def violated(self, prover: str) -> Violated:
         last = list(self._last)[-_TRACE_END:] if self.steps > _WHOLE_TRACE else self._last
-        return tuple(
-            Visit(step, place, self._shown(place, dict(zip(names, values, strict=True))))
-            for step, place, names, values in (*self._first, *last)
+        cells = cells_read(self.problem, self._taken)
+        readings = sorted(
+            [*(Reading(*entry) for entry in self.readings), *cells], key=lambda r: (r.step, r.input)
         )
-
-    def _shown(self, place: int, values: dict[str, Any]) -> State:
-        for variable in self.problem.locations[place].variables if place >= 0 else ():
-            if variable.is_memory and (variable.hidden or "\\" in variable.term.name):
-                del values[variable.term.name]
-        shown = {name: value for name, value in values.items() if isinstance(value, int)}
-        for name, cells in values.items():
-            for cell, value in _some_cells(cells) if isinstance(cells, Cells) else ():
-                shown[name.replace("[]", f"[{cell}]")] = value
-        return shown
-
-
-def _some_cells(cells: Cells) -> list[tuple[int, int]]:
-    return heapq.nsmallest(
-        _MOST_CELLS, ((i, v) for i, v in cells.written.items() if isinstance(v, int) and i >= 0)
-    )
+        shown = visits(self.problem, self._taken, (*self._first, *last), bool(cells))
+        return Violated(prover, shown, self.steps, tuple(readings))
 
 
 def _leaning_on(unknown: Unknown) -> Undecided:

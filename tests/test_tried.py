@@ -1,12 +1,12 @@
-"""The checks that are tried when no list is given, and what a violated access says."""
+"""The checks that are tried when no list is given."""
 
+import json
 from dataclasses import replace
 from textwrap import dedent
 
-import pytest
-
 from oasis_engine import Options, Session
 from oasis_engine.api.document import Document, Unread
+from tests.cli.support import oasis
 from tests.support import PATIENCE, check_c, run, session
 
 ASKED = ("assert", "division", "bounds")
@@ -136,15 +136,24 @@ def test_contracts_have_what_both_passes_need():
     assert set(contract.requires) == {"d != 0", "\\valid_read(p)"}
 
 
-@pytest.mark.parametrize(
-    ("body", "fault"),
-    [
-        ("int a[4], i = 4; a[i] = 0;", "writes a[4]; `a` has 4 elements"),
-        ("int *s = malloc(4); if (s) s[1] = 0;", "writes s[1]; the block from line 3 has 1 element"),
-        ("int *s = malloc(4); free(s); if (s) free(s);", "frees the block from line 3 a second time"),
-        ("int *p = 0; return *p;", "reads through a null pointer"),
-    ],
-)
-def test_a_violation_says_what_happened(body, fault):
-    result = run(f"#include <stdlib.h>\nint main(void) {{\n{body}\n}}", "c")
-    assert [check.fault for check in result.checks if check.status == "violated"] == [fault]
+def test_each_format_tells_of_the_tried_checks():
+    words = ("check", "--language", "c", "-")
+    text = oasis(*words, stdin=OPEN.encode())
+    assert text.returncode == 0 and "safe: 1 of 1 tried memory check undecided" in text.stdout.decode()
+    assert "tried: this memory access is safe if `\\valid_read(p)`" in text.stdout.decode()
+    found = json.loads(oasis(*words, "--format", "json", stdin=OPEN.encode()).stdout)
+    assert (found["checks"], [(c["kind"], c["status"]) for c in found["tried"]]) == (
+        [],
+        [("memory", "unknown")],
+    )
+    [log] = json.loads(oasis(*words, "--format", "sarif", stdin=OPEN.encode()).stdout)["runs"]
+    assert not log["results"] and log["artifacts"][0]["properties"]["tried"][0]["status"] == "unknown"
+
+
+def test_each_format_shows_a_violated_access():
+    words, text = ("check", "--language", "c", "-", "--format"), (WALK % 13).encode()
+    replies = [oasis(*words, form, stdin=text) for form in ("text", "json", "sarif")]
+    for reply in replies:
+        assert reply.returncode == 1 and "&slots[12]" in reply.stdout.decode()
+        assert "; `slots` from line 2 has 12 elements" in reply.stdout.decode()
+    assert json.loads(replies[1].stdout)["checks"][0]["trace"][3]["pointers"] == {"cursor": "&slots[3]"}

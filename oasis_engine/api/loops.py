@@ -12,6 +12,7 @@ from oasis_engine.api.evidence import Attempt, Evidence
 from oasis_engine.api.numbering import Numbering, Numbers
 from oasis_engine.api.reliance import Ground
 from oasis_engine.api.results import Edit, Fact, Loop
+from oasis_engine.api.wording import variable_of
 from oasis_engine.data.outcome import Claim, Invariant, Proved
 from oasis_engine.frontend.notation import is_acsl
 from oasis_engine.workers.outline import Head, Offsets, Remark, Site, Unit
@@ -123,8 +124,11 @@ def _loop(
         callers = tuple(evidence.units[host].name for host in calls)
         proves |= {check for check, attempts in proofs.items() if any(a.goal.host in calls for a in attempts)}
         if unit.callers and not unit.hidden_calls and set(unit.callers) <= set(callers):
-            writable = tuple(fact.acsl for fact in facts if set(fact.variables) <= set(head.names))
-    irrelevant = [name for name in head.names if name not in relevant] if invariant else []
+            writable = tuple(
+                fact.acsl for fact in facts if set(map(variable_of, fact.variables)) <= set(head.names)
+            )
+    mentioned = {*relevant, *map(variable_of, relevant if document.language == "c" else ())}
+    irrelevant = [name for name in head.names if name not in mentioned] if invariant else []
     # A SyGuS problem has an order of its own: that of the invariant's parameters.
     ordered = list if document.language == "sygus" else sorted
     rests_on, rests_on_tried, left_out = resting(grounds)

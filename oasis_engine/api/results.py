@@ -109,12 +109,20 @@ class Loop:
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """State number `index`, from 0, of a failing run: at a loop head, or at the check if it is last."""
+    """State number `index`, from 0, of a failing run: at a loop head, or at the check if it is last.
+
+    `values` has variables, and the cells and fields that matter. `pointers` are such as `&buf[3]`.
+    """
 
     index: int
     range: Range
     values: dict[str, int]
     header: HeaderPlace | None = None
+    pointers: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def state(self) -> dict[str, int | str]:
+        return {**self.pointers, **self.values}
 
 
 @dataclass(frozen=True, slots=True)

@@ -17,7 +17,9 @@ def violated(document: Document, site: Site, check: Check, run: Violated, host: 
     trace = []
     for visit in run.visits:
         span = host.heads[visit.location].span if visit.location >= 0 else site.span
-        trace.append(Step(visit.step, document.range(span), _real(visit.values), document.header(span)))
+        pointers = {name: _pointer(document, host, *spelt) for name, spelt in visit.pointers.items()}
+        at, header = document.range(span), document.header(span)
+        trace.append(Step(visit.step, at, _real(visit.values), header, pointers))
     inputs = []
     for reading in run.readings:
         label, span, _ = host.inputs[reading.input]
@@ -28,6 +30,10 @@ def violated(document: Document, site: Site, check: Check, run: Violated, host: 
     return replace(
         check, prover=run.prover, trace=tuple(trace), steps=run.steps, inputs=tuple(inputs), fault=fault
     )
+
+
+def _pointer(document: Document, host: Unit, text: str, note: int) -> str:
+    return text if note < 0 else text.replace("{line}", line(*document.messages((host.notes[note],))))
 
 
 def _real(values: State) -> State:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from oasis_engine.api.results import Check, Input, Loop, Message, Result, Step
 from oasis_engine.data.outcome import Vacuity
 
 NO_OVERFLOW = "signed arithmetic is assumed not to overflow"
+_PART = re.compile(r"[(*]*([\w$]+)(?:[.\[)]|->|$)")
 _MOST_NAMED = 10
 _MOST_DIGITS = 40
 
@@ -137,6 +139,11 @@ def built_in_headers(result: Result) -> str | None:
     return f"the built-in headers for {result.target.name} were read, not those of a compiler"
 
 
+def variable_of(name: str) -> str:
+    """`s` of `s->top` and of `*s`. Any other name stands for itself."""
+    return found[1] if (found := _PART.match(name)) else name
+
+
 def count(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
@@ -149,12 +156,14 @@ def listing(items: Iterable[str], most: int = _MOST_NAMED) -> str:
     return f"{', '.join(listed[:most])} and {len(listed) - most} more"
 
 
-def value(number: int) -> str:
+def value(number: int | str) -> str:
+    if isinstance(number, str):
+        return number
     text = str(number).lower()
     return text if len(text) <= _MOST_DIGITS else f"{text[:8]}...{text[-8:]} ({len(text.lstrip('-'))} digits)"
 
 
-def bindings(values: Mapping[str, int]) -> str:
+def bindings(values: Mapping[str, int | str]) -> str:
     return listing(f"{name} = {value(number)}" for name, number in values.items())
 
 

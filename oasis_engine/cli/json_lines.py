@@ -89,7 +89,13 @@ def _check(result: Result, check: Check) -> Object:
             needs=[need.text for need in check.needs],
             **basis(result, check),
             trace=[
-                {"line": step.range.line, "values": step.values, "step": step.index, **header(step.header)}
+                {
+                    "line": step.range.line,
+                    "values": step.values,
+                    **_if_any(pointers=step.pointers),
+                    "step": step.index,
+                    **header(step.header),
+                }
                 for step in check.trace
             ],
             steps=check.steps,

@@ -109,10 +109,13 @@ def _flow(result: Result, check: Check) -> Iterator[Object]:
                     | {"message": _message(f"{in_header(read)}input {reading(read)}")}
                 }
         label = words(result, check).fails if step is check.trace[-1] else f"state {step.index + 1}"
-        text = f"{label}: {bindings(step.values)}" if step.values else label
+        text = f"{label}: {bindings(step.state)}" if step.state else label
         yield {
             "location": _location(result, step.range) | {"message": _message(in_header(step) + text)},
-            "state": {name: {"text": str(number).lower()} for name, number in step.values.items()},
+            "state": {
+                name: {"text": number if isinstance(number, str) else str(number).lower()}
+                for name, number in step.state.items()
+            },
             "importance": "essential" if step is check.trace[-1] else "important",
         }
 

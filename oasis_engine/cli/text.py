@@ -13,6 +13,7 @@ from oasis_engine.api.wording import (
     also_tried,
     built_in_headers,
     count,
+    in_header,
     is_quiet,
     line,
     listing,
@@ -34,6 +35,7 @@ _COLOURS = {
     "proved vacuously": "yellow",
     "violated": "red",
     "undecided": "yellow",
+    "tried": "dim",
     "invariant": "cyan",
     "error": "red",
     "warning": "yellow",
@@ -93,7 +95,8 @@ def remarks(result: Result, options: Options, paint: Paint) -> str:
         *(_Remark(warning.range, "warning", warning.text) for warning in result.warnings),
         *(_loop(result, loop) for loop in result.loops if loop.invariant),
         *(_check(result, check, options) for check in result.checks),
-        *(_check(result, check, options) for check in result.tried if check.needs or not is_quiet(check)),
+        *(_check(result, check, options) for check in result.tried if not is_quiet(check)),
+        *(_tried(result, check) for check in result.tried if is_quiet(check) and check.needs),
     ]
     lines = Lines(result.text)
     found.sort(key=lambda remark: remark.range.start)
@@ -130,6 +133,11 @@ def _check(result: Result, check: Check, options: Options) -> _Remark:
     return _Remark(check.range, standing(check), text, notes, quoted=check.kind not in _UNWRITTEN)
 
 
+def _tried(result: Result, check: Check) -> _Remark:
+    text = f"{in_header(check)}this {words(result, check).noun} is {safe_if(check)}"
+    return _Remark(check.range, "tried", text, quoted=False)
+
+
 def _assumed(proof: Check | Loop) -> list[str]:
     return [f"assumed {where(message)}: {message.text}" for message in proof.assumptions]
 
@@ -139,18 +147,18 @@ def _table(check: Check) -> tuple[list[str], list[str]]:
     trace = check.trace
     if len(trace) > 2 * _END_ROWS + 1:
         trace = trace[:_END_ROWS] + trace[-_END_ROWS:]
-    names = list(dict.fromkeys(name for step in trace for name in step.values))
+    names = list(dict.fromkeys(name for step in trace for name in step.state))
     if not names:
         return [], []
     if len(names) > _MOST_COLUMNS:
-        changing = {name for name in names if len({s.values[name] for s in trace if name in s.values}) > 1}
-        names.sort(key=lambda name: (name not in trace[-1].values, name not in changing))
+        changing = {name for name in names if len({s.state[name] for s in trace if name in s.state}) > 1}
+        names.sort(key=lambda name: (name not in trace[-1].state, name not in changing))
     names, hidden = names[:_MOST_COLUMNS], names[_MOST_COLUMNS:]
     rows = [["state", "line", *map(printable, names)]]
     for before, step in zip((None, *trace), trace, strict=False):
         if before and step.index > before.index + 1:
             rows.append(["...", *[""] * (len(names) + 1)])
-        cells = [value(step.values[name]) if name in step.values else "" for name in names]
+        cells = [value(step.state[name]) if name in step.state else "" for name in names]
         rows.append(["fails" if step is trace[-1] else str(step.index + 1), printable(line(step)), *cells])
     widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
     padded = [

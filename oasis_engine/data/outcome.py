@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 
 from oasis_engine.data.problem import Language, Problem, Promise, Span
 from oasis_engine.data.terms import TRUE, Term, Value
+from oasis_engine.data.watches import Spelt
 
 Engine = Literal["auto", "oasis"]
 State = dict[str, Value]
@@ -65,6 +66,7 @@ class Visit:
     step: int
     location: int
     values: State
+    pointers: dict[str, Spelt] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, Protocol
 
 from oasis_engine.data.terms import TRUE, Sort, Term, and_, le, num, var
+from oasis_engine.data.watches import Watch
 
 ENTRY = -1
 """The source of transitions from the start. It has no variables."""
@@ -56,7 +57,7 @@ class Variable:
     A `hidden` variable cannot be named at the loop (it is shadowed, a caller's, or a temporary).
     A `ghost` is no part of the program: it holds what another variable was when the loop was entered.
     One that `is_memory` is a cell, an array with `[]` for the index in its name, a size, or the position
-    of a `pointer`, which is named `(pointer - start)`.
+    of a `pointer`, which is named `(pointer - start)`. One that `is_unnamed` holds a part of an expression.
     """
 
     term: Term
@@ -67,6 +68,7 @@ class Variable:
     ghost: bool = False
     is_memory: bool = False
     pointer: str | None = None
+    is_unnamed: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,6 +108,7 @@ class Location:
     `guessed` is another such list, whose ranges are guesses.
     `written` holds the user's own invariants: hints only, each also a check.
     `after` is the set of the problem's conditions that a run may pass before it comes here.
+    `watches` say how a failing run shows memory here.
     """
 
     variables: tuple[Variable, ...]
@@ -117,6 +120,7 @@ class Location:
     written: tuple[Term, ...] = ()
     after: int = 0
     guessed: tuple[str, ...] | None = None
+    watches: tuple[Watch, ...] = ()
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -128,7 +132,8 @@ class Transition:
     """Taken if `guard` and `assumed` hold; `updates` are the target's variables' new values.
 
     `assumed` says that signed arithmetic on the way does not overflow. It stands apart because
-    few proofs need it. A failure has no updates, and `watched` names the values at the check.
+    few proofs need it. A failure has no updates, and `watched` names the variables at the check.
+    Its `watches` are as for a location.
     """
 
     source: int
@@ -137,6 +142,7 @@ class Transition:
     updates: tuple[Term, ...] = ()
     assumed: Term = TRUE
     watched: tuple[tuple[str, Term], ...] = ()
+    watches: tuple[Watch, ...] = ()
 
 
 class Past(NamedTuple):

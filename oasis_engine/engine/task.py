@@ -21,6 +21,7 @@ from oasis_engine.engine.conditions import without_leaning
 from oasis_engine.engine.ledger import Ledger
 from oasis_engine.engine.portfolio import in_turns
 from oasis_engine.engine.vacuity import Reach
+from oasis_engine.explain.worded import names_of
 from oasis_engine.smt.context import OutOfTime, Smt
 
 _HEARTBEAT = 0.25
@@ -61,14 +62,13 @@ class _Work:
 
     def outcome(self) -> Outcome:
         guesses = [names for check, names in self._relevant.items() if check not in self.verdicts]
-        relevant = tuple(
-            dict.fromkeys(
-                name.name
-                for names in guesses
-                for name in names
-                if name.name[0] != "|" and "memory::" not in name.name
-            )
+        named = (
+            {each.term: each for place in self.task.problem.locations for each in place.variables}
+            if guesses
+            else {}
         )
+        known = [named[term] for terms in guesses for term in terms if term in named]
+        relevant = tuple(dict.fromkeys(name for each in known for name in names_of(each)))
         return Outcome(dict(self.verdicts), self.ledger.invariants(), relevant, {}, dict(self._vacuous))
 
     def steps(self) -> Generator[None, None, None]:

@@ -31,6 +31,8 @@ _COMPARED = [
     for form in (f"{_POSITION} {_SIGN} {_COUNT}", f"{_COUNT} {_SIGN} {_POSITION}")
 ]
 _ALONE = re.compile(rf"(?:^|(?<=&& )|(?<=\|\| )|(?<=[<>=]= )|(?<=[<>] )){_POSITION}(?=$| &&| \|\|| [<>=!])")
+_AT_ENTRY = re.compile(r"\\at\((.*?), Pre\)")
+_MEASURE = re.compile(r"\\(?:offset|block_length)\(&?(.*?)\)(?: - |$)")
 
 
 class Worded:
@@ -55,8 +57,7 @@ class Worded:
     def names(self, formula: Term) -> tuple[str, ...]:
         read = set(variables(formula))
         named = [each for each in self._location.variables if each.term in read]
-        shown = [each for each in named if not each.is_memory or "\\" not in each.term.name]
-        return tuple(dict.fromkeys(each.pointer or each.term.name.removesuffix("[]") for each in shown))
+        return tuple(dict.fromkeys(name for each in named for name in names_of(each)))
 
     def _is_unspoken(self, fact: Term) -> bool:
         read = [self._variables[name] for name in variables(fact) if name in self._variables]
@@ -88,6 +89,17 @@ class Worded:
             self._meaning[named] = term if offset is ZERO else sub(term, term.args[1])
             self.scope.append(Variable(named, *bounds))
         return add(named, offset)
+
+
+def names_of(variable: Variable) -> tuple[str, ...]:
+    """The variables, fields and arrays of the user's that it tells of."""
+    name = variable.term.name
+    if not variable.is_memory:
+        return (name,) * (not variable.is_unnamed)
+    name = _AT_ENTRY.sub(r"\1", name)
+    if variable.hidden or variable.pointer:
+        return () if variable.hidden else tuple(dict.fromkeys(name[1:-1].split(" - ", 1)))
+    return (measured[1] if (measured := _MEASURE.search(name)) else name.removesuffix("[]"),)
 
 
 def _as_shown(variable: Variable) -> Variable:

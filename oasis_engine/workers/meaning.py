@@ -37,6 +37,7 @@ def meaning_of(problem: Problem) -> Meaning:
             (
                 tuple([(v.term, v.low, v.high, v.changed, v.hidden, v.ghost) for v in place.variables]),
                 place.written,
+                place.watches,
             )
             for place in problem.locations
         ),
@@ -53,7 +54,9 @@ def meaning_of(problem: Problem) -> Meaning:
 
 
 def _transitions(transitions: tuple[Transition, ...]) -> Meaning:
-    return tuple([(t.source, t.target, t.guard, t.updates, t.assumed, t.watched) for t in transitions])
+    return tuple(
+        [(t.source, t.target, t.guard, t.updates, t.assumed, t.watched, t.watches) for t in transitions]
+    )
 
 
 def _digest(meaning: Meaning) -> bytes:

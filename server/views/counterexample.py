@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal
@@ -26,7 +26,7 @@ class Stop:
     range: Range
     kind: Literal["input", "loop", "failure"]
     label: str
-    values: dict[str, int]
+    values: Mapping[str, int | str]
     changed: tuple[str, ...]
     skipped: int
 
@@ -48,13 +48,13 @@ def stops(report: Report, check: Check) -> Iterator[Stop]:
             skipped = 0
         changed = _changed(previous, step)
         if step is check.trace[-1]:
-            yield Stop(step.range, "failure", wording.fails(report, check), step.values, changed, skipped)
+            yield Stop(step.range, "failure", wording.fails(report, check), step.state, changed, skipped)
         else:
             yield Stop(
                 step.range,
                 "loop",
                 f"State {step.index + 1:,}{wording.header(step)}",
-                step.values,
+                step.state,
                 changed,
                 skipped,
             )
@@ -76,7 +76,10 @@ def table(check: Check, markup: Markup) -> str:
         if _skipped(previous, step):
             rows.append(["⋮", *[""] * (len(shown) + 1)])
         changed = _changed(previous, step)
-        values = {name: value(number) for name, number in step.values.items()}
+        values = {
+            name: markup.cell(text) if isinstance(text, str) else value(text)
+            for name, text in step.state.items()
+        }
         cells = [markup.strong(values[name]) if name in changed else values.get(name, "") for name in shown]
         state = "✗" if step is trace[-1] else f"{step.index + 1:,}"
         rows.append([state, markup.cell(line(step)) if step.header else line(step), *cells])
@@ -90,9 +93,9 @@ def table(check: Check, markup: Markup) -> str:
 
 def _columns(check: Check) -> list[str]:
     """In the order of the run; if there are too many, those at the failure come first."""
-    names = list({name: None for step in check.trace for name in step.values})
+    names = list({name: None for step in check.trace for name in step.state})
     if len(names) > _MOST_COLUMNS:
-        names.sort(key=lambda name: name not in check.trace[-1].values)
+        names.sort(key=lambda name: name not in check.trace[-1].state)
     return names
 
 
@@ -101,5 +104,5 @@ def _skipped(previous: Step | None, step: Step) -> int:
 
 
 def _changed(previous: Step | None, step: Step) -> tuple[str, ...]:
-    before = previous.values if previous else {}
-    return tuple(name for name, value in step.values.items() if before.get(name, value) != value)
+    before = previous.state if previous else {}
+    return tuple(name for name, value in step.state.items() if before.get(name, value) != value)

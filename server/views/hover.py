@@ -22,11 +22,13 @@ _MOST_ITEMS = 6
 def hover(report: Report, offset: int, markup: Markup) -> types.Hover | None:
     """A variable within an assertion has two things to tell, so there may be several sections."""
     page = _Page(report, markup)
-    found: list[tuple[Range, str]] = [
+    found: list[tuple[Range | None, str]] = [
         (loop.range, page.loop(loop)) for loop in report.result.loops if touches(loop.range, offset)
     ]
     if (named := report.symbol_at(offset)) and named[0].kind == "variable":
         found += [(named[1], section) for section in page.variable(named[0], offset)]
+    elif (member := report.member_at(offset)) and (named := report.symbol_at(member[1])):
+        found += [(None, section) for section in page.variable(named[0], offset, member[0])]
     checks = [check for check in report.result.checks + report.result.tried if touches(check.range, offset)]
     checks.sort(key=lambda check: (check.status == "proved", check.range.end - check.range.start))
     found += [(check.range, page.check(check)) for check in checks[:_MOST_SECTIONS]]
@@ -34,7 +36,7 @@ def hover(report: Report, offset: int, markup: Markup) -> types.Hover | None:
         return None
     kind = types.MarkupKind.Markdown if markup.markdown else types.MarkupKind.PlainText
     text = markup.sections(list(dict.fromkeys(section for _, section in found)))
-    return types.Hover(types.MarkupContent(kind, text), report.text.range(found[0][0]))
+    return types.Hover(types.MarkupContent(kind, text), found[0][0] and report.text.range(found[0][0]))
 
 
 class _Page:
@@ -71,19 +73,21 @@ class _Page:
             return self._waiting()
         return markup.strong("No invariant") + ": no check needs one, and no simple fact was found."
 
-    def variable(self, symbol: Symbol, offset: int) -> list[str]:
-        """A section for each loop around the cursor that knows the variable, or else for the others."""
+    def variable(self, symbol: Symbol, offset: int, member: str | None = None) -> list[str]:
+        """A section for each loop around the cursor that knows it or its `member`, or else for the others."""
         report = self._report
         name = report.state_name(symbol)
         loops = [
             loop
             for loop in report.result.loops
             if loop.invariant
-            and name in loop.relevant + loop.irrelevant
+            and (
+                member in loop.relevant if member else name in loop.irrelevant or report.parts_of(loop, name)
+            )
             and symbol in report.variables_of(loop, name)
         ]
         around = [loop for loop in reversed(loops) if touches(loop.extent, offset)]
-        return [self._role(name, loop) for loop in (around or loops)[:_MOST_SECTIONS]]
+        return [self._role(member or name, loop) for loop in (around or loops)[:_MOST_SECTIONS]]
 
     def _role(self, name: str, loop: Loop) -> str:
         markup = self._markup
@@ -91,9 +95,10 @@ class _Page:
         where = f"the loop on line {loop.range.line}"
         if self._report.result.language == "sygus":
             where = "this problem"
-        if name in loop.relevant:
-            facts = [one_line(fact.text) for fact in loop.facts if name in fact.variables]
-            heading = f"{subject} is {markup.strong('relevant')} to {where}. The invariant says:"
+        if parts := self._report.parts_of(loop, name):
+            facts = [one_line(fact.text) for fact in loop.facts if set(parts) & set(fact.variables)]
+            subject = f"{self._names(parts)} {'are' if len(parts) > 1 else 'is'}"
+            heading = f"{subject} {markup.strong('relevant')} to {where}. The invariant says:"
             return markup.paragraphs(heading, self._block(facts))
         heading = f"{subject} is {markup.strong('irrelevant')} to {where}"
         if not loop.is_needed:

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 from oasis_engine.api.results import Check, Loop, Range, Result, Symbol
-from oasis_engine.api.wording import is_quiet
+from oasis_engine.api.wording import is_quiet, variable_of
 
 from ..text import Text, touches
 
 Phase = Literal["off", "unchecked", "running", "cancelled", "done"]
+
+_MEMBER = re.compile(r"(\w+)(?:(?:\[[^][]*\])?\s*(?:\.|->)\s*\w+)+")
+_LONGEST_MEMBER = 200
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,21 @@ class Report:
         used = [s for s in named if any(touches(loop.extent, use.start) for use in mentions(s))]
         earlier = [symbol for symbol in named if symbol.range.start < loop.range.start]
         return used[:1] or earlier[-1:]
+
+    def parts_of(self, loop: Loop, name: str) -> list[str]:
+        """The relevant names that are this one, or a field or a cell that it leads to."""
+        is_c = self.result.language == "c"
+        return [each for each in loop.relevant if each == name or (is_c and variable_of(each) == name)]
+
+    def member_at(self, offset: int) -> tuple[str, int] | None:
+        """`s->top` for a cursor on `top`, and where that starts."""
+        start = max(offset - _LONGEST_MEMBER, 0)
+        for found in _MEMBER.finditer(self.result.text, start, offset + _LONGEST_MEMBER):
+            if found.end(1) < offset <= found.end():
+                rest = re.match(r"[>\s]*\w*", self.result.text[offset : found.end()])
+                text = self.result.text[found.start() : offset] + (rest[0] if rest else "")
+                return re.sub(r"\[[^]]*\]", "[]", "".join(text.split())), found.start()
+        return None
 
     def symbol_at(self, offset: int) -> tuple[Symbol, Range] | None:
         found = (
@@ -127,7 +146,7 @@ class Report:
     def _needed_by_function(self) -> dict[str, set[str]]:
         needed: dict[str, set[str]] = defaultdict(set)
         for loop in self.result.loops:
-            needed[loop.function].update(loop.relevant if loop.is_needed else ())
+            needed[loop.function].update(map(variable_of, loop.relevant) if loop.is_needed else ())
         return needed
 
     @cached_property

@@ -66,8 +66,8 @@ def failure(report: Report, check: Check) -> str:
         return sentence(f"{fails(report, check)}{inputs}: {check.fault}")
     if check.inputs:
         return sentence(f"{fails(report, check)} when {listing(map(reading, check.inputs))}")
-    if check.trace and check.trace[-1].values:
-        return sentence(f"{fails(report, check)} with {bindings(check.trace[-1].values)}")
+    if check.trace and check.trace[-1].state:
+        return sentence(f"{fails(report, check)} with {bindings(check.trace[-1].state)}")
     return f"{fails(report, check)}."
 
 

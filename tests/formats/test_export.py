@@ -4,6 +4,7 @@ import pytest
 import z3
 
 from oasis_engine.frontend.export import to_horn, to_sygus
+from tests.c.memory import CHECKS, HEADERS
 from tests.support import problem_of
 
 from .support import verdict
@@ -51,6 +52,42 @@ def test_lowering_keeps_the_verdict(name, limit, expected):
     solver = z3.SolverFor("HORN", ctx=z3.Context())
     solver.from_string(to_horn(problem))
     assert str(solver.check()) == {"safe": "sat", "unsafe": "unsat"}[expected]
+
+
+MEMORY = {
+    "cells": "int a[3] = {0}; for (int i = 0; i < 3; i++) a[i] = i; assert(a[2] < 2 + LIMIT);",
+    "the bounds of a cell": "unsigned char a[4]; while (unknown()) {} assert(a[n & 3] < 255 + LIMIT);",
+    "a walk": "int a[3]; for (int *p = a; p != a + 4 - LIMIT; p++) *p = 0;",
+    "a freed block": "char *p = malloc(1); if (!p) return; if (!LIMIT) free(p); while (unknown()) {} *p = 0;",
+    "a string": "char s[3], t[2 + LIMIT]; s[2] = 0; while (unknown()) {} t[strlen(s)] = 0;",
+    "a copy": "char a[9]; assume(0 < n && n < 4); memset(a, 7, n); while (m) {} assert(*a + LIMIT > 7);",
+    "bits": "unsigned char a = n, b = m; while (unknown()) {} assert((a & b) < 3 + LIMIT || b > 3);",
+    "a shift": "if (n >= 0 && n < 4) assert(1 << n < 8 + LIMIT);",
+}
+
+
+def with_memory(name, limit):
+    text = f"{HEADERS}void f(int n, int m) {{ {MEMORY[name].replace('LIMIT', limit)} }}"
+    return problem_of(text, "c", checks=CHECKS)
+
+
+@pytest.mark.parametrize(("limit", "expected"), [("1", "sat"), ("0", "unsat")])
+@pytest.mark.parametrize("name", MEMORY)
+def test_horn_clauses_have_memory_exactly(name, limit, expected):
+    solver = z3.SolverFor("HORN", ctx=z3.Context())
+    solver.from_string(to_horn(with_memory(name, limit)))
+    assert str(solver.check()) == expected
+
+
+@pytest.mark.parametrize("name", MEMORY)
+def test_sygus_has_no_array_and_loses_no_failure(name):
+    assert verdict(to_sygus(with_memory(name, "0")), "sygus") == "unsafe"
+
+
+def test_a_quantifier_is_named_as_an_approximation():
+    text = "/*@ requires \\forall integer k; 0 <= k < 3 ==> a[k] > 0; */ void f(int *a) { assert(a[1]); }"
+    clauses = to_horn(problem_of(text, "c"))
+    assert "stands for a quantified formula" in clauses and z3.parse_smt2_string(clauses, ctx=z3.Context())
 
 
 def test_an_approximation_is_named():

@@ -22,7 +22,7 @@ _RESERVED = re.compile(
 )
 _PREDEFINED = re.compile(
     r"true|false|not|and|or|xor|=>|implies|iff|ite|distinct|[-+*/=]|[<>]=?|div|mod|rem|abs|to_real|to_int|is_int"
-    r"|Int|Bool|Real|select|store|concat|exp|sqrt|lambda"
+    r"|Int|Bool|Real|Array|const|select|store|concat|exp|sqrt|lambda"
 )
 _WORTH_A_LINE = 20
 _DEEPEST_BREAK = 3
@@ -144,6 +144,8 @@ def _layout(term: Term, names: Mapping[Term, str]) -> Sequence[Term | str]:
         return ["true" if term.value else "false"]
     if op is Op.CONST:
         return [show_integer(term.value)] if term.value >= 0 else _call("-", neg(term))
+    if op is Op.FILL:
+        return _call(f"(as const {Sort.ARRAY})", *args)
     if op is Op.ADD:
         summands = [(False, arg) if arg in names else signed(arg) for arg in args]
         added = [part for minus, part in summands if not minus]

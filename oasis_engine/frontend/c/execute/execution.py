@@ -5,26 +5,26 @@ from __future__ import annotations
 import heapq
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from math import inf
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import closed
 from oasis_engine.data.problem import FAIL, FAULT, Input, Transition
 from oasis_engine.data.terms import FALSE, TRUE, Op, Sort, Term
-from oasis_engine.frontend.c.execute.heads import Heads, in_scope
+from oasis_engine.frontend.c.execute.heads import Heads
+from oasis_engine.frontend.c.execute.onlooker import Onlooker
 from oasis_engine.frontend.c.execute.paths import Path, Paths
 from oasis_engine.frontend.c.flow import arithmetic
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.arithmetic import Ranged, between
 from oasis_engine.frontend.c.flow.graph import Slot
 from oasis_engine.frontend.c.link.inlining import Inlined, Node, Skip, Step
+from oasis_engine.frontend.c.memory.watching import Aimed
 from oasis_engine.frontend.c.types.ctype import Int
 from oasis_engine.frontend.c.types.entities import Refusal, Site
 
 MAX_STEPS = 400_000
 """The instructions that may be executed for one function."""
-_MOST_WATCHED = 24
 
 CheckKey = tuple[Node, int]
 """A check is a step of a node."""
@@ -39,7 +39,6 @@ class Findings:
     passes: dict[CheckKey, list[Transition]] = field(default_factory=dict)
     inputs: list[tuple[Input, str]] = field(default_factory=list)
     consumed: set[Term] = field(default_factory=set)
-    notes: dict[tuple[str, Site], int] = field(default_factory=dict)
     steps: int = 0
 
 
@@ -65,6 +64,7 @@ class Execution:
         self._setting, self._source = setting, source
         self._slots, self._aliases = setting.inlined.slots, setting.inlined.aliases
         self.paths = Paths(self._slots, state.get)
+        self._onlooker = Onlooker(setting.heads, self.paths, state)
         self.written: list[Term] = []
         self._unread: dict[Term, Term] = {}  # Slots that nothing has read since they were clobbered.
         self._sums: dict[tuple[int, Int], tuple[Ranged, Ranged]] = {}
@@ -94,6 +94,7 @@ class Execution:
         return arrivals
 
     def _pass(self, node: Node) -> list[tuple[Node, Path]]:
+        self._onlooker.aims = None
         for index, step in enumerate(node.steps):
             self._take(step, (node, index))
             if self.paths.current.guard is FALSE:
@@ -122,7 +123,9 @@ class Execution:
             else:
                 args = [values[arg] for arg in part.args]
                 values[part] = arithmetic.rebuilt(part, args)
-                if t.is_comparison(part) and not (self._binders or part.free):
+                if part.op is Op.SELECT and not (self._binders or args[1].term.free):
+                    self._onlooker.note(part.args[0], args[1].term)
+                elif t.is_comparison(part) and not (self._binders or part.free):
                     for arg in args:
                         self.paths.note(arg)  # A branch on the comparison narrows these ranges.
                 elif t.is_comparison(part):
@@ -137,6 +140,8 @@ class Execution:
             site = self._setting.inlined.root.graph.site
             value = self.forget(self._slots[slot], site, "a variable that has no value here")
         self._unread.pop(slot, None)
+        if slot in self._onlooker.fields:
+            self._onlooker.note(slot, t.ZERO)
         return value
 
     def havoc(self, step: flow.Havoc) -> Ranged:
@@ -198,6 +203,8 @@ class Execution:
                 self._clobber(step, step.cause, self.value(step.when).term)
             case Skip():
                 self._skip(step)
+            case Aimed():
+                self._onlooker.aims = step.state
 
     def _quantify(self, step: flow.Quantify) -> None:
         """What is not known may differ from one value of the variable to the next, and an input cannot."""
@@ -310,22 +317,18 @@ class Execution:
     def _check(
         self, holds: Term, visible: flow.Visible | None, key: CheckKey, faults: Sequence[flow.Fault] = ()
     ) -> None:
-        path, graph = self.paths.current, key[0].frame.graph
+        path = self.paths.current
         self._record(self._setting.findings.arrivals, key)
         guard = t.and_(path.guard, t.not_(holds))
         if guard is FALSE:
             return
-        statics = islice(
-            (slot for slot in self._setting.heads.statics if slot.term in graph.slots), _MOST_WATCHED
-        )
-        names = in_scope(graph, statics, islice(flow.innermost_first(visible), _MOST_WATCHED))
-        values = [(name, self.paths.read(slot.term)) for slot, name in names.items() if slot.type]
-        watched = tuple((name, value.term) for name, value in values if value) + self._told(faults)
-        failure = Transition(self._source, FAIL, guard, (), path.assumed, watched)
+        watched, watches = self._onlooker.at(key[0], visible)
+        watched += self._told(faults)
+        failure = Transition(self._source, FAIL, guard, (), path.assumed, watched, watches)
         self._setting.findings.failures.setdefault(key, []).append(failure)
 
     def _told(self, faults: Sequence[flow.Fault]) -> tuple[tuple[str, Term], ...]:
-        notes, told = self._setting.findings.notes, [t.MINUS_ONE, t.ZERO, t.ZERO]
+        notes, told = self._setting.heads.notes, [t.MINUS_ONE, t.ZERO, t.ZERO]
         for fault in reversed(faults):
             number = notes.setdefault(
                 (fault.text, fault.origin or self._setting.inlined.root.graph.site), len(notes)

@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from oasis_engine.data.problem import Location, Variable
-from oasis_engine.data.terms import Sort, Term, renamed
+from oasis_engine.data.terms import Sort, Term, add, mul, num, renamed
+from oasis_engine.data.watches import Watch
 from oasis_engine.frontend.c.execute.footprints import Footprint
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.graph import Graph, Slot, Visible
@@ -15,6 +16,8 @@ from oasis_engine.frontend.c.link.inlining import Frame, Inlined, Node, Skip, ta
 from oasis_engine.frontend.c.link.linking import Exposure
 from oasis_engine.frontend.c.memory.naming import Names, Written
 from oasis_engine.frontend.c.memory.storage import Storage
+from oasis_engine.frontend.c.memory.watching import Watching
+from oasis_engine.frontend.c.types.entities import Site
 
 _MOST_IDLE = 64  # Variables in scope that are never read again: they can only shorten an invariant.
 
@@ -38,13 +41,21 @@ class Held(NamedTuple):
     start: int = 0
     step: int = 1
 
+    def value(self, variable: Term) -> Term:
+        return add(mul(num(self.step), variable), num(self.start))
+
 
 class Heads:
-    """`constants` are the slots of memory that have one known value at every head."""
+    """`constants` are the slots of memory that have one known value at every head.
+
+    `notes` are the problem's, each with its number.
+    """
 
     def __init__(self, inlined: Inlined, exposure: Exposure, storage: Storage | None) -> None:
         self._inlined, self._exposure, self._storage = inlined, exposure, storage
         self._roles = {slot: role for role, slot in storage.slots.items()} if storage else {}
+        self.notes: dict[tuple[str, Site], int] = {}
+        self.watching = storage and Watching(storage, self.notes)
         self.constants: dict[Slot, Term] = {}
         self.statics = [slot for slot in inlined.slots.values() if slot.kind == "static"]
 
@@ -91,7 +102,7 @@ class Heads:
             elif slot in kept:
                 name, hidden = kept[slot], False
             else:
-                name = _unique(slot.name if slot in starts else _alias(slot, graph), taken)
+                name = _unique(slot.name if slot in starts else alias(slot, graph), taken)
                 hidden = not name.startswith("\\at")
             type = slot.type if slot.term.sort is Sort.INT else None
             variables.append(
@@ -104,15 +115,23 @@ class Heads:
                     ghost=slot in starts,
                     is_memory=naming is not None,
                     pointer=naming.pointer if naming else None,
+                    is_unnamed=not slot.name,
                 )
             )
             held.append(Held(slot, naming.start, naming.step) if naming else Held(slot))
         unmodelled = tuple(name for slot, name in names.items() if slot not in kept)
         span, extent = node.head.site.span, node.head.extent
-        assigns, guessed = self._assigns(node, body)
+        values = self.constants | {h.slot: h.value(v.term) for h, v in zip(held, variables, strict=True)}
+        (assigns, guessed), watches = self._assigns(node, body), self._watches(node, names, values)
         return Location(
-            tuple(variables), span, extent, graph.name, unmodelled, assigns, guessed=guessed
+            tuple(variables), span, extent, graph.name, unmodelled, assigns, guessed=guessed, watches=watches
         ), held
+
+    def _watches(self, node: Node, names: dict[Slot, str], values: dict[Slot, Term]) -> tuple[Watch, ...]:
+        if not self.watching:
+            return ()
+        lanes = [slot.term for slot in values if slot.term in self.watching.lanes]
+        return tuple(self.watching.at(node, None, names, lanes, values.get).values())
 
     def _changed(self, body: list[Node]) -> dict[Slot, None]:
         changed: dict[Slot, None] = {}
@@ -179,7 +198,7 @@ def _listed(places: list[str | None]) -> Places:
     return None if None in places else tuple(dict.fromkeys(filter(None, places)))
 
 
-def _alias(slot: Slot, graph: Graph) -> str:
+def alias(slot: Slot, graph: Graph) -> str:
     """A name for a variable that has none at the loop."""
     name = slot.name or "temporary"
     if slot.kind == "temporary" and slot.name and slot.function == graph.name and "LoopEntry" not in name:

@@ -24,7 +24,8 @@ from oasis_engine.data.problem import (
     Transition,
     switch,
 )
-from oasis_engine.data.terms import FALSE, TRUE, Term, add, conjuncts, div, mul, num, variables
+from oasis_engine.data.terms import FALSE, TRUE, Term, add, conjuncts, div, num, variables
+from oasis_engine.data.trace import observed
 from oasis_engine.frontend.c.execute.execution import CheckKey, Execution, Setting, is_wanted
 from oasis_engine.frontend.c.execute.heads import Heads, Held
 from oasis_engine.frontend.c.execute.order import Order
@@ -213,14 +214,14 @@ class _Drafting:
             tuple(self._check(key, order.past(*key)) for key in checks),
             tuple(read for read, _ in inputs),
             tuple(self._premise(key, role, order.past(*key)) for key, role in premises.items()),
-            notes=tuple(Message(site.span, text) for text, site in self._setting.findings.notes),
+            notes=tuple(Message(site.span, text) for text, site in self._heads.notes),
         )
         owners = (
             tuple(node.head.site.owner for node in inlined.heads if node.head),
             tuple(described[key][1].owner for key in checks),
             tuple(owner for _, owner in inputs),
             tuple(described[key][1].owner for key in premises),
-            tuple(site.owner for _, site in self._setting.findings.notes),
+            tuple(site.owner for _, site in self._heads.notes),
         )
         steps = [(node, step) for node in inlined.nodes for step in node.steps]
         assumed = [s.site for node, s in steps if isinstance(s, flow.Verify) and self._assumes(node, s)]
@@ -231,8 +232,8 @@ class _Drafting:
     def _from_head(self, number: int, node: Node) -> Location:
         location, held = self._places[number]
         state = {slot: ranged(value, -inf, inf) for slot, value in self._heads.constants.items()}
-        for (slot, start, step), v in zip(held, location.variables, strict=True):
-            state[slot] = between(add(mul(num(step), v.term), num(start)), v.low, v.high)
+        for each, v in zip(held, location.variables, strict=True):
+            state[each.slot] = between(each.value(v.term), v.low, v.high)
         execution = Execution(self._setting, number, state)
         self._follow(execution, number, execution.run(node))
         known = set(location.terms)
@@ -297,9 +298,7 @@ class _Drafting:
         failures = [failure for each in findings.failures.values() for failure in each]
         read = findings.consumed.union(variables(*self._read, *(failure.guard for failure in failures)))
         others = [term for step in self._transitions for term in (step.assumed, *step.updates)]
-        others += [
-            term for step in failures for term in (step.assumed, *(value for _, value in step.watched))
-        ]
+        others += [term for step in failures for term in (step.assumed, *observed(step))]
         others += [entry.when for entry, _ in findings.inputs if entry.term in read]
         used = read.union(variables(*others))
         return [

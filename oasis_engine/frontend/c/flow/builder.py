@@ -269,9 +269,9 @@ class Builder(ABC):
         self.emit(flow.Havoc(target, construct, self.site(span), approximates=construct))
         return target
 
-    def choice(self, span: Span) -> Term:
+    def choice(self, span: Span, label: str = "*") -> Term:
         target = self.temporary(sort=Sort.BOOL)
-        self.emit(flow.Havoc(target, "*", self.site(span), consumed=True))
+        self.emit(flow.Havoc(target, label, self.site(span), consumed=True))
         return target
 
     def may_not_return(self, name: str, span: Span) -> None:

@@ -243,7 +243,9 @@ def _pointer(b: Builder, routine: Routine, values: list[Value], what: str, span:
         return b.pointer(Value(ADDRESS, origin=what), span)
     b.emit(flow.Set(result := b.temporary(ADDRESS), t.ZERO))
     b.graph.slots[result].kind = "local"
-    with b.given(b.choice(span) if routine.input else b.approximate_truth(what, span)):
+    with b.given(
+        b.choice(span, f"{routine.name}() succeeds") if routine.input else b.approximate_truth(what, span)
+    ):
         distance = (
             t.ZERO if routine.input else b.number(b.approximate(UNBOUNDED, what, span), UNBOUNDED, span)
         )

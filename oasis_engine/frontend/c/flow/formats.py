@@ -125,7 +125,7 @@ def _scan(
         type, width = machine.char, ""
     if type is not None:
         place = Place(type, pointer=pointer, checked=node)
-        label = "scanf()"
+        label = "the value that is read"
         named = argument.place if isinstance(argument, typed.Address) else None
         if isinstance(named, typed.Named) and named.type != BOOL and _is_like(named.type, type):
             place, label = places.whole(b, named.variable), named.variable.name

@@ -26,7 +26,7 @@ class Slot:
     A static one starts at `initial`, or as its `initializer` says, if that is known. Other files can name an
     `external` one, and this file can from its `order`-th item on. A `fixed` one has a value that nobody can
     choose, and a `constant` one is never written. One that `lingers` may be alive above its declaration,
-    after a jump back.
+    after a jump back. `origin` is that declaration.
     """
 
     term: Term
@@ -44,6 +44,7 @@ class Slot:
     restricted: bool = False
     lingers: bool = False
     initializer: Expression | None = None
+    origin: Site | None = None
 
     @property
     def is_pointer(self) -> bool:

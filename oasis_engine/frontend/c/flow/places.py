@@ -101,9 +101,9 @@ def _check_bounds(b: Builder, node: typed.Index, array: Array, index: Term, use:
         length, name = pointers.length_of(b, array.length, node.span), _spelt(node.base)
         within = (t.lt if use else t.le)(index, length)
         subject = f"{name}[{{index}}]; `{name}`" if name else "element {index}; the array"
-        faults = (
-            flow.Fault(TRUE, f"{use or 'points to'} {subject} has {{count:element}}", None, index, length),
-        )
+        origin = variable.origin if (variable := root(node.base)) else None
+        text = f"{use or 'points to'} {subject}{' from {line}' * bool(origin)} has {{count:element}}"
+        faults = (flow.Fault(TRUE, text, origin, index, length),)
     if within is not TRUE and _runs_on(node.base):
         within = t.or_(within, b.approximate_truth("how much was allocated for a last member", node.span))
     b.verify("bounds", t.and_(t.le(t.ZERO, index), within), node, faults)
@@ -111,12 +111,18 @@ def _check_bounds(b: Builder, node: typed.Index, array: Array, index: Term, use:
 
 def _spelt(node: typed.Expression) -> str | None:
     match node:
-        case typed.Named(variable=variable) | typed.Load(place=typed.Named(variable=variable)):
-            return variable.name
+        case typed.Named():
+            return node.variable.name
         case typed.Member(record=typed.Dereference(pointer=pointer)) if outer := _spelt(pointer):
             return f"{outer}->{node.name}"
         case typed.Member() if outer := _spelt(node.record):
             return f"{outer}.{node.name}"
+        case typed.Index() if outer := _spelt(node.base):
+            return f"{outer}[{_spelt(node.index) or '...'}]"
+        case typed.Load() | typed.Convert():
+            return _spelt(node.place if isinstance(node, typed.Load) else node.operand)
+        case typed.Constant():
+            return str(node.value)
     return None
 
 

@@ -21,6 +21,7 @@ def started(slot: Slot, variable: Variable) -> Slot:
         variable.qualifiers.const,
         variable.qualifiers.restrict,
     )
+    slot.origin = variable.origin
     if variable.elusive or variable.qualifiers.volatile:
         name = variable.name
         slot.hidden = (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -51,11 +52,15 @@ def is_text(object: Object) -> bool:
     return is_byte(object.type) and not object.punned
 
 
+def noun(object: Object) -> str:
+    """For one that has no name."""
+    return "string" if object.kind == "text" else "block" if object.slot is None else "value"
+
+
 def phrase(object: Object) -> str:
     """`{line}` is where it was made."""
     if object.kind in ("heap", "stack", "text") or (object.kind == "variable" and not object.name):
-        noun = "string" if object.kind == "text" else "block" if object.slot is None else "value"
-        return f"the {noun} from {{line}}"
+        return f"the {noun(object)} from {{line}}"
     if object.kind == "outside":
         return f"what `{pointer_to(object)}` points to"
     return f"`{object.name}`" if object.name else "the argument"
@@ -71,10 +76,10 @@ def pointer_to(object: Object) -> str:
 
 
 def all_of(object: Object) -> str:
-    return f"{_operand(pointer_to(object))} + (..)" if object.indexed else pointer_to(object)
+    return f"{operand(pointer_to(object))} + (..)" if object.indexed else pointer_to(object)
 
 
-def _operand(text: str) -> str:
+def operand(text: str) -> str:
     return f"({text})" if text.startswith(("*", "&")) else text
 
 
@@ -86,8 +91,8 @@ def _member(object: Object, pointer: str, path: Path, is_indexed: bool | None = 
         return pointer[1:] + fields
     rank = _rank(object.slot.declared) if object.slot else 0
     if is_indexed or rank:
-        return _operand(pointer) + ("[]" if is_indexed else "[0]") * max(rank, 1) + fields
-    return f"{_operand(pointer)}->{fields[1:]}" if path else f"*{pointer}"
+        return operand(pointer) + ("[]" if is_indexed else "[0]") * max(rank, 1) + fields
+    return f"{operand(pointer)}->{fields[1:]}" if path else f"*{pointer}"
 
 
 def _rank(type: Type) -> int:
@@ -110,16 +115,15 @@ def label(s: Storage, object: Object, lane: Lane) -> str:
 def name_at(s: Storage, object: Object, visible: flow.Visible | None) -> str | None:
     names = {each.slot: each.name for each in reversed(list(flow.innermost_first(visible))) if each.slot}
     found = _pointer_at(s, object, names, s.pointing.state) or pointer_to(object) or s.first_names.get(object)
-    return None if not found or found.startswith("&") else _operand(found)
+    return None if not found or found.startswith("&") else operand(found)
 
 
 def _pointer_at(s: Storage, object: Object, names: dict[Slot, str], state: State) -> str | None:
     """A pointer to the start of the object, in these names."""
     if object.slot in names and object.name:
         return pointer_to(object)
-    fixed = [
-        name for slot, name in names.items() if state.get(slot.term) == frozenset([Target(object)]) and name
-    ]
+    start = frozenset([Target(object)])
+    fixed = [name for slot, name in names.items() if state.get(slot.term) == start and name]
     if fixed and not object.is_many:
         return object.name if object.name in fixed else fixed[0]
     if object.parent and not object.parent[0].written.keys() & object.parent[0].live_lanes:
@@ -129,10 +133,23 @@ def _pointer_at(s: Storage, object: Object, names: dict[Slot, str], state: State
 
 
 class Names:
-    """Those at one loop head, where the program's variables have the `names`."""
+    """Those where the program's variables have the `names`: at a loop head, or in another `state`."""
 
-    def __init__(self, s: Storage, node: Node, names: dict[Slot, str]) -> None:
-        self._s, self._node, self._names, self._state = s, node, names, s.pointing.entering.get(node, {})
+    def __init__(self, s: Storage, node: Node, names: dict[Slot, str], state: State | None = None) -> None:
+        self._s, self._node, self._names = s, node, names
+        self._state = s.pointing.entering.get(node, {}) if state is None else state
+
+    def cell(self, object: Object, lane: Lane) -> str | None:
+        """For a failing run, which may also speak of a caller's variable."""
+        pointer = self.pointer(object)
+        if (
+            pointer is None
+            and object.slot
+            and object.name
+            and object.frame in list(self._node.frame.active())[1:]
+        ):
+            pointer = pointer_to(object).replace(object.name, f"{object.slot.function}::{object.name}")
+        return _lane(self._s, object, lane, pointer and re.sub(r"\\at\((\w+), Pre\)", r"\\old(\1)", pointer))
 
     def pointer(self, object: Object) -> str | None:
         found = _pointer_at(self._s, object, self._names, self._state)
@@ -191,7 +208,7 @@ class Names:
             text = _member(object, pointer, fields[:upto]).replace("[]", "")
             return self._whole(text, fields[upto - 1].type if fields else None, object)
         last = self._last(object)
-        return last and f"{_operand(pointer)}[{last}]" if not object.punned and object.type else None
+        return last and f"{operand(pointer)}[{last}]" if not object.punned and object.type else None
 
     def array(self, written: Written) -> tuple[str, int] | None:
         """What to index, and the size of an element, if the object is an array of no fixed length."""
@@ -203,7 +220,7 @@ class Names:
             return (object.name, size) if object.size is None and _rank(object.slot.declared) == 1 else None
         if not object.indexed:
             return None
-        return (_operand(pointer), size) if (pointer := self.pointer(object)) else None
+        return (operand(pointer), size) if (pointer := self.pointer(object)) else None
 
     def _whole(self, name: str, type: Type | None, object: Object) -> str | None:
         while isinstance(type, Array):

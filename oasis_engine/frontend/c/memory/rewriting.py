@@ -18,6 +18,7 @@ from oasis_engine.frontend.c.memory.permits import Permits
 from oasis_engine.frontend.c.memory.pointing import Pointing
 from oasis_engine.frontend.c.memory.start import Arrive, prelude
 from oasis_engine.frontend.c.memory.storage import Address, Role, Storage
+from oasis_engine.frontend.c.memory.watching import Aimed
 from oasis_engine.frontend.c.memory.world import World
 
 
@@ -41,6 +42,7 @@ def rewrite(
         s.steps = []
         if node.head:
             _restate(s)
+        aims = pointing.entering.get(node, {})
         for s.position, step in enumerate(node.steps):
             start = len(s.steps)
             if isinstance(step, Permit):
@@ -48,6 +50,8 @@ def rewrite(
             else:
                 _step(s, step)
                 permits.watch(step, start)
+            if any(_may_fail(new, checks) for new in s.steps[start:]) and pointing.state != aims:
+                s.steps.insert(start, Aimed(aims := dict(pointing.state)))
             effects.take(pointing, step)
         node.condition = _plain(s, node.condition)
         node.steps = s.steps
@@ -64,6 +68,12 @@ def rewrite(
     lives.start(s)
     inlined.entry.steps[:0] = s.steps
     return s
+
+
+def _may_fail(step: Step, checks: Collection[str]) -> bool:
+    if isinstance(step, flow.Verify):
+        return step.kind != "memory" or "memory" in checks
+    return isinstance(step, flow.Compute) and "overflow" in checks
 
 
 def _restate(s: Storage) -> None:

@@ -136,6 +136,9 @@ class Storage:
         } - graph.escaped.keys()
         return value if steady.issuperset(t.variables(value)) else None
 
+    def is_steady(self, slot: Slot) -> bool:
+        return not self._assignments[slot.term] and slot.term not in self.inlined.root.graph.escaped
+
     def fixed(self, value: Term, *key: Hashable) -> Term:
         """The value as it is now, for the rest of the function."""
         if (steady := self._unchanging(value)) is not None:

@@ -186,10 +186,15 @@ def _overrun(s: Storage, step: memory.Access, address: Address, object: Object, 
         if name and noun == "element"
         else f"{noun} {{index}}" + f" of `{name}`" * bool(name)
     )
-    text = f"{step.use} {subject}; {what} has {{count:{noun}}}"
+    declared = object.slot.origin if object.slot and object.name else None
+    text = f"{step.use} {subject}; {what}{' from {line}' * bool(declared)} has {{count:{noun}}}"
     is_null = t.lt(size, ZERO) if is_open else FALSE
     return Fault(
-        t.or_(is_null, is_before, is_past), text, object.site, t.div(reached, unit), t.div(size, unit)
+        t.or_(is_null, is_before, is_past),
+        text,
+        declared or object.site,
+        t.div(reached, unit),
+        t.div(size, unit),
     )
 
 

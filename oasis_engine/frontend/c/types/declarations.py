@@ -116,6 +116,8 @@ def _declare_global(
             if found.linked or found.unknown:
                 c.doubt = c.doubt or f"`{name}` is declared again in it, with an attribute"
             return
+    if not c.is_system and not c.blocks and (node.storage != "extern" or not variable.origin):
+        variable.origin = Site(c.owner, declarator.span)
     if isinstance(type, Unknown) or (isinstance(variable.type, Array) and variable.type.length is NO_LENGTH):
         variable.type = type
     variable.elusive = variable.elusive or (SET_BY_LIBRARY if name in _LIBRARY_SETS else _elusive(c, found))
@@ -171,7 +173,7 @@ def _declare_local(
     variable.elusive = _elusive(c, found) or (
         "which has a section of its own" if found.entered and static else None
     )
-    variable.aliased = bool(found.linked)
+    variable.aliased, variable.origin = bool(found.linked), Site(c.owner, span)
     c.declare(name, variable)
     contents = _initialize(c, variable, declarator) if declarator.initializer else None
     if static and contents is None:

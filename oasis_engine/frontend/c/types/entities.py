@@ -34,6 +34,7 @@ class Variable:
 
     `initial` is what an integer starts with, if it is static or const. `elusive` says why reading it may
     not give what was last written to it by this name. If it is `aliased`, writing it may change another.
+    `origin` is the user's declaration of it.
     """
 
     name: str
@@ -45,6 +46,7 @@ class Variable:
     initial: int | Unknown | None = None
     elusive: str | None = None
     aliased: bool = False
+    origin: Site | None = None
 
     @property
     def constant(self) -> int | None:

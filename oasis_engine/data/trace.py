@@ -1,0 +1,168 @@
+"""The states of a replayed run as people see them: variables, pointers, and the memory that matters."""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from oasis_engine.data.cells import Cells
+from oasis_engine.data.evaluate import UNSET, compiled, evaluate_all
+from oasis_engine.data.outcome import Reading, State, Visit
+from oasis_engine.data.problem import ENTRY, FAIL, Problem, Transition
+from oasis_engine.data.terms import Sort, Term, substitute_all, variables
+from oasis_engine.data.watches import Contents, Loaded, Pointer, Spelt, Watch
+
+_MOST_CELLS, _MOST_TRACED = 8, 2000
+
+
+class Taken(NamedTuple):
+    """A transition that leads to the states from `first` on, so many `times`, with the inputs `given`."""
+
+    transition: Transition
+    given: dict[Term, Term]
+    first: int
+    times: int
+
+
+class Snapshot(NamedTuple):
+    """The values of `observed(transition)`, as the run took it for its `step`-th state."""
+
+    step: int
+    transition: Transition
+    values: Sequence[Any]
+
+
+def observed(step: Transition) -> list[Term]:
+    if step.target != FAIL:
+        return list(step.updates)
+    return [*(term for _, term in step.watched), *(term for watch in step.watches for term in watch.terms)]
+
+
+def cells_read(problem: Problem, taken: Sequence[Taken]) -> list[Reading]:
+    """A solver fills in cells that nothing reads, so the run is made again to see which it does read."""
+    exact = [(i, read) for i, read in enumerate(problem.inputs) if read.label and read.approximates is None]
+    arrays = [(i, read) for i, read in exact if read.term.sort is Sort.ARRAY]
+    logs: list[tuple[int, int, dict[int, Any]]] = []
+    values: Sequence[Any] = ()
+    for step, given, first, times in (each for each in taken if arrays and each.first < _MOST_TRACED):
+        own = {
+            read.term: (i, read.when)
+            for i, read in arrays
+            if read.source == step.source and read.term in given
+        }
+        state = problem.locations[step.source].terms if step.source != ENTRY else ()
+        results = (*(when for _, when in own.values()), step.guard, *step.updates)
+        scalars = {name: value for name, value in given.items() if name not in own}
+        advance = compiled((*state, *own), substitute_all(results, scalars))
+        contents = evaluate_all([given[name] for name in own], {})
+        for number in range(first, min(first + times, _MOST_TRACED)):
+            new = [(number, input, dict[int, Any]()) for input, _ in own.values()]
+            found = advance(
+                *values, *(_traced(each, log[2]) for each, log in zip(contents, new, strict=True))
+            )
+            logs += [log for log, when in zip(new, found, strict=False) if when is not False]
+            values = found[len(own) + 1 :]
+    return [
+        Reading(number, input, seen[cell], 1, cell)
+        for number, input, seen in logs
+        for cell in heapq.nsmallest(_MOST_CELLS, seen)
+    ]
+
+
+def _traced(cells: Any, seen: dict[int, Any]) -> Cells:
+    def at(index: int) -> Any:
+        if index not in seen and len(seen) < _MOST_TRACED:
+            seen[index] = cells.at(index)
+        return seen.get(index, UNSET)
+
+    return Cells(at, {})
+
+
+def visits(
+    problem: Problem, taken: Sequence[Taken], snapshots: Sequence[Snapshot], cells_are_inputs: bool
+) -> tuple[Visit, ...]:
+    seen = [_seen(problem, snapshot) for snapshot in snapshots]
+    matter, indices = _deciding(problem, taken), defaultdict[str, list[int]](list)
+    history: dict[str, list[Cells]] = defaultdict(list)
+    for watch, values in (pair for _, watches in seen for pair in watches):
+        if isinstance(watch, Loaded) and values[0] is True:
+            matter.add(watch.name)
+            indices[watch.name] += [values[1]] * isinstance(values[1], int)
+        elif isinstance(watch, Contents) and isinstance(values[0], Cells):
+            history[watch.name].append(values[0])
+    cells = {
+        name: _chosen(each, indices[name], cells_are_inputs)
+        for name, each in history.items()
+        if name in matter
+    }
+    shown = []
+    for snapshot, (state, watches) in zip(snapshots, seen, strict=True):
+        pointers: dict[str, Spelt] = {}
+        for watch, values in watches:
+            if isinstance(watch, Pointer) and all(isinstance(each, int) for each in values):
+                pointers |= {watch.name: text} if (text := watch.spelt(*values)) else {}
+            elif isinstance(watch, Contents) and isinstance(values[0], Cells):
+                state |= {
+                    watch.name.replace("[]", f"[{i}]"): values[0].at(i) for i in cells.get(watch.name, ())
+                }
+            elif isinstance(watch, Contents) and watch.name in matter:
+                state[watch.name] = values[0]
+        known: State = {name: value for name, value in state.items() if isinstance(value, int)}
+        shown.append(Visit(snapshot.step, snapshot.transition.target, known, pointers))
+    return tuple(shown)
+
+
+def _seen(problem: Problem, snapshot: Snapshot) -> tuple[dict[str, Any], list[tuple[Watch, list[Any]]]]:
+    """The variables by name, and each watch with the values of its terms."""
+    _, step, values = snapshot
+    if step.target == FAIL:
+        state = {name: value for (name, _), value in zip(step.watched, values, strict=False)}
+        watches, values = step.watches, values[len(step.watched) :]
+    else:
+        place = problem.locations[step.target]
+        pairs = zip(place.variables, values, strict=True)
+        state = {each.term.name: value for each, value in pairs if not each.is_memory and not each.is_unnamed}
+        watches, terms = place.watches, [term for watch in place.watches for term in watch.terms]
+        values = compiled(place.terms, terms)(*values) if terms else ()
+    rest = iter(values)
+    return state, [(watch, [next(rest) for _ in watch.terms]) for watch in watches]
+
+
+def _deciding(problem: Problem, taken: Sequence[Taken]) -> set[str]:
+    """The contents that have a say in which way the run goes."""
+    steps = list({id(each.transition): each.transition for each in taken}.values())
+    if not any(problem.locations[step.source].watches for step in steps if step.source >= 0):
+        return set()
+    pending = [(step.source, name) for step in steps for name in variables(step.guard)]
+    updates: dict[tuple[int, Term], list[tuple[int, Term]]] = defaultdict(list)
+    for step in (step for step in steps if step.target != FAIL):
+        for name, update in zip(problem.locations[step.target].terms, step.updates, strict=True):
+            updates[step.target, name].append((step.source, update))
+    read = set(pending)
+    while pending:
+        for source, update in updates.pop(pending.pop(), ()):
+            pending += (found := [(source, name) for name in variables(update)])
+            read.update(found)
+    return {
+        watch.name
+        for number, place in enumerate(problem.locations)
+        for watch in place.watches
+        if any((number, name) in read for name in variables(*watch.terms))
+    }
+
+
+def _chosen(history: list[Cells], loaded: list[int], cells_are_inputs: bool) -> list[int]:
+    """The cells that the check read, or else those that changed last, or else the first that are known."""
+    if loaded:
+        return sorted(set(loaded))
+    changed: dict[int, None] = {}
+    for new, old in pairwise(reversed(history)):
+        for index in list(new.written)[::-1][:_MOST_CELLS]:
+            if isinstance(value := new.at(index), int) and (value == old.at(index)) is not True:
+                changed[index] = None
+    if changed or cells_are_inputs:
+        return sorted(list(changed)[:_MOST_CELLS])
+    return heapq.nsmallest(_MOST_CELLS, (index for index in history[-1].written if index >= 0))
