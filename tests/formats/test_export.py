@@ -85,7 +85,7 @@ def test_sygus_has_no_array_and_loses_no_failure(name):
 
 
 def test_a_quantifier_is_named_as_an_approximation():
-    text = "/*@ requires \\forall integer k; 0 <= k < 3 ==> a[k] > 0; */ void f(int *a) { assert(a[1]); }"
+    text = "/*@ requires \\forall integer k; 0 <= k < 3 ==> a[k] > 0; */ int f(int *a) { return 1 / a[1]; }"
     clauses = to_horn(problem_of(text, "c"))
     assert "stands for a quantified formula" in clauses and z3.parse_smt2_string(clauses, ctx=z3.Context())
 
