@@ -122,7 +122,7 @@ def _check(
         return violated(document, site, check("violated"), verdict, hosts[0])
     return check(
         "unknown",
-        reason=_reason(document, verdict, hosts),
+        reason=_reason(document, verdict, hosts, site),
         pending=not final and bool(finding.open),
         timed_out=final and (bool(finding.open) or is_out_of_time(verdict)),
     )
@@ -134,7 +134,9 @@ def _vacuity(finding: Finding) -> Vacuity | None:
     return None if None in causes else next((c for c in causes if c != "unreachable"), "unreachable")
 
 
-def _reason(document: Document, verdict: Undecided, hosts: list[Unit]) -> str:
+def _reason(document: Document, verdict: Undecided, hosts: list[Unit], site: Site) -> str:
+    if verdict.approximation is None and any(site in host.linked for host in hosts):
+        return f"{verdict.reason}; no invariant can state the shape of the linked structure that it uses"
     if verdict.approximation is None:
         return verdict.reason
     _, span, construct = hosts[0].inputs[verdict.approximation]

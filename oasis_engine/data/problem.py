@@ -172,6 +172,7 @@ class Check:
     """Holds if none of its `failures`, transitions to FAIL, can be taken. `function` contains it.
 
     `arrivals` are the ways to get to it, if they are known. A `trap`, such as `assert(0)`, fails on all.
+    One that `is_linked` is of an access to a node of a list or a tree.
     """
 
     kind: CheckKind
@@ -181,6 +182,7 @@ class Check:
     arrivals: tuple[Transition, ...] | None = None
     trap: bool = False
     past: Past = field(default_factory=Past)
+    is_linked: bool = False
 
 
 @dataclass(frozen=True, slots=True)

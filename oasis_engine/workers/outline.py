@@ -58,8 +58,9 @@ class Unit(NamedTuple):
     """A function. `heads`, `sites` and `inputs` follow its problem's locations, checks and inputs.
 
     An input is its label, its span and the construct that it approximates. `pasts` follows the sites and
-    then the `premises`, and `traps` lists the sites that fail whenever they are reached. One that
-    `is_deferred` has only its name and its own sites so far.
+    then the `premises`, and `traps` lists the sites that fail whenever they are reached. The
+    `linked` ones access the nodes of lists or trees. One that `is_deferred` has only its name and its own
+    sites so far.
     """
 
     name: str
@@ -73,6 +74,7 @@ class Unit(NamedTuple):
     premises: tuple[Given, ...]
     pasts: tuple[Past, ...]
     traps: frozenset[Site]
+    linked: frozenset[Site]
     notes: tuple[Remark, ...]
     is_deferred: bool = False
 
@@ -123,7 +125,9 @@ def names_in(program: Program) -> set[str]:
 def unit_of(function: Function | Deferred, names: set[str], digest: bytes | None) -> Unit:
     if isinstance(function, Deferred):
         own = tuple([Site(_offsets(span), kind, function.name) for span, kind in function.checks])
-        return Unit(function.name, (), False, (), (), own, (), None, (), (), frozenset(), (), True)
+        return Unit(
+            function.name, (), False, (), (), own, (), None, (), (), frozenset(), frozenset(), (), True
+        )
     problem = function.problem
     # A check of a function that has no problem of its own, such as a header's, falls to the caller.
     sites = [
@@ -142,6 +146,7 @@ def unit_of(function: Function | Deferred, names: set[str], digest: bytes | None
         tuple([Given(p.role, Site(_offsets(p.span), p.kind, p.function)) for p in problem.premises]),
         tuple([check.past for check in problem.checks] + [premise.past for premise in problem.premises]),
         frozenset([site for site, check in zip(sites, problem.checks, strict=True) if check.trap]),
+        frozenset([site for site, check in zip(sites, problem.checks, strict=True) if check.is_linked]),
         _remarks(problem.notes),
     )
 

@@ -31,6 +31,24 @@ def test_a_call_through_a_pointer_has_few_targets():
     """)
 
 
+def test_a_call_through_a_pointer_gives_its_targets_result():
+    check_memory("""
+        static int one(void) { return 1; }
+        static int two(void) { return 2; }
+        int main(void) {
+            int (*table[2])(void) = {one, two}, sum = 0;
+            for (int i = 0; i < 2; i++) sum += table[i]();
+            assert(sum == 3);      // proved
+        }
+        static int apply(int (*f)(void)) { return f(); }
+        void twice(void) {
+            int (*table[2])(void) = {one, two};
+            assert(apply(one) == 1);                 // proved
+            assert(apply(table[rand() % 2]) == 1);   // violated
+        }
+    """)
+
+
 def test_structs_are_copied_passed_and_returned():
     check_memory("""
         struct pair { int a, b; };

@@ -181,6 +181,11 @@ def test_input_is_only_what_the_library_could_give():
             if (scanf(" %c", &c) == 1) assert(c != ' ');           // proved
             else assert(c == ' ');                                 // proved
         }
+        void ender(void) {
+            int n;
+            char c;
+            if (scanf("%d%c", &n, &c) == 2) assert(c != '5');      // unknown: `scanf`
+        }
         int main(int argc, char **argv) {
             char *copy = argc > 0 ? malloc(strlen(*argv) + 1) : 0;
             if (copy) strcpy(copy, *argv);                         // proved

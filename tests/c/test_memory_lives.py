@@ -2,6 +2,10 @@
 
 import pytest
 
+from oasis_engine.frontend.options import ReadOptions
+from oasis_engine.frontend.read import read
+from tests.support import run
+
 from .memory import check_memory
 
 
@@ -95,6 +99,23 @@ def test_a_proof_that_needs_the_shape_of_a_list_is_undecided():
             return second->next->value;         // unknown: not followed
         }
     """)
+
+
+def test_an_open_access_to_a_node_names_the_shape():
+    text = """
+        void *malloc(unsigned long), free(void *);
+        struct node { struct node *next; };
+        void f(int n) {
+            struct node *head = 0, *new;
+            while (n-- > 0 && (new = malloc(sizeof *new))) new->next = head, head = new;
+            for (; head; head = new) new = head->next, free(head);
+        }
+    """
+    function = read(text, "c", ReadOptions(checks=("memory",))).functions[0]
+    assert all(check.is_linked for check in function.problem.checks)
+    checks = run(text, "c", checks=("memory",), timeout=2).checks
+    reasons = [each.reason for each in checks if each.status != "proved"]
+    assert reasons and all("shape" in reason or "while reading" in reason for reason in reasons)
 
 
 def test_the_arguments_are_what_c_promises():

@@ -66,7 +66,7 @@ class Draft:
             for place, owner in zip(problem.locations, of_places, strict=True)
         ]
         checks = [
-            Check(c.kind, moved(c.span, offsets[owner]), c.failures, c.function, c.arrivals, c.trap, c.past)
+            replace(c, span=moved(c.span, offsets[owner]))
             for c, owner in zip(problem.checks, of_checks, strict=True)
         ]
         inputs = [
@@ -285,7 +285,8 @@ class _Drafting:
         failures, arrivals = (tuple(ways.get(key, ())) for ways in (findings.failures, findings.arrivals))
         step = key[0].steps[key[1]]
         trap = isinstance(step, flow.Verify) and kind == "assert" and step.condition is FALSE
-        return Check(kind, site.span, failures, function, arrivals, trap, past)
+        is_linked = isinstance(step, flow.Verify) and step.is_linked
+        return Check(kind, site.span, failures, function, arrivals, trap, past, is_linked)
 
     def _premise(self, key: CheckKey, role: Role, past: Past) -> Premise:
         findings, (kind, site, function) = self._setting.findings, _described(key)

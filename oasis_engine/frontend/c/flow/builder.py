@@ -180,6 +180,12 @@ class Builder(ABC):
         self._binders += 1
         return t.bound(f"{name}#{self._binders}")
 
+    def default(self, type: ctype.Type) -> Term:
+        """A zero that a branch may replace. What only one branch does to a temporary is lost at the join."""
+        self.emit(flow.Set(target := self.temporary(type), t.ZERO))
+        self.graph.slots[target].kind = "local"
+        return target
+
     def copy_of(self, slot: Slot, name: str = "") -> Slot:
         return self.slot(name, slot.type, "temporary", declared=slot.declared)
 

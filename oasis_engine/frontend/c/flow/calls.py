@@ -91,7 +91,7 @@ def _indirect(b: Builder, callee: typed.Expression, node: typed.Call) -> Value:
     """Linking says which of the file's functions it may be. Any other is code that we do not know."""
     cause, span = "a call through a pointer", node.span
     function, *values = map(b.frozen, order.unordered(b, (callee, *node.arguments)))
-    result, hit = b.temporary(node.type) if is_held(node.type) else None, t.FALSE
+    result, hit = b.default(node.type) if is_held(node.type) else None, t.FALSE
     if isinstance(callee.type, Pointer) and isinstance(type := callee.type.target, Function):
         pointer, hit = b.pointer(function, span), b.temporary(sort=t.Sort.BOOL)
         pointers.check(b, "calls", pointer, t.ZERO, callee)

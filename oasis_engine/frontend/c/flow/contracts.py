@@ -241,8 +241,7 @@ def _result(
 def _pointer(b: Builder, routine: Routine, values: list[Value], what: str, span: Span) -> Term:
     if not routine.into:
         return b.pointer(Value(ADDRESS, origin=what), span)
-    b.emit(flow.Set(result := b.temporary(ADDRESS), t.ZERO))
-    b.graph.slots[result].kind = "local"
+    result = b.default(ADDRESS)
     with b.given(
         b.choice(span, f"{routine.name}() succeeds") if routine.input else b.approximate_truth(what, span)
     ):

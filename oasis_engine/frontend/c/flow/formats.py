@@ -77,6 +77,12 @@ def _skips_space(conversion: re.Match[str]) -> bool:
     return _is_character(conversion) and conversion.string[: conversion.start()][-1:] in (*_SPACES,)
 
 
+def _ends_a_field(conversion: re.Match[str]) -> bool:
+    """Whether it reads on just where a number or a word stopped, which not every character can cause."""
+    earlier = _SCANNED.finditer(conversion.string, 0, conversion.start())
+    return any(each.end() == conversion.start() and each["letter"] != "c" for each in earlier)
+
+
 def _print(
     b: Builder, text: str, given: list[tuple[typed.Expression, Value]], node: typed.Call
 ) -> list[t.Term | None]:
@@ -130,6 +136,7 @@ def _scan(
         if isinstance(named, typed.Named) and named.type != BOOL and _is_like(named.type, type):
             place, label = places.whole(b, named.variable), named.variable.name
         is_free = is_input and not width and letter != "n" and isinstance(place.type, Int)
+        is_free = is_free and not (letter == "c" and _ends_a_field(conversion))
         new = b.read_input(place.type, label, span) if is_free and isinstance(place.type, Int) else None
         if new and new.term is not None and _skips_space(conversion):
             b.emit(flow.Assume(t.and_(*(t.ne(new.term, t.num(ord(space))) for space in _SPACES))))

@@ -149,6 +149,7 @@ class Verify(NamedTuple):
     """A check. One that is `opening` is a precondition if nothing calls the function.
 
     `function` is the caller whose check it is, if that is not the function in which it stands.
+    One that `is_linked` is of an access to a node of a list or a tree.
     """
 
     kind: CheckKind
@@ -158,6 +159,7 @@ class Verify(NamedTuple):
     opening: bool = False
     faults: tuple[Fault, ...] = ()
     function: str | None = None
+    is_linked: bool = False
 
 
 class Write(NamedTuple):

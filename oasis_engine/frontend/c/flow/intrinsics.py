@@ -124,8 +124,7 @@ class _Call:
         b.emit(memory.Load(there := b.temporary(byte), match := self._at(start, passed), byte, self._site))
         b.emit(flow.Assume(t.or_(t.le(count, passed), t.eq(there, t.mod(wanted, t.num(256)))), always=True))
         self._check("reads", start, _least(t.add(passed, ONE), count))
-        b.emit(flow.Set(result := b.temporary(ADDRESS), ZERO))
-        b.graph.slots[result].kind = "local"
+        result = b.default(ADDRESS)
         with b.given(t.lt(passed, count)):
             b.emit(flow.Set(result, match))
         return result

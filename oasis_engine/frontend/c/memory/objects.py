@@ -82,6 +82,11 @@ class Object:
         return self.kind == "argument" or (self.reused and self.kind in ("heap", "stack"))
 
     @property
+    def is_linked(self) -> bool:
+        """Whether it stands for the nodes of a list or a tree."""
+        return self.is_many and any(each.object is self for held in self.holds.values() for each in held)
+
+    @property
     def is_slot(self) -> bool:
         """Whether it is a variable that instructions also read and write directly."""
         return self.slot is not None and bool(self.slot.type or self.slot.is_pointer)

@@ -186,7 +186,10 @@ def _access(s: Storage, step: flow.MemoryStep) -> None:
             if step.target is None and not s.is_checking:
                 s.steps += [flow.Verify("memory", holds, step.site, None)] * (holds is not TRUE)
             elif step.target is None:
-                s.steps.append(flow.Verify("memory", holds, step.site, step.visible, faults=faults))
+                is_linked = any(each.object.is_linked for each in s.pointing.of(step.pointer))
+                s.steps.append(
+                    flow.Verify("memory", holds, step.site, step.visible, faults=faults, is_linked=is_linked)
+                )
             else:
                 s.set(step.target, holds)
                 lives.note_extent(s, step)
