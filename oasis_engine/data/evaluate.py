@@ -163,6 +163,26 @@ def evaluate(term: Term, valuation: Mapping[Term, Value]) -> Value | None:
     return evaluate_all((term,), valuation)[0]
 
 
+def columns(root: Term, known: dict[Term, list[Any]], length: int) -> None:
+    """Add to `known` the values of the term and its parts in so many rows. Some may be `Unknown`."""
+    given = frozenset(name for name in root.free if name in known)
+    for term in subterms(root, skip=known):
+        if not term.free <= given:
+            continue
+        if term.op is Op.FORALL:
+            parts, truth = _quantifier(term)
+            known[term] = list(map(truth, *map(known.__getitem__, parts))) if parts else [truth()] * length
+        elif term.args:
+            meaning = operator.add if term.op is Op.ADD and len(term.args) == 2 else _MEANING[term.op]
+            known[term] = list(map(meaning, *map(known.__getitem__, term.args)))
+        else:
+            known[term] = [_of_leaf(term)] * length
+
+
+def _of_leaf(term: Term) -> Any:
+    return UNSET if term.op is Op.VAR else _function(term) if term.op is Op.FUNCTION else term.value
+
+
 def compiled(parameters: Sequence[Term], results: Sequence[Term]) -> Callable[..., tuple[Any, ...]]:
     """A fast function from the parameters' values, any of them `Unknown`, to the results'.
 
@@ -182,9 +202,7 @@ def compiled(parameters: Sequence[Term], results: Sequence[Term]) -> Callable[..
             continue
         args = [names[arg] for arg in term.args]
         if not args:
-            scope[name] = (
-                UNSET if term.op is Op.VAR else _function(term) if term.op is Op.FUNCTION else term.value
-            )
+            scope[name] = _of_leaf(term)
         elif term.op is Op.NOT:
             lines.append(f" {name} = {args[0]} ^ True")
         elif term.op is Op.ITE:

@@ -11,7 +11,7 @@ from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import compiled
 from oasis_engine.data.polynomial import difference
 from oasis_engine.data.problem import ENTRY, FAIL
-from oasis_engine.data.system import Move, Path, System
+from oasis_engine.data.system import Edge, Move, Path, System
 from oasis_engine.data.terms import (
     NEWLINE,
     ZERO,
@@ -34,7 +34,7 @@ Step = tuple[int, Values, Values]
 
 
 @dataclass(frozen=True)
-class _Input:
+class Input:
     name: Term
     low: int | None
     high: int | None
@@ -44,11 +44,11 @@ class _Input:
 class _Action:
     index: int
     target: int
-    inputs: list[_Input]
+    inputs: list[Input]
     run: Callable[..., tuple[Any, ...]]
 
 
-def _inputs(names: list[Term], guard: Term) -> list[_Input]:
+def _inputs(names: list[Term], guard: Term) -> list[Input]:
     """The inputs, with the constant bounds that the guard gives them."""
     lows: dict[Term, int] = {}
     highs: dict[Term, int] = {}
@@ -61,7 +61,7 @@ def _inputs(names: list[Term], guard: Term) -> list[_Input]:
                     highs[product[0]] = min(highs.get(product[0], -offset // c), -offset // c)
                 elif len(product) == 1:
                     lows[product[0]] = max(lows.get(product[0], -(offset // c)), -(offset // c))
-    return [_Input(name, lows.get(name), highs.get(name)) for name in names]
+    return [Input(name, lows.get(name), highs.get(name)) for name in names]
 
 
 class Machine:
@@ -83,7 +83,10 @@ class Machine:
             kind = self._failures if edge.target == FAIL else self._moves
             kind.setdefault(edge.source, []).append(self._actions[-1])
 
-    def _draw(self, entry: _Input) -> Value:
+    def inputs(self, edge: Edge) -> list[Input]:
+        return _inputs(self.system.inputs(edge), edge.guard)
+
+    def draw(self, entry: Input) -> Value:
         if entry.name.sort is Sort.ARRAY:
             return self._cells(entry.name)  # type: ignore[return-value]
         chance = self.random.random()
@@ -103,9 +106,9 @@ class Machine:
         return value
 
     def _cells(self, name: Term) -> Cells:
-        cell = _Input(ZERO, *cell_bounds(name))
+        cell = Input(ZERO, *cell_bounds(name))
         count = self.random.choice((0, min(self.spread, _MOST_DRAWN)))
-        drawn = [self._draw(cell) for _ in range(count + 1)]
+        drawn = [self.draw(cell) for _ in range(count + 1)]
         rest, *first = (each + (each == NEWLINE and is_line(name)) for each in drawn)
         return Cells.filled(rest, dict(enumerate(first)))
 
@@ -116,7 +119,7 @@ class Machine:
         for attempt in range(tries):
             for action in actions:
                 if action.inputs or not attempt:
-                    inputs = [self._draw(entry) for entry in action.inputs]
+                    inputs = [self.draw(entry) for entry in action.inputs]
                     found = action.run(*values, *inputs)
                     if found[0] is True:
                         return action.index, inputs, found[1:]
@@ -141,7 +144,7 @@ class Machine:
         index, inputs, values = step
         action = self._actions[index]
         watches = [
-            (f.run, [self._draw(entry) for entry in f.inputs]) for f in self._failures.get(action.target, [])
+            (f.run, [self.draw(entry) for entry in f.inputs]) for f in self._failures.get(action.target, [])
         ]
         run = action.run
         for count in range(most):

@@ -3,27 +3,22 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Generator, Sequence
 from dataclasses import replace
-from fractions import Fraction
-
-from flint import nmod_mat
 
 from oasis_engine.data.evaluate import compiled
-from oasis_engine.data.polynomial import Polynomial, is_zero, monomial
+from oasis_engine.data.polynomial import is_zero, monomial
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Knowledge, Search, System
 from oasis_engine.data.terms import Op, Sort, Term, and_, conjuncts
 from oasis_engine.provers import houdini
+from oasis_engine.provers.elimination import PRIME, dependencies
 from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
 from oasis_engine.provers.machine import Machine
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK
 from oasis_engine.smt.validity import has_products
 
-_PRIME = 2**61 - 1
-_LARGEST_COEFFICIENT = 10**6
 _HIGHEST_DEGREE = 7
 _MOST_MONOMIALS = 260
 _MOST_EQUALITIES = 10
@@ -105,18 +100,14 @@ def _samples(system: System) -> Generator[None, None, list[list[Sequence[int]]]]
 
 
 class _Vanishing:
-    """Generators of the polynomials that vanish on the points, degree by degree (Buchberger-Möller).
-
-    Elimination is modulo a large prime. Only small rational coefficients come back from there,
-    which also weeds out the equalities that hold by chance.
-    """
+    """Generators of the polynomials that vanish on the points, degree by degree (Buchberger-Möller)."""
 
     def __init__(self, names: Sequence[Term], points: list[Sequence[int]]) -> None:
         places = [i for i, name in enumerate(names) if name.sort is Sort.INT]
         self._names = [names[i] for i in places]
         self._state, self._held_out, points = names, points[_SAMPLES:], points[:_SAMPLES]
         self._count = len(points)
-        self._values = [[point[i] % _PRIME for point in points] for i in places]
+        self._values = [[point[i] % PRIME for point in points] for i in places]
         self._basis: dict[Exponents, list[int]] = {(): [1] * len(points)}
         self._frontier: list[Exponents] = [()]
         self.equalities: list[Term] = []
@@ -124,7 +115,7 @@ class _Vanishing:
     def extend(self) -> bool:
         """Go up one degree; says whether that gave an equality."""
         fresh = {
-            (*lower, i): [a * b % _PRIME for a, b in zip(self._basis[lower], self._values[i], strict=True)]
+            (*lower, i): [a * b % PRIME for a, b in zip(self._basis[lower], self._values[i], strict=True)]
             for lower in self._frontier
             for i in range(lower[-1] if lower else 0, len(self._names))
             # A multiple of a monomial that an equality eliminates adds nothing new.
@@ -134,18 +125,15 @@ class _Vanishing:
         self._frontier = []
         if not fresh or len(columns) > min(_MOST_MONOMIALS, self._count - 3):
             return False
-        order = list(columns)
-        reduced, rank = nmod_mat(list(columns.values()), _PRIME).transpose().rref()
-        pivots: list[Exponents] = []
-        before = len(self.equalities)
-        for column, product in enumerate(order):
-            if len(pivots) < rank and int(reduced[len(pivots), column]):
-                pivots.append(product)
-            elif len(self.equalities) < _MOST_EQUALITIES:
-                weights = {pivot: int(reduced[row, column]) for row, pivot in enumerate(pivots)}
-                summands = self._exact(weights | {product: _PRIME - 1})
-                if summands and self._holds_elsewhere(is_zero(summands)):
-                    self.equalities.append(is_zero(summands))
+        order, before = list(columns), len(self.equalities)
+        found = dependencies(list(columns.values()))
+        for weights in found.values():
+            if weights and len(self.equalities) < _MOST_EQUALITIES:
+                equality = is_zero(
+                    {monomial(self._names[i] for i in order[n]): c for n, c in weights.items()}
+                )
+                self.equalities += [equality] * self._holds_elsewhere(equality)
+        pivots = [product for number, product in enumerate(order) if number not in found]
         self._basis = {product: columns[product] for product in pivots}
         self._frontier = [product for product in pivots if product in fresh]
         return len(self.equalities) > before
@@ -153,20 +141,3 @@ class _Vanishing:
     def _holds_elsewhere(self, equality: Term) -> bool:
         test = compiled(self._state, [equality])
         return all(test(*point)[0] is not False for point in self._held_out)
-
-    def _exact(self, weights: dict[Exponents, int]) -> Polynomial | None:
-        fractions = {product: _fraction(weight) for product, weight in weights.items() if weight}
-        scale = math.lcm(*(fraction.denominator for fraction in fractions.values()))
-        if any(abs(fraction * scale) > _LARGEST_COEFFICIENT for fraction in fractions.values()):
-            return None
-        return {monomial(self._names[i] for i in product): int(f * scale) for product, f in fractions.items()}
-
-
-def _fraction(residue: int) -> Fraction:
-    """Rational reconstruction, by Euclid's algorithm stopped half way."""
-    previous, current, before, weight = _PRIME, residue, 0, 1
-    while current * current * 2 > _PRIME:
-        quotient = previous // current
-        previous, current = current, previous - quotient * current
-        before, weight = weight, before - quotient * weight
-    return Fraction(current, weight)

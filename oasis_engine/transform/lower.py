@@ -55,3 +55,14 @@ def with_bounds(system: System, problem: Problem, overflow: bool) -> System:
         for edge in system.edges
     ]
     return System(system.locations, tuple(edges))
+
+
+def spares(system: System, problem: Problem) -> list[Term]:
+    """For each edge of a simplified `system_of`, what doing without `overflow` has left out."""
+    edges, found = problem.edges, []
+    for edge in system.edges:
+        step = edges[edge.origin][1]
+        read = {*edge.reads, *variables(step.assumed)}
+        rest = and_(step.assumed, *(within(each) for each in problem.typed(step.source) if each.term in read))
+        found += substitute_all([rest], dict(edge.definitions))
+    return found

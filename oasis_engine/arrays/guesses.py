@@ -1,0 +1,332 @@
+"""The facts about one location that all its sampled states bear out, in tiers: the likeliest first."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import combinations, product
+from typing import NamedTuple
+
+from oasis_engine.arrays.fits import fits
+from oasis_engine.arrays.phrases import K, Phrases, arity, reads, usable
+from oasis_engine.arrays.table import INDICES, SIGNS, Rows, Table, Test
+from oasis_engine.data import terms as t
+from oasis_engine.data.binders import SUM, closed, tidied
+from oasis_engine.data.polynomial import is_zero, polynomial
+from oasis_engine.data.system import Valuation
+from oasis_engine.data.terms import MINUS_ONE, ONE, TRUE, ZERO, Op, Sort, Term
+
+Box = tuple[tuple[Term, Term], ...]
+"""For each index, a low and an end."""
+ALWAYS = Test(TRUE)
+
+_STATES = (300, 70, 40, 24)
+_WIDEST = (0, 16, 8, 5)
+_MOST_ENDS, _MOST_CELLS, _MOST_GUARDS, _MOST_NUMBERS, _MOST_FORMULAS = 18, 24, 28, 10, 80
+_MOST_BOXES, _MOST_FITTED = 1500, 40
+
+
+class Guess(NamedTuple):
+    """Under the `guard`, the `test` holds throughout the `box`, or if it `is_some`, somewhere in it."""
+
+    test: Test
+    box: Box = ()
+    guard: Test = ALWAYS
+    is_some: bool = False
+
+    @property
+    def term(self) -> Term:
+        names, guard = INDICES[: len(self.box)], self.guard.term
+        inside = t.and_(*(_between(low, k, end) for k, (low, end) in zip(names, self.box, strict=True)))
+        if self.is_some:
+            return t.implies(guard, t.not_(closed(names, t.not_(t.and_(inside, self.test.term)))))
+        own, outer = (guard, TRUE) if guard.free else (TRUE, guard)
+        return t.implies(outer, closed(names, t.implies(t.and_(inside, own), self.test.term)))
+
+
+def _between(low: Term, index: Term, end: Term) -> Term:
+    before, last = (tidied(t.sub(each, ONE)) for each in (low, end))
+    return t.and_(
+        t.lt(before, index) if t.size(before) < t.size(low) else t.le(low, index),
+        t.le(index, last) if t.size(last) < t.size(end) else t.lt(index, end),
+    )
+
+
+class Guesses:
+    def __init__(self, phrases: Phrases, place: int, states: list[Valuation]) -> None:
+        self._phrases, self.states = phrases, states
+        self._state = state = phrases.system.locations[place]
+        self._names = set(state)
+        self.base = Table(states)
+        integers = [name for name in state if name.sort is Sort.INT]
+        # Equations are solved for what comes last.
+        integers.sort(key=lambda name: name in phrases.counters)
+        self.positions = [name for name in integers if name in phrases.positions]
+        self._values = [name for name in integers if name not in phrases.positions]
+        self._counters = [name for name in self.positions if name in phrases.counters]
+        self._tables: dict[int, Table] = {0: self.base}
+        self._boxes: dict[int, dict[Box, Rows]] = {}
+        self._found: list[list[Guess]] = []
+        self._plain: dict[tuple[int, Test], list[Rows]] = {}
+        self._tiers: list[Callable[[], Iterable[Guess]]] = [
+            self._unguarded,
+            self._sums,
+            self._pairs,
+            self._guarded,
+        ]
+
+    def tiers(self) -> Iterator[list[Guess]]:
+        for number, make in enumerate(self._tiers if self.states else ()):
+            if number == len(self._found):
+                self._found.append(list(dict.fromkeys(make())))
+            yield self._found[number]
+
+    def bears_out(self, fact: Term) -> bool:
+        return not self.base.outcome(Test(fact))[1]
+
+    def _distinct(self, terms: Iterable[Term], table: Table) -> list[Term]:
+        """Of those that are equal in all rows, the first."""
+        found: dict[tuple[object, ...], Term] = {}
+        for term in terms:
+            found.setdefault(tuple(table.column(term)), term)
+        return list(found.values())
+
+    @cached_property
+    def ends(self) -> list[Term]:
+        phrases = self._phrases
+        terms = [ZERO, *reversed(self.positions), *usable(phrases.ends, self._names)]
+        terms += [t.add(name, ONE) for name in self._counters]
+        for index in (cell.args[1] for cell in self.cells(1) if cell.op is Op.SELECT):
+            if (stride := polynomial(index).get((K,), 0)) > 1 and not t.variables(index):
+                shift = t.num(stride - 1 - polynomial(index).get((), 0))
+                limits = (name for name in self.positions if name not in self._counters)
+                terms += [t.quot(t.add(limit, shift), t.num(stride)) for limit in limits]
+        terms += [read for read in self.cells(0) if read.op is Op.FIRST_ZERO]
+        terms = [term for term in dict.fromkeys(terms) if self.base.known(term) == self.base.every]
+        near = [
+            term
+            for term in terms
+            if sorted(map(abs, self.base.column(term)))[len(self.states) // 2] <= _WIDEST[1]
+        ]
+        return self._distinct(sorted(near, key=_weight), self.base)[:_MOST_ENDS]
+
+    def table(self, count: int) -> Table:
+        if count not in self._tables:
+            tops = [max(row) for row in zip(*map(self.base.column, self.ends), strict=True)]
+            widest = max(_WIDEST[count], sorted(tops)[len(tops) // 4] if count == 1 else 0)
+            small = [pair for pair in zip(self.states, tops, strict=True) if pair[1] <= widest][
+                : _STATES[count]
+            ]
+            states, top = [state for state, _ in small], max((top for _, top in small), default=0)
+            self._tables[count] = Table(states, count, range(-(count == 1), top), Table(states))
+        return self._tables[count]
+
+    def boxes(self, count: int) -> dict[Box, Rows]:
+        """The largest first."""
+        if count not in self._boxes:
+            table, found = self.table(count), dict[Rows, Box]()
+            stretches = [box[0] for box in self.boxes(1)] if count > 1 else list(product(self.ends, repeat=2))
+            if len(stretches) ** count > _MOST_BOXES:
+                stretches = sorted(stretches, key=lambda pair: _weight(pair[0]) + _weight(pair[1]))
+                stretches = stretches[: int(_MOST_BOXES ** (1 / count))]
+            for box in product(stretches, repeat=count):
+                rows = table.within(box)
+                if not count or rows.bit_count() > table.by_state(rows).bit_count():
+                    found.setdefault(rows, box)
+            self._boxes[count] = {found[rows]: rows for rows in sorted(found, key=lambda r: -r.bit_count())}
+        return self._boxes[count]
+
+    @cached_property
+    def _all_cells(self) -> list[Term]:
+        phrases = self._phrases
+        cells = usable(phrases.cells, self._names)
+        arrays = [name for name in self._state if name.sort is Sort.ARRAY]
+        flat = [each for each in arrays if not any(c.args[0] is each and len(c.free) > 1 for c in cells)]
+        cells = [*(t.select(each, K) for each in flat), *cells]
+        near = [c for c in cells if not c.free and c.op is Op.SELECT and c.args[1] in self._counters]
+        cells += [t.select(c.args[0], t.sub(c.args[1], ONE)) for c in near]
+        cells += [new for c in cells if c.op is Op.APPLY for new in self._partway(c)]
+        # What a loop writes is a function of what it only reads.
+        return sorted(dict.fromkeys(cells), key=lambda cell: cell.args[0] in phrases.written)
+
+    def cells(self, count: int) -> list[Term]:
+        return [cell for cell in self._all_cells if arity(cell) == count][:_MOST_CELLS]
+
+    def _partway(self, term: Term) -> Iterator[Term]:
+        """What it says of the work done so far, or left: a counter stands for a limit, or for a start."""
+        limits = [v for v in t.variables(term) if v in self._phrases.positions and v not in self._counters]
+        for counter, shift in product(self._counters[-3:], (ZERO, MINUS_ONE, ONE)):
+            now = t.add(counter, shift)
+            yield from (t.substitute(term, {limit: now}) for limit in limits)
+            for call in (read for read in reads(term) if read.op is Op.APPLY):
+                for n in (
+                    n for n, arg in enumerate(call.args) if arg.sort is Sort.INT and n and not arg.free
+                ):
+                    yield t.substitute(term, {call: t.apply(*call.args[:n], now, *call.args[n + 1 :])})
+
+    @cached_property
+    def _all_formulas(self) -> list[Term]:
+        phrases = self._phrases
+        goals = [goal for goal in phrases.goals if not goal.free or goal.is_logical]
+        found = [*phrases.goals, *(new for goal in goals for new in self._partway(goal)), *phrases.formulas]
+        return [each for each in usable(dict.fromkeys(found), self._names) if each.op is not Op.CONST]
+
+    def formulas(self, count: int) -> list[Test]:
+        found = [each for each in self._all_formulas if arity(each) == count][:_MOST_FORMULAS]
+        return [Test(side) for each in found for side in (each, t.not_(each))]
+
+    @cached_property
+    def _numbers(self) -> list[Term]:
+        system = self._phrases.system
+        found = sorted((n for n in system.constants if abs(n) < 2**31 - 2), key=abs)[:_MOST_NUMBERS]
+        return list(map(t.num, dict.fromkeys([0, 1, *found, *(n - 1 for n in found if n > 1)])))
+
+    def _comparisons(self, count: int) -> Iterator[Test]:
+        table, cells = self.table(count), self.cells(count)
+        if count:
+            others = [*INDICES[:count], *self._values, *self.positions, *self.cells(0)]
+            others = self._distinct([*self._numbers, *others], table)
+            pairs = [*combinations(reversed(cells), 2), *product(cells, others)]
+        else:
+            limits = [end for end in self.ends if end not in self._names and end.op is not Op.CONST]
+            own = [*self._values, *reversed(self.positions)]
+            pairs = [*product(own, self._numbers), *combinations(own, 2), *product(self._counters, limits)]
+            pairs += [*product(cells, [*self._numbers, *own]), *combinations(cells, 2)]
+            for stride in self._phrases.strides:
+                pairs += [(t.mod(c, t.num(stride)), t.num(n)) for c in self._counters for n in range(stride)]
+        return (Test(left, sign, right) for left, right in pairs for sign in SIGNS)
+
+    def _fitted(self, count: int, guard: Test = ALWAYS, more: Sequence[Term] = ()) -> Iterator[Test]:
+        table, cells = self.table(count), [*more, *self.cells(count)]
+        positions = [*INDICES[:count], *self.positions]
+        values = [*self._values, *cells] if count else [*more, *self._values, *self.cells(0)]
+        settled: dict[Term, list[Rows]] = {cell: [] for cell in cells}
+        boxes = [(box, rows) for box, rows in self.boxes(count).items() if self._is_natural(box)]
+        for _, rows in boxes[:_MOST_FITTED]:
+            rows &= table.holds(guard)
+            if count and all(any(not rows & ~done for done in settled[cell]) for cell in cells):
+                continue
+            for _, summands in fits(table, rows, positions, values, 3 if count else 4):
+                own = [factor for product in summands for factor in product if factor in settled]
+                if own or not count:
+                    yield Test(is_zero(summands))
+                if own:
+                    settled[max(own, key=cells.index)].append(rows)
+
+    def _is_natural(self, box: Box) -> bool:
+        """Whether each bound is fixed, or where a loop writes."""
+        cursors = self._phrases.cursors
+        moving = [end for pair in box for end in pair if not set(self._counters).isdisjoint(t.variables(end))]
+        return all(end in cursors or end in self._counters for end in moving)
+
+    def _widest(self, count: int, tests: Iterable[Test], guard: Test = ALWAYS) -> Iterator[Guess]:
+        """Each test in the largest boxes in which it holds."""
+        table, boxes = self.table(count), self.boxes(count)
+        given = table.holds(guard)
+        for test in tests:
+            holds, fails = table.outcome(test)
+            fails, covered = given & (table.every ^ holds), self._plain.setdefault((count, test), [])
+            if not given & holds or (guard is not ALWAYS and not table.every ^ holds):
+                continue
+            covered = covered if guard is ALWAYS else list(covered)
+            for box, rows in boxes.items():
+                if not rows & fails and (own := rows & given) and all(own & ~other for other in covered):
+                    covered.append(own)
+                    yield Guess(test, box, guard)
+
+    def _somewhere(self, guard: Test = ALWAYS) -> Iterator[Guess]:
+        """Each goal in the smallest stretches that have a case of it."""
+        table = self.table(1)
+        wanted = table.by_state(table.holds(guard))
+        for test in (
+            self.formulas(1) if wanted and any(e.guard.is_logical for e in self._phrases.system.edges) else ()
+        ):
+            holds, found = table.holds(test), list[Rows]()
+            for box, rows in reversed(self.boxes(1).items()):
+                is_met = not wanted & ~table.by_state(rows & holds)
+                if is_met and rows & ~holds and all(other & ~rows for other in found):
+                    found.append(rows)
+                    yield Guess(test, box, guard, is_some=True)
+
+    @cached_property
+    def _counts(self) -> list[int]:
+        """The numbers of indices that the text has use for."""
+        return [
+            0,
+            1,
+            *(n for n in (2, 3) if self.cells(n) or any(arity(f) == n for f in self._phrases.goals)),
+        ]
+
+    def _tests(self, count: int) -> list[Test]:
+        return [*self.formulas(count), *self._comparisons(count)]
+
+    def _unguarded(self) -> Iterator[Guess]:
+        for count in self._counts:
+            yield from self._widest(count, [*self._fitted(count), *self._tests(count)])
+        yield from self._somewhere()
+
+    def _sums(self) -> Iterator[Guess]:
+        arrays = [cell.args[0] for cell in self.cells(1) if cell.op is Op.SELECT and cell.args[1] is K]
+        sums = [t.apply(SUM, each, end) for each in arrays[-3:] for end in self.positions[-4:]]
+        found = self._fitted(0, more=sums) if sums else ()
+        return self._widest(0, [test for test in found if test.left.is_logical])
+
+    def _pairs(self) -> Iterator[Guess]:
+        """The order among the cells of one array."""
+        k, other = INDICES[:2]
+        arrays = [cell.args[0] for cell in self.cells(1) if cell.op is Op.SELECT and cell.args[1] is K]
+        tests = [
+            Test(t.select(each, k), sign, t.select(each, other)) for each in arrays for sign in SIGNS[1:]
+        ]
+        if 2 in self._counts:
+            tests += self.formulas(2)
+        yield from self._widest(2, tests)
+        for guard in (Test(k, "<", other), Test(k, "<=", other), *self._flags):
+            yield from self._widest(
+                2, tests, guard if guard.left.free else Test(t.and_(guard.term, t.lt(k, other)))
+            )
+
+    @cached_property
+    def _flags(self) -> list[Test]:
+        """That a variable has its usual value, or has not."""
+        found = [
+            Test(side) for name in self._state if name.sort is Sort.BOOL for side in (name, t.not_(name))
+        ]
+        for name in (each for each in (*self._values, *self.positions) if each in self._phrases.counters):
+            column = self.base.column(name)
+            usual = min(column) if name in self._counters else max(set(column), key=column.count)
+            found += [
+                Test(name, sign, t.num(usual))
+                for sign in ("==", "!=")
+                if 10 * column.count(usual) > len(column)
+            ]
+        return found
+
+    def _guards(self, count: int) -> list[Test]:
+        table, found = self.table(count), dict[Rows, Test]()
+        residues = [Test(t.rem(K, t.num(m)), "==", t.num(n)) for m in self._phrases.strides for n in range(m)]
+        own = [
+            test for n in dict.fromkeys((count, 0)) for test in self.formulas(n) if not test.left.is_logical
+        ]
+        own = [test for test in own if t.is_comparison(test.left) or test.left.op is Op.NOT]
+        skipped = [Test(K, "!=", end) for end in self._counters]
+        signs = [Test(ZERO, "<=", name) for name in self.positions if name not in self._counters]
+        for guard in [*self._flags, *residues * (count == 1), *own, *skipped * (count == 1), *signs]:
+            if (rows := table.holds(guard)) not in (0, table.every):
+                found.setdefault(rows, guard)
+        return list(found.values())[:_MOST_GUARDS]
+
+    def _guarded(self) -> Iterator[Guess]:
+        for count in self._counts[:3]:
+            tests = self._tests(count)
+            for guard in self._guards(count):
+                is_fitted = not count or (count == 1 and not reads(guard.term) and bool(guard.term.free))
+                yield from self._widest(
+                    count, [*(self._fitted(count, guard) if is_fitted else ()), *tests], guard
+                )
+        for guard in self._guards(0):
+            yield from self._somewhere(guard)
+
+
+def _weight(end: Term) -> int:
+    return t.size(end) if end is not ZERO else 0

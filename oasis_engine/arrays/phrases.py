@@ -1,0 +1,279 @@
+"""What a system's text says about cells, with arbitrary indices in place of the loops' counters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import combinations
+
+from oasis_engine.arrays.table import INDICES
+from oasis_engine.data import terms as t
+from oasis_engine.data.binders import closed, extent, opened, put, tidied
+from oasis_engine.data.polynomial import as_term, difference, plus, polynomial, scaled
+from oasis_engine.data.problem import ENTRY, FAIL
+from oasis_engine.data.system import Edge, System
+from oasis_engine.data.terms import BUILD, ONE, ZERO, Op, Sort, Term
+
+K = INDICES[0]
+_LARGEST, _MOST_PHRASES = 70, 600
+_WORD = 2**31 - 2
+
+
+def unwrapped(root: Term) -> Term:
+    """As if no integer ever wrapped around."""
+    image: dict[Term, Term] = {}
+    for term in t.subterms(root):
+        args = [image[arg] for arg in term.args]
+        image[term] = BUILD[term.op](*args) if args else term
+        if term.op is Op.MOD and args[1].value > _WORD:
+            image[term] = args[0]
+        elif term.op is Op.ITE and term.sort is Sort.INT:
+            sides = [polynomial(side) for side in args[1:]]
+            if list(gap := plus(*sides, -1)) == [()] and abs(gap[()]) > _WORD:
+                image[term] = as_term(min(sides, key=lambda side: abs(side.get((), 0))))
+        elif term.op is Op.SPLICE and tidied(t.sub(args[2], args[1])) is ONE:
+            image[term] = t.store(args[0], args[1], t.select(args[3], t.add(args[1], args[4])))
+    return image[root]
+
+
+def _base(cells: Term) -> Term:
+    while cells.args and cells.op is not Op.FILL:
+        cells = cells.args[1] if cells.op is Op.ITE else cells.args[0]
+    return cells
+
+
+def _plainly(root: Term) -> Term:
+    """Each read as one of an array variable, at an index in its one spelling."""
+    image: dict[Term, Term] = {}
+    for term in t.subterms(root):
+        args = [image[arg] for arg in term.args]
+        args = [_base(args[0]), tidied(args[1])] if term.op is Op.SELECT else args
+        image[term] = BUILD[term.op](*args) if args else term
+    return image[root]
+
+
+def reads(term: Term) -> list[Term]:
+    return [part for part in t.subterms(term) if part.op in (Op.SELECT, Op.APPLY, Op.FIRST_ZERO)]
+
+
+def _is_type_bound(term: Term) -> bool:
+    return t.is_comparison(term) and any(abs(number) > _WORD for number in t.constants(term))
+
+
+class Phrases:
+    """`formulas` and `cells` may have `INDICES` open. `edges` has the `positions`: the integers that indices
+    depend on or are compared with. `counters` are the variables that some loop changes, `ends` the terms at which
+    a stretch of an array may begin or end, and `cursors` those of them at which a loop writes.
+    """
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.formulas: dict[Term, None] = {}
+        self.goals: dict[Term, None] = {}
+        self.cells: dict[Term, None] = {}
+        self.ends: dict[Term, None] = dict.fromkeys([ZERO, ONE])
+        self.cursors: dict[Term, None] = {}
+        self.strides: dict[int, None] = {}
+        self.positions: set[Term] = set()
+        self.counters: set[Term] = set()
+        self.written: set[Term] = set()
+        self._texts = [(edge, list(map(unwrapped, (edge.guard, *edge.updates)))) for edge in system.edges]
+        self._parts = [t.subterms(*terms) for _, terms in self._texts]
+        self._find_positions()
+
+    @property
+    def depth(self) -> int:
+        """The most counters in one index."""
+        indices = (p.args[1] for parts in self._parts for p in parts if p.op in (Op.SELECT, Op.STORE))
+        return max(
+            (len(self.counters.intersection(t.variables(i))) for i in indices if i.is_plain), default=1
+        )
+
+    def _find_positions(self) -> None:
+        groups: list[list[Term]] = []
+        for (edge, (guard, *updates)), parts in zip(self._texts, self._parts, strict=True):
+            for name, update in zip(self.system.state(edge.target), updates, strict=True):
+                if edge.source != ENTRY and name in t.variables(update) and update is not name:
+                    (self.written if name.sort is Sort.ARRAY else self.counters).add(name)
+                elif edge.source == edge.target and update is not name and name.sort is Sort.INT:
+                    self.counters.add(name)
+                if name.sort is Sort.INT:
+                    groups.append([name, *_plain_variables(update)])
+            for part in parts:
+                if part.op in (Op.SELECT, Op.STORE, Op.APPLY):
+                    places = part.args[1:] if part.op is Op.APPLY else part.args[1:2]
+                    self.positions.update(name for place in places for name in _plain_variables(place))
+                elif part.op is Op.FORALL:
+                    self.positions.update(
+                        n for side in extent(part) for e in side for n in _plain_variables(e)
+                    )
+            tests = [each for each in t.subterms(guard) if t.is_comparison(each) and each.is_plain]
+            groups += [t.variables(test) for test in tests if edge.target != FAIL and edge.source != ENTRY]
+            if edge.source != ENTRY and edge.source != edge.target and edge.target != FAIL:
+                self.positions.update(t.variables(*(c for c in t.conjuncts(guard)[:1] if c.is_plain)))
+        for _ in range(len(self.system.locations) + 3):
+            for group in groups:
+                if group and group[0] in self.positions:
+                    self.positions.update(group)
+            for group in (g for g in groups if len(g) == 2 and g[1] in self.positions):
+                self.positions.update(group)
+
+    def gather(self, alike: list[dict[Term, dict[Term, Term]]]) -> None:
+        """`alike` has, for each location and counter, the other counters in terms of that one."""
+        for (edge, (guard, *updates)), parts in zip(self._texts, self._parts, strict=True):
+            state, same = set(self.system.state(edge.source)), alike[edge.source] if edge.source >= 0 else {}
+            said = [part for part in parts if part.sort is Sort.BOOL and part.op is not Op.NOT and part.args]
+            said = [part for part in said if not part.free and not _is_type_bound(part)]
+            stores = [part for part in parts if part.op is Op.STORE]
+            said += [t.eq(t.select(_base(each), each.args[1]), each.args[2]) for each in stores]
+            goals = list(self._goals(guard)) if edge.target == FAIL else []
+            cells = [
+                t.select(_base(p), p.args[1]) for p in parts if p.op in (Op.SELECT, Op.STORE) and not p.free
+            ]
+            cells = [_plainly(cell) for cell in cells if cell.op is Op.SELECT]
+            views = [{}, *self._views(cells, state, same)]
+            for formula in dict.fromkeys([*goals, *said]):
+                if t.size(formula) <= _LARGEST:
+                    found = [_seen(_plainly(formula), view) for view in views]
+                    self.formulas |= dict.fromkeys(found)
+                    self.goals |= dict.fromkeys(found if formula in goals else ())
+            self.cells |= {_seen(cell, view): None for cell in cells for view in views}
+            self.cells |= {
+                _plainly(p): None for p in parts if p.op in (Op.APPLY, Op.FIRST_ZERO) and not p.free
+            }
+            for quantifier in (part for part in parts if part.op is Op.FORALL and not part.free):
+                self._open(_plainly(quantifier))
+            self._find_ends(edge, guard, updates, cells, stores)
+        self._follow_copies()
+
+    def _goals(self, guard: Term) -> Iterator[Term]:
+        escapes = [t.not_(part) for part in t.conjuncts(guard) if not _is_type_bound(part)]
+        yield from t.conjuncts(escapes[-1]) if escapes else ()
+        yield t.or_(*(escape for escape in escapes if not escape.is_plain))
+        yield t.or_(*escapes[1:])
+
+    def _views(
+        self, cells: list[Term], state: set[Term], same: dict[Term, dict[Term, Term]]
+    ) -> list[dict[Term, Term]]:
+        """Ways to put arbitrary indices in: for the counters, or so that one cell's index is just that."""
+        views: list[dict[Term, Term]] = []
+        for index in dict.fromkeys(cell.args[1] for cell in cells):
+            summands = polynomial(index)
+            moving = [v for v in _plain_variables(index) if v in self.counters or v not in state]
+            moving.sort(
+                key=lambda v: (
+                    -max((len(p) * 2**70 + abs(c) for p, c in summands.items() if v in p), default=0)
+                )
+            )
+            for count in range(1, min(len(moving), len(INDICES)) + 1):
+                views += [dict(zip(names, INDICES, strict=False)) for names in combinations(moving, count)]
+            for name in moving:
+                weight, rest = summands.get((name,), 0), {p: c for p, c in summands.items() if p != (name,)}
+                gap = plus({(K,): 1}, rest, -1)
+                if abs(weight) == 1 and not any(len(p) > 1 or (p and abs(c) > 8) for p, c in rest.items()):
+                    views.append({name: as_term(scaled(gap, weight))})
+                elif 1 < weight <= 8:
+                    self.strides[weight] = None
+                    views.append({index: K, name: t.div(as_term(gap), t.num(weight))})
+            views += [{index: K}] * (index.op not in (Op.CONST, Op.VAR) and len(moving) != 1)
+        indices = [cell.args[1] for cell in cells if cell.args[1] in self.counters]
+        views += [{a: K, b: INDICES[1]} for a, b in combinations(dict.fromkeys(indices), 2)]
+        for view in [view for view in views if len(view) == 1]:
+            [(name, value)] = view.items()
+            if others := same.get(name):
+                views.append(
+                    {**view, **{v: t.substitute(other, {name: value}) for v, other in others.items()}}
+                )
+        return [dict(items) for items in dict.fromkeys(tuple(view.items()) for view in views)]
+
+    def _open(self, quantifier: Term) -> None:
+        names, body = opened(quantifier)
+        if len(names) > len(INDICES):
+            return
+        for count in range(len(names)):
+            lows, ends = extent(closed(names[count:], body))
+            self.ends |= dict.fromkeys(end for end in (*lows, *ends) if not end.free)
+        for name, index in zip(names, INDICES, strict=False):
+            body = put(body, name, index)
+        parts = t.disjuncts(body)
+        rest = [part for part in parts if not _is_range(part)]
+        for formula in (t.or_(*rest), *(part for each in rest for part in t.conjuncts(each))):
+            self.formulas[formula] = self.goals[formula] = None
+        self.cells |= dict.fromkeys(read for read in reads(body) if read.free <= set(INDICES))
+
+    def _find_ends(
+        self, edge: Edge, guard: Term, updates: list[Term], cells: list[Term], stores: list[Term]
+    ) -> None:
+        for index in (cell.args[1] for cell in cells if cell.args[1].is_plain):
+            if not any(
+                len(product) > 1 or (product and abs(c) > 8) for product, c in polynomial(index).items()
+            ):
+                own = dict.fromkeys([index, tidied(t.add(index, ONE))])
+                self.ends |= own
+                self.cursors |= own if any(tidied(each.args[1]) is index for each in stores) else {}
+        for test in t.conjuncts(guard) if edge.source != ENTRY else ():
+            test = test.args[0] if test.op is Op.NOT else test
+            if t.is_comparison(test) and test.is_plain and not _is_type_bound(test):
+                summands = difference(test)
+                for name in (v for v in t.variables(test) if v in self.counters and v in self.positions):
+                    if abs(weight := summands.get((name,), 0)) == 1:
+                        limit = as_term(scaled(plus(summands, {(name,): -weight}), -weight))
+                        self.ends[tidied(t.add(limit, t.num(weight > 0)))] = None
+        for name, update in zip(self.system.state(edge.target), updates, strict=True):
+            if name in self.positions and name in self.counters:
+                if (step := tidied(t.sub(update, name))).op is Op.CONST and 1 < abs(step.value) <= 16:
+                    self.strides[abs(step.value)] = None
+                elif edge.source != edge.target and update.is_plain and name not in t.variables(update):
+                    self.ends |= dict.fromkeys([tidied(update), tidied(t.add(update, ONE))])
+
+    def _follow_copies(self) -> None:
+        """A phrase of one place, in the names that its variables have before an edge, and after it."""
+        renamings: list[dict[Term, Term]] = []
+        for edge, (_, *updates) in self._texts:
+            pairs = [
+                (n, u) for n, u in zip(self.system.state(edge.target), updates, strict=True) if n is not u
+            ]
+            if edge.source != edge.target:
+                copied = [(name, update) for name, update in pairs if update.op is Op.VAR]
+                renamings += [{u: n for n, u in copied}, {u: n for n, u in reversed(copied)}]
+                renamings += [dict(copied)] * (edge.source != ENTRY)
+        renamings = [
+            dict(items) for items in dict.fromkeys(tuple(each.items()) for each in renamings) if items
+        ]
+        for _ in range(2):
+            for known in (self.formulas, self.goals, self.cells, self.ends):
+                for renaming in renamings if len(known) < _MOST_PHRASES else ():
+                    known |= dict.fromkeys(t.substitute_all(known, renaming))
+
+
+def _is_range(escape: Term) -> bool:
+    """Whether it only says that an index is past some bound."""
+    return (
+        bool(escape.free)
+        and escape.op in (Op.LE, Op.LT)
+        and not reads(escape)
+        and not any(map(t.is_nonlinear, t.subterms(escape)))
+    )
+
+
+def _seen(formula: Term, view: dict[Term, Term]) -> Term:
+    return _plainly(t.substitute(formula, view)) if view else formula
+
+
+def _plain_variables(term: Term) -> list[Term]:
+    """Those outside the reads, and outside the tests of a choice."""
+    found, seen, stack = [], set(), [term]
+    while stack:
+        if (part := stack.pop()) not in seen and part.sort is Sort.INT:
+            seen.add(part)
+            found += [part] * (part.op is Op.VAR)
+            stack += reversed(part.args) if part.op not in (Op.SELECT, Op.APPLY, Op.FIRST_ZERO) else ()
+    return found
+
+
+def arity(term: Term) -> int | None:
+    """How many of the first `INDICES` it has open, if it has no others."""
+    return len(term.free) if term.free == frozenset(INDICES[: len(term.free)]) else None
+
+
+def usable(terms: Iterable[Term], state: set[Term]) -> list[Term]:
+    return [term for term in terms if arity(term) is not None and state.issuperset(t.variables(term))]

@@ -1,0 +1,42 @@
+"""Sample on small arrays, guess facts about stretches of them, and select a proof from those."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from oasis_engine.arrays.fits import fits
+from oasis_engine.arrays.guesses import Guesses
+from oasis_engine.arrays.phrases import Phrases
+from oasis_engine.arrays.samples import sample
+from oasis_engine.arrays.selection import Selection
+from oasis_engine.arrays.table import Table
+from oasis_engine.data.polynomial import as_term, scaled
+from oasis_engine.data.system import Proof, Search, System, Valuation
+from oasis_engine.data.terms import Term
+from oasis_engine.smt.context import Smt
+from oasis_engine.transform.shrink import shrink
+
+
+def search(system: System, spare: Sequence[Term], smt: Smt) -> Search:
+    """`spare` has, for each edge, more that holds when it is taken, and that few proofs need."""
+    shrunk = shrink(system)
+    phrases = Phrases(shrunk.system)
+    phrases.positions.update(shrunk.sizes)
+    samples = yield from sample(shrunk, phrases.positions, phrases.depth, smt)
+    phrases.gather([_alike(phrases, states) for states in samples])
+    guesses = [Guesses(phrases, place, states) for place, states in enumerate(samples)]
+    found = yield from Selection(system, guesses, shrunk.sizes, spare, smt).run()
+    return Proof(found) if found is not None else None
+
+
+def _alike(phrases: Phrases, states: list[Valuation]) -> dict[Term, dict[Term, Term]]:
+    """For each counter, the others that move in step with it, in its terms."""
+    names = [name for name in (states[0] if states else ()) if name in phrases.positions]
+    counters, table = [name for name in names if name in phrases.counters], Table(states)
+    fixed, found = [name for name in names if name not in counters], dict[Term, dict[Term, Term]]()
+    for counter in counters if len(counters) > 1 else ():
+        others = [name for name in counters if name is not counter]
+        for last, summands in fits(table, table.every, [*fixed, counter], others, 1):
+            if last[0] in others and abs(weight := summands.pop(last)) == 1 and (counter,) in summands:
+                found.setdefault(counter, {})[last[0]] = as_term(scaled(summands, -weight))
+    return found

@@ -1,0 +1,132 @@
+"""Reachable states with small arrays of many kinds: sorted, alike, of few values or of many."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from itertools import islice
+
+from oasis_engine.data import terms as t
+from oasis_engine.data.cells import Cells
+from oasis_engine.data.evaluate import evaluate_all
+from oasis_engine.data.problem import ENTRY, FAIL
+from oasis_engine.data.system import Edge, System, Valuation
+from oasis_engine.data.terms import Sort, Term, Value
+from oasis_engine.provers.machine import Input, Machine, Values
+from oasis_engine.smt.context import Smt
+from oasis_engine.smt.solver import Solver, Status
+from oasis_engine.transform.shrink import Shrunk
+
+_RUNS, _MOST_RUNS, _LONGEST_RUN, _MOST_STEPS = 48, 200, 1500, 14_000
+_MOST_STATES, _FROM_ONE_RUN = 300, 10
+_SIZES = (3, 5, 2, 6, 4, 1, 7, 5, 8, 4, 6, 10)
+_SPREADS = (1, 3, 9, 2, 5000)
+_PERIOD, _SOLVED_CELLS, _MOST_SOLVED = 61, 8, 24
+_AMPLE = 10**6
+
+
+class _Sampler(Machine):
+    def __init__(self, shrunk: Shrunk, positions: set[Term], depth: int) -> None:
+        system = shrunk.system
+        super().__init__(System(system.locations, tuple(e for e in system.edges if e.target != FAIL)))
+        self._sizes, self._depth = dict.fromkeys(shrunk.sizes, 0), depth
+        self._positions = positions
+        self._kept = set(t.variables(*(update for edge in system.edges for update in edge.updates)))
+        self._values, self._size = 1, 1
+        self._last: list[int] = []
+
+    def begin(self, run: int) -> None:
+        self._size = min(_SIZES[run % len(_SIZES)], (12, 12, 6, 4)[min(self._depth, 3)])
+        self._values, self._last, self.spread = _SPREADS[run % len(_SPREADS)], [], self._size + 1
+        others = [self.random.randint(1, self._size) for _ in range(len(self._sizes) - 1)]
+        self._sizes = dict(zip(self._sizes, [*sorted(others), self._size], strict=False))
+
+    def draw(self, entry: Input) -> Value:
+        name, chance = entry.name, self.random.random()
+        if name in self._sizes:
+            return self._sizes[name]
+        if name.sort is Sort.ARRAY:
+            return self._contents(name)  # type: ignore[return-value]
+        if name.sort is Sort.BOOL:
+            return chance < 0.15  # Most say that something goes wrong.
+        if name not in self._kept and entry.high is not None and entry.high > 2**32 and chance < 0.9:
+            return _AMPLE  # How much a pointer points to.
+        is_position = name in self._positions
+        value = self._size if is_position else self.random.randint(-self._values, self._values)
+        fits = (entry.low is None or entry.low <= value) and (entry.high is None or value <= entry.high)
+        return value if fits and chance < (0.5 if is_position else 0.75) else super().draw(entry)
+
+    def _contents(self, name: Term) -> Cells:
+        low, high = t.cell_bounds(name)
+        least, most = (
+            max(-self._values, low if low is not None else -_AMPLE),
+            min(self._values, high or _AMPLE),
+        )
+        style = self.random.random()
+        least = max(least, 1) if style < 0.2 else least
+        cells = self.random.choices(range(least, most + 1), k=_PERIOD)
+        if self.random.random() < 0.25:
+            cells[: self._size + 1] = sorted(cells[: self._size + 1], reverse=self.random.random() < 0.15)
+        if self._last and style > 0.8 and least <= min(self._last) and max(self._last) <= most:
+            same = self.random.choice((_PERIOD, self.random.randint(0, self._size)))
+            cells[:same] = self._last[:same]
+        cells[self._size if abs(name.value) == 8 and style < 0.7 else -1] = 0  # Every string ends.
+        self._last = cells
+        return Cells(lambda index: cells[index % _PERIOD], {})
+
+    def solved_start(self, edge: Edge, solver: Solver) -> Values | None:
+        """As near to random inputs as a precondition allows."""
+        inputs = {entry.name: self.draw(entry) for entry in self.inputs(edge)}
+        wishes = []
+        for name, value in inputs.items():
+            if isinstance(value, Cells):
+                wishes += [t.eq(t.select(name, t.num(i)), t.num(value.at(i))) for i in range(_SOLVED_CELLS)]
+            elif name in self._kept:
+                wishes.append(t.eq(name, t.constant(value, name.sort)))
+        small = [t.le(name, t.num(_SOLVED_CELLS)) for name in inputs if name in self._positions]
+        while (status := solver.check(*small, *wishes)) is Status.UNSAT:
+            if not (core := [wish for wish in solver.core() if wish in wishes]):
+                return None
+            cells = [wish for wish in core if not wish.is_plain]
+            wishes.remove(self.random.choice(cells or core))
+        if status is Status.UNKNOWN or solver.realise(*small, *wishes) is not Status.SAT:
+            return None
+        guard, *values = evaluate_all((edge.guard, *edge.updates), solver.values(inputs))
+        return [v for v in values if v is not None] if guard is True and None not in values else None
+
+
+def sample(
+    shrunk: Shrunk, positions: set[Term], depth: int, smt: Smt
+) -> Generator[None, None, list[list[Valuation]]]:
+    """`positions` are the variables and inputs that indices depend on, and `depth` is that of the matrices."""
+    machine = _Sampler(shrunk, positions, depth)
+    system, found = machine.system, [list[Valuation]() for _ in shrunk.system.locations]
+    starts = [edge for edge in system.edges if edge.source == ENTRY]
+    solvers: dict[int, Solver] = {}
+    steps = solved = 0
+    for run in range(_MOST_RUNS if starts else 0):
+        machine.begin(run)
+        visits = [(system.edges[edge].target, values) for edge, _, values in machine.walk(1)]
+        if not visits and solved < _MOST_SOLVED:
+            solved, edge = solved + 1, starts[run % len(starts)]
+            solver = solvers[id(edge)] = solvers.get(id(edge)) or Solver(smt, edge.guard)
+            if (start := machine.solved_start(edge, solver)) is not None:
+                visits.append((edge.target, start))
+        for index, _, values in machine.walk(_LONGEST_RUN, *visits[0]) if visits else ():
+            visits.append((system.edges[index].target, values))
+        steps += len(visits)
+        for place, states in enumerate(found):
+            own = [values for location, values in visits if location == place]
+            inner = machine.random.sample(own[1:-1], min(len(own[1:-1]), _FROM_ONE_RUN))
+            for values in own[:1] + own[1:][-1:] + inner if len(states) < 2 * _MOST_STATES else ():
+                states.append(dict(zip(system.locations[place], values, strict=True)))
+        if steps > _MOST_STEPS or (run >= _RUNS and min(map(len, found)) >= _MOST_STATES // 2):
+            break
+        if run % 16 == 15:
+            yield
+    return [list(map(_apart, islice(machine.random.sample(s, len(s)), _MOST_STATES))) for s in found]
+
+
+def _apart(state: Valuation) -> Valuation:
+    """Versions of one array are slow to read in turns."""
+    cells = {n: Cells(v.rest, dict(v.written), v.uniform) for n, v in state.items() if isinstance(v, Cells)}
+    return state | cells  # type: ignore[operator]
