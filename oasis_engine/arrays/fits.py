@@ -34,19 +34,22 @@ def fits(
         order = list(columns)
         found = dependencies(list(columns.values()))
         for number, weights in found.items():
-            is_sure = weights and len(weights) <= max(2, len(points) - _SPARE_ROWS)
-            if (
-                weights
-                and is_sure
-                and (len(weights) <= 3 or max(map(abs, weights.values())) <= _LARGEST_WEIGHT)
-            ):
-                yield order[number], {monomial(order[n]): weight for n, weight in weights.items()}
+            summands = {monomial(order[n]): weight for n, weight in (weights or {}).items()}
+            if summands and len(summands) <= max(2, len(points) - _SPARE_ROWS) and _is_explicit(summands):
+                yield order[number], summands
         basis = {product: columns[product] for number, product in enumerate(order) if number not in found}
         fresh = _next_degree(basis, positions, power + 1)
         if not fresh or len(basis) + len(fresh) > min(_MOST_MONOMIALS, len(points) - _SPARE_ROWS):
             fresh = [product for product in fresh if product[-1] in positions]
         if not fresh or len(basis) + len(fresh) > min(_MOST_MONOMIALS, len(points) - _SPARE_ROWS):
             return
+
+
+def _is_explicit(summands: Polynomial) -> bool:
+    """Whether it gives one term by the others. Values that go by cases obey many equations that do not."""
+    factors = [factor for product in summands for factor in product]
+    is_tame = len(summands) <= 3 or max(map(abs, summands.values())) <= _LARGEST_WEIGHT
+    return is_tame and any(len(product) == 1 == factors.count(product[0]) for product in summands)
 
 
 def _picked(table: Table, term: Term, rows: Rows) -> Iterator[int]:

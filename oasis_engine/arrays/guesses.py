@@ -8,7 +8,7 @@ from itertools import combinations, product
 from typing import NamedTuple
 
 from oasis_engine.arrays.fits import fits
-from oasis_engine.arrays.phrases import K, Phrases, arity, reads, usable
+from oasis_engine.arrays.phrases import K, Phrases, arity, reads, unwrapped, usable
 from oasis_engine.arrays.table import INDICES, SIGNS, Rows, Table, Test
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import SUM, closed, tidied
@@ -58,6 +58,11 @@ class Guesses:
         self._state = state = phrases.system.locations[place]
         self._names = set(state)
         self.base = Table(states)
+        firsts = [t.conjuncts(unwrapped(e.guard))[:1] for e in phrases.system.edges if e.source == place]
+        tests = [test for own in firsts for test in own if test.op in (Op.LE, Op.LT) and test.is_plain]
+        self._exits = set(
+            sorted(dict.fromkeys(tests), key=lambda test: self.base.holds(Test(test)).bit_count())[:1]
+        )
         integers = [name for name in state if name.sort is Sort.INT]
         # Equations are solved for what comes last.
         integers.sort(key=lambda name: name in phrases.counters)
@@ -125,7 +130,9 @@ class Guesses:
         """The largest first."""
         if count not in self._boxes:
             table, found = self.table(count), dict[Rows, Box]()
-            stretches = [box[0] for box in self.boxes(1)] if count > 1 else list(product(self.ends, repeat=2))
+            stretches = (
+                [box[0] for box in self.boxes(1)] if count > 1 else list(product(self.ends, self.ends))
+            )
             if len(stretches) ** count > _MOST_BOXES:
                 stretches = sorted(stretches, key=lambda pair: _weight(pair[0]) + _weight(pair[1]))
                 stretches = stretches[: int(_MOST_BOXES ** (1 / count))]
@@ -169,7 +176,13 @@ class Guesses:
         phrases = self._phrases
         goals = [goal for goal in phrases.goals if not goal.free or goal.is_logical]
         found = [*phrases.goals, *(new for goal in goals for new in self._partway(goal)), *phrases.formulas]
-        return [each for each in usable(dict.fromkeys(found), self._names) if each.op is not Op.CONST]
+        found = [each for each in usable(dict.fromkeys(found), self._names) if each.op is not Op.CONST]
+        # What holds only once the loop is over is seldom inductive.
+        return [
+            f
+            for f in found
+            if t.is_comparison(f) or self._exits.isdisjoint(t.conjuncts(t.not_(f)) + t.conjuncts(f))
+        ]
 
     def formulas(self, count: int) -> list[Test]:
         found = [each for each in self._all_formulas if arity(each) == count][:_MOST_FORMULAS]
@@ -312,7 +325,8 @@ class Guesses:
         skipped = [Test(K, "!=", end) for end in self._counters]
         signs = [Test(ZERO, "<=", name) for name in self.positions if name not in self._counters]
         for guard in [*self._flags, *residues * (count == 1), *own, *skipped * (count == 1), *signs]:
-            if (rows := table.holds(guard)) not in (0, table.every):
+            is_exit = guard.term in self._exits and guard not in self._flags
+            if not is_exit and (rows := table.holds(guard)) not in (0, table.every):
                 found.setdefault(rows, guard)
         return list(found.values())[:_MOST_GUARDS]
 

@@ -28,7 +28,7 @@ def unwrapped(root: Term) -> Term:
             image[term] = args[0]
         elif term.op is Op.ITE and term.sort is Sort.INT:
             sides = [polynomial(side) for side in args[1:]]
-            if list(gap := plus(*sides, -1)) == [()] and abs(gap[()]) > _WORD:
+            if list(gap := plus(sides[0], sides[1], -1)) == [()] and abs(gap[()]) > _WORD:
                 image[term] = as_term(min(sides, key=lambda side: abs(side.get((), 0))))
         elif term.op is Op.SPLICE and tidied(t.sub(args[2], args[1])) is ONE:
             image[term] = t.store(args[0], args[1], t.select(args[3], t.add(args[1], args[4])))
@@ -60,9 +60,9 @@ def _is_type_bound(term: Term) -> bool:
 
 
 class Phrases:
-    """`formulas` and `cells` may have `INDICES` open. `edges` has the `positions`: the integers that indices
-    depend on or are compared with. `counters` are the variables that some loop changes, `ends` the terms at which
-    a stretch of an array may begin or end, and `cursors` those of them at which a loop writes.
+    """`formulas` and `cells` may have `INDICES` open. `positions` are the integers that indices depend on or
+    are compared with, and `counters` the variables that some loop changes. `ends` are the terms at which a
+    stretch of an array may begin or end, and `cursors` those of them at which a loop writes.
     """
 
     def __init__(self, system: System) -> None:

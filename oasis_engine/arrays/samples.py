@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Generator
 from itertools import islice
+from typing import Any
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.cells import Cells
@@ -97,7 +98,7 @@ class _Sampler(Machine):
 def sample(
     shrunk: Shrunk, positions: set[Term], depth: int, smt: Smt
 ) -> Generator[None, None, list[list[Valuation]]]:
-    """`positions` are the variables and inputs that indices depend on, and `depth` is that of the matrices."""
+    """`positions` are the variables and inputs that indices depend on. `depth` is that of the matrices."""
     machine = _Sampler(shrunk, positions, depth)
     system, found = machine.system, [list[Valuation]() for _ in shrunk.system.locations]
     starts = [edge for edge in system.edges if edge.source == ENTRY]
@@ -126,7 +127,7 @@ def sample(
     return [list(map(_apart, islice(machine.random.sample(s, len(s)), _MOST_STATES))) for s in found]
 
 
-def _apart(state: Valuation) -> Valuation:
+def _apart(state: dict[Term, Any]) -> Valuation:
     """Versions of one array are slow to read in turns."""
     cells = {n: Cells(v.rest, dict(v.written), v.uniform) for n, v in state.items() if isinstance(v, Cells)}
-    return state | cells  # type: ignore[operator]
+    return state | cells

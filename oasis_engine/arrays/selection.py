@@ -31,7 +31,7 @@ _WINDOWS = (0, 24, 10, 6)
 
 
 class Selection:
-    """`guesses` are on a system with `sizes`. `spare` has, for each edge, more that holds when it is taken."""
+    """`guesses` are on a system with `sizes`. `spare` has more that holds when each edge is taken."""
 
     def __init__(
         self,
@@ -224,7 +224,7 @@ class _Model:
 
     def leaves_open(self, guess: Guess) -> bool:
         table = self._table(len(guess.box))
-        (holds, fails), (_, excused) = table.outcome(guess.test), table.outcome(guess.guard)
+        holds, excused = table.holds(guess.test), table.outcome(guess.guard)[1]
         if guess.is_some:
             return not excused and not holds & table.within(guess.box)
         if not (rows := (table.every ^ (holds | excused)) & table.within(guess.box)):

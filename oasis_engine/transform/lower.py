@@ -59,7 +59,7 @@ def with_bounds(system: System, problem: Problem, overflow: bool) -> System:
 
 def spares(system: System, problem: Problem) -> list[Term]:
     """For each edge of a simplified `system_of`, what doing without `overflow` has left out."""
-    edges, found = problem.edges, []
+    edges, found = problem.edges, list[Term]()
     for edge in system.edges:
         step = edges[edge.origin][1]
         read = {*edge.reads, *variables(step.assumed)}

@@ -51,7 +51,7 @@ def _is_large(number: int) -> bool:
 
 def _bounds(system: System) -> tuple[list[int], list[int]]:
     """The large numbers that the variables of the loops' tests start at, and those in the tests."""
-    tested, written = set[Term](), []
+    tested, written = set[Term](), list[int]()
     for edge in (edge for edge in system.edges if edge.source != ENTRY and edge.target != FAIL):
         tests = [part for part in t.conjuncts(edge.guard) if t.is_comparison(part) and part.is_plain]
         state = set(system.state(edge.source))
