@@ -277,6 +277,8 @@ class Guesses:
         for count in self._counts:
             yield from self._widest(count, [*self._fitted(count), *self._tests(count)])
         yield from self._somewhere()
+        for flag in self._flags:
+            yield from self._widest(0, [*self._fitted(0, flag), *self._tests(0)], flag)
 
     def _sums(self) -> Iterator[Guess]:
         arrays = [cell.args[0] for cell in self.cells(1) if cell.op is Op.SELECT and cell.args[1] is K]

@@ -8,7 +8,7 @@ from typing import Any
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.cells import Cells
-from oasis_engine.data.evaluate import evaluate_all
+from oasis_engine.data.evaluate import UNSET, evaluate_all
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Edge, System, Valuation
 from oasis_engine.data.terms import Sort, Term, Value
@@ -70,7 +70,7 @@ class _Sampler(Machine):
         if self._last and style > 0.8 and least <= min(self._last) and max(self._last) <= most:
             same = self.random.choice((_PERIOD, self.random.randint(0, self._size)))
             cells[:same] = self._last[:same]
-        cells[self._size if abs(name.value) == 8 and style < 0.7 else -1] = 0  # Every string ends.
+        cells[self._size if abs(name.value) == 8 and style < 0.7 else _PERIOD // 2] = 0  # Every string ends.
         self._last = cells
         return Cells(lambda index: cells[index % _PERIOD], {})
 
@@ -128,6 +128,9 @@ def sample(
 
 
 def _apart(state: dict[Term, Any]) -> Valuation:
-    """Versions of one array are slow to read in turns."""
-    cells = {n: Cells(v.rest, dict(v.written), v.uniform) for n, v in state.items() if isinstance(v, Cells)}
-    return state | cells
+    """Versions of one array are slow to read in turns. No guess is to lean on what lies before one."""
+
+    def own(cells: Cells) -> Any:
+        return Cells(lambda index: UNSET if index < 0 else cells.rest(index), dict(cells.written))
+
+    return {name: own(value) if isinstance(value, Cells) else value for name, value in state.items()}

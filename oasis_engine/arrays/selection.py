@@ -178,11 +178,12 @@ class Selection:
 
 
 @lru_cache(maxsize=65536)
-def _cost(guess: Guess) -> tuple[int, ...]:
+def _cost(guess: Guess) -> int:
     test = guess.test
     is_equation = test.sign == "==" or (not test.sign and test.left.op is Op.EQ)
-    length = sum(map(t.size, (test.left, test.right, guess.guard.left))) + 2 * bool(test.sign)
-    return guess.guard is not ALWAYS, not is_equation, test.sign == "!=", length + 3 * len(guess.box)
+    length = t.size(test.left) + (t.size(test.right) + 1 if test.sign else 0)
+    oddities = 3 * (not is_equation) + 2 * (test.sign == "!=") + 4 * (guess.guard is not ALWAYS)
+    return length + oddities + 4 * len(guess.box)
 
 
 class _Model:

@@ -140,6 +140,7 @@ class Instances:
         for quantifier, own in self._universals.items():
             patterns, hints = _triggers(quantifier)
             values = [(hint, own) for hint in hints]
+            values += [(edge, own) for edge in _edges(quantifier)] if self._depth > 1 or not patterns else []
             values += [] if patterns else [(w, self._generations[w,]) for w in self._witnesses.values()]
             for pattern in patterns:
                 for read, generation in reads.get(pattern.args[0], ()):
@@ -204,11 +205,13 @@ def _triggers(quantifier: Term) -> tuple[list[Term], list[Term]]:
     name = quantifier.args[0]
     reads = [term for term in t.subterms(quantifier) if term.op in _READS and name in term.free]
     patterns = [r for r in reads if any((name,) in polynomial(a) or _strides(name, a) for a in _place(r))]
-    hints = _written(quantifier) if any(term.op is Op.ITE for term in t.subterms(quantifier)) else []
-    if not patterns:
-        lows, ends = extent(quantifier)
-        hints = [*_written(quantifier), *lows, *(tidied(t.sub(end, ONE)) for end in ends)]
-    return patterns, hints
+    return patterns, _written(quantifier)
+
+
+def _edges(quantifier: Term) -> list[Term]:
+    """Its first case and its last."""
+    lows, ends = extent(quantifier)
+    return [*lows, *(tidied(t.sub(end, ONE)) for end in ends)]
 
 
 @lru_cache(maxsize=65536)
