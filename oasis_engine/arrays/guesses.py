@@ -12,7 +12,7 @@ from oasis_engine.arrays.phrases import K, Phrases, arity, reads, unwrapped, usa
 from oasis_engine.arrays.table import INDICES, SIGNS, Rows, Table, Test
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import SUM, closed, tidied
-from oasis_engine.data.polynomial import is_zero, polynomial
+from oasis_engine.data.polynomial import Polynomial, as_term, plus, polynomial, scaled
 from oasis_engine.data.system import Valuation
 from oasis_engine.data.terms import MINUS_ONE, ONE, TRUE, ZERO, Op, Sort, Term
 
@@ -37,16 +37,22 @@ class Guess(NamedTuple):
     @property
     def term(self) -> Term:
         names, guard = INDICES[: len(self.box)], self.guard.term
-        inside = t.and_(*(_between(low, k, end) for k, (low, end) in zip(names, self.box, strict=True)))
+        bounds = [b for k, (low, end) in zip(names, self.box, strict=True) for b in _between(low, k, end)]
+        if len(names) == 2 and {t.lt(*names), t.le(*names)}.intersection(t.conjuncts(guard)):
+            (low, end), (other_low, other_end) = self.box
+            bounds[1:3] = [bounds[1]] * (end is not other_end) + [bounds[2]] * (low is not other_low)
+        inside = t.and_(*bounds)
         if self.is_some:
             return t.implies(guard, t.not_(closed(names, t.not_(t.and_(inside, self.test.term)))))
-        own, outer = (guard, TRUE) if guard.free else (TRUE, guard)
+        own, outer = (
+            t.and_(*(g for g in t.conjuncts(guard) if bool(g.free) == is_own)) for is_own in (True, False)
+        )
         return t.implies(outer, closed(names, t.implies(t.and_(inside, own), self.test.term)))
 
 
-def _between(low: Term, index: Term, end: Term) -> Term:
+def _between(low: Term, index: Term, end: Term) -> tuple[Term, Term]:
     before, last = (tidied(t.sub(each, ONE)) for each in (low, end))
-    return t.and_(
+    return (
         t.lt(before, index) if t.size(before) < t.size(low) else t.le(low, index),
         t.le(index, last) if t.size(last) < t.size(end) else t.lt(index, end),
     )
@@ -222,7 +228,7 @@ class Guesses:
             for _, summands in fits(table, rows, positions, values, 3 if count else 4):
                 own = [factor for product in summands for factor in product if factor in settled]
                 if own or not count:
-                    yield Test(is_zero(summands))
+                    yield _equation(summands, [*positions, *values])
                 if own:
                     settled[max(own, key=cells.index)].append(rows)
 
@@ -277,14 +283,16 @@ class Guesses:
         for count in self._counts:
             yield from self._widest(count, [*self._fitted(count), *self._tests(count)])
         yield from self._somewhere()
+        going = [self.base.outcome(Test(test))[1] for test in self._exits]
+        tests = [test for test in self._tests(0) if self.base.holds(test) not in going]
         for flag in self._flags:
-            yield from self._widest(0, [*self._fitted(0, flag), *self._tests(0)], flag)
+            yield from self._widest(0, [*self._fitted(0, flag), *tests], flag)
 
     def _sums(self) -> Iterator[Guess]:
         arrays = [cell.args[0] for cell in self.cells(1) if cell.op is Op.SELECT and cell.args[1] is K]
         sums = [t.apply(SUM, each, end) for each in arrays[-3:] for end in self.positions[-4:]]
         found = self._fitted(0, more=sums) if sums else ()
-        return self._widest(0, [test for test in found if test.left.is_logical])
+        return self._widest(0, [test for test in found if test.term.is_logical])
 
     def _pairs(self) -> Iterator[Guess]:
         """The order among the cells of one array."""
@@ -342,6 +350,16 @@ class Guesses:
                 )
         for guard in self._guards(0):
             yield from self._somewhere(guard)
+
+
+def _equation(summands: Polynomial, order: list[Term]) -> Test:
+    """Solved for the last term that stands alone, and is no sum."""
+    factors = [factor for product in summands for factor in product]
+    alone = [term for term in order if (term,) in summands and factors.count(term) == 1]
+    subject = max(alone, key=lambda term: (term.op is not Op.APPLY, order.index(term)))
+    weight = summands[subject,]
+    rest = scaled(plus(summands, {(subject,): -weight}), -1 if weight > 0 else 1)
+    return Test(t.mul(t.num(abs(weight)), subject), "==", as_term(rest))
 
 
 def _weight(end: Term) -> int:

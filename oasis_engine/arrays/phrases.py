@@ -233,7 +233,10 @@ class Phrases:
                 (n, u) for n, u in zip(self.system.state(edge.target), updates, strict=True) if n is not u
             ]
             if edge.source != edge.target:
-                copied = [(name, update) for name, update in pairs if update.op is Op.VAR]
+                pairs = [(name, _base(new) if name.sort is Sort.ARRAY else new) for name, new in pairs]
+                copied = [
+                    (name, update) for name, update in pairs if update.op is Op.VAR and update is not name
+                ]
                 renamings += [{u: n for n, u in copied}, {u: n for n, u in reversed(copied)}]
                 renamings += [dict(copied)] * (edge.source != ENTRY)
         renamings = [

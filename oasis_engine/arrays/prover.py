@@ -17,7 +17,7 @@ from oasis_engine.smt.context import Smt
 from oasis_engine.transform.shrink import shrink
 
 
-def search(system: System, spare: Sequence[Term], smt: Smt) -> Search:
+def search(system: System, spare: Sequence[Term], hints: Sequence[Sequence[Term]], smt: Smt) -> Search:
     """`spare` has, for each edge, more that holds when it is taken, and that few proofs need."""
     shrunk = shrink(system)
     phrases = Phrases(shrunk.system)
@@ -25,7 +25,7 @@ def search(system: System, spare: Sequence[Term], smt: Smt) -> Search:
     samples = yield from sample(shrunk, phrases.positions, phrases.depth, smt)
     phrases.gather([_alike(phrases, states) for states in samples])
     guesses = [Guesses(phrases, place, states) for place, states in enumerate(samples)]
-    found = yield from Selection(system, guesses, shrunk.sizes, spare, smt).run()
+    found = yield from Selection(system, guesses, shrunk.sizes, spare, hints, smt).run()
     return Proof(found) if found is not None else None
 
 

@@ -120,7 +120,9 @@ def sample(
             inner = machine.random.sample(own[1:-1], min(len(own[1:-1]), _FROM_ONE_RUN))
             for values in own[:1] + own[1:][-1:] + inner if len(states) < 2 * _MOST_STATES else ():
                 states.append(dict(zip(system.locations[place], values, strict=True)))
-        if steps > _MOST_STEPS or (run >= _RUNS and min(map(len, found)) >= _MOST_STATES // 2):
+        if steps > _MOST_STEPS or (
+            run >= _RUNS and min(map(len, found), default=_MOST_STATES) >= _MOST_STATES // 2
+        ):
             break
         if run % 16 == 15:
             yield

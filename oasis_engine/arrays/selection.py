@@ -31,7 +31,10 @@ _WINDOWS = (0, 24, 10, 6)
 
 
 class Selection:
-    """`guesses` are on a system with `sizes`. `spare` has more that holds when each edge is taken."""
+    """`guesses` are on a system with `sizes`. `spare` has more that holds when each edge is taken.
+
+    The `hints` of each location are tried before any guess.
+    """
 
     def __init__(
         self,
@@ -39,10 +42,11 @@ class Selection:
         guesses: Sequence[Guesses],
         sizes: dict[Term, Term],
         spare: Sequence[Term],
+        hints: Sequence[Sequence[Term]],
         smt: Smt,
     ) -> None:
         self._system, self._guesses, self._sizes, self._spare, self._smt = system, guesses, sizes, spare, smt
-        self._copies = copies(system)
+        self._copies, self._hints = copies(system), hints
         self._supports: dict[Duty, list[Term]] = {}
         self._refused: list[set[Term]] = [set() for _ in guesses]
         self._carried = [0 for _ in guesses]
@@ -61,7 +65,7 @@ class Selection:
                     for facts, more in zip(needed, equal, strict=True)
                 )
             edge = edges[duty[0]]
-            support = self._support(duty, list(needed[edge.source]) if edge.source != ENTRY else [])
+            support = self._support(duty, self._given(edge.source, needed) if edge.source != ENTRY else [])
             if support is not None:
                 self._supports[duty] = support
             elif edge.target == FAIL:
@@ -86,6 +90,10 @@ class Selection:
                 needed[source][fact] = None
                 duties += [(index, fact) for index, edge in enumerate(edges) if edge.target == source]
         return needed, next((duty for duty in duties if duty not in self._supports), None)
+
+    def _given(self, place: int, needed: list[dict[Term, None]]) -> list[Term]:
+        hints = [hint for hint in self._hints[place] if hint not in self._refused[place]]
+        return list(dict.fromkeys([*needed[place], *hints]))
 
     def _for_solver(self, place: int, fact: Term) -> Term:
         if (place, fact) not in self._plain:

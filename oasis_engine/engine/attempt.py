@@ -20,6 +20,7 @@ from oasis_engine.engine.portfolio import (
     Race,
     in_turns,
     long_runs,
+    on_cells,
     paper_alone,
     quick_runs,
     race,
@@ -29,12 +30,13 @@ from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.back import follow, lift
 from oasis_engine.transform.cells import Abstraction, abstractions
-from oasis_engine.transform.lower import hoping, system_of, with_bounds
+from oasis_engine.transform.lower import hoping, spares, system_of, with_bounds
 from oasis_engine.transform.project import project
 from oasis_engine.transform.relevance import Cones
 from oasis_engine.transform.simplify import simplify, sliced
 
 _GUESS_SHARE = 0.5
+_CELLS_LEAD = 5
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,9 @@ def _of_run(claim: Claim | None, system: System) -> Found | None:
 def _with_memory(whole: _Relevance) -> Attempt:
     """Runs are sought on the system itself, and invariants on ever finer abstractions to integers."""
     system, smt = whole.system, whole.smt
+    is_logical = any(term.is_logical for term in system.terms)
+    if is_logical and proof_by_facts(system, Knowledge.empty(system), smt):
+        return Found("z3", system, (TRUE,) * len(system.locations))
     if failure := _of_run((yield from quick_runs(system, smt)), system):
         return failure
 
@@ -126,6 +131,14 @@ def _with_memory(whole: _Relevance) -> Attempt:
         claim = yield from long_runs(system, smt)
         return _of_run(claim, system)
 
+    def by_cells() -> Attempt:
+        claim = yield from on_cells(system, spares(system, whole.task.problem), whole.hints(system), smt)
+        return (
+            Found(claim.prover, system, claim.answer.invariants)
+            if claim and isinstance(claim.answer, Proof)
+            else None
+        )
+
     with ExitStack() as stack:
         searches = [stack.enter_context(closing(by_running()))]
         for level, abstraction in enumerate(abstractions(system)):
@@ -136,7 +149,9 @@ def _with_memory(whole: _Relevance) -> Attempt:
             if level and not ended and abstraction.is_ample:
                 break
         yield True
-        return (yield from in_turns(searches))
+        if "cells" in whole.task.without:
+            return (yield from in_turns(searches))
+        return (yield from in_turns([stack.enter_context(closing(by_cells())), *searches], _CELLS_LEAD))
 
 
 def cheap_part(search: Attempt) -> Generator[bool, None, tuple[bool, Found | None]]:
@@ -205,6 +220,14 @@ class _Relevance:
                 keep = self._widened(keep, cones, suspect)
         return (yield from self._prove(system, float("inf")))
 
+    def hints(self, system: System) -> list[list[Term]]:
+        """What the user wrote, and what was certified for other checks."""
+        places = zip(self.task.problem.locations, self.known(), system.locations, strict=True)
+        return [
+            [part for part in conjuncts(and_(*location.written, known)) if set(variables(part)) <= set(state)]
+            for location, known, state in places
+        ]
+
     def _widened(self, keep: set[Term], cones: Cones, suspect: Path) -> set[Term]:
         """Add the cheapest cone that rules the run out, or else everything."""
         for cone in [cone for cone in cones.cheapest_first() if not cone <= keep][:-1]:
@@ -220,12 +243,7 @@ class _Relevance:
             contest: Race = paper_alone(system, knowledge, self.smt)
         else:
             self.on_relevant(system.variables)
-            for place, (location, state) in enumerate(
-                zip(self.task.problem.locations, system.locations, strict=True)
-            ):
-                hints = [*location.written, self.known()[place]]
-                parts = [part for hint in hints for part in conjuncts(hint)]
-                knowledge.hints[place] += [part for part in parts if set(variables(part)) <= set(state)]
+            knowledge.hints = self.hints(system)
             contest = race(system, knowledge, self.smt, self.task.without)
         claim: Claim | None = None
         try:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import contextlib
 import importlib
 import time
-from collections.abc import Callable, Collection, Generator
+from collections.abc import Callable, Collection, Generator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
 from oasis_engine.data.system import Knowledge, Path, Proof, Search, System
-from oasis_engine.data.terms import Sort
+from oasis_engine.data.terms import Sort, Term
 from oasis_engine.provers import bounded, houdini, simulation, spacer
 from oasis_engine.provers.induction import proof_by_facts
 from oasis_engine.smt.context import Smt
@@ -106,6 +106,13 @@ def quick_runs(system: System, smt: Smt) -> Race:
     return None
 
 
+def on_cells(system: System, spare: Sequence[Term], hints: Sequence[Sequence[Term]], smt: Smt) -> Race:
+    from oasis_engine.arrays.prover import search
+
+    answer = yield from staged(search(system, spare, hints, smt), dear=True)
+    return Claim("cells", answer) if answer else None
+
+
 def long_runs(system: System, smt: Smt) -> Race:
     def named(name: str, prover: Prover) -> Race:
         answer = yield from staged(prover(system, Knowledge.empty(system), smt), dear=True)
@@ -114,14 +121,16 @@ def long_runs(system: System, smt: Smt) -> Race:
     return (yield from in_turns([named("bounded", bounded.search), named("simulation", simulation.deep)]))
 
 
-def in_turns(searches: list[Generator[bool, None, T | None]]) -> Generator[bool, None, T | None]:
-    """With equal shares of the time, until one has an answer."""
+def in_turns(
+    searches: list[Generator[bool, None, T | None]], lead: float = 1
+) -> Generator[bool, None, T | None]:
+    """With equal shares of the time, until one has an answer. The first has `lead` times as much."""
     spent = dict.fromkeys(searches, 0.0)
     while spent:
         search, began = min(spent, key=spent.__getitem__), time.monotonic()
         try:
             next(search)
-            spent[search] += time.monotonic() - began
+            spent[search] += (time.monotonic() - began) / (lead if search is searches[0] else 1)
         except StopIteration as end:
             answer: T | None = end.value
             if answer:

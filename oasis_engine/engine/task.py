@@ -26,7 +26,7 @@ from oasis_engine.smt.context import OutOfTime, Smt
 
 _HEARTBEAT = 0.25
 _FIRST_TURN = 0.5
-_SHORT_RUN = 2
+_SHORT_RUN, _SEARCH_LEAD = 2, 6
 _FEW = 6  # With more loops and checks, describing the loops first proves many of the checks at once.
 
 
@@ -128,7 +128,7 @@ class _Work:
             if verdict is None:
                 yield True
                 runs = [self._by_every_run(check, None)] * self._has_memory
-                answer: Found | Proved | None = yield from in_turns([search, *runs])
+                answer: Found | Proved | None = yield from in_turns([search, *runs], _SEARCH_LEAD)
                 verdict = answer if isinstance(answer, Proved) else self._judge(check, answer)
         if isinstance(verdict, Undecided) and verdict.approximation is not None:
             return (yield from without_leaning(task, check, verdict, self.smt))

@@ -39,6 +39,7 @@ _MOST_QUERIES = 80
 
 def with_casts(facts: Sequence[Term], location: Location, kept: Collection[Term], smt: Smt) -> list[Term]:
     """Facts that together mean the same, for values within the types. Those in `kept` are not reworded."""
+    kept = {*kept, *(fact for fact in facts if fact.is_logical)}
     rewriter = _Rewriter([fact for fact in facts if fact not in kept], location, smt)
     if not any(map(_modulus, constants(*rewriter.facts))):
         return list(facts)

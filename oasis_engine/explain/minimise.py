@@ -76,7 +76,9 @@ def minimise(
     pool = [
         sorted(
             dict.fromkeys(
-                part for f in conjuncts(each) for part in ([f] if f in written else conjuncts(tidy(f)))
+                part
+                for f in conjuncts(each)
+                for part in ([f] if f in written or f.is_logical else conjuncts(tidy(f)))
             ),
             key=lambda fact: (fact not in written, cost(fact)),
         )
@@ -84,7 +86,8 @@ def minimise(
     ]
     minimiser = _Minimiser(system, pool, keep or [[] for _ in pool], written, smt)
     with contextlib.suppress(_Spent, OutOfTime):
-        minimiser.select()
+        if not any(term.is_logical for term in (*proof, *system.terms)):
+            minimiser.select()
         minimiser.drop_facts()
         if minimiser.shorten_facts(truncating) | minimiser.use_equations():
             minimiser.drop_facts()
@@ -126,7 +129,7 @@ class _Minimiser:
     def _impossible(self, formula: Term) -> bool:
         if formula is not FALSE and formula not in self._known:
             self._spend()
-            if self._products and has_products(formula):
+            if formula.is_logical or (self._products and has_products(formula)):
                 status = satisfiable(self._smt, formula)
             else:
                 with self._solver.scope(formula):
@@ -136,8 +139,10 @@ class _Minimiser:
         return self._known.get(formula, True)
 
     def _keeps(self, facts: Facts, edge: Edge, goals: Sequence[Term] | None = None) -> bool:
-        if self._products and edge.target != FAIL:
-            each = facts[edge.target] if goals is None else goals
+        each = [] if edge.target == FAIL else facts[edge.target] if goals is None else goals
+        if (self._products and each) or any(goal.is_logical for goal in each):
+            before = facts[edge.source] if edge.source != ENTRY else []
+            each = [goal for goal in each if self._system.after(edge, goal) not in before]
             return all(self._impossible(self._breach(facts, edge, [goal])) for goal in each)
         return self._impossible(self._breach(facts, edge, goals))
 
@@ -217,7 +222,7 @@ class _Minimiser:
         waiting = self._dearest_first()
         while waiting:
             location, fact = waiting.pop(0)
-            for shorter in () if fact in self._written else _variants(fact, truncating):
+            for shorter in () if fact in self._written or fact.is_logical else _variants(fact, truncating):
                 if self._try(location, fact, shorter):
                     waiting[:0] = [(location, part) for part in conjuncts(shorter)]
                     changed = True
@@ -230,7 +235,11 @@ class _Minimiser:
         for location, facts in enumerate(before):
             for equation, name in definitions(facts):
                 own = self.facts[location]
-                fixed = [fact for fact in own if fact in self._written or fact in self._keep[location]]
+                fixed = [
+                    fact
+                    for fact in own
+                    if fact in self._written or fact in self._keep[location] or fact.is_logical
+                ]
                 readers = [fact for fact in own if fact is not equation and name in variables(fact)]
                 if equation not in own or not readers or any(fact in fixed for fact in (equation, *readers)):
                     continue

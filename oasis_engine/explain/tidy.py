@@ -32,6 +32,8 @@ _LARGEST_MODULUS = 1024
 
 def tidy(formula: Term) -> Term:
     """Negations pushed inward, comparisons balanced, and two bounds that meet made an equation."""
+    if formula.is_logical:
+        return and_(*(part if part.is_logical else tidy(part) for part in conjuncts(formula)))
     positive: dict[Term, Term] = {}
     negative: dict[Term, Term] = {}
     for term in subterms(formula):
@@ -131,6 +133,6 @@ def in_reading_order(facts: Sequence[Term], location: Location) -> list[Term]:
         subject = min(variables(fact), key=place.__getitem__, default=fact)
         is_bound = fact.op in (Op.LE, Op.LT)
         side = 0 if is_bound and fact.args[1] is subject else 1 if is_bound and fact.args[0] is subject else 2
-        return fact.op is Op.OR, place.get(subject, 0), side, size(fact)
+        return 2 if fact.is_logical else fact.op is Op.OR, place.get(subject, 0), side, size(fact)
 
     return sorted(facts, key=key)

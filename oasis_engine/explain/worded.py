@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from oasis_engine.data.binders import SUM, tidied
 from oasis_engine.data.problem import Location, Notation, Variable
 from oasis_engine.data.terms import (
     ATOMS,
     BUILD,
+    MINUS_ONE,
     ZERO,
     Op,
     Sort,
@@ -16,12 +18,14 @@ from oasis_engine.data.terms import (
     add,
     and_,
     cell_bounds,
+    not_,
     sub,
     substitute,
     subterms,
     var,
     variables,
 )
+from oasis_engine.explain.sentence import Sentence, fresh_index, without_brackets
 
 _WORD = 2**63
 _POSITION = r"\((?P<pointer>\w+) - (?P<start>[\w.]+(?:->[\w.]+)*)\)"
@@ -51,8 +55,7 @@ class Worded:
         self.text = notation.show(and_(*self.facts.values()))
 
     def read_back(self) -> Term:
-        spoken = self._notation.read(self.text, tuple(each.term for each in self.scope))
-        return and_(substitute(spoken, self._meaning) if self._meaning else spoken, *self._unspoken)
+        return and_(self._read(self.text), *self._unspoken)
 
     def names(self, formula: Term) -> tuple[str, ...]:
         read = set(variables(formula))
@@ -68,12 +71,57 @@ class Worded:
         if fact.is_plain:
             return fact
         image: dict[Term, Term] = {}
-        for term in subterms(fact):
+        quantifiers = [term for term in subterms(fact) if term.op is Op.FORALL]
+        for term in reversed(quantifiers):
+            if term not in image and term.free <= fact.free and term in subterms(fact, skip=image):
+                is_denied = not_(term) in subterms(fact, skip=image)
+                named = self._quantifier(term, is_denied)
+                image[term] = not_(named) if is_denied else named
+        for term in subterms(fact, skip=image):
             args = [image[arg] for arg in term.args]
-            image[term] = (
-                self._atom(term, *args) if term.op in ATOMS else BUILD[term.op](*args) if args else term
-            )
+            if term.op is Op.BOUND:
+                image[term] = self._variable(term.name, term)
+            elif term.op is Op.APPLY:
+                image[term] = self._variable(self._call(args), term)
+            else:
+                image[term] = (
+                    self._atom(term, *args) if term.op in ATOMS else BUILD[term.op](*args) if args else term
+                )
         return image[fact]
+
+    def _variable(
+        self, name: str, meaning: Term, low: int | None = -_WORD, high: int | None = _WORD - 1
+    ) -> Term:
+        if (named := var(name, meaning.sort)) not in self._meaning:
+            self._meaning[named] = meaning
+            self.scope.append(Variable(named, low, high))
+        return named
+
+    def _read(self, text: str) -> Term:
+        spoken = self._notation.read(text, tuple(each.term for each in self.scope))
+        return substitute(spoken, self._meaning) if self._meaning else spoken
+
+    def _quantifier(self, term: Term, is_denied: bool) -> Term:
+        """A variable whose name is its text, and whose meaning is what the parts of that are read as."""
+        taken = {*(each.name for each in (*self._variables, *term.free)), *self._location.unmodelled}
+        taken |= {word for each in self._variables for word in re.findall(r"\w+", each.name)}
+        sentence = Sentence.of(term, taken, is_denied)
+        premises = [[self._notation.show(self._named(side)) for side in each.args] for each in sentence.links]
+        others = [self._notation.show(self._named(each)) for each in (sentence.given, sentence.claim)]
+        links = [f"{a} {link.op} {b}" for (a, b), link in zip(premises, sentence.links, strict=True)]
+        meaning = sentence.closed(and_(*map(self._read, [*links, others[0]])), self._read(others[1]))
+        return self._variable(f"({sentence.text(premises, *others)})", meaning)
+
+    def _call(self, args: list[Term]) -> str:
+        function, *rest = args
+        if function is SUM:
+            last = self._notation.show(tidied(add(rest[1], MINUS_ONE)))
+            index = fresh_index(
+                "k", {each.name for each in variables(*rest)} | set(re.findall(r"\w+", rest[0].name))
+            )
+            return f"\\sum(0, {last}, \\lambda integer {index}; {rest[0].name.replace('[]', f'[{index}]')})"
+        shown = [a.name.removesuffix("[]") if a.sort is Sort.ARRAY else self._notation.show(a) for a in rest]
+        return f"{function.name}({', '.join(shown)})"
 
     def _atom(self, term: Term, one: Term, other: Term) -> Term:
         show, offset = self._notation.show, ZERO
@@ -85,10 +133,8 @@ class Worded:
             name, bounds, offset = f"strlen({start})", (0, 2 * _WORD - 1), other
         else:
             name = f"(({show(one)}) {term.op} ({show(other)}))"
-        if (named := var(re.sub(r"(?<![\w\]])\((\w+)\)", r"\1", name))) not in self._meaning:
-            self._meaning[named] = term if offset is ZERO else sub(term, term.args[1])
-            self.scope.append(Variable(named, *bounds))
-        return add(named, offset)
+        name = re.sub(r"(?<![\w\]])\((\w+)\)", r"\1", name)
+        return add(self._variable(name, term if offset is ZERO else sub(term, term.args[1]), *bounds), offset)
 
 
 def names_of(variable: Variable) -> tuple[str, ...]:
@@ -115,6 +161,7 @@ def with_pointers(text: str) -> str:
         sides = (found["pointer"], end) if found[0][0] == "(" else (end, found["pointer"])
         return f"{sides[0]} {found['sign']} {sides[1]}"
 
+    text = without_brackets(text)
     for pattern in _COMPARED:
         text = pattern.sub(moved, text)
     return _ALONE.sub(r"\g<pointer> - \g<start>", text)
