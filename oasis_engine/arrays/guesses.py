@@ -20,7 +20,7 @@ Box = tuple[tuple[Term, Term], ...]
 """For each index, a low and an end."""
 ALWAYS = Test(TRUE)
 
-_STATES = (300, 70, 40, 24)
+_STATES = (0, 56, 32, 20)
 _WIDEST = (0, 16, 8, 5)
 _MOST_ENDS, _MOST_CELLS, _MOST_GUARDS, _MOST_NUMBERS, _MOST_FORMULAS = 18, 24, 28, 10, 80
 _MOST_BOXES, _MOST_FITTED = 1500, 40
@@ -73,6 +73,12 @@ class Guesses:
         # Equations are solved for what comes last.
         integers.sort(key=lambda name: name in phrases.counters)
         self.positions = [name for name in integers if name in phrases.positions]
+        own = (
+            [self.base.column(name) for name in self.positions if name not in phrases.sizes] if states else []
+        )
+        self.positions = [
+            n for n in self.positions if n not in phrases.sizes or self.base.column(n) not in own
+        ]
         self._values = [name for name in integers if name not in phrases.positions]
         self._counters = [name for name in self.positions if name in phrases.counters]
         self._tables: dict[int, Table] = {0: self.base}
@@ -117,14 +123,17 @@ class Guesses:
         near = [
             term
             for term in terms
-            if sorted(map(abs, self.base.column(term)))[len(self.states) // 2] <= _WIDEST[1]
+            if sorted(map(abs, self.base.column(term)))[len(self.states) // 2] <= _WIDEST[1] * phrases.stride
         ]
         return self._distinct(sorted(near, key=_weight), self.base)[:_MOST_ENDS]
 
     def table(self, count: int) -> Table:
         if count not in self._tables:
             tops = [max(row) for row in zip(*map(self.base.column, self.ends), strict=True)]
-            widest = max(_WIDEST[count], sorted(tops)[len(tops) // 4] if count == 1 else 0)
+            widest = max(
+                _WIDEST[count] * (self._phrases.stride if count == 1 else 1),
+                sorted(tops)[len(tops) // 4] if count == 1 else 0,
+            )
             small = [pair for pair in zip(self.states, tops, strict=True) if pair[1] <= widest][
                 : _STATES[count]
             ]
@@ -209,7 +218,9 @@ class Guesses:
         else:
             limits = [end for end in self.ends if end not in self._names and end.op is not Op.CONST]
             own = [*self._values, *reversed(self.positions)]
+            own.sort(key=lambda name: name in self._phrases.sizes)
             pairs = [*product(own, self._numbers), *combinations(own, 2), *product(self._counters, limits)]
+            pairs = [pair for pair in pairs if pair[0] not in self._phrases.sizes]
             pairs += [*product(cells, [*self._numbers, *own]), *combinations(cells, 2)]
             for stride in self._phrases.strides:
                 pairs += [(t.mod(c, t.num(stride)), t.num(n)) for c in self._counters for n in range(stride)]
@@ -247,9 +258,14 @@ class Guesses:
             fails, covered = given & (table.every ^ holds), self._plain.setdefault((count, test), [])
             if not given & holds or (guard is not ALWAYS and not table.every ^ holds):
                 continue
+            # A bound that no sample reaches says more about the samples than about the program.
+            is_bound = test.sign not in ("", "==") and test.right.op is Op.CONST and test.right is not ZERO
+            tight = table.holds(_at_bound(test)) if is_bound else table.every
             covered = covered if guard is ALWAYS else list(covered)
             for box, rows in boxes.items():
-                if not rows & fails and (own := rows & given) and all(own & ~other for other in covered):
+                if rows & fails or not (own := rows & given) & tight:
+                    continue
+                if all(own & ~other for other in covered):
                     covered.append(own)
                     yield Guess(test, box, guard)
 
@@ -286,7 +302,7 @@ class Guesses:
         going = [self.base.outcome(Test(test))[1] for test in self._exits]
         tests = [test for test in self._tests(0) if self.base.holds(test) not in going]
         for flag in self._flags:
-            yield from self._widest(0, [*self._fitted(0, flag), *tests], flag)
+            yield from self._widest(0, tests, flag)
 
     def _sums(self) -> Iterator[Guess]:
         arrays = [cell.args[0] for cell in self.cells(1) if cell.op is Op.SELECT and cell.args[1] is K]
@@ -350,6 +366,11 @@ class Guesses:
                 )
         for guard in self._guards(0):
             yield from self._somewhere(guard)
+
+
+def _at_bound(test: Test) -> Test:
+    shift = {"<": -1, ">": 1, "!=": 1}.get(test.sign, 0)
+    return Test(test.left, "==", t.num(test.right.value + shift))
 
 
 def _equation(summands: Polynomial, order: list[Term]) -> Test:

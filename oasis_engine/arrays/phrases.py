@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import combinations
 
 from oasis_engine.arrays.table import INDICES
@@ -15,7 +15,7 @@ from oasis_engine.data.terms import BUILD, ONE, ZERO, Op, Sort, Term
 
 K = INDICES[0]
 _LARGEST, _MOST_PHRASES = 70, 600
-_WORD = 2**31 - 2
+_WORD, _LONGEST_STRIDE = 2**31 - 2, 12
 
 
 def unwrapped(root: Term) -> Term:
@@ -30,8 +30,21 @@ def unwrapped(root: Term) -> Term:
             sides = [polynomial(side) for side in args[1:]]
             if list(gap := plus(sides[0], sides[1], -1)) == [()] and abs(gap[()]) > _WORD:
                 image[term] = as_term(min(sides, key=lambda side: abs(side.get((), 0))))
-        elif term.op is Op.SPLICE and tidied(t.sub(args[2], args[1])) is ONE:
+    return image[root]
+
+
+def _simplified(root: Term) -> Term:
+    """With its indices and its tests of positions unwrapped. What is stored or compared may really wrap."""
+    image: dict[Term, Term] = {}
+    for term in t.subterms(root):
+        args = [image[arg] for arg in term.args]
+        if term.op in (Op.SELECT, Op.STORE):
+            args[1] = unwrapped(args[1])
+        image[term] = BUILD[term.op](*args) if args else term
+        if term.op is Op.SPLICE and tidied(t.sub(args[2], args[1])) is ONE:
             image[term] = t.store(args[0], args[1], t.select(args[3], t.add(args[1], args[4])))
+        elif t.is_comparison(term) and term.is_plain and not _is_type_bound(unwrapped(term)):
+            image[term] = unwrapped(term)
     return image[root]
 
 
@@ -56,7 +69,7 @@ def reads(term: Term) -> list[Term]:
 
 
 def _is_type_bound(term: Term) -> bool:
-    return t.is_comparison(term) and any(abs(number) > _WORD for number in t.constants(term))
+    return t.is_comparison(term) and abs(difference(term).get((), 0)) > _WORD
 
 
 class Phrases:
@@ -65,20 +78,30 @@ class Phrases:
     stretch of an array may begin or end, and `cursors` those of them at which a loop writes.
     """
 
-    def __init__(self, system: System) -> None:
-        self.system = system
+    def __init__(self, system: System, sizes: Collection[Term]) -> None:
+        self.system, self.sizes = system, sizes
         self.formulas: dict[Term, None] = {}
         self.goals: dict[Term, None] = {}
         self.cells: dict[Term, None] = {}
         self.ends: dict[Term, None] = dict.fromkeys([ZERO, ONE])
         self.cursors: dict[Term, None] = {}
         self.strides: dict[int, None] = {}
-        self.positions: set[Term] = set()
+        self.positions = set(sizes)
         self.counters: set[Term] = set()
         self.written: set[Term] = set()
-        self._texts = [(edge, list(map(unwrapped, (edge.guard, *edge.updates)))) for edge in system.edges]
+        self._texts = [
+            (
+                edge,
+                [
+                    (unwrapped if each.is_plain and each.sort is Sort.INT else _simplified)(each)
+                    for each in (edge.guard, *edge.updates)
+                ],
+            )
+            for edge in system.edges
+        ]
         self._parts = [t.subterms(*terms) for _, terms in self._texts]
         self._find_positions()
+        self._find_strides()
 
     @property
     def depth(self) -> int:
@@ -87,6 +110,11 @@ class Phrases:
         return max(
             (len(self.counters.intersection(t.variables(i))) for i in indices if i.is_plain), default=1
         )
+
+    @property
+    def stride(self) -> int:
+        """By how much arrays must be longer, to have as many rounds."""
+        return (max(self.strides, default=1) + 1) // 2 if self.depth < 2 else 1
 
     def _find_positions(self) -> None:
         groups: list[list[Term]] = []
@@ -116,6 +144,18 @@ class Phrases:
                     self.positions.update(group)
             for group in (g for g in groups if len(g) == 2 and g[1] in self.positions):
                 self.positions.update(group)
+
+    def _find_strides(self) -> None:
+        found: list[int] = []
+        for (edge, (_, *updates)), parts in zip(self._texts, self._parts, strict=True):
+            pairs = zip(self.system.state(edge.target), updates, strict=True)
+            steps = [
+                tidied(t.sub(new, name)) for name, new in pairs if name in self.positions & self.counters
+            ]
+            found += [step.value for step in steps if step.op is Op.CONST]
+            for index in (part.args[1] for part in parts if part.op in (Op.SELECT, Op.STORE)):
+                found += [c for p, c in polynomial(index).items() if len(p) == 1 and p[0] in self.counters]
+        self.strides = dict.fromkeys(abs(n) for n in found if 1 < abs(n) <= _LONGEST_STRIDE)
 
     def gather(self, alike: list[dict[Term, dict[Term, Term]]]) -> None:
         """`alike` has, for each location and counter, the other counters in terms of that one."""
@@ -169,10 +209,11 @@ class Phrases:
             for name in moving:
                 weight, rest = summands.get((name,), 0), {p: c for p, c in summands.items() if p != (name,)}
                 gap = plus({(K,): 1}, rest, -1)
-                if abs(weight) == 1 and not any(len(p) > 1 or (p and abs(c) > 8) for p, c in rest.items()):
+                if abs(weight) == 1 and not any(
+                    len(p) > 1 or (p and abs(c) > _LONGEST_STRIDE) for p, c in rest.items()
+                ):
                     views.append({name: as_term(scaled(gap, weight))})
-                elif 1 < weight <= 8:
-                    self.strides[weight] = None
+                elif 1 < weight <= _LONGEST_STRIDE:
                     views.append({index: K, name: t.div(as_term(gap), t.num(weight))})
             views += [{index: K}] * (index.op not in (Op.CONST, Op.VAR) and len(moving) != 1)
         indices = [cell.args[1] for cell in cells if cell.args[1] in self.counters]
@@ -205,7 +246,8 @@ class Phrases:
     ) -> None:
         for index in (cell.args[1] for cell in cells if cell.args[1].is_plain):
             if not any(
-                len(product) > 1 or (product and abs(c) > 8) for product, c in polynomial(index).items()
+                len(product) > 1 or (product and abs(c) > _LONGEST_STRIDE)
+                for product, c in polynomial(index).items()
             ):
                 own = dict.fromkeys([index, tidied(t.add(index, ONE))])
                 self.ends |= own
@@ -220,9 +262,7 @@ class Phrases:
                         self.ends[tidied(t.add(limit, t.num(weight > 0)))] = None
         for name, update in zip(self.system.state(edge.target), updates, strict=True):
             if name in self.positions and name in self.counters:
-                if (step := tidied(t.sub(update, name))).op is Op.CONST and 1 < abs(step.value) <= 16:
-                    self.strides[abs(step.value)] = None
-                elif edge.source != edge.target and update.is_plain and name not in t.variables(update):
+                if edge.source != edge.target and update.is_plain and name not in t.variables(update):
                     self.ends |= dict.fromkeys([tidied(update), tidied(t.add(update, ONE))])
 
     def _follow_copies(self) -> None:

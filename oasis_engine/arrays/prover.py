@@ -20,9 +20,8 @@ from oasis_engine.transform.shrink import shrink
 def search(system: System, spare: Sequence[Term], hints: Sequence[Sequence[Term]], smt: Smt) -> Search:
     """`spare` has, for each edge, more that holds when it is taken, and that few proofs need."""
     shrunk = shrink(system)
-    phrases = Phrases(shrunk.system)
-    phrases.positions.update(shrunk.sizes)
-    samples = yield from sample(shrunk, phrases.positions, phrases.depth, smt)
+    phrases = Phrases(shrunk.system, shrunk.sizes)
+    samples = yield from sample(shrunk, phrases, smt)
     phrases.gather([_alike(phrases, states) for states in samples])
     guesses = [Guesses(phrases, place, states) for place, states in enumerate(samples)]
     found = yield from Selection(system, guesses, shrunk.sizes, spare, hints, smt).run()

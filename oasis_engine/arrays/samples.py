@@ -6,6 +6,7 @@ from collections.abc import Generator
 from itertools import islice
 from typing import Any
 
+from oasis_engine.arrays.phrases import Phrases
 from oasis_engine.data import terms as t
 from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import UNSET, evaluate_all
@@ -17,26 +18,30 @@ from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import Solver, Status
 from oasis_engine.transform.shrink import Shrunk
 
-_RUNS, _MOST_RUNS, _LONGEST_RUN, _MOST_STEPS = 48, 200, 1500, 14_000
-_MOST_STATES, _FROM_ONE_RUN = 300, 10
+_RUNS, _MOST_RUNS, _LONGEST_RUN, _MOST_STEPS = 30, 200, 3000, 16_000
+_MOST_STATES, _FROM_ONE_RUN = 200, 6
 _SIZES = (3, 5, 2, 6, 4, 1, 7, 5, 8, 4, 6, 10)
 _SPREADS = (1, 3, 9, 2, 5000)
 _PERIOD, _SOLVED_CELLS, _MOST_SOLVED = 61, 8, 24
 _AMPLE = 10**6
+_RARE, _LARGE = 23, 26  # A bound that all the other runs keep within may be chance.
 
 
 class _Sampler(Machine):
-    def __init__(self, shrunk: Shrunk, positions: set[Term], depth: int) -> None:
+    def __init__(self, shrunk: Shrunk, phrases: Phrases) -> None:
         system = shrunk.system
         super().__init__(System(system.locations, tuple(e for e in system.edges if e.target != FAIL)))
-        self._sizes, self._depth = dict.fromkeys(shrunk.sizes, 0), depth
-        self._positions = positions
+        self._sizes, self._depth = dict.fromkeys(shrunk.sizes, 0), phrases.depth
+        self._positions, self._stride = phrases.positions, phrases.stride
         self._kept = set(t.variables(*(update for edge in system.edges for update in edge.updates)))
         self._values, self._size = 1, 1
         self._last: list[int] = []
 
     def begin(self, run: int) -> None:
         self._size = min(_SIZES[run % len(_SIZES)], (12, 12, 6, 4)[min(self._depth, 3)])
+        if run % _RARE == _RARE - 1:
+            self._size = (_LARGE, _LARGE, 11, 6)[min(self._depth, 3)]
+        self._size = self._size * self._stride + self.random.randrange(self._stride) * (run % 2)
         self._values, self._last, self.spread = _SPREADS[run % len(_SPREADS)], [], self._size + 1
         others = [self.random.randint(1, self._size) for _ in range(len(self._sizes) - 1)]
         self._sizes = dict(zip(self._sizes, [*sorted(others), self._size], strict=False))
@@ -52,25 +57,29 @@ class _Sampler(Machine):
         if name not in self._kept and entry.high is not None and entry.high > 2**32 and chance < 0.9:
             return _AMPLE  # How much a pointer points to.
         is_position = name in self._positions
-        value = self._size if is_position else self.random.randint(-self._values, self._values)
+        value = self._size if is_position else self.random.randint(*self._range(entry.low, entry.high))
         fits = (entry.low is None or entry.low <= value) and (entry.high is None or value <= entry.high)
         return value if fits and chance < (0.5 if is_position else 0.75) else super().draw(entry)
 
+    def _range(self, low: int | None, high: int | None) -> tuple[int, int]:
+        """Unsigned values are to wrap around now and then."""
+        most = high if self._values == _SPREADS[-1] and low == 0 and high else self._values
+        least = -self._values if low is None else max(-self._values, low)
+        return least, max(least, most if high is None else min(most, high))
+
     def _contents(self, name: Term) -> Cells:
-        low, high = t.cell_bounds(name)
-        least, most = (
-            max(-self._values, low if low is not None else -_AMPLE),
-            min(self._values, high or _AMPLE),
-        )
+        least, most = self._range(*t.cell_bounds(name))
         style = self.random.random()
         least = max(least, 1) if style < 0.2 else least
-        cells = self.random.choices(range(least, most + 1), k=_PERIOD)
+        cells = [least + int(self.random.random() * (most - least + 1)) for _ in range(_PERIOD)]
         if self.random.random() < 0.25:
             cells[: self._size + 1] = sorted(cells[: self._size + 1], reverse=self.random.random() < 0.15)
         if self._last and style > 0.8 and least <= min(self._last) and max(self._last) <= most:
             same = self.random.choice((_PERIOD, self.random.randint(0, self._size)))
             cells[:same] = self._last[:same]
-        cells[self._size if abs(name.value) == 8 and style < 0.7 else _PERIOD // 2] = 0  # Every string ends.
+        cells[self._size % _PERIOD if abs(name.value) == 8 and style < 0.7 else _PERIOD // 2] = (
+            0  # Every string ends.
+        )
         self._last = cells
         return Cells(lambda index: cells[index % _PERIOD], {})
 
@@ -95,11 +104,8 @@ class _Sampler(Machine):
         return [v for v in values if v is not None] if guard is True and None not in values else None
 
 
-def sample(
-    shrunk: Shrunk, positions: set[Term], depth: int, smt: Smt
-) -> Generator[None, None, list[list[Valuation]]]:
-    """`positions` are the variables and inputs that indices depend on. `depth` is that of the matrices."""
-    machine = _Sampler(shrunk, positions, depth)
+def sample(shrunk: Shrunk, phrases: Phrases, smt: Smt) -> Generator[None, None, list[list[Valuation]]]:
+    machine = _Sampler(shrunk, phrases)
     system, found = machine.system, [list[Valuation]() for _ in shrunk.system.locations]
     starts = [edge for edge in system.edges if edge.source == ENTRY]
     solvers: dict[int, Solver] = {}

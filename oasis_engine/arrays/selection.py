@@ -135,7 +135,8 @@ class Selection:
         return self._carry(place, after) if place not in (ENTRY, edge.target) else None
 
     def _is_offered(self, place: int, fact: Term) -> bool:
-        return fact not in self._refused[place] and self._guesses[place].bears_out(fact)
+        is_open = fact not in self._refused[place] and self._for_solver(place, fact) is not FALSE
+        return is_open and self._guesses[place].bears_out(fact)
 
     def _carry(self, place: int, goal: Term) -> list[Term] | None:
         """The last resort: what must hold after the edge holds before it."""
