@@ -21,9 +21,9 @@ Box = tuple[tuple[Term, Term], ...]
 ALWAYS = Test(TRUE)
 
 _STATES = (0, 56, 32, 20)
-_WIDEST = (0, 16, 8, 5)
+_WIDEST, _FARTHEST = (0, 12, 7, 4), 50
 _MOST_ENDS, _MOST_CELLS, _MOST_GUARDS, _MOST_NUMBERS, _MOST_FORMULAS = 18, 24, 28, 10, 80
-_MOST_BOXES, _MOST_FITTED = 1500, 40
+_MOST_BOXES, _MOST_FITTED, _MOST_OF_ONE = 1500, 30, 3
 
 
 class Guess(NamedTuple):
@@ -98,6 +98,17 @@ class Guesses:
                 self._found.append(list(dict.fromkeys(make())))
             yield self._found[number]
 
+    def cost(self, guess: Guess) -> int:
+        """Lower for what is short, and for what the check itself says."""
+        test = guess.test
+        is_equation = test.sign == "==" or (not test.sign and test.left.op is Op.EQ)
+        length = t.size(test.left) + (t.size(test.right) + 1 if test.sign else 0)
+        if guess.box and not test.sign and test.left in self._phrases.goals:
+            length, is_equation = min(length, 2 + length // 4), True
+        moving = [r for r in reads(test.left) + reads(test.right) if not r.free and r.op is Op.SELECT]
+        oddities = 3 * (not is_equation) + 2 * (test.sign == "!=") + 4 * (guess.guard is not ALWAYS)
+        return length + oddities + 4 * len(guess.box) + 5 * any(t.variables(r.args[1]) for r in moving)
+
     def bears_out(self, fact: Term) -> bool:
         return not self.base.outcome(Test(fact))[1]
 
@@ -120,20 +131,13 @@ class Guesses:
                 terms += [t.quot(t.add(limit, shift), t.num(stride)) for limit in limits]
         terms += [read for read in self.cells(0) if read.op is Op.FIRST_ZERO]
         terms = [term for term in dict.fromkeys(terms) if self.base.known(term) == self.base.every]
-        near = [
-            term
-            for term in terms
-            if sorted(map(abs, self.base.column(term)))[len(self.states) // 2] <= _WIDEST[1] * phrases.stride
-        ]
+        near = [e for e in terms if sorted(map(abs, self.base.column(e)))[len(self.states) // 4] <= _FARTHEST]
         return self._distinct(sorted(near, key=_weight), self.base)[:_MOST_ENDS]
 
     def table(self, count: int) -> Table:
         if count not in self._tables:
             tops = [max(row) for row in zip(*map(self.base.column, self.ends), strict=True)]
-            widest = max(
-                _WIDEST[count] * (self._phrases.stride if count == 1 else 1),
-                sorted(tops)[len(tops) // 4] if count == 1 else 0,
-            )
+            widest = max(_WIDEST[count], sorted(tops)[len(tops) // 2] if count == 1 else 0)
             small = [pair for pair in zip(self.states, tops, strict=True) if pair[1] <= widest][
                 : _STATES[count]
             ]
@@ -172,7 +176,13 @@ class Guesses:
         return sorted(dict.fromkeys(cells), key=lambda cell: cell.args[0] in phrases.written)
 
     def cells(self, count: int) -> list[Term]:
-        return [cell for cell in self._all_cells if arity(cell) == count][:_MOST_CELLS]
+        own = [cell for cell in self._all_cells if arity(cell) == count]
+        own = [cell for cell in own if not count or all(part.op is not Op.DIV for part in t.subterms(cell))]
+        plainest: dict[Term, list[Term]] = {}
+        for cell in sorted(own, key=t.size):
+            plainest.setdefault(cell.args[0], []).append(cell)
+        most = _MOST_OF_ONE * (1 if count and own and own[0].op is Op.SELECT else 3)
+        return [cell for cell in own if cell in plainest[cell.args[0]][:most]][:_MOST_CELLS]
 
     def _partway(self, term: Term) -> Iterator[Term]:
         """What it says of the work done so far, or left: a counter stands for a limit, or for a start."""
@@ -314,11 +324,15 @@ class Guesses:
         """The order among the cells of one array."""
         k, other = INDICES[:2]
         arrays = [cell.args[0] for cell in self.cells(1) if cell.op is Op.SELECT and cell.args[1] is K]
+        ordered = [read.args[0] for f in self._all_formulas if f.op in (Op.LE, Op.LT) for read in reads(f)]
+        arrays = [each for each in arrays if each in ordered]
         tests = [
             Test(t.select(each, k), sign, t.select(each, other)) for each in arrays for sign in SIGNS[1:]
         ]
         if 2 in self._counts:
             tests += self.formulas(2)
+        if not tests:
+            return
         yield from self._widest(2, tests)
         for guard in (Test(k, "<", other), Test(k, "<=", other), *self._flags):
             yield from self._widest(

@@ -260,14 +260,30 @@ class Phrases:
                     if abs(weight := summands.get((name,), 0)) == 1:
                         limit = as_term(scaled(plus(summands, {(name,): -weight}), -weight))
                         self.ends[tidied(t.add(limit, t.num(weight > 0)))] = None
-        for name, update in zip(self.system.state(edge.target), updates, strict=True):
-            if name in self.positions and name in self.counters:
-                if edge.source != edge.target and update.is_plain and name not in t.variables(update):
-                    self.ends |= dict.fromkeys([tidied(update), tidied(t.add(update, ONE))])
+        for start in self._starts(edge, updates).values():
+            self.ends |= dict.fromkeys([tidied(start), tidied(t.add(start, ONE))])
+
+    def _starts(self, edge: Edge, updates: list[Term]) -> dict[Term, Term]:
+        """The counters that the edge sets afresh."""
+        pairs = (
+            zip(self.system.state(edge.target), updates, strict=True) if edge.source != edge.target else ()
+        )
+        moving = self.positions & self.counters
+        return {
+            name: new
+            for name, new in pairs
+            if name in moving and new.is_plain and name not in t.variables(new)
+        }
 
     def _follow_copies(self) -> None:
         """A phrase of one place, in the names that its variables have before an edge, and after it."""
         renamings: list[dict[Term, Term]] = []
+        for edge, (_, *updates) in self._texts:
+            starts = self._starts(edge, updates)
+            own = [
+                end for end in self.cursors if starts.keys() & t.variables(end) and len(t.variables(end)) > 1
+            ]
+            self.ends |= dict.fromkeys(map(tidied, t.substitute_all(own, starts)))
         for edge, (_, *updates) in self._texts:
             pairs = [
                 (n, u) for n, u in zip(self.system.state(edge.target), updates, strict=True) if n is not u

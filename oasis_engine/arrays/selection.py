@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator, Sequence
 from functools import lru_cache
 from typing import Any
 
-from oasis_engine.arrays.guesses import ALWAYS, Guess, Guesses
+from oasis_engine.arrays.guesses import Guess, Guesses
 from oasis_engine.arrays.phrases import reads
 from oasis_engine.arrays.table import Table, Test
 from oasis_engine.data import terms as t
@@ -173,7 +173,7 @@ class Selection:
         for tier in self._guesses[place].tiers():
             for judge in (model.breaks, model.leaves_open)[: 1 + is_thorough]:
                 found: list[Term] = []
-                for guess in sorted(filter(judge, tier), key=_cost):
+                for guess in sorted(filter(judge, tier), key=self._guesses[place].cost):
                     fact = self._terms[guess] = self._terms.get(guess) or guess.term
                     if fact not in facts and fact not in found and self._is_offered(place, fact):
                         found.append(fact)
@@ -184,15 +184,6 @@ class Selection:
             if not is_thorough:
                 break
         return []
-
-
-@lru_cache(maxsize=65536)
-def _cost(guess: Guess) -> int:
-    test = guess.test
-    is_equation = test.sign == "==" or (not test.sign and test.left.op is Op.EQ)
-    length = t.size(test.left) + (t.size(test.right) + 1 if test.sign else 0)
-    oddities = 3 * (not is_equation) + 2 * (test.sign == "!=") + 4 * (guess.guard is not ALWAYS)
-    return length + oddities + 4 * len(guess.box)
 
 
 class _Model:

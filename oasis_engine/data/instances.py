@@ -19,6 +19,7 @@ from oasis_engine.data.terms import ONE, Op, Sort, Term
 
 _MOST_INSTANCES = 2500
 _MOST_SPLITS = 3
+_WIDEST_STEP = 12  # An index that moves by more is that of a row.
 _READS = (Op.SELECT, Op.FIRST_ZERO, Op.APPLY)
 
 
@@ -243,7 +244,10 @@ def _solved(name: Term, index: Term, goal: Term) -> list[Term]:
     for wider in (each for each in others if (len(each[0]), abs(each[1])) > (len(factors), abs(weight))):
         _, rest = _divided(rest, *wider)
     whole, left = _divided(rest, factors, weight)
-    if left and not others and not factors:
+    is_row = [p for p, c in summands.items() if p and (len(p) > 1 or abs(c) > _WIDEST_STEP)]
+    if is_row and not others and (name,) not in is_row and not factors:
+        whole = {p: c for p, c in whole.items() if not p or (len(p) == 1 and abs(c) <= _WIDEST_STEP)}
+    elif left and not is_row and not others:
         whole = plus(whole, polynomial(t.div(as_term(left), t.num(weight))))
     return [as_term(whole)]
 
