@@ -130,7 +130,8 @@ class Guesses:
 
     def _extents(self, origin: Origin, writes: bool, count: Term | None) -> Iterator[Clauses]:
         known, pointer, valid = self._known, self._typed(origin), "\\valid" if writes else "\\valid_read"
-        text = (*known.grounds[origin.text], f"valid{'_read' * (not writes)}_string({origin.text})")
+        chars = origin.text if origin.target == self._machine.char else f"(char *){origin.text}"
+        text = (*known.grounds[origin.text], f"valid{'_read' * (not writes)}_string({chars})")
 
         def cells(first: Term, last: Term) -> Clauses:
             ends = operand(spelt(last)) if first is last else f"({spelt(first)} .. {spelt(last)})"
@@ -145,7 +146,7 @@ class Guesses:
         if origin.offset and count:
             starts = known.extremes(origin.offset, first=True)
             for last in known.extremes(t.add(origin.offset, count, t.MINUS_ONE)):
-                for first in (each for each in starts[:1] if each.op is not Op.CONST):
+                for first in (each for each in starts[:1] if Op.CONST not in (each.op, last.op)):
                     yield from [cells(first, last)] * (first is not last or not known.moves(origin.offset))
                 yield cells(ZERO, last)
         elif origin.offset is ZERO and origin.target != self._machine.char:
@@ -158,7 +159,8 @@ class Guesses:
         lasts = [*(tidy(t.sub(each, ONE)) for each in counts), *limits, *lengths]
         yield from [text] * (origin.text in strings and not writes)
         yield from (cells(ZERO, last) for last in lasts)
-        yield from [text] * (origin.text in strings and writes)
+        is_bytes = self._size(origin.target) == 1
+        yield from [text] * (writes if origin.text in strings else is_bytes)
         yield from (
             cells(ZERO, t.add(known.length(origin.text), n)) for n in lengths if origin.text in strings
         )
