@@ -58,6 +58,7 @@ class Analysis:
         self._reserve = min(
             _RETRACING_SECONDS * sum(map(_may_rest_on_checks, units)), _RETRACING_SHARE * limit
         )
+        self._reserve += _SUPPOSING_SHARE * limit * self._document.options.contracts
         while self._left() > 0 and self._round():
             pass
         for attempt in self.evidence.open_attempts():

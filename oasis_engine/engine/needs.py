@@ -55,8 +55,12 @@ class Trials:
                     self._found |= dict.fromkeys(checks, union)
                     yield from ((check, union) for check in checks)
 
-    def contract(self) -> tuple[str, ...]:
-        """After `needs`: the preconditions among them that do not clash, without those that others imply."""
+    def contract(self, smt: Smt) -> tuple[str, ...]:
+        """The preconditions found so far that do not clash, without those that others imply.
+
+        It has time of its own, as `needs` may have run out.
+        """
+        self._smt = smt
         kept: Needs = ()
         served: list[int] = []
         for check, needs in self._found.items():

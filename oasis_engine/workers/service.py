@@ -31,6 +31,7 @@ from oasis_engine.workers.outline import Outline, Unit, names_in, outline, unit_
 
 _PRIMERS = {"c": "void f(int i) { while (i) i--; }", "loop": "while (i) i--;", "sygus": "(set-logic LIA)"}
 _MOST_RETRACED, _MOST_TRIED = 512, 2048
+_CONTRACT_SHARE = 0.3  # Of the time for a function's needs.
 
 
 def warm_up(warm: Warm, idle: Callable[[], bool]) -> None:
@@ -133,19 +134,18 @@ class Service:
         from oasis_engine.engine.needs import Trials
         from oasis_engine.smt.context import OutOfTime, Smt
 
-        function, smt = (
-            self._function(request.function),
-            Smt(time.monotonic() + request.seconds, stop),
-        )
+        function, end = self._function(request.function), time.monotonic() + request.seconds
         if function.offers is None:
             return
+        smt = Smt(end - request.seconds * _CONTRACT_SHARE * request.contract, stop)
         trials, needs = Trials(function.problem, function.offers, request.checks, self._recall, smt), {}
         with suppress(OutOfTime):
             for check, own in trials.needs():
                 needs[check] = own
                 reply(Supposed(needs))
+        with suppress(OutOfTime):
             if request.contract:
-                reply(Supposed(needs, trials.contract(), function.span.start))
+                reply(Supposed(needs, trials.contract(Smt(end, stop)), function.span.start))
 
     def _recall(self, problem: Problem, question: Hashable, answer: Callable[[], bool]) -> bool:
         key = meaning_of(problem), question

@@ -52,6 +52,18 @@ void clear(int *a, int n) { while (n > 0) a[--n] = 0; }  // unknown: needs \vali
 void red(char *p, int n) {
   for (int i = 0; i < n; i++, p += 3) p[2] = 0;  // unknown: needs \valid(p + (0 .. 3 * n - 1))
 }""",
+    "a range that may be empty": r"""
+int search(const int *a, int n) {
+  int low = 0, high = n - 1;
+  while (low <= high) {
+    int middle = low + (high - low) / 2;
+    if (a[middle] < 0) low = middle + 1;  // unknown: needs \valid_read(a + (0 .. n - 1))
+    else high = middle - 1;
+  }
+  return low;
+}""",
+    "bytes": r"""
+void skip(const unsigned char *p) { while (*p) p++; }  // unknown: needs valid_read_string((char *)p)""",
     "optional": r"""
 void tell(int *out) { if (out) *out = 1; }  // unknown: needs out == \null || \valid(out)""",
     "an array in a struct": r"""

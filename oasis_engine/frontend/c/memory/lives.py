@@ -142,8 +142,10 @@ def start(s: Storage) -> None:
 def _outside(s: Storage, object: Object, site: Site) -> None:
     name, most = naming.pointer_to(object), ctype.integer("size_t", 4, s.machine.ptrdiff_t.bits - 1, False)
     is_null = s.mishap(f"whether `{name}` is null", f"{name} != \\null", site)
-    s.settle("size", object, ZERO, t.ite(is_null, t.MINUS_ONE, s.unknown(None, site, most)))
-    s.settle("before", object, ZERO, s.unknown(None, site, most))
+    s.settle("null", object, ZERO, t.ite(is_null, ONE, ZERO))
+    # With no size below 0, the validity of a range that may be empty is one inequality.
+    s.settle("size", object, ZERO, t.ite(is_null, ZERO, s.unknown(None, site, most)))
+    s.settle("before", object, ZERO, t.ite(is_null, ZERO, s.unknown(None, site, most)))
 
 
 def _given(s: Storage, object: Object, lane: Lane, site: Site) -> list[Term]:

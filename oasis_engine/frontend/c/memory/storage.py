@@ -30,7 +30,7 @@ SPAN = 2**66
 """The cells of each of many objects are so far from those of the next."""
 
 Bounds = tuple[Term, Term] | None
-Part = Literal["object", "offset", "value", "size", "before", "alive", "count", "range"]
+Part = Literal["object", "offset", "value", "size", "before", "null", "alive", "count", "range"]
 
 
 class Address(NamedTuple):
@@ -289,7 +289,11 @@ class Storage:
             self.set(slot.term, t.ite(when, value, slot.term), slot.type if value.sort is Sort.INT else None)
 
 
-_TYPES: dict[Part, Int] = {"alive": ctype.BOOL, "before": ctype.integer("size_t", 4, 63, False)}
+_TYPES: dict[Part, Int] = {
+    "alive": ctype.BOOL,
+    "null": ctype.BOOL,
+    "before": ctype.integer("size_t", 4, 63, False),
+}
 
 
 def _order(size: int, is_big_endian: bool) -> list[tuple[int, int]]:

@@ -18,7 +18,7 @@ _NOT_FOLLOWED = "a pointer that is not followed"
 
 
 def truth(s: Storage, pointer: Term, site: Site) -> Term:
-    """A number that is zero just if the pointer is null. An object outside has a size of -1 then."""
+    """A number that is zero just if the pointer is null. An object outside has no bytes then."""
     address, cases = s.address(pointer), []
 
     def of_null(target: Target) -> Term:
@@ -28,7 +28,10 @@ def truth(s: Storage, pointer: Term, site: Site) -> Term:
 
     for target in address.targets:
         if (object := target.object).kind == "outside":
-            cases.append((object, t.ite(t.lt(s.fact("size", object, ZERO), ZERO), of_null(target), t.ONE)))
+            # The sizes add nothing but spare an invariant: what is valid is not null.
+            null, size, before = (s.fact(part, object, ZERO) for part in ("null", "size", "before"))
+            is_null = t.and_(t.lt(ZERO, null), t.le(size, ZERO), t.le(before, ZERO))
+            cases.append((object, t.ite(is_null, of_null(target), t.ONE)))
         elif object is NULL:
             cases.append((object, of_null(target)))
         elif object is UNSET:
@@ -188,9 +191,8 @@ def _overrun(s: Storage, step: memory.Access, address: Address, object: Object, 
     )
     declared = object.slot.origin if object.slot and object.name else None
     text = f"{step.use} {subject}; {what}{' from {line}' * bool(declared)} has {{count:{noun}}}"
-    is_null = t.lt(size, ZERO) if is_open else FALSE
     return Fault(
-        t.or_(is_null, is_before, is_past),
+        t.or_(is_before, is_past),
         text,
         declared or object.site,
         t.div(reached, unit),
