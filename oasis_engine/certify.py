@@ -22,13 +22,15 @@ from oasis_engine.data.terms import (
     conjuncts,
     constant,
     not_,
+    or_,
     substitute,
     substitute_all,
     variables,
 )
 from oasis_engine.data.trace import Snapshot, Taken, cells_read, observed, visits
 from oasis_engine.smt.context import Smt
-from oasis_engine.smt.solver import WORK, Status
+from oasis_engine.smt.solver import WORK, Solver, Status
+from oasis_engine.smt.straight import straight
 from oasis_engine.smt.validity import has_products, satisfiable
 
 _WHOLE_TRACE, _TRACE_END, _MOST_READINGS = 20, 5, 10_000
@@ -107,6 +109,23 @@ def exhaust(problem: Problem) -> Generator[None, None, dict[int, Proved]]:
         if not count % _CHUNK:
             yield
     return {}
+
+
+def unroll(problem: Problem, check: int, smt: Smt) -> Generator[None, None, Proved | Path | None]:
+    """Decide a check of a program whose runs all go the same short way. A path is only a claim."""
+    if (run := (yield from straight(problem, check))) is None:
+        return None
+    for work in (WORK, 10 * WORK, 100 * WORK):
+        for overflow in (False, True):
+            yield
+            solver = Solver(smt, or_(*run.failing(overflow)), work=work)
+            if (status := solver.realise()) is Status.UNSAT:
+                return Proved("run")
+            if status is Status.UNKNOWN:
+                break
+            if overflow:
+                return run.path(solver)
+    return None
 
 
 def replay(problem: Problem, path: Path, check: int, prover: str, smt: Smt) -> Violated | Undecided:

@@ -122,10 +122,13 @@ def long_runs(system: System, smt: Smt) -> Race:
 
 
 def in_turns(
-    searches: list[Generator[bool, None, T | None]], lead: float = 1
+    searches: list[Generator[bool, None, T | None]], lead: float = 1, start: float = 0
 ) -> Generator[bool, None, T | None]:
-    """With equal shares of the time, until one has an answer. The first has `lead` times as much."""
-    spent = dict.fromkeys(searches, 0.0)
+    """With equal shares of the time, until one has an answer. The first has `lead` times as much.
+
+    It runs alone for the first `start` seconds.
+    """
+    spent = {search: -start / lead * (search is searches[0]) for search in searches}
     while spent:
         search, began = min(spent, key=spent.__getitem__), time.monotonic()
         try:

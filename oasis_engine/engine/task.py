@@ -11,22 +11,23 @@ from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property, partial
 
-from oasis_engine.certify import Rejected, exhaust, replay
-from oasis_engine.data.outcome import Outcome, Proved, Task, Undecided, Vacuity, Verdict
+from oasis_engine.certify import Rejected, exhaust, replay, unroll
+from oasis_engine.data.outcome import Outcome, Proved, Task, Undecided, Vacuity, Verdict, Violated
 from oasis_engine.data.problem import Notation
 from oasis_engine.data.system import Path
 from oasis_engine.data.terms import Sort, Term
 from oasis_engine.engine.attempt import Found, attempt, cheap_part
 from oasis_engine.engine.conditions import without_leaning
 from oasis_engine.engine.ledger import Ledger
-from oasis_engine.engine.portfolio import in_turns
+from oasis_engine.engine.portfolio import in_turns, staged
 from oasis_engine.engine.vacuity import Reach
 from oasis_engine.explain.worded import names_of
 from oasis_engine.smt.context import OutOfTime, Smt
 
 _HEARTBEAT = 0.25
 _FIRST_TURN = 0.5
-_SHORT_RUN, _SEARCH_LEAD = 2, 6
+_SHORT_RUN = 2
+_SEARCH_LEAD, _HEAD_START = 6, 1.0  # An invariant is worth more than a proof by running.
 _FEW = 6  # With more loops and checks, describing the loops first proves many of the checks at once.
 
 
@@ -127,9 +128,11 @@ class _Work:
                 return proved
             if verdict is None:
                 yield True
-                runs = [self._by_every_run(check, None)] * self._has_memory
-                answer: Found | Proved | None = yield from in_turns([search, *runs], _SEARCH_LEAD)
-                verdict = answer if isinstance(answer, Proved) else self._judge(check, answer)
+                runs = [self._by_every_run(check, None), self._by_unrolling(check)] * self._has_memory
+                answer: Found | Proved | Violated | None = yield from in_turns(
+                    [search, *runs], _SEARCH_LEAD, _HEAD_START
+                )
+                verdict = answer if isinstance(answer, Proved | Violated) else self._judge(check, answer)
         if isinstance(verdict, Undecided) and verdict.approximation is not None:
             return (yield from without_leaning(task, check, verdict, self.smt))
         return verdict
@@ -149,6 +152,15 @@ class _Work:
                 self._exhausted = end.value
             yield most is None
         return (self._exhausted or {}).get(check)
+
+    def _by_unrolling(self, check: int) -> Generator[bool, None, Proved | Violated | None]:
+        found = yield from staged(unroll(self.task.problem, check, self.smt), dear=True)
+        if not isinstance(found, Path):
+            return found
+        with contextlib.suppress(Rejected):
+            run = replay(self.task.problem, found, check, "bounded", self.smt)
+            return run if isinstance(run, Violated) else None
+        return None
 
     def _judge(self, check: int, found: Found | None) -> Verdict:
         if found is None:
