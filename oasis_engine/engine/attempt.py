@@ -29,14 +29,15 @@ from oasis_engine.engine.portfolio import (
 from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.back import follow, lift
-from oasis_engine.transform.cells import Abstraction, abstractions
+from oasis_engine.transform.cells import Abstraction, abstractions, is_about_contents
 from oasis_engine.transform.lower import hoping, spares, system_of, with_bounds
 from oasis_engine.transform.project import project
 from oasis_engine.transform.relevance import Cones
 from oasis_engine.transform.simplify import simplify, sliced
 
 _GUESS_SHARE = 0.5
-_CELLS_LEAD = 5
+_CELLS_LEAD, _CELLS_START = 5, 0.7
+_SLOW = ("polynomial", "phases", "spacer")
 
 
 @dataclass(frozen=True)
@@ -111,17 +112,19 @@ def _of_run(claim: Claim | None, system: System) -> Found | None:
 
 
 def _with_memory(whole: _Relevance) -> Attempt:
-    """Runs are sought on the system itself, and invariants on ever finer abstractions to integers."""
-    system, smt = whole.system, whole.smt
+    """Runs are sought on the system itself, and invariants on its cells and on abstractions to integers."""
+    system, smt, task = whole.system, whole.smt, whole.task
     is_logical = any(term.is_logical for term in system.terms)
     if is_logical and proof_by_facts(system, Knowledge.empty(system), smt):
         return Found("z3", system, (TRUE,) * len(system.locations))
     if failure := _of_run((yield from quick_runs(system, smt)), system):
         return failure
 
-    def on(abstraction: Abstraction) -> Attempt:
+    def on(abstraction: Abstraction, without: tuple[str, ...] = ()) -> Attempt:
         small = simplify(abstraction.system, forget=False)
-        found = yield from replace(whole, system=small).search()
+        found = yield from replace(
+            whole, task=replace(task, without=task.without + without), system=small
+        ).search()
         if found and isinstance(found.answer, Path):
             path = follow(smt, system, lift(small, found.answer))
             return Found(found.prover, system, path) if path else None
@@ -132,26 +135,38 @@ def _with_memory(whole: _Relevance) -> Attempt:
         return _of_run(claim, system)
 
     def by_cells() -> Attempt:
-        claim = yield from on_cells(system, spares(system, whole.task.problem), whole.hints(system), smt)
+        if "cells" in task.without:
+            return None
+        claim = yield from on_cells(system, spares(system, task.problem), whole.hints(system), smt)
         return (
             Found(claim.prover, system, claim.answer.invariants)
             if claim and isinstance(claim.answer, Proof)
             else None
         )
 
-    with ExitStack() as stack:
-        searches = [stack.enter_context(closing(by_running()))]
+    def by_abstractions() -> Attempt:
+        searches: list[Attempt] = []
         for level, abstraction in enumerate(abstractions(system)):
             ended, found = yield from cheap_part(running := stack.enter_context(closing(on(abstraction))))
             if found:
                 return found
-            searches[1:] = [] if ended else [running]
+            searches = [] if ended else [running]
             if level and not ended and abstraction.is_ample:
                 break
         yield True
-        if "cells" in whole.task.without:
-            return (yield from in_turns(searches))
-        return (yield from in_turns([stack.enter_context(closing(by_cells())), *searches], _CELLS_LEAD))
+        return (yield from in_turns(searches))
+
+    with ExitStack() as stack:
+        cells, integers, runs = (
+            stack.enter_context(closing(s())) for s in (by_cells, by_abstractions, by_running)
+        )
+        is_first = is_about_contents(system)
+        first = stack.enter_context(closing(on(next(abstractions(system)), _SLOW))) if is_first else integers
+        if found := (yield from cheap_part(first))[1]:
+            return found
+        yield True
+        lead = (_CELLS_LEAD, _CELLS_START) if is_first else (1, 0)
+        return (yield from in_turns([cells, integers, runs], *lead))
 
 
 def cheap_part(search: Attempt) -> Generator[bool, None, tuple[bool, Found | None]]:

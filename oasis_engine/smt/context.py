@@ -8,11 +8,11 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from z3 import z3core as z3
-from z3.z3types import Ast
+from z3.z3types import Ast, Z3Exception
 from z3.z3types import Sort as NativeSort
 
 from oasis_engine.data.terms import ATOMS, ZERO, Op, Sort, Term, div, ite, le, mod, neg, subterms
@@ -84,7 +84,8 @@ class Smt:
     def interrupt(self) -> None:
         """End the running query and refuse later ones. Any thread may call this."""
         self.deadline = 0.0
-        z3.Z3_interrupt(self.native)
+        with suppress(Z3Exception):  # It would be the other thread's last error.
+            z3.Z3_interrupt(self.native)
 
     def symbol(self, name: str) -> Native:
         return z3.Z3_mk_string_symbol(self.native, name)

@@ -17,6 +17,7 @@ from oasis_engine.data.system import Edge, System
 from oasis_engine.data.terms import (
     ATOMS,
     BUILD,
+    TRUE,
     ZERO,
     Op,
     Sort,
@@ -24,6 +25,7 @@ from oasis_engine.data.terms import (
     add,
     and_,
     cell_bounds,
+    conjuncts,
     eq,
     first_zero,
     implies,
@@ -62,6 +64,22 @@ def abstractions(system: System) -> Iterator[Abstraction]:
         add_some()
         if sum(map(len, tracked)) > before:
             yield abstract(system, tracked, known)._replace(is_ample=add_some != choice.fixed)
+
+
+def is_about_contents(system: System) -> bool:
+    """Whether what fails is a quantifier, or is computed from cells other than a string's."""
+    pending = [
+        conjuncts(edge.guard)[-1] for edge in system.edges if edge.target == FAIL and edge.guard is not TRUE
+    ]
+    seen: dict[Term, None] = {}
+    while pending:
+        seen |= dict.fromkeys(new := subterms(*pending, skip=seen))
+        if any(t.is_logical or (t.op is Op.SELECT and abs(t.args[0].value) != 8) for t in new):
+            return True
+        pairs = (pair for e in system.edges for pair in zip(system.state(e.target), e.updates, strict=True))
+        names = {name for name in new if name.op is Op.VAR and name.sort is not Sort.ARRAY}
+        pending = [update for name, update in pairs if name in names]
+    return False
 
 
 def abstract(system: System, tracked: Sequence[dict[Term, None]], known: dict[Term, Term]) -> Abstraction:
