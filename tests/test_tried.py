@@ -6,8 +6,10 @@ from textwrap import dedent
 
 from oasis_engine import Options, Session
 from oasis_engine.api.document import Document, Unread
+from oasis_engine.api.options import CHECKS
+from oasis_engine.api.wording import also_tried
 from tests.cli.support import oasis
-from tests.support import PATIENCE, check_c, run, session
+from tests.support import PATIENCE, ROOT, check_c, run, session
 
 ASKED = ("assert", "division", "bounds")
 WALK = """\
@@ -56,6 +58,18 @@ def test_a_violated_tried_check_is_a_check():
         [(4, "memory", "violated")],
         (),
     )
+
+
+def test_a_kind_that_may_be_meant_stays_tried_when_it_is_violated(monkeypatch):
+    monkeypatch.setattr("oasis_engine.api.report._MAY_BE_MEANT", ("memory",))
+    result = run(WALK % 13, "c")
+    assert (result.verdict, also_tried(result)) == ("safe", "1 of 1 tried memory check violated")
+
+
+def test_the_extension_offers_every_kind_and_lists_none_by_default():
+    manifest = json.loads((ROOT / "vscode-extension" / "package.json").read_text())
+    setting = manifest["contributes"]["configuration"]["properties"]["oasis.checks"]
+    assert (setting["items"]["enum"], setting["default"]) == (list(CHECKS), None)
 
 
 def test_a_loop_shows_the_invariant_of_a_tried_proof():

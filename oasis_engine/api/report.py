@@ -18,6 +18,9 @@ from oasis_engine.api.wording import where
 from oasis_engine.data.outcome import Proved, Undecided, Vacuity, Violated
 from oasis_engine.workers.outline import Definition, Site, Unit
 
+_MAY_BE_MEANT: tuple[str, ...] = ("termination",)
+"""The kinds of tried check that leave the verdict alone even if they are violated."""
+
 
 def report(
     document: Document, evidence: Evidence, final: bool = True, relevant: tuple[str, ...] = ()
@@ -25,7 +28,7 @@ def report(
     passes, outline = evidence.passes, evidence.passes[0].outline
     found = [(site, finding, each) for each in passes for site, finding in each.findings().items()]
     found.sort(key=lambda entry: (document.range(entry[0].span).start, entry[0]))
-    is_tried = {site: bool(each.asked) and not isinstance(f.verdict, Violated) for site, f, each in found}
+    is_tried = {site: bool(each.asked) and not _condemns(site, f) for site, f, each in found}
     numbering = Numbering(is_tried)
     restings = {each: partial(_resting, Reliance(each), numbering) for each in passes}
     loops = loops_of(document, restings, numbering)
@@ -55,6 +58,10 @@ def report(
         target=outline.platform,
         contracts=contracts_of(document, evidence),
     )
+
+
+def _condemns(site: Site, finding: Finding) -> bool:
+    return isinstance(finding.verdict, Violated) and site.kind not in _MAY_BE_MEANT
 
 
 def _resting(reliance: Reliance, numbering: Numbering, grounds: list[Ground]) -> Rests:

@@ -64,15 +64,20 @@ def is_conditional(proof: Check | Loop) -> bool:
 
 
 def is_quiet(tried: Check) -> bool:
-    """Nobody asked for it, and nobody wrote it."""
-    return tried.kind in ("memory", "termination")
+    """Nobody asked for it, nobody wrote it, and no run fails it."""
+    return tried.kind in ("memory", "termination") and tried.status != "violated"
 
 
 def also_tried(result: Result) -> str | None:
     """`3 of 5 tried memory checks undecided`."""
     kinds = {check.kind for check in result.tried}
     what = count(len(result.tried), f"tried {min(kinds)} check" if len(kinds) == 1 else "tried check")
-    if undecided := sum(check.status == "unknown" for check in result.tried):
+    violated, undecided = (
+        sum(c.status == status for c in result.tried) for status in ("violated", "unknown")
+    )
+    if violated:
+        return f"{violated:,} of {what} violated" + f", {undecided:,} undecided" * bool(undecided)
+    if undecided:
         return f"{undecided:,} of {what} undecided"
     return f"{what} proved{qualified(result.tried)}" if kinds else None
 

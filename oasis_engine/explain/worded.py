@@ -42,7 +42,7 @@ _MEASURE = re.compile(r"\\(?:offset|block_length)\(&?(.*?)\)(?: - |$)")
 class Worded:
     """`facts` are those to show, each with its form for the notation, whose variables are the `scope`.
 
-    The others are on parts of memory that have no name, or on sizes that the loop leaves alone.
+    The others are on nameless parts of memory or of an expression, or on sizes that the loop leaves alone.
     """
 
     def __init__(self, facts: Sequence[Term], location: Location, notation: Notation) -> None:
@@ -65,7 +65,7 @@ class Worded:
     def _is_unspoken(self, fact: Term) -> bool:
         read = [self._variables[name] for name in variables(fact) if name in self._variables]
         is_sized = any(each.is_memory and "\\block_length" in each.term.name for each in read)
-        return any(e.is_memory and e.hidden for e in read) or (is_sized and not any(e.changed for e in read))
+        return any(e.is_unnamed and e.hidden for e in read) or (is_sized and not any(e.changed for e in read))
 
     def _named(self, fact: Term) -> Term:
         if fact.is_plain:

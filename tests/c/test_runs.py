@@ -102,6 +102,18 @@ def test_a_value_that_waits_for_a_call_is_not_shown():
     assert {name for step in found.trace for name in step.state} <= {"i", "n", "f::n"}
 
 
+def test_an_invariant_does_not_speak_of_half_an_expression():
+    text = """
+        int g;
+        static int count(int k) { int i = 0; while (i < k) i++; return i; }
+        static int bump(void) { for (int i = 0; i < 3; i++) g++; return 0; }
+        void f(int n) { int m = n; if (n >= 0) assert(m++ * 3 - count(n) == 2 * n); }
+        void h(int n) { g = n; if (n > 0) assert(g + bump() <= g); }"""
+    result = run(text, "c")
+    assert result.verdict == "safe" and "i" in result.loops[0].relevant
+    assert "temporary" not in repr(result.loops)
+
+
 def test_relevant_names_are_fields_and_arrays():
     result = run(
         """
