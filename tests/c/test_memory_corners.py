@@ -197,4 +197,5 @@ def test_hidden_accesses_are_checks_too():
     check_memory("""
         void resumed(void) { strtok(0, " "); }                       // unknown: has kept
         void assembled(void) { int *p = 0; __asm__("" : "=m"(*p)); }  // violated
+        void shown(void) { __asm__("" : : "m"(*(char *)"a")); }       // proved
     """)

@@ -77,8 +77,8 @@ def assembly(b: Builder, node: typed.Assembly) -> None:
     for operand in node.operands:
         if not isinstance(operand, typed.Place):
             b.expose(b.value(operand))
-    for place in written:
-        places.check(b, place, "writes")
+    for position, place in enumerate(written):
+        places.check(b, place, "writes" if position < node.outputs else "reads")
         places.overwrite(b, place, cause, node.span)
     _clobber(b, cause, node.span, everything=True)
     _may_go_to(b, node.labels, cause, node.span)

@@ -77,7 +77,7 @@ def _statement(c: Context, node: tree.Statement) -> typed.Statement:
         case tree.Assembly():
             c.obscured.update(node.mentions)
             operands = tuple(map(c.expression, (*node.outputs, *node.inputs)))
-            return typed.Assembly(span, operands, node.labels)
+            return typed.Assembly(span, operands, node.labels, len(node.outputs))
     raise c.refuse(span, "this statement is not supported")
 
 

@@ -387,6 +387,7 @@ class Assembly(Statement):
 
     operands: tuple[Expression, ...]
     labels: tuple[str, ...]
+    outputs: int
 
 
 class Assertion(Statement):
