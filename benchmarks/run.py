@@ -1,6 +1,6 @@
 """Run problem sets beside Spacer, and have the independent judge check every SyGuS invariant.
 
-Files are checked one at a time on a warm worker, with assertions as the only checks. A peer's time is
+Files are checked one at a time on a warm worker, with the checks that each set is meant for. A peer's time is
 that of its whole process. It gets a C program as `oasis lower --to horn` writes it. An answer is wrong
 if it contradicts `expected.tsv` or the judge. Exits with 1 if one is.
 """
@@ -13,6 +13,7 @@ import re
 import statistics
 import sys
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +22,11 @@ import sets
 from oasis_engine import Options, Session
 
 _DECIDED = ("safe", "unsafe")
+_CHECKS = {
+    "c-termination": ("termination",),
+    "c-pointers": ("assert", "division", "bounds", "memory"),
+    "c-conformance": Options().checks,
+}
 _PEERS = {"spacer": "spacer-global", "cvc5": "cvc5"}
 
 
@@ -111,6 +117,7 @@ def main() -> int:
     with Session(remember=False) as session:
         session.check_text("i = 0; while (i < 9) i++; assert(i == 9);", "loop", Options(engine="oasis"))
         for name in arguments.sets:
+            options = replace(options, checks=_CHECKS.get(name, ("assert",)))
             chosen = [
                 c for c in sets.cases(arguments.shared, name) if re.search(arguments.match, str(c.path))
             ]

@@ -14,7 +14,7 @@ __all__ = ["CHECKS", "ENGINES", "LANGUAGES", "TARGETS", "Options", "is_macro_nam
 
 ENGINES = ("auto", "oasis")
 LANGUAGES = ("c", "loop", "sygus")
-CHECKS = ("assert", "division", "bounds", "overflow", "memory", "assigns")
+CHECKS = ("assert", "division", "bounds", "overflow", "memory", "assigns", "termination")
 _TRIED = ("memory",)
 _CLAUSES = {"assigns": "memory"}
 """Each is tried wherever `assert` is checked, unless the kind that asks for it is listed."""

@@ -31,6 +31,7 @@ WORDS = {
     "memory": Words("memory access", "this access is always valid", "this memory access is not valid"),
     "invariant": Words("written invariant", "this invariant always holds", "this loop invariant is false"),
     "assigns": Words("assigns clause", "all that is written is listed here", "something else is written"),
+    "termination": Words("loop", "this loop always ends", "this loop need not end"),
     "requires": Words("precondition", "the precondition always holds", "the precondition fails"),
     "ensures": Words("postcondition", "the postcondition always holds", "the postcondition fails"),
 }

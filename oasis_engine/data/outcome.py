@@ -83,21 +83,45 @@ class Reading:
     cell: int | None = None
 
 
+class Variant(NamedTuple):
+    """In each round one of the `ranks` falls from zero or more, and those before it do not rise unless
+    they stay below zero. `facts` are the invariants that this rests on, by location. All is in ACSL."""
+
+    ranks: tuple[str, ...]
+    facts: tuple[tuple[int, tuple[str, ...]], ...]
+
+
+class Endless(NamedTuple):
+    """The `condition`, in conjuncts of ACSL, holds at the end of the run and in every round after.
+
+    A loop `is_meant` to run on if nothing can end it, or if it only goes on while its inputs say so.
+    """
+
+    condition: tuple[str, ...]
+    may_overflow: bool
+    is_meant: bool
+
+
 @dataclass(frozen=True, slots=True)
 class Proved:
-    """Made by the certifier alone."""
+    """Made by the certifier alone. That a loop ends comes with a `variant`."""
 
     prover: str
+    variant: Variant | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Violated:
-    """Made by replay alone. `visits` is cut in the middle if the run, of `steps` states, is long."""
+    """Made by replay alone. `visits` is cut in the middle if the run, of `steps` states, is long.
+
+    A run that is `endless` is shown up to the state from which it stays in its loop.
+    """
 
     prover: str
     visits: tuple[Visit, ...]
     steps: int
     readings: tuple[Reading, ...]
+    endless: Endless | None = None
 
 
 @dataclass(frozen=True, slots=True)

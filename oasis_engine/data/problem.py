@@ -31,8 +31,9 @@ Clauses = tuple[str, ...]
 
 Language = Literal["c", "loop", "sygus"]
 CheckKind = Literal[
-    "assert", "division", "bounds", "overflow", "invariant", "requires", "ensures", "memory", "assigns"
-]
+    "assert", "division", "bounds", "overflow", "invariant", "requires", "ensures", "memory", "assigns",
+    "termination",
+]  # fmt: skip
 Role = Literal["requires", "assume", "ensures", "unchecked"]
 
 
@@ -109,6 +110,7 @@ class Location:
     `written` holds the user's own invariants: hints only, each also a check.
     `after` is the set of the problem's conditions that a run may pass before it comes here.
     `watches` say how a failing run shows memory here.
+    `variant` is the user's own, a hint only. The loop `awaits` a callee that may not return.
     """
 
     variables: tuple[Variable, ...]
@@ -121,6 +123,8 @@ class Location:
     after: int = 0
     guessed: tuple[str, ...] | None = None
     watches: tuple[Watch, ...] = ()
+    variant: tuple[Term, ...] = ()
+    awaits: str = ""
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -172,6 +176,7 @@ class Check:
     """Holds if none of its `failures`, transitions to FAIL, can be taken. `function` contains it.
 
     `arrivals` are the ways to get to it, if they are known. A `trap`, such as `assert(0)`, fails on all.
+    That a `loop` ends is a check with no failures.
     One that `is_linked` is of an access to a node of a list or a tree.
     """
 
@@ -183,6 +188,7 @@ class Check:
     trap: bool = False
     past: Past = field(default_factory=Past)
     is_linked: bool = False
+    loop: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -210,6 +216,8 @@ class Problem:
     written invariant or an `assigns`. `loosened` lowers the function again with a `switch` for each of a
     set of conditions, and the same locations and checks. It gives None if that is past a limit.
     `notes` tell of failures, with `{index}`, `{count:NOUN}` and `{line}`, the line of their span, in them.
+    If termination is checked, `unbounded` has the same locations, no checks, and signed integers that have
+    no limits. Of the checks, its runs are held only to those that the user wrote.
     """
 
     name: str
@@ -220,6 +228,7 @@ class Problem:
     premises: tuple[Premise, ...] = ()
     loosened: Callable[[int], Problem | None] | None = field(default=None, compare=False, repr=False)
     notes: tuple[Message, ...] = ()
+    unbounded: Problem | None = None
 
     def typed(self, source: int) -> list[Variable | Input]:
         """All that has bounds in a transition from `source`."""

@@ -74,6 +74,8 @@ class _Proof:
         if claim.kind == "loop":
             return self._closure([*self._shaky[claim.position]])
         check = self._problem.checks[claim.position]
+        if check.loop is not None:
+            return None
         steps = check.arrivals or () if claim.kind == "unreached" else check.failures
         return self._closure(self._support_of_all((step, TRUE) for step in steps))
 

@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 from oasis_engine.certify import Rejected, exhaust, replay, unroll
 from oasis_engine.data.outcome import Outcome, Proved, Task, Undecided, Vacuity, Verdict, Violated
@@ -24,6 +25,9 @@ from oasis_engine.engine.vacuity import Reach
 from oasis_engine.explain.worded import names_of
 from oasis_engine.smt.context import OutOfTime, Smt
 
+if TYPE_CHECKING:
+    from oasis_engine.engine.ending import Endings
+
 _HEARTBEAT = 0.25
 _FIRST_TURN = 0.5
 _SHORT_RUN = 2
@@ -36,7 +40,7 @@ def solve(
 ) -> Generator[Outcome, None, None]:
     """Ever fuller outcomes, several times a second. Setting `stop` ends the work at the next query."""
     smt = Smt(time.monotonic() + task.seconds, stop)
-    work = _Work(task, Ledger(task, notation, smt), smt)
+    work = _Work(task, notation, smt)
     told, reported = time.monotonic(), 0
     with contextlib.suppress(OutOfTime), contextlib.closing(work.steps()) as steps:
         for _ in steps:
@@ -52,11 +56,11 @@ def solve(
 
 
 class _Work:
-    def __init__(self, task: Task, ledger: Ledger, smt: Smt) -> None:
-        self.task, self.ledger, self.smt = task, ledger, smt
+    def __init__(self, task: Task, notation: Notation, smt: Smt) -> None:
+        self.task, self.ledger, self.smt, self._notation = task, Ledger(task, notation, smt), smt, notation
         self.verdicts: dict[int, Verdict] = {}
         self._relevant: dict[int, list[Term]] = {}
-        self._reach = Reach(task.problem, ledger.shown, smt)
+        self._reach = Reach(task.problem, self.ledger.shown, smt)
         self._runs = exhaust(task.problem)
         self._exhausted: dict[int, Proved] | None = None
         self._vacuous: dict[int, Vacuity] = {}
@@ -92,6 +96,8 @@ class _Work:
         finally:
             for search in attempts.values():
                 search.close()
+            if "_endings" in vars(self):
+                self._endings.close()
 
     def _finish(self) -> Iterator[None]:
         yield from self.ledger.finish()
@@ -119,6 +125,8 @@ class _Work:
             yield
 
     def _decide(self, check: int) -> Generator[bool, None, Verdict]:
+        if (loop := self.task.problem.checks[check].loop) is not None:
+            return (yield from self._endings.decide(loop))
         task, told = self.task, partial(self._relevant.__setitem__, check)
         with contextlib.closing(attempt(task, check, self.smt, lambda: self.ledger.shown, told)) as search:
             ended, found = yield from cheap_part(search)
@@ -136,6 +144,12 @@ class _Work:
         if isinstance(verdict, Undecided) and verdict.approximation is not None:
             return (yield from without_leaning(task, check, verdict, self.smt))
         return verdict
+
+    @cached_property
+    def _endings(self) -> Endings:
+        from oasis_engine.engine.ending import Endings
+
+        return Endings(self.task, self._notation, self.smt)
 
     @cached_property
     def _has_memory(self) -> bool:

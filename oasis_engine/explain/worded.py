@@ -57,6 +57,12 @@ class Worded:
     def read_back(self) -> Term:
         return and_(self._read(self.text), *self._unspoken)
 
+    def number(self, term: Term) -> tuple[str, Term]:
+        """An integer's text, and what that is read as."""
+        text = self._notation.show(self._named(term))
+        read = self._read(f"0 <= ({text})")
+        return text, read.args[1] if read.args else term
+
     def names(self, formula: Term) -> tuple[str, ...]:
         read = set(variables(formula))
         named = [each for each in self._location.variables if each.term in read]

@@ -66,13 +66,14 @@ def _inputs(names: list[Term], guard: Term) -> list[Input]:
 
 class Machine:
     """`spread` is how far from zero, or from a bound, inputs are drawn; `bold` draws the program's
-    own constants too."""
+    own constants too. `negatives` is the share of the spread that lies below zero."""
 
     def __init__(self, system: System) -> None:
         self.system = system
         self.random = random.Random(0)
         self.spread = 8
         self.bold = False
+        self.negatives = 0.3
         self._moves: dict[int, list[_Action]] = {}
         self._failures: dict[int, list[_Action]] = {}
         self._actions = []
@@ -97,7 +98,7 @@ class Machine:
         elif chance > 0.8:
             value = 0
         else:
-            value = int((self.random.random() * 1.3 - 0.3) * self.spread)
+            value = int((self.random.random() * (1 + self.negatives) - self.negatives) * self.spread)
         if entry.low is not None and value < entry.low:
             value = entry.low + int(self.random.random() * self.spread)
         if entry.high is not None and value > entry.high:
@@ -135,6 +136,11 @@ class Machine:
                 return
             yield step
             location, values = self._actions[step[0]].target, step[2]
+
+    def take(self, index: int, inputs: Values, values: Values) -> Step | None:
+        """The step along an edge, if it can be taken with these inputs."""
+        found = self._actions[index].run(*values, *inputs)
+        return (index, inputs, found[1:]) if found[0] is True else None
 
     def repeat(self, step: Step, most: int) -> tuple[int, Values]:
         """Take a loop's edge again with the same inputs, while it can be and no failure can.

@@ -38,18 +38,28 @@ def meaning_of(problem: Problem) -> Meaning:
                 tuple([(v.term, v.low, v.high, v.changed, v.hidden, v.ghost) for v in place.variables]),
                 place.written,
                 place.watches,
+                place.variant,
+                place.awaits,
             )
             for place in problem.locations
         ),
         _transitions(problem.transitions),
         tuple(
             [
-                (c.kind, _transitions(c.failures), _transitions(c.arrivals or ()), c.trap, hex(c.past.always))
+                (
+                    c.kind,
+                    c.loop,
+                    _transitions(c.failures),
+                    _transitions(c.arrivals or ()),
+                    c.trap,
+                    hex(c.past.always),
+                )
                 for c in problem.checks
             ]
         ),
         tuple([(p.role, _transitions(p.arrivals), _transitions(p.passes)) for p in problem.premises]),
         tuple([(i.term, i.source, i.low, i.high, i.when, i.approximates, i.hope) for i in problem.inputs]),
+        problem.unbounded and meaning_of(problem.unbounded),
     )
 
 

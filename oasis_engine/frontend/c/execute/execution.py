@@ -26,6 +26,9 @@ from oasis_engine.frontend.c.types.entities import Refusal, Site
 MAX_STEPS = 400_000
 """The instructions that may be executed for one function."""
 
+WRITTEN = ("assert", "requires", "ensures")
+"""The kinds of check that the runs of an unbounded problem are held to."""
+
 CheckKey = tuple[Node, int]
 """A check is a step of a node."""
 
@@ -47,6 +50,7 @@ class Setting:
     """`assumes` says whether a check is taken for granted, as a precondition.
 
     In a loosened problem, `switches` says for each condition when runs are held to it.
+    In an unbounded one, signed types of `limitless` bits or more have no limits.
     """
 
     inlined: Inlined
@@ -55,6 +59,16 @@ class Setting:
     assumes: Callable[[Node, flow.Verify], bool]
     findings: Findings = field(default_factory=Findings)
     switches: dict[CheckKey, Term] = field(default_factory=dict)
+    limitless: int = 0
+
+    def limits(self, low: int | None, high: int | None) -> tuple[int | None, int | None]:
+        if not self.limitless:
+            return low, high
+        least, is_signed = 2 ** (self.limitless - 1), low is not None and low < 0
+        return (
+            None if low is not None and low <= -least else low,
+            None if high is not None and high >= least - 1 and is_signed else high,
+        )
 
 
 class Execution:
@@ -148,14 +162,14 @@ class Execution:
         findings, slot = self._setting.findings, self._slots[step.target]
         stem = slot.name if slot.name.isidentifier() else "input"
         term = t.renamed(step.target, f"{stem}!{len(findings.inputs) + 1}")
-        when = self.paths.current.guard
+        when, (low, high) = self.paths.current.guard, self._setting.limits(step.low, step.high)
         read = Input(
             term,
             self._source,
             step.label,
             step.site.span,
-            step.low,
-            step.high,
+            low,
+            high,
             when,
             step.approximates,
             step.hope,
@@ -163,7 +177,7 @@ class Execution:
         findings.inputs.append((read, step.site.owner))
         if step.consumed:
             findings.consumed.add(term)
-        value = between(term, step.low, step.high)
+        value = between(term, low, high)
         self.paths.write(step.target, value)
         return value
 
@@ -178,9 +192,7 @@ class Execution:
                 value = self.value(step.value)
                 self.paths.write(
                     step.target,
-                    value.within(*between(step.target, step.type.low, step.type.high)[1:])
-                    if step.type
-                    else value,
+                    self._typed(value, step.type) if step.type else value,
                 )
             case flow.Compute():
                 self._compute(step, key)
@@ -221,6 +233,9 @@ class Execution:
         fits = t.and_(*(arithmetic.fits(ranges[name], type) for name, type in step.names))
         self.paths.write(step.target, Ranged(closed((name for name, _ in step.names), t.implies(fits, body))))
 
+    def _typed(self, value: Ranged, type: Int) -> Ranged:
+        return value.within(*between(value.term, *self._setting.limits(type.low, type.high))[1:])
+
     def _compute(self, step: flow.Compute, key: CheckKey) -> None:
         left, right, type = self.value(step.left), self.value(step.right), step.type
         result = arithmetic.operate(step.operator, left, right, type)
@@ -244,9 +259,9 @@ class Execution:
                 self._check(fits, step.visible, key)
                 self._hold(fits, key)
                 sound = TRUE if self._switch(key) is TRUE else fits
-            else:
+            elif not self._setting.limitless:
                 self.paths.assume(fits)
-            value = result.within(*between(step.target, type.low, type.high)[1:])
+            value = self._typed(result, type)
         else:
             value = self._wrapped(step, left, right, result)
         if self._setting.switches and step.operator in ("/", "%"):
@@ -287,7 +302,7 @@ class Execution:
             self._check(holds, step.visible, key, step.faults)
         if step.kind == "invariant":
             self.written.append(holds)  # It is never trusted, not even by what follows.
-        elif step.kind == "assigns":
+        elif step.kind == "assigns" or (self._setting.limitless and step.kind not in WRITTEN):
             return
         elif wanted and not assumed:
             self._hold(holds, key)
@@ -367,7 +382,9 @@ def is_asked(kind: str, checks: Collection[str]) -> bool:
     """Whatever the user wrote counts as an assertion."""
     if kind == "assigns":
         return "assigns" in checks or "memory" in checks
-    return (kind if kind in ("division", "bounds", "overflow", "memory") else "assert") in checks
+    return (
+        kind if kind in ("division", "bounds", "overflow", "memory", "termination") else "assert"
+    ) in checks
 
 
 def is_wanted(step: flow.Verify, checks: Collection[str]) -> bool:

@@ -123,8 +123,17 @@ class Heads:
         span, extent = node.head.site.span, node.head.extent
         values = self.constants | {h.slot: h.value(v.term) for h, v in zip(held, variables, strict=True)}
         (assigns, guessed), watches = self._assigns(node, body), self._watches(node, names, values)
+        awaited = (s.callee for each in body for s in each.steps if isinstance(s, Skip) and s.effects.lingers)
         return Location(
-            tuple(variables), span, extent, graph.name, unmodelled, assigns, guessed=guessed, watches=watches
+            tuple(variables),
+            span,
+            extent,
+            graph.name,
+            unmodelled,
+            assigns,
+            guessed=guessed,
+            watches=watches,
+            awaits=next(awaited, ""),
         ), held
 
     def _watches(self, node: Node, names: dict[Slot, str], values: dict[Slot, Term]) -> tuple[Watch, ...]:

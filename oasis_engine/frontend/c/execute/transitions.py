@@ -24,9 +24,21 @@ from oasis_engine.data.problem import (
     Transition,
     switch,
 )
-from oasis_engine.data.terms import FALSE, TRUE, Term, add, conjuncts, div, num, variables
+from oasis_engine.data.terms import (
+    FALSE,
+    TRUE,
+    Sort,
+    Term,
+    add,
+    array,
+    conjuncts,
+    div,
+    num,
+    substitute_all,
+    variables,
+)
 from oasis_engine.data.trace import observed
-from oasis_engine.frontend.c.execute.execution import CheckKey, Execution, Setting, is_wanted
+from oasis_engine.frontend.c.execute.execution import WRITTEN, CheckKey, Execution, Setting, is_wanted
 from oasis_engine.frontend.c.execute.heads import Heads, Held
 from oasis_engine.frontend.c.execute.order import Order
 from oasis_engine.frontend.c.execute.paths import Path
@@ -95,7 +107,7 @@ class Draft:
         def loosened(doubted: int) -> Problem | None:
             return made.placed(offsets) if (made := self.loosened(doubted)) else None
 
-        return Problem(problem.name, *parts, loosened, tuple(notes))
+        return Problem(problem.name, *parts, loosened, tuple(notes), problem.unbounded)
 
 
 def moved(span: Span, offset: int) -> Span:
@@ -112,6 +124,7 @@ def draft(plan: Plan, exposure: Exposure, called: bool, checks: Collection[str])
 def own_checks(plan: Plan) -> Iterator[tuple[CheckKind, Site]]:
     """Those that its draft may have of the function itself, found without making it."""
     steps = list(plan.graph.instructions())
+    yield from (("termination", block.head.site) for block in plan.graph.blocks if block.head)
     for step in steps:
         if isinstance(step, flow.Verify) and not step.opening and is_wanted(step, (step.kind, "assert")):
             yield step.kind, step.site
@@ -202,16 +215,21 @@ class _Drafting:
         premises = {key: role for key in keys if key not in checks and (role := self._role(key))}
         described = {key: _described(key) for key in (*checks, *premises)}
         bits = [
-            (kind not in ("invariant", "assigns")) << n for n, (kind, _, _) in enumerate(described.values())
+            (kind not in ("invariant", "assigns", "termination")) << n
+            for n, (kind, _, _) in enumerate(described.values())
         ]
         order = Order(inlined, [(*key, bit) for key, bit in zip(described, bits, strict=True)])
         heads = zip(locations, inlined.heads, strict=True)
+        written = sum((kind in WRITTEN) << n for n, (kind, _, _) in enumerate(described.values()))
         conditions = tuple((node.rank, index) for node, index in described)
         problem = Problem(
             inlined.root.graph.name,
             tuple(replace(location, after=order.past(node).ever) for location, node in heads),
             tuple(self._transitions),
-            tuple(self._check(key, order.past(*key)) for key in checks),
+            tuple(
+                self._check(key, _held(order.past(*key), kind, written))
+                for key, (kind, _, _) in ((k, described[k]) for k in checks)
+            ),
             tuple(read for read, _ in inputs),
             tuple(self._premise(key, role, order.past(*key)) for key, role in premises.items()),
             notes=tuple(Message(site.span, text) for text, site in self._heads.notes),
@@ -227,10 +245,40 @@ class _Drafting:
         assumed = [s.site for node, s in steps if isinstance(s, flow.Verify) and self._assumes(node, s)]
         loosened = lru_cache(maxsize=1)(partial(_loosened, again, conditions, len(checks)))
         graphs = tuple(inlined.graphs)
+        if any(check.loop is not None for check in problem.checks):
+            problem = replace(problem, unbounded=self._unbounded())
         return Draft(problem, owners, tuple(dict.fromkeys(assumed)), graphs, loosened, self._unasked)
+
+    def _unbounded(self) -> Problem:
+        """It comes last, as it starts the work afresh. It holds no position that is used."""
+        bits = self._exposure.machine.int.bits
+        self._setting, self._transitions = (
+            Setting(self._inlined, self._heads, (), self._assumes, limitless=bits),
+            [],
+        )
+        locations, inputs = self._execute(), [read for read, _ in self._inputs()]
+        names = [*(each.term for each in inputs), *(name for place in locations for name in place.terms)]
+        wide = {name: array(name.name) for name in names if name.sort is Sort.ARRAY and name.value <= -bits}
+
+        def widened(step: Transition) -> Transition:
+            guard, assumed, *updates = substitute_all((step.guard, step.assumed, *step.updates), wide)
+            return Transition(step.source, step.target, guard, tuple(updates), assumed)
+
+        for number, place in enumerate(locations if wide else ()):
+            own = tuple(replace(each, term=wide.get(each.term, each.term)) for each in place.variables)
+            locations[number] = replace(
+                place, variables=own, written=(), variant=substitute_all(place.variant, wide)
+            )
+        steps = tuple(map(widened, self._transitions) if wide else self._transitions)
+        inputs = [replace(each, term=wide.get(each.term, each.term)) for each in inputs]
+        return Problem(self._inlined.root.graph.name, tuple(locations), steps, (), tuple(inputs))
 
     def _from_head(self, number: int, node: Node) -> Location:
         location, held = self._places[number]
+        if self._setting.limitless:
+            limits = [self._setting.limits(each.low, each.high) for each in location.variables]
+            pairs = zip(location.variables, limits, strict=True)
+            location = replace(location, variables=tuple(replace(v, low=a, high=b) for v, (a, b) in pairs))
         state = {slot: ranged(value, -inf, inf) for slot, value in self._heads.constants.items()}
         for each, v in zip(held, location.variables, strict=True):
             state[each.slot] = between(each.value(v.term), v.low, v.high)
@@ -286,7 +334,9 @@ class _Drafting:
         step = key[0].steps[key[1]]
         trap = isinstance(step, flow.Verify) and kind == "assert" and step.condition is FALSE
         is_linked = isinstance(step, flow.Verify) and step.is_linked
-        return Check(kind, site.span, failures, function, arrivals, trap, past, is_linked)
+        is_loop = kind == "termination" and key[0].head is not None and site is key[0].head.site
+        loop = self._numbers[key[0]] if is_loop else None
+        return Check(kind, site.span, failures, function, arrivals, trap, past, is_linked, loop)
 
     def _premise(self, key: CheckKey, role: Role, past: Past) -> Premise:
         findings, (kind, site, function) = self._setting.findings, _described(key)
@@ -316,6 +366,10 @@ def _unwanted(inlined: Inlined, checks: Collection[str]) -> Iterator[CheckKind]:
             yield step.kind
         elif isinstance(step, memory.Access) and step.target is None:
             yield "memory"
+
+
+def _held(past: Past, kind: CheckKind, written: int) -> Past:
+    return Past(*(conditions & written for conditions in past)) if kind == "termination" else past
 
 
 def _described(key: CheckKey) -> tuple[CheckKind, Site, str]:

@@ -12,6 +12,7 @@ from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.types import file as scope
 from oasis_engine.frontend.c.types.context import File
 from oasis_engine.frontend.c.types.entities import Refusal, Routine, Site
+from oasis_engine.frontend.c.types.tree import Loop
 
 
 class Definition(NamedTuple):
@@ -66,6 +67,10 @@ def lower(globals: Globals, definition: Definition) -> Lowered:
         if typed.doubt:
             found = [each for each in sites.sites(sites.listing(typed)) if not each.exempt]
             unchecked = [Unchecked(each.kind, Site(node.name, each.node.span), typed.doubt) for each in found]
+            loops = [each for each, _ in sites.listing(typed) if isinstance(each, Loop)]
+            unchecked += [
+                Unchecked("termination", Site(node.name, each.keyword), typed.doubt) for each in loops
+            ]
             unchecked += [Unchecked("assert", name, typed.doubt)] * bool(item.doubt or terms)
             return Lowered(unchecked=tuple(unchecked), obscured=unseen)
         body = function.definition(globals, typed, terms, order)

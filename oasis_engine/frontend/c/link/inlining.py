@@ -86,6 +86,8 @@ class Inlined:
         lasts = {}
         for block, node in firsts.items():
             self.nodes.append(node)
+            if block.head:
+                node.steps.append(flow.Verify("termination", TRUE, block.head.site, None))
             for step in block.instructions:
                 if not isinstance(step, flow.Invoke):
                     node.steps.append(step)

@@ -32,9 +32,11 @@ class Effects(NamedTuple):
     clobbers: bool = False
     wild: bool = False
     """It may write any static slot."""
+    lingers: bool = False
+    """It has a loop or recursion, and so may not return."""
 
 
-UNKNOWN_EFFECTS = Effects(clobbers=True, wild=True)
+UNKNOWN_EFFECTS = Effects(clobbers=True, wild=True, lingers=True)
 
 
 class Skip(NamedTuple):
@@ -99,7 +101,7 @@ class Exposure(NamedTuple):
         """Whether it may write through pointers, and to every static slot; and to which ones otherwise."""
         if isinstance(step, flow.Clobber):
             return True, step.everything, self.foreign if step.foreign else self.pointed
-        _, writes, clobbers, wild = step.effects
+        _, writes, clobbers, wild, _ = step.effects
         return clobbers, wild, self.foreign | writes if clobbers else writes
 
 
@@ -210,6 +212,11 @@ class Links:
             group
         )
         replaced = Effects(clobbers=any(self._routines[name].doubt for name in group))
+        is_recursive = any(
+            name in group for body in own for call in body.calls for name in self._callees(call)
+        )
+        has_loops = any(block.head for body in own for block in body.graph.blocks)
+        replaced = replaced._replace(lingers=is_recursive or has_loops)
         return _union([replaced, *(body.effects for body in own), *map(self.effects, called)])
 
     def _plan(self, name: str) -> Plan:
@@ -255,8 +262,10 @@ def _fits(type: Function, call: flow.Invoke) -> bool:
 
 
 def _union(effects: Iterable[Effects]) -> Effects:
-    names, writes, clobbers, wild = zip(Effects(), *effects, strict=True)
-    return Effects(frozenset().union(*names), frozenset().union(*writes), any(clobbers), any(wild))
+    names, writes, clobbers, wild, lingers = zip(Effects(), *effects, strict=True)
+    return Effects(
+        frozenset().union(*names), frozenset().union(*writes), any(clobbers), any(wild), any(lingers)
+    )
 
 
 def _components(edges: Mapping[str, list[str]]) -> list[list[str]]:

@@ -1,131 +1,34 @@
-"""The only source of "proved" and "violated".
-
-Both are decided on the problem as it was first lowered, whatever a prover did to it since.
-"""
+"""Failing runs, replayed."""
 
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Collection, Generator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
+from oasis_engine.certify.proofs import Rejected, state_of
 from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import Unknown, compiled
-from oasis_engine.data.outcome import Proved, Reading, Undecided, Violated
+from oasis_engine.data.outcome import Reading, Undecided, Violated
 from oasis_engine.data.problem import ENTRY, FAIL, Problem, Transition, within
-from oasis_engine.data.system import Invariants, Move, Path, holding_at
+from oasis_engine.data.system import Move, Path
 from oasis_engine.data.terms import (
     FALSE,
     TRUE,
     Term,
     and_,
-    conjuncts,
     constant,
     not_,
-    or_,
     substitute,
     substitute_all,
     variables,
 )
 from oasis_engine.data.trace import Snapshot, Taken, cells_read, observed, visits
 from oasis_engine.smt.context import Smt
-from oasis_engine.smt.solver import WORK, Solver, Status
-from oasis_engine.smt.straight import straight
-from oasis_engine.smt.validity import has_products, satisfiable
+from oasis_engine.smt.solver import Status
+from oasis_engine.smt.validity import satisfiable
 
 _WHOLE_TRACE, _TRACE_END, _MOST_READINGS = 20, 5, 10_000
-_MOST_FORKS, _LONGEST_RUN, _CHUNK = 200, 3_000_000, 5000
-
-
-class Rejected(Exception):
-    """The claim does not hold, or the solver could not tell."""
-
-
-def certify(
-    problem: Problem, invariants: Invariants, checks: Collection[int], prover: str, smt: Smt
-) -> Proved:
-    """Check that the invariants hold at the start, survive each step, and rule out the checks' failures."""
-    for location, invariant in zip(problem.locations, invariants, strict=True):
-        if not set(variables(invariant)) <= set(location.terms):
-            raise Rejected("the invariant mentions a variable that its loop lacks")
-    for check, step in problem.edges:
-        if (check < 0 or check in checks) and not _keeps(problem, invariants, step, smt):
-            failed = "hold at the start" if step.source == ENTRY else "survive a step"
-            raise Rejected(f"the invariant was not shown to {'imply the check' if check >= 0 else failed}")
-    return Proved(prover)
-
-
-def _keeps(problem: Problem, invariants: Invariants, step: Transition, smt: Smt) -> bool:
-    assigned = dict(zip(_state(problem, step.target), step.updates, strict=True))
-    after = substitute(holding_at(invariants, step.target), assigned)
-    if after is TRUE:
-        return True
-    premises = premises_of(problem, holding_at(invariants, step.source), step)
-    held = set(conjuncts(holding_at(invariants, step.source)))
-    return all(
-        any(
-            satisfiable(smt, and_(premise, not_(goal)), work) is Status.UNSAT
-            for work in (WORK, 30 * WORK)
-            for premise in premises
-        )
-        for goal in (conjuncts(after) if has_products(after) or after.is_logical else [after])
-        if goal not in held
-    )
-
-
-def premises_of(problem: Problem, invariant: Term, step: Transition) -> list[Term]:
-    """What holds when the step is taken: first without the overflow assumption, which few proofs need."""
-    before, typed = and_(invariant, step.guard), problem.typed(step.source)
-    easy = and_(before, *(within(name, wide=False) for name in typed))
-    return list(dict.fromkeys([easy, and_(before, step.assumed, *map(within, typed))]))
-
-
-def _state(problem: Problem, location: int) -> tuple[Term, ...]:
-    return problem.locations[location].terms if location >= 0 else ()
-
-
-def exhaust(problem: Problem) -> Generator[None, None, dict[int, Proved]]:
-    """Follow every run to its end, with each input unknown. The checks that none can fail are proved.
-
-    It gives up on a program with many runs, or with long ones.
-    """
-    steps: dict[int, list[tuple[int, int, Any]]] = {}
-    for check, step in problem.edges:
-        run = compiled(_state(problem, step.source), (step.guard, *step.updates))
-        steps.setdefault(step.source, []).append((check, step.target, run))
-    doubted, forks = set(), 0
-    pending: list[tuple[int, Sequence[Any]]] = [(ENTRY, ())]
-    for count in range(1, _LONGEST_RUN):
-        if not pending:
-            return {check: Proved("run") for check in range(len(problem.checks)) if check not in doubted}
-        location, values = pending.pop()
-        for check, target, run in steps.get(location, ()):
-            if (found := run(*values))[0] is not False:
-                doubted.add(check)
-                pending += [(target, found[1:])] * (check < 0)
-                forks += check < 0 and found[0] is not True and location != ENTRY
-        if forks > _MOST_FORKS:
-            break
-        if not count % _CHUNK:
-            yield
-    return {}
-
-
-def unroll(problem: Problem, check: int, smt: Smt) -> Generator[None, None, Proved | Path | None]:
-    """Decide a check of a program whose runs all go the same short way. A path is only a claim."""
-    if (run := (yield from straight(problem, check))) is None:
-        return None
-    for work in (WORK, 10 * WORK, 100 * WORK):
-        for overflow in (False, True):
-            yield
-            solver = Solver(smt, or_(*run.failing(overflow)), work=work)
-            if (status := solver.realise()) is Status.UNSAT:
-                return Proved("run")
-            if status is Status.UNKNOWN:
-                break
-            if overflow:
-                return run.path(solver)
-    return None
 
 
 def replay(problem: Problem, path: Path, check: int, prover: str, smt: Smt) -> Violated | Undecided:
@@ -146,7 +49,7 @@ def replay(problem: Problem, path: Path, check: int, prover: str, smt: Smt) -> V
 
 
 def _replayed(problem: Problem, path: Path, check: int, prover: str, smt: Smt) -> Violated | Undecided:
-    run = _Run(problem, smt)
+    run = Run(problem, smt)
     edges = problem.edges
     for move in path.moves:
         owner, step = edges[move.edge]
@@ -161,20 +64,20 @@ def _replayed(problem: Problem, path: Path, check: int, prover: str, smt: Smt) -
     return run.violated(prover)
 
 
-class _Run:
+class Run:
     def __init__(self, problem: Problem, smt: Smt) -> None:
         self.problem, self.smt = problem, smt
         self.location = ENTRY
         self.steps = 0
         self.readings: list[list[int]] = []
         self._latest: dict[int, list[int]] = {}
-        self._values: Sequence[Any] = ()
+        self.values: Sequence[Any] = ()
         self._taken: list[Taken] = []
         self._first: list[Snapshot] = []
         self._last = deque(self._first, maxlen=_WHOLE_TRACE - _TRACE_END)
 
     def take(self, step: Transition, move: Move) -> Undecided | None:
-        state = _state(self.problem, step.source)
+        state = state_of(self.problem, step.source)
         inputs = [(i, entry) for i, entry in enumerate(self.problem.inputs) if entry.source == step.source]
         exact = [(i, entry) for i, entry in inputs if entry.approximates is None]
         unknown = {entry.term: Unknown(i) for i, entry in inputs if entry.approximates and entry.hope is None}
@@ -196,7 +99,7 @@ class _Run:
 
         unknowns, start = tuple(unknown.values()), 3 + 2 * len(exact)
         for _ in range(move.times):
-            found = advance(*self._values, *unknowns)
+            found = advance(*self.values, *unknowns)
             if found[0] is False or found[1] is False or found[2] is False:
                 raise Rejected("the run takes a step that the program cannot")
             if found[0] is not True and not self._always(results[0], state):
@@ -206,8 +109,8 @@ class _Run:
             for slot, (index, _entry) in enumerate(exact):
                 if found[3 + 2 * slot] is not False:
                     self._read(index, found[4 + 2 * slot])
-            self._values = found[start:]
-            record = Snapshot(self.steps, step, self._values)
+            self.values = found[start:]
+            record = Snapshot(self.steps, step, self.values)
             (self._first if self.steps < _TRACE_END else self._last).append(record)
             self.steps += 1
             if not self.steps % 65536:
@@ -217,7 +120,7 @@ class _Run:
 
     def _always(self, guard: Term, state: Sequence[Term]) -> bool:
         """Does the guard hold whatever the unknown values are?"""
-        pairs = zip(state, self._values, strict=True)
+        pairs = zip(state, self.values, strict=True)
         known = {name: constant(value, name.sort) for name, value in pairs if isinstance(value, int)}
         return satisfiable(self.smt, not_(substitute(guard, known))) is Status.UNSAT
 

@@ -1,0 +1,154 @@
+"""Whether a loop ends, as problems of safety: a rank falls in each round, or no round is the last."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from oasis_engine.data import terms as t
+from oasis_engine.data.cells import Cells
+from oasis_engine.data.problem import ENTRY, FAIL, Check, Input, Problem, Transition, Variable, within
+from oasis_engine.data.system import Move
+from oasis_engine.data.terms import FALSE, TRUE, ZERO, Sort, Term
+from oasis_engine.transform.simplify import connected
+
+_MOST_CELLS = 64
+
+
+def body_of(problem: Problem, loop: int) -> list[int]:
+    """The loop and those that a round of it may pass.
+
+    Of the locations that a run goes round for ever, the first in a depth-first order has all in its body.
+    """
+    order, stack = dict[int, None](), [ENTRY]
+    while stack and loop not in order:
+        if (place := stack.pop()) not in order:
+            order[place] = None
+            stack += [step.target for step in reversed(problem.transitions) if step.source == place]
+    if loop not in order:
+        return [loop]
+    ends = [(step.source, step.target) for step in problem.transitions]
+    arrows = [pair for pair in ends if all(end == loop or end not in order for end in pair)]
+    inner = connected(loop, arrows) & connected(loop, [(b, a) for a, b in arrows])
+    return [loop, *sorted(inner - {loop})]
+
+
+def falls(before: Sequence[Term], after: Sequence[Term]) -> Term:
+    """In the order of a dictionary, in which all negative numbers count as one."""
+    result = FALSE
+    for old, new in reversed(list(zip(before, after, strict=True))):
+        stays = t.or_(t.le(new, old), t.lt(new, ZERO))
+        result = t.or_(t.and_(t.le(ZERO, old), t.lt(new, old)), t.and_(stays, result))
+    return result
+
+
+def saved(count: int) -> list[Term]:
+    return [t.var(f"|rank {level}|") for level in range(count)]
+
+
+def returns(problem: Problem, loop: int) -> list[Transition]:
+    """The steps that finish a round. The failures of `ranked` follow them."""
+    body = body_of(problem, loop)
+    return [step for step in problem.transitions if step.target == loop and step.source in body]
+
+
+def ranked(problem: Problem, loop: int, ranks: Sequence[Term]) -> Problem:
+    """Its one check is that the ranks fall from each visit of the loop to the next.
+
+    The loops within it have more variables: what the ranks were when the round began.
+    """
+    inner, names, head = body_of(problem, loop)[1:], saved(len(ranks)), problem.locations[loop]
+    locations = [replace(place, written=()) for place in problem.locations]
+    for place in inner:
+        own = locations[place]
+        hints = [hint for name, rank in zip(names, ranks, strict=True) for hint in _relations(name, rank)]
+        hints = [hint for hint in hints if {*own.terms, *names}.issuperset(t.variables(hint))]
+        more = [Variable(name, hidden=True, ghost=True) for name in names]
+        locations[place] = replace(own, variables=(*own.variables, *more), written=tuple(hints))
+
+    def start(step: Transition) -> Sequence[Term]:
+        """A jump into the middle of a round finds any values there."""
+        return ranks if step.source == loop else names
+
+    steps = [
+        replace(s, updates=(*s.updates, *start(s))) if s.target in inner else s for s in problem.transitions
+    ]
+    failures = []
+    for step in returns(problem, loop):
+        after = t.substitute_all(ranks, dict(zip(head.terms, step.updates, strict=True)))
+        guard = t.and_(step.guard, t.not_(falls(start(step), after)))
+        failures.append(Transition(step.source, FAIL, guard, (), step.assumed))
+    check = Check("termination", head.span, tuple(failures))
+    return Problem(problem.name, tuple(locations), tuple(steps), (check,), problem.inputs)
+
+
+def _relations(name: Term, rank: Term) -> list[Term]:
+    return [t.le(ZERO, name), t.le(rank, name), t.lt(rank, name)]
+
+
+def alone(problem: Problem, loop: int) -> Problem:
+    """Only the loop, entered from any state of the loops before it. Its invariants are the problem's too."""
+    body, steps = body_of(problem, loop), []
+    for step in (step for step in problem.transitions if step.target in body):
+        bounds = [within(each, wide=False) for each in problem.typed(step.source) if step.source != ENTRY]
+        steps.append(
+            step if step.source in body else replace(step, source=ENTRY, guard=t.and_(step.guard, *bounds))
+        )
+    return replace(problem, transitions=tuple(steps))
+
+
+def chosen(problem: Problem, move: Move) -> Transition:
+    """The step with its inputs put in, but for approximated ones. No access on the way may stray."""
+    step = problem.transitions[move.edge]
+    own = [each for each in problem.inputs if each.source == step.source]
+    exact = [each for each in own if each.approximates is None]
+    given = {each.term: move.inputs.get(each.term) or _least(each) for each in exact}
+    given |= {each.term: FALSE for each in own if each.hope is not None}
+    if any(t.variables(value) for value in given.values()):
+        return replace(step, guard=FALSE)
+    lenient = t.substitute(step.assumed, given | {each.term: TRUE for each in own if each.hope == ""})
+    guard, strict, *updates = t.substitute_all(
+        (t.and_(step.guard, *map(within, exact)), step.assumed, *step.updates), given
+    )
+    guard = guard if strict is lenient else t.and_(guard, t.implies(lenient, strict))
+    return Transition(step.source, step.target, guard, tuple(updates), lenient)
+
+
+def _least(entry: Input) -> Term:
+    return t.constant(max(entry.low or 0, min(entry.high or 0, 0)), entry.term.sort)
+
+
+def recurring(problem: Problem, loop: int, values: Sequence[Any], choices: Sequence[Move]) -> Problem:
+    """From a state of the loop, runs take these steps alone. Its one check is that they always can.
+
+    Signed values are unbounded in it.
+    """
+    body, head = body_of(problem, loop), problem.locations[loop]
+    steps = [replace(chosen(problem, move), assumed=TRUE) for move in choices]
+    steps = [step for step in steps if step.source in body and step.target in body]
+    start = [_known(name, value) for name, value in zip(head.terms, values, strict=True)]
+    stuck = [t.not_(t.or_(*(step.guard for step in steps if step.source == place))) for place in body]
+    failures = tuple(Transition(place, FAIL, guard) for place, guard in zip(body, stuck, strict=True))
+    locations = [
+        replace(place, written=(), variables=tuple(map(_unbounded, place.variables)))
+        for place in problem.locations
+    ]
+    first = Transition(ENTRY, loop, TRUE, tuple(start))
+    inputs = tuple(each for each in problem.inputs if each.source in body)
+    return Problem(
+        problem.name, tuple(locations), (first, *steps), (Check("termination", head.span, failures),), inputs
+    )
+
+
+def _unbounded(variable: Variable) -> Variable:
+    is_signed = variable.low is not None and variable.low < 0
+    return replace(variable, low=None, high=None) if is_signed else variable
+
+
+def _known(name: Term, value: Any) -> Term:
+    if isinstance(value, Cells) and value.uniform and len(value.written) <= _MOST_CELLS:
+        is_known = all(isinstance(each, int) for each in (value.rest(0), *value.written.values()))
+    else:
+        is_known = isinstance(value, int) and name.sort is not Sort.ARRAY
+    return t.constant(value, name.sort) if is_known else t.renamed(name, f"|unknown {name.name}|")
