@@ -25,6 +25,7 @@ def questions(evidence: Evidence, for_contracts: bool) -> Iterator[tuple[Attempt
             c
             for c, verdict in verdicts.items()
             if not (isinstance(verdict, Proved) or is_out_of_time(verdict))
+            and evidence.units[owner].sites[c].kind != "termination"
         ]
         sites = [evidence.units[owner].sites[check] for check in checks]
         if not attempt.failure and any(

@@ -35,6 +35,8 @@ def certify(
     problem: Problem, invariants: Invariants, checks: Collection[int], prover: str, smt: Smt
 ) -> Proved:
     """Check that the invariants hold at the start, survive each step, and rule out the checks' failures."""
+    if any(problem.checks[check].loop is not None for check in checks):
+        raise Rejected("invariants alone do not show that a loop ends")
     for location, invariant in zip(problem.locations, invariants, strict=True):
         if not set(variables(invariant)) <= set(location.terms):
             raise Rejected("the invariant mentions a variable that its loop lacks")

@@ -94,7 +94,7 @@ class Suspects:
             for step in self._whole.walk(_LENGTH * (1 + run % 7)):
                 steps.append(step)
                 if self._whole.system.edges[step[0]].target == self._loop and (
-                    run % 3 or self._whole.random.random() < 0.2
+                    run % 3 < 2 or self._whole.random.random() < 0.2
                 ):
                     break
             is_there = steps and self._whole.system.edges[steps[-1][0]].target == self._loop

@@ -1,0 +1,58 @@
+"""Loops that end, and loops that need not."""
+
+import pytest
+
+from tests.support import check_c
+
+ENDING = {
+    "counts up": "for (int i = 0; i < x; i++) y++;",
+    "in phases": "while (x > 0) { x += y; y--; }",
+    "in the order of a dictionary": "while (x > 0 && y > 0) { if (any()) { x--; y = any(); } else y--; }",
+    "by an invariant": "if (y > 0) while (x > 0) x -= y;",
+    "by cases": "while (x != y) { if (x > y) y++; else x++; }",
+    "by halving": "while (x > 0) x /= 2;",
+    "by remainders": "while (u) { unsigned r = v % u; v = u; u = r; }",
+    "by clearing bits": "while (u) u &= u - 1;",
+    "at the end of a string": "while (*s) s++;",
+    "past the largest int": "while (x <= 2147483647) x++;",
+}
+ENDLESS = {
+    "steps over its goal": "if (x > 0) while (x != 0) x -= 2;",
+    "wraps": "for (unsigned char i = 0; i <= (unsigned char)u; i++) y = 0;",
+    "grows": "while (x > 0) x++;",
+    "swings": "x = 0; while (x < 90) x = x < 40 ? 41 : 39;",
+    "reads on": "while (any()) x = 0;",
+    "is unsigned": "while (u >= 0) u--;",
+}
+
+
+def ends(body):
+    head = "int any(void); void f(int x, int y, unsigned u, unsigned v, const char *s) {"
+    return check_c(f"{head}\n{body}\n}}", checks=("termination",))
+
+
+@pytest.mark.parametrize("loop", ENDING.values(), ids=ENDING)
+def test_ends(loop):
+    ends(f"{loop} // proved")
+
+
+@pytest.mark.parametrize("loop", ENDLESS.values(), ids=ENDLESS)
+def test_need_not_end(loop):
+    assert not ends(f"{loop} // violated").checks[0].needs
+
+
+def test_an_outer_loop_may_owe_its_progress_to_an_inner_one():
+    ends("""while (x > 0 && y > 0) { // proved
+              int rest = x;
+              while (rest >= y) rest -= y; // proved
+              x = y; y = rest;
+            }""")
+
+
+def test_an_outer_loop_ends_only_if_its_inner_one_does():
+    ends("""for (int i = 0; i < 9; i++) // unknown: a loop that it runs need not end
+              while (x > 5) y = i; // violated""")
+
+
+def test_no_run_leans_on_an_approximation():
+    ends("for (double d = 0; d < 9; d += 1) x = 0; // unknown")
