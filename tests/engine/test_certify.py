@@ -77,5 +77,5 @@ def test_a_run_cannot_choose_an_approximated_value():
 
 def test_only_the_certifier_makes_verdicts():
     sources = [*(ROOT / "oasis_engine").rglob("*.py"), *(ROOT / "server").rglob("*.py")]
-    makers = [path.name for path in sources if re.search(r"\b(Proved|Violated)\(", path.read_text())]
-    assert makers == ["certify.py"]
+    makers = {path.parent.name for path in sources if re.search(r"\b(Proved|Violated)\(", path.read_text())}
+    assert makers == {"certify"}
