@@ -79,6 +79,7 @@ class Execution:
         self._slots, self._aliases = setting.inlined.slots, setting.inlined.aliases
         self.paths = Paths(self._slots, state.get)
         self._onlooker = Onlooker(setting.heads, self.paths, state)
+        self.paths.assume(t.and_(*(law for graph in setting.inlined.graphs for law in graph.laws)))
         self.written: list[Term] = []
         self._unread: dict[Term, Term] = {}  # Slots that nothing has read since they were clobbered.
         self._sums: dict[tuple[int, Int], tuple[Ranged, Ranged]] = {}
@@ -302,7 +303,7 @@ class Execution:
             self._check(holds, step.visible, key, step.faults)
         if step.kind == "invariant":
             self.written.append(holds)  # It is never trusted, not even by what follows.
-        elif step.kind == "assigns" or (self._setting.limitless and step.kind not in WRITTEN):
+        elif step.kind == "assigns" or step.is_aside or (self._setting.limitless and step.kind not in WRITTEN):
             return
         elif wanted and not assumed:
             self._hold(holds, key)

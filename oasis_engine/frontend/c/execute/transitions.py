@@ -214,10 +214,7 @@ class _Drafting:
         checks = dict.fromkeys(filter(self._is_check, keys))
         premises = {key: role for key in keys if key not in checks and (role := self._role(key))}
         described = {key: _described(key) for key in (*checks, *premises)}
-        bits = [
-            (kind not in ("invariant", "assigns", "termination")) << n
-            for n, (kind, _, _) in enumerate(described.values())
-        ]
+        bits = [_holds_runs(key) << n for n, key in enumerate(described)]
         order = Order(inlined, [(*key, bit) for key, bit in zip(described, bits, strict=True)])
         heads = zip(locations, inlined.heads, strict=True)
         written = sum((kind in WRITTEN) << n for n, (kind, _, _) in enumerate(described.values()))
@@ -242,7 +239,12 @@ class _Drafting:
             tuple(site.owner for _, site in self._heads.notes),
         )
         steps = [(node, step) for node in inlined.nodes for step in node.steps]
-        assumed = [s.site for node, s in steps if isinstance(s, flow.Verify) and self._assumes(node, s)]
+        assumed = [
+            s.site
+            for node, s in steps
+            if isinstance(s, flow.Verify) and self._assumes(node, s) and not s.is_aside
+        ]
+        assumed += [site for graph in inlined.graphs for site in graph.admitted]
         loosened = lru_cache(maxsize=1)(partial(_loosened, again, conditions, len(checks)))
         graphs = tuple(inlined.graphs)
         if any(check.loop is not None for check in problem.checks):
@@ -324,7 +326,11 @@ class _Drafting:
         node, step = key[0], key[0].steps[key[1]]
         if isinstance(step, flow.Assume) and not step.always:
             return "ensures" if node.frame.graph.specifies else "assume"
-        if not isinstance(step, flow.Verify) or step.kind in ("bounds", "memory", "invariant"):
+        if (
+            not isinstance(step, flow.Verify)
+            or step.kind in ("bounds", "memory", "invariant")
+            or step.is_aside
+        ):
             return None
         return "requires" if self._assumes(node, step) else None if step.condition is TRUE else "unchecked"
 
@@ -370,6 +376,12 @@ def _unwanted(inlined: Inlined, checks: Collection[str]) -> Iterator[CheckKind]:
 
 def _held(past: Past, kind: CheckKind, written: int) -> Past:
     return Past(*(conditions & written for conditions in past)) if kind == "termination" else past
+
+
+def _holds_runs(key: CheckKey) -> bool:
+    step = key[0].steps[key[1]]
+    return not isinstance(step, flow.Verify) or not (step.kind in ("invariant", "assigns", "termination") or step.is_aside)
+
 
 
 def _described(key: CheckKey) -> tuple[CheckKind, Site, str]:

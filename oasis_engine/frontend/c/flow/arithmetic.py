@@ -14,6 +14,9 @@ from oasis_engine.frontend.c.types.ctype import Int
 
 Bound = int | float  # The only floats are the two infinities.
 _HUGE = 1 << 400  # Finite bounds stay small enough to be added to an infinity.
+COMPARISONS: dict[str, Callable[[Term, Term], Term]] = {
+    "==": t.eq, "!=": t.ne, "<": t.lt, "<=": t.le, ">": t.gt, ">=": t.ge,
+}  # fmt: skip
 
 
 class Ranged(NamedTuple):

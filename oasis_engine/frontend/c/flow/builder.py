@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
@@ -13,6 +13,7 @@ from oasis_engine.data.problem import CheckKind, Span
 from oasis_engine.data.terms import Op, Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
+from oasis_engine.frontend.c.flow.abstraction import Function
 from oasis_engine.frontend.c.flow.arithmetic import exactly, wrapped
 from oasis_engine.frontend.c.flow.graph import Block, Graph, Head, Slot, Visible
 from oasis_engine.frontend.c.flow.storage import Globals, modelled, started
@@ -43,6 +44,8 @@ class Jumps:
     label_names: tuple[str, ...] = ()
     """All of the function's, before any is met."""
     labels: dict[str, tuple[Target, Span]] = field(default_factory=dict)
+    marks: dict[str, flow.Mark | None] = field(default_factory=dict)
+    """By ACSL's names for them. None is the present moment."""
     gotos: list[tuple[Target, str | None, Span]] = field(default_factory=list)
 
 
@@ -67,6 +70,10 @@ class Builder(ABC):
         self.touched: list[Term | str] = []
         self.stepped: list[Slot] = []
         self.opening: set[object] = set()
+        self.contracts: Sequence[typed.Contract] = ()
+        self.theory = globals.theory
+        self.applied: dict[Function, None] = {}
+        self.applications = 0
         self._snapshots: dict[Term, Term] = {}
         self._aliases: list[tuple[Term, Term, int]] = []
         self._last_write: dict[Term, int] = {}
@@ -100,8 +107,10 @@ class Builder(ABC):
     def pinned(self, span: Span) -> Iterator[None]:
         """Whatever is emitted meanwhile stands at `span`."""
         outer, self._pinned = self._pinned, self.site(span)
-        yield
-        self._pinned = outer
+        try:
+            yield
+        finally:
+            self._pinned = outer
 
     @contextmanager
     def scope(self) -> Iterator[None]:

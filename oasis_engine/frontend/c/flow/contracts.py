@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Literal
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import Op, Term
+from oasis_engine.frontend.c.flow import clauses, logic, memory, places, pointers, predicates
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow import logic, memory, places, pointers, predicates
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.graph import Slot
 from oasis_engine.frontend.c.flow.mentions import loaded, null_test
@@ -32,15 +32,6 @@ from oasis_engine.frontend.c.types.entities import Routine
 from oasis_engine.frontend.c.types.library import LENDING, SENDING, STATE
 
 
-def clauses(b: Builder, contracts: Sequence[typed.Contract], kind: str) -> Iterator[typed.Clause]:
-    """While each is in turn, spans count from its own declaration."""
-    owner = b.owner
-    for contract in contracts:
-        b.owner = contract.owner
-        yield from (clause for clause in contract.clauses if clause.kind == kind)
-    b.owner = owner
-
-
 def bind(b: Builder, contracts: Sequence[typed.Contract], slots: Sequence[Slot]) -> None:
     """Each declaration has variables of its own for the parameters."""
     for contract in contracts:
@@ -48,10 +39,12 @@ def bind(b: Builder, contracts: Sequence[typed.Contract], slots: Sequence[Slot])
 
 
 def precondition(b: Builder, kind: Literal["assert", "requires"], clause: typed.Clause) -> None:
-    b.checked.add((kind, clause))
+    is_given = clause.stance != "check"
     for part in conjuncts(clause.terms[0]):
-        holds = logic.formula(b, part, Moment(stated=True, promised=_unless_null(part)))
-        b.emit(flow.Verify(kind, holds, b.site(clause.span), b.visible, True))
+        holds = logic.formula(
+            b, part, Moment(stated=is_given, promised=_unless_null(part) if is_given else None)
+        )
+        clauses.emit(b, kind, clause, holds, opening=True)
 
 
 def _unless_null(node: typed.Expression) -> typed.Expression:
@@ -96,11 +89,11 @@ def apply(
     with b.pinned(span):
         now = Moment(before=lambda slot: slot.term, label=node)
         b.emit(memory.Remember(node))
-        for clause in clauses(b, contracts, "requires"):
+        for clause in clauses.of_kind(b, contracts, "requires"):
             if routine.library:
                 predicates.check(b, clause.terms[0], node, now)
-            else:
-                b.verify("requires", logic.formula(b, clause.terms[0], now), clause)
+            elif clause.stance != "admit":
+                clauses.state(b, "requires", clause, now)
         before = _snapshots(b, contracts, slots)
         return _result(
             b, routine, contracts, values, now, Moment("exit", before.__getitem__, label=node), span
@@ -145,8 +138,8 @@ def kept(name: str) -> str:
 
 def _snapshots(b: Builder, contracts: Sequence[typed.Contract], slots: list[Slot]) -> dict[Slot, Term]:
     before = {slot: slot.term for slot in slots}
-    for node in typed.walk(*clauses(b, contracts, "ensures")):
-        for part in typed.walk(node.operand) if isinstance(node, typed.At) else ():
+    for node in typed.walk(*clauses.promised(b, contracts)):
+        for part in typed.expanded(node) if isinstance(node, typed.At | typed.Applied) else ():
             slot = b.slot_of(part.variable) if isinstance(part, typed.Named) else None
             if slot and (slot.type or slot.is_pointer) and slot not in before:
                 before[slot] = b.copy_of(slot).term
@@ -172,7 +165,7 @@ def _assign(
     now: Moment,
     span: Span,
 ) -> None:
-    cause, frames = f"the call of `{routine.name}`", list(clauses(b, contracts, "assigns"))
+    cause, frames = f"the call of `{routine.name}`", list(clauses.of_kind(b, contracts, "assigns"))
     if not frames or routine.doubt:
         call_foreign(b, cause, values, span)
     if not frames and routine.library:
@@ -225,7 +218,7 @@ def _result(
         _store_end(b, b.pointer(values[0], span), b.pointer(values[1], span), what, span)
     moment = moment._replace(result=result)
     facts = t.conjuncts(
-        t.and_(*(logic.formula(b, c.terms[0], moment) for c in clauses(b, contracts, "ensures")))
+        t.and_(*(logic.formula(b, c.terms[0], moment) for c in clauses.promised(b, contracts)))
     )
     if result is not None and isinstance(type, Int):
         low, high, facts = _range(result, type, facts)

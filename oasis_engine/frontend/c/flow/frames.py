@@ -11,7 +11,8 @@ from oasis_engine.data.terms import ONE, ZERO, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import logic, places, pointers
 from oasis_engine.frontend.c.flow.builder import Builder
-from oasis_engine.frontend.c.flow.logic import HERE, Unmodelled
+from oasis_engine.frontend.c.flow.logic import HERE
+from oasis_engine.frontend.c.flow.operations import Unmodelled
 from oasis_engine.frontend.c.flow.values import as_number
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import Array, Field, Pointer, Type

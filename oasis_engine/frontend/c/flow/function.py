@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import ZERO, Term
 from oasis_engine.frontend.c.flow import (
+    clauses,
     contracts,
     expressions,
     frames,
@@ -59,12 +60,14 @@ def definition(globals: Globals, node: typed.Function, terms: Sequence[typed.Con
     for named in node.implicit:
         b.graph.implicit.append(slot := b.slot_of(named.variable))
         b.graph.entry.instructions.append(b.arbitrary(slot, named.span))
-    for clause in contracts.clauses(b, terms, "requires"):
+    for clause in clauses.of_kind(b, terms, "requires"):
         contracts.precondition(b, "requires", clause)
     for contract in terms:
         b.owner = contract.owner
+        clauses.check_behaviors(b, contract)
         frames.permit(b, [clause for clause in contract.clauses if clause.kind == "assigns"])
     b.owner = name
+    clauses.doubt_start(b)
     b.opening, outside = set(_opening(node)), b.visible
     for statement in (*node.prologue, *node.body):
         b.statement(statement)
@@ -75,8 +78,8 @@ def definition(globals: Globals, node: typed.Function, terms: Sequence[typed.Con
     b.block, b.visible = falls_off, outside
     b.enter(b.graph.exit)
     at_exit = Moment("exit", result=b.graph.result)
-    for clause in contracts.clauses(b, terms, "ensures"):
-        b.verify("ensures", logic.formula(b, clause.terms[0], at_exit), clause)
+    for clause in clauses.of_kind(b, terms, "ensures"):
+        clauses.state(b, "ensures", clause, at_exit)
     for kind, site, exempt in sites.sites(nodes):
         if not exempt and (kind, site) not in b.checked:
             type = site.computed if isinstance(site, typed.Update) else getattr(site, "type", VOID)
@@ -92,13 +95,13 @@ def specification(globals: Globals, routine: Routine, terms: Sequence[typed.Cont
     b.graph.assumptions[contracts.kept(routine.name)] = site
     _open(b, routine, terms[0].parameters, terms)
     b.visible = None
-    for clause in contracts.clauses(b, terms, "requires"):
+    for clause in clauses.of_kind(b, terms, "requires"):
         contracts.precondition(b, "requires", clause)
     pointed = tuple(slot.term for slot in b.graph.parameters if slot.is_pointer)
     b.emit(flow.Invoke(routine.name, pointed, b.graph.result, site, None))
     b.enter(Block())
     at_exit = Moment("exit", result=b.graph.result)
-    for clause in contracts.clauses(b, terms, "ensures"):
+    for clause in clauses.promised(b, terms):
         b.emit(flow.Assume(logic.formula(b, clause.terms[0], at_exit)))
     b.enter(b.graph.exit)
     return _close(b)
@@ -107,7 +110,7 @@ def specification(globals: Globals, routine: Routine, terms: Sequence[typed.Cont
 def _open(
     b: Builder, routine: Routine, parameters: Sequence[Variable], terms: Sequence[typed.Contract]
 ) -> None:
-    b.result_type = routine.type.result
+    b.result_type, b.contracts = routine.type.result, terms
     if is_held(b.result_type):
         b.graph.result = b.temporary(b.result_type)
     b.graph.parameters = [b.slot_of(variable) for variable in parameters if variable.type != VOID]
@@ -130,6 +133,8 @@ def _receive(b: Builder, parameters: Sequence[typed.Named]) -> None:
 def _close(b: Builder) -> Graph:
     """The exit is where the run ends: after the postconditions."""
     initializers.start_statics(b)
+    b.graph.laws, assumptions = b.theory.grounds(b.applied)
+    b.graph.assumptions |= assumptions
     b.enter(Block())
     b.graph.exit = b.block
     return b.finish()
@@ -141,7 +146,7 @@ def _opening(function: typed.Function) -> Iterator[typed.Node]:
     for statement in function.body:
         node: typed.Node
         match statement:
-            case typed.Assertion(clause=clause):
+            case typed.Assertion(clause=typed.Clause(stance="assert", behaviors=()) as clause):
                 node, condition = clause, clause.terms[0]
             case typed.Evaluate(expression=typed.Assert(kind="assert") as assertion):
                 node, condition = assertion, assertion.condition

@@ -149,7 +149,8 @@ class Verify(NamedTuple):
     """A check. One that is `opening` is a precondition if nothing calls the function.
 
     `function` is the caller whose check it is, if that is not the function in which it stands.
-    One that `is_linked` is of an access to a node of a list or a tree.
+    One that `is_linked` is of an access to a node of a list or a tree. No run is held to one that
+    `is_aside`.
     """
 
     kind: CheckKind
@@ -160,6 +161,7 @@ class Verify(NamedTuple):
     faults: tuple[Fault, ...] = ()
     function: str | None = None
     is_linked: bool = False
+    is_aside: bool = False
 
 
 class Write(NamedTuple):
@@ -246,6 +248,16 @@ class Block:
     head: Head | None = None
 
 
+@dataclass(eq=False, slots=True)
+class Mark:
+    """The start of a `block`, as an annotation may look back to it. Only a label of C's has a `name`."""
+
+    name: str
+    block: Block
+    visible: Visible | None
+    copies: dict[Slot, Term] = field(default_factory=dict)
+
+
 class Unchecked(NamedTuple):
     """A check that no instruction decides. `reason` completes "undecided, because ..."."""
 
@@ -265,6 +277,7 @@ class Graph:
     sources never change afterwards. `implicit` are the undeclared variables of a `.loop` file.
     `unordered` has, for each expression with a call whose turn C leaves open, what each operand names:
     slots that a call could change, and the functions that it calls, with "" for one that is unknown.
+    `admitted` are the clauses that are taken for granted, and `laws` the axioms that bear on its annotations.
     """
 
     name: str
@@ -283,6 +296,8 @@ class Graph:
     referenced: dict[str, list[Site]] = field(default_factory=dict)
     unchecked: list[Unchecked] = field(default_factory=list)
     assumptions: dict[str, Site] = field(default_factory=dict)
+    admitted: list[Site] = field(default_factory=list)
+    laws: list[Term] = field(default_factory=list)
     aliases: dict[Term, Term] = field(default_factory=dict)
     implicit: list[Slot] = field(default_factory=list)
     unordered: list[tuple[Site, list[list[Term | str]]]] = field(default_factory=list)

@@ -50,6 +50,7 @@ def label(b: Builder, node: typed.Label) -> None:
         raise b.refuse(span, f"the label `{node.name}` is already defined")
     b.enter(Block())
     b.jumps.labels[node.name] = Target(b.block, b.visible), span
+    b.jumps.marks[node.name] = flow.Mark(node.name, b.block, b.visible)
     b.statement(node.body)
 
 

@@ -2,36 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from math import inf
+from collections.abc import Mapping
 
+from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS
 from oasis_engine.data import terms as t
+from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow import memory, operators, places, pointers
-from oasis_engine.frontend.c.flow.arithmetic import operate, ranged, wrapped
+from oasis_engine.frontend.c.flow import memory, moments, operators, places, pointers
+from oasis_engine.frontend.c.flow.abstraction import Function, Lane, Source
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.mentions import root
-from oasis_engine.frontend.c.flow.values import Moment, Place, Value, as_number, as_truth, obstacle
+from oasis_engine.frontend.c.flow.operations import MOST_INLINED, Unmodelled, described, operation
+from oasis_engine.frontend.c.flow.values import Moment, Place, as_number, as_truth
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.conversions import is_null
-from oasis_engine.frontend.c.types.ctype import BOOL, UNBOUNDED, Array, Int, Pointer
+from oasis_engine.frontend.c.types.ctype import Array, Int, Pointer
+from oasis_engine.frontend.c.types.entities import Variable
 
 HERE = Moment()
-
-_CONNECTIVES: dict[str, Callable[[Term, Term], Term]] = {
-    "&&": t.and_, "||": t.or_, "==>": t.implies, "<==>": t.eq, "^^": t.ne,
-}  # fmt: skip
-_ARITHMETIC: dict[str, Callable[[Term, Term], Term]] = {
-    "+": t.add, "-": t.sub, "*": t.mul, "/": t.quot, "%": t.rem,
-}  # fmt: skip
-
-
-class Unmodelled(Exception):
-    """Raised up to the nearest predicate, whose truth is then approximated."""
-
-    def __init__(self, construct: str) -> None:
-        self.construct = construct
 
 
 def formula(b: Builder, node: typed.Expression, moment: Moment = HERE) -> Term:
@@ -43,10 +32,8 @@ def formula(b: Builder, node: typed.Expression, moment: Moment = HERE) -> Term:
 
 def term(b: Builder, node: typed.Expression, moment: Moment) -> Term:
     match node:
-        case typed.Constant():
-            return t.num(node.value)
         case typed.Load(place=typed.Named() as named) if places.whole(b, named.variable).slot:
-            return _variable(b, named, moment)
+            return moments.value(b, named, moment)
         case typed.Load() if isinstance(node.type, Int | Pointer):
             return _load(b, node.place, moment)
         case typed.Address():
@@ -59,25 +46,10 @@ def term(b: Builder, node: typed.Expression, moment: Moment) -> Term:
             return term(b, operand, moment)
         case typed.Binary() if isinstance(node.left.type, Pointer) or isinstance(node.right.type, Pointer):
             return _of_pointers(b, node, moment)
-        case typed.Convert() if node.type == BOOL:
-            return formula(b, node.operand, moment)
-        case typed.Convert(type=Int() as type) if not isinstance(node.operand.type, Pointer):
-            inner = term(b, node.operand, moment)
-            return inner if type == UNBOUNDED else wrapped(ranged(as_number(inner), -inf, inf), type).term
-        case typed.Logical():
-            return _CONNECTIVES[node.operator](formula(b, node.left, moment), formula(b, node.right, moment))
-        case typed.Binary():
-            return _binary(node.operator, term(b, node.left, moment), term(b, node.right, moment))
-        case typed.Unary(operator="!"):
-            return t.not_(formula(b, node.operand, moment))
-        case typed.Unary():
-            inner = as_number(term(b, node.operand, moment))
-            return t.neg(inner) if node.operator == "-" else t.sub(t.MINUS_ONE, inner)
-        case typed.Conditional(then=typed.Expression() as then) if not isinstance(node.type, Pointer):
-            sides = [term(b, side, moment) for side in (then, node.otherwise)]
-            if sides[0].sort is not sides[1].sort:
-                sides = [as_number(side) for side in sides]
-            return t.ite(formula(b, node.condition, moment), *sides)
+        case typed.Logical(operator="&&") if moment.promised is node:
+            return t.and_(
+                *(formula(b, side, moment.promising(node, side)) for side in (node.left, node.right))
+            )
         case typed.Result():
             if moment.name != "exit":
                 raise b.refuse(node.span, "`\\result` is only allowed in an `ensures`")
@@ -85,25 +57,26 @@ def term(b: Builder, node: typed.Expression, moment: Moment) -> Term:
                 raise Unmodelled("a result that is no integer or pointer")
             return moment.result
         case typed.At():
-            return term(b, node.operand, _moment_at(b, node.label, moment))
+            return term(b, node.operand, moments.at(b, node.label, moment).promising(node, node.operand))
         case typed.Bound():
             return moment.bound[node.variable]
         case typed.Let():
-            return term(b, node.body, moment.binding(node.variable, term(b, node.value, moment)))
+            inner = moment.binding(node.variable, term(b, node.value, moment))
+            return term(b, node.body, inner.promising(node, node.body))
         case typed.Quantified():
             return _quantified(b, node, moment)
         case typed.LengthOf():
             return pointers.length_of(b, node.length, node.span)
-        case typed.Unevaluated():
-            return term(b, node.value, moment)
-        case typed.Convert():
-            term(b, node.operand, moment)  # What it rests on is the better reason.
-    raise Unmodelled(_described(node))
+        case typed.Applied():
+            return _applied(b, node, moment)
+    return operation(node, lambda part: term(b, part, moment), lambda part: formula(b, part, moment))
 
 
 def _quantified(b: Builder, node: typed.Quantified, moment: Moment) -> Term:
     names = {each: b.bound(each.name) for each in node.variables}
     types = tuple((name, each.type) for each, name in names.items() if isinstance(each.type, Int))
+    if len(types) < len(names):
+        raise Unmodelled("a quantifier over what is no integer")
     b.emit(flow.Bind())
     body = formula(b, node.body, moment._replace(bound={**moment.bound, **names}))
     holds, sign = b.temporary(sort=Sort.BOOL), as_truth if node.is_universal else t.not_
@@ -111,17 +84,59 @@ def _quantified(b: Builder, node: typed.Quantified, moment: Moment) -> Term:
     return sign(holds)
 
 
-def label_of(b: Builder, moment: Moment) -> object:
-    """What remembers the memory of that moment, if it is not the present one."""
-    if moment.name in ("here", "exit"):
-        return None
-    block, label = (
-        b.jumps.loops[-1] if moment.name == "loop entry" else (b.graph.entry, moment.label or b.graph)
-    )
-    if label not in b.remembered and label is not moment.label:
-        b.remembered.add(label)
-        block.instructions.append(memory.Remember(label))
-    return label
+def _applied(b: Builder, node: typed.Applied, moment: Moment) -> Term:
+    own = node.definition
+    b.applications += 1
+    if own.obstacle or b.applications > MOST_INLINED:
+        raise Unmodelled(own.obstacle or f"`{own.name}`, which grows too large when it is written out")
+    given = dict(zip(own.parameters, (term(b, each, moment) for each in node.arguments), strict=True))
+    labels = dict(zip(own.labels, (moments.at(b, each, moment) for each in node.labels), strict=True))
+    first = labels[own.labels[0]]
+    with b.pinned(node.span):
+        if own.body and own.is_inlined:
+            inner = first._replace(bound=given, labels={"Here": first, **labels})
+            return term(b, own.body, inner._replace(promised=own.body if moment.promised is node else None))
+        function = b.theory.function(own)
+        b.applied[function] = None
+        return function.applied(_arguments(b, function, {**moment.bound, **given}, labels, node.span))
+
+
+def _arguments(
+    b: Builder, function: Function, bound: Mapping[Variable, Term], labels: Mapping[str, Moment], span: Span
+) -> list[Term]:
+    def read(source: Source) -> Term:
+        return (
+            bound[source.variable]
+            if source.label is None
+            else term(b, source.node(span), labels[source.label])
+        )
+
+    found: list[Term] = []
+    starts: dict[Source, Term] = {}
+    for key in function.inputs:
+        if isinstance(key, Lane):
+            cells, start = _view(b, read(key.source), key, moments.label_of(b, labels[key.label]), span)
+            starts.setdefault(key.source, start)
+            found.append(cells)
+        else:
+            found.append(starts.get(key) or as_number(read(key)))
+    return found
+
+
+def _view(b: Builder, pointer: Term, lane: Lane, at: object, span: Span) -> tuple[Term, Term]:
+    """An array, and the index in it of the cell that the pointer points to."""
+    type, size = lane.source.element, b.file.machine.size_of(lane.source.element)
+    if not isinstance(size, int):
+        raise Unmodelled("a pointer to a type of unknown size")
+    b.emit(
+        flow.Set(nowhere := b.temporary(), t.ZERO)
+    )  # A step that is no constant makes the object an array.
+    pointer = pointers.advance(b, pointer, nowhere, type, span)
+    for field in lane.fields:
+        pointer, type = pointers.enter(b, pointer, type, field, span), field.type
+    cells, start = b.temporary(sort=Sort.ARRAY), b.temporary()
+    b.emit(memory.View(start, pointer, lane.type, b.site(span), at, cells=cells, stride=size))
+    return cells, start
 
 
 def address(b: Builder, node: typed.Expression, moment: Moment) -> Term:
@@ -135,19 +150,19 @@ def address(b: Builder, node: typed.Expression, moment: Moment) -> Term:
         case typed.Index() if isinstance(node.base.type, Array | Pointer):
             start = (address if isinstance(node.base.type, Array) else term)(b, node.base, moment)
             return pointers.advance(b, start, as_number(term(b, node.index, moment)), node.type, node.span)
-    raise Unmodelled(_described(node))
+    raise Unmodelled(described(node))
 
 
 def _load(b: Builder, node: typed.Place, moment: Moment) -> Term:
     variable = root(node)
     if (hidden := variable and b.slot_of(variable).hidden) or node.qualifiers.volatile:
         raise Unmodelled(hidden or "a read of volatile memory")
-    if variable and variable.storage == "local" and moment.name != "here" and moment.name != "loop entry":
+    if variable and variable.storage == "local" and moment.name in ("entry", "exit"):
         raise Unmodelled(f"the value that `{variable.name}` had at the start")
     place = Place(node.type, pointer=address(b, node, moment))
     if isinstance(node, typed.Member) and node.field and node.field.width:
         place = place._replace(narrow=places.narrowed(node.field))
-    return b.held(places.load(b, place, node.span, label_of(b, moment)), node.type, node.span)
+    return b.held(places.load(b, place, node.span, moments.label_of(b, moment)), node.type, node.span)
 
 
 def _of_pointers(b: Builder, node: typed.Binary, moment: Moment) -> Term:
@@ -167,55 +182,8 @@ def _of_pointers(b: Builder, node: typed.Binary, moment: Moment) -> Term:
             )
             return apart if sign == "!=" else t.not_(apart)
         left, right = (term(b, side, moment) for side in sides)
-        if sign in operators.COMPARISONS:
+        if sign in COMPARISONS:
             return pointers.compare(b, sign, left, right, span)
         if sign == "-" and (gap := pointers.difference(b, left, right, pointer.type.target, span)):
             return gap
     raise Unmodelled("this arithmetic on a pointer")
-
-
-def _moment_at(b: Builder, label: str, moment: Moment) -> Moment:
-    if label in ("Pre", "Old"):
-        return moment._replace(name="entry")
-    if label == "LoopEntry" and b.jumps.loops and moment.before is None:
-        return moment._replace(name="loop entry")
-    if (moment.name, label) in (("exit", "Here"), ("exit", "Post"), ("here", "Here")):
-        return moment
-    raise Unmodelled(f"the label `{label}`")
-
-
-def _described(node: typed.Expression) -> str:
-    match node:
-        case typed.Opaque() | typed.Obscure():
-            return node.what
-        case typed.Range():
-            return "a range"
-    return obstacle(Value(node.type))
-
-
-def _variable(b: Builder, node: typed.Named, moment: Moment) -> Term:
-    slot, name = b.slot_of(node.variable), node.variable.name
-    if moment.name == "loop entry":
-        if (start := b.on_loop_entry(slot)) is None:
-            raise b.refuse(node.span, f"`{name}` has no value when the loop begins")
-        return start
-    if slot.kind == "temporary":
-        return slot.term  # An argument of the call whose contract this is.
-    if moment.before:
-        return moment.before(slot) if moment.name == "entry" else slot.term
-    parameter = slot in b.graph.parameters
-    if moment.name == "entry" and not parameter and slot.kind != "static":
-        raise b.refuse(node.span, f"`{name}` has no value when the function begins")
-    return b.on_entry(slot) if moment.name == "entry" or (moment.name == "exit" and parameter) else slot.term
-
-
-def _binary(operator: str, left: Term, right: Term) -> Term:
-    if operator in ("==", "!=") and left.sort is right.sort is Sort.BOOL:
-        return operators.COMPARISONS[operator](left, right)
-    left, right = as_number(left), as_number(right)
-    if build := operators.COMPARISONS.get(operator) or _ARITHMETIC.get(operator):
-        return build(left, right)
-    result = operate(operator, ranged(left, -inf, inf), ranged(right, -inf, inf), UNBOUNDED)
-    if result is None:
-        raise Unmodelled(f"the bit operation `{operator}`")
-    return result.term

@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, dataclass_transform
 
-from oasis_engine.data.terms import Term
+from oasis_engine.data.terms import ZERO, Term
 from oasis_engine.frontend.c.flow.graph import Change, MemoryStep, Slot, Visible
 from oasis_engine.frontend.c.types.ctype import Field, Float, Int, Pointer, Record, Type
 from oasis_engine.frontend.c.types.entities import Site
@@ -70,6 +70,13 @@ class Load(_Step):
     site: Site
     at: object = None
     is_bit_field: bool = False
+
+
+class View(Load):
+    """`cells` gets the array that such a load reads, and `target` the index. The cells are `stride` apart."""
+
+    cells: Term = ZERO
+    stride: int = 1
 
 
 class Remember(_Step):

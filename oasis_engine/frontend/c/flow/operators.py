@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import Term
@@ -16,9 +17,6 @@ from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import UNBOUNDED, Int, Pointer, Type
 from oasis_engine.frontend.c.types.operators import SHIFTS
 
-COMPARISONS: dict[str, Callable[[Term, Term], Term]] = {
-    "==": t.eq, "!=": t.ne, "<": t.lt, "<=": t.le, ">": t.gt, ">=": t.ge,
-}  # fmt: skip
 
 
 def compare(b: Builder, sign: str, left: Value, right: Value, span: Span) -> Term:

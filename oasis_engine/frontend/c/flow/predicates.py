@@ -6,10 +6,10 @@ from itertools import combinations
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.terms import Sort, Term
-from oasis_engine.frontend.c.flow import logic, memory, pointers
+from oasis_engine.frontend.c.flow import logic, memory, moments, pointers
 from oasis_engine.frontend.c.flow.builder import Builder
-from oasis_engine.frontend.c.flow.logic import Unmodelled
 from oasis_engine.frontend.c.flow.memory import Range
+from oasis_engine.frontend.c.flow.operations import Unmodelled
 from oasis_engine.frontend.c.flow.values import Moment, as_number
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import VOID, Array, Pointer, Type
@@ -46,11 +46,13 @@ def builtin(b: Builder, node: typed.Builtin, moment: Moment) -> Term:
         return t.and_(*tests)
     if name in ("strlen", "\\offset", "\\block_length") and len(node.operands) == 1:
         pointer = _pointer(b, node.operands[0], moment)
-        b.emit(memory.Measure(target := b.temporary(), name, pointer, site, logic.label_of(b, moment)))
+        b.emit(memory.Measure(target := b.temporary(), name, pointer, site, moments.label_of(b, moment)))
         return target
     if name == "\\base_addr" and len(node.operands) == 1:
         pointer = _pointer(b, node.operands[0], moment)
-        b.emit(memory.Measure(offset := b.temporary(), "\\offset", pointer, site, logic.label_of(b, moment)))
+        b.emit(
+            memory.Measure(offset := b.temporary(), "\\offset", pointer, site, moments.label_of(b, moment))
+        )
         return pointers.advance(b, pointer, t.neg(offset), b.file.machine.char, node.span)
     raise Unmodelled(f"this use of `{name}`")
 

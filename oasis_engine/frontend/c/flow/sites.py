@@ -29,6 +29,8 @@ Listing = list[tuple[typed.Node, str | None]]
 _CLAUSES: dict[str, CheckKind] = {
     "assert": "assert",
     "ensures": "ensures",
+    "complete behaviors": "assert",
+    "disjoint behaviors": "assert",
     "loop invariant": "invariant",
     "assigns": "assigns",
     "loop assigns": "assigns",

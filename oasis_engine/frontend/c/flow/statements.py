@@ -6,12 +6,12 @@ from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import FALSE, TRUE, Op, Term
 from oasis_engine.frontend.c.flow import (
+    clauses,
     contracts,
     expressions,
     frames,
     initializers,
     jumps,
-    logic,
     obscure,
     places,
 )
@@ -49,7 +49,9 @@ def statement(b: Builder, node: typed.Statement) -> None:
         case typed.Assertion() if node.clause in b.opening:
             contracts.precondition(b, "assert", node.clause)
         case typed.Assertion():
-            b.verify("assert", logic.formula(b, node.clause.terms[0]), node.clause)
+            clauses.state(b, "assert", node.clause)
+        case typed.Ghost():
+            b.graph.assumptions.setdefault("the ghost code ends", b.site(node.span))
         case typed.Hide():
             b.visible = Visible(node.name, None, b.visible)
         case typed.Measure():
@@ -151,9 +153,11 @@ def _loop(b: Builder, node: typed.Loop) -> None:
     stepped, blocks = len(b.stepped), len(b.graph.blocks)
     b.enter(top)
     assigns = [clause for clause in node.clauses if clause.kind == "loop assigns"]
+    marks, b.jumps.marks = b.jumps.marks, b.jumps.marks | {"LoopCurrent": None}
     for clause in (clause for clause in node.clauses if clause.kind == "loop invariant"):
-        b.verify("invariant", logic.formula(b, clause.terms[0]), clause)
+        clauses.state(b, "invariant", clause)
     frames.permit(b, assigns, head)
+    b.jumps.marks["LoopCurrent"] = flow.Mark("", top, b.visible)
     holds = test() if node.tests_first else TRUE
     b.jumps.breaks.append(after)
     b.jumps.continues.append(next_round)
@@ -162,6 +166,7 @@ def _loop(b: Builder, node: typed.Loop) -> None:
     b.jumps.breaks.pop()
     b.jumps.continues.pop()
     b.enter(next_round)
+    b.jumps.marks = marks
     if node.step:
         b.effects(node.step)
     if not node.tests_first:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from oasis_engine.data.terms import Term, num, var
 from oasis_engine.frontend.c.flow.graph import Slot
+from oasis_engine.frontend.c.flow.theory import Theory
 from oasis_engine.frontend.c.types.context import File
 from oasis_engine.frontend.c.types.ctype import Int, Unknown
 from oasis_engine.frontend.c.types.entities import Variable
@@ -41,7 +42,7 @@ class Globals:
     """Declarations in different blocks are different `Variable`s, but one object."""
 
     def __init__(self, file: File) -> None:
-        self.file = file
+        self.file, self.theory = file, Theory(file)
         self._slots: dict[str, Slot] = {}
 
     def slot(self, variable: Variable) -> Slot:

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.terms import Sort, Term
-from oasis_engine.frontend.c.flow.graph import Slot
+from oasis_engine.frontend.c.flow.graph import Mark, Slot
 from oasis_engine.frontend.c.types import ctype
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import Int, Pointer, Record
@@ -84,16 +84,22 @@ class Moment(NamedTuple):
 
     `before` gives the values on entry, if the entry is not this function's own, and `label` remembers
     the memory there. What is `stated` stands in a precondition, of which `promised` is a conjunct.
-    `bound` has the values of the logic's own variables.
+    `bound` has the values of the logic's own variables, and `labels` the moments that a definition names.
     """
 
-    name: Literal["here", "entry", "loop entry", "exit"] = "here"
+    name: Literal["here", "entry", "loop entry", "exit", "mark"] = "here"
     before: Callable[[Slot], Term] | None = None
     result: Term | None = None
     label: object = None
     stated: bool = False
     promised: typed.Expression | None = None
     bound: Mapping[Variable, Term] = {}
+    labels: Mapping[str, Moment] = {}
+    mark: Mark | None = None
+
+    def promising(self, whole: typed.Expression, part: typed.Expression) -> Moment:
+        """For a part that holds if the whole does."""
+        return self._replace(promised=part) if self.promised is whole else self
 
     def binding(self, variable: Variable, value: Term) -> Moment:
         return self._replace(bound={**self.bound, variable: value})

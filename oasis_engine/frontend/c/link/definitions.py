@@ -78,7 +78,7 @@ def lower(globals: Globals, definition: Definition) -> Lowered:
         requires = any(clause.kind == "requires" for each in terms for clause in each.clauses)
         return Lowered(Summary(body), contract, tuple(body.unchecked), typed.obscured, requires)
     except Refusal as refusal:
-        if item.origin == "file" and not item.doubt:
+        if item.origin == "file" and not (item.doubt or item.is_ghost):
             return Lowered(obscured=unseen, error=refusal.with_traceback(None))
         reason = item.doubt or f"`{node.name}` could not be read: {refusal.text}"
         return Lowered(unchecked=(Unchecked("assert", name, reason),), obscured=unseen)

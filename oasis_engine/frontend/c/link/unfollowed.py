@@ -24,7 +24,7 @@ def unreadable(unit: tree.Unit, definitions: Mapping[str, Definition], file: Fil
                 node.name in each.node.mentions for each in definitions.values()
             )
             is_used |= any(routine.name == node.name for routine, _ in file.pointed)
-            if item.doubt or (item.origin == "header" and is_used):
+            if item.doubt or item.is_ghost or (item.origin == "header" and is_used):
                 reason = item.doubt or f"`{node.name}` could not be read"
                 yield Unchecked("assert", Site(owner_of(item), node.span), reason)
         elif isinstance(node, tree.Declaration) and item.doubt:

@@ -73,6 +73,19 @@ def load(s: Storage, step: memory.Load, at: object) -> None:
         s.point(step.target, object_number, address.choose(cases[1], ZERO))
 
 
+def view(s: Storage, step: memory.View, at: object) -> None:
+    address, arrays, starts = s.accessed(step.pointer), [], []
+    for target in (each for each in address.targets if each.object.has_contents):
+        object, lane = target.object, lane_at(target.object, target.path, step.type)
+        if lane.type == step.type and lane_grid(s.machine, object, lane).step == step.stride:
+            arrays.append((object, s.read(object, lane, step.site, at)[0]))
+            starts.append((object, index(s, address, object, lane)))
+    is_whole = len(arrays) == len(address.targets) > 0
+    cells = t.fill(ZERO) if is_whole else s.unknown(_ELSEWHERE, step.site, sort=Sort.ARRAY)
+    s.set(step.cells, address.choose(arrays, cells))
+    s.set(step.target, address.choose(starts, ZERO if is_whole else s.unknown(_ELSEWHERE, step.site)))
+
+
 def _converted(s: Storage, value: Term, own: Int | None, type: Int) -> Term:
     if own is not None and type.includes(own):
         return value

@@ -164,12 +164,20 @@ class Names:
             return Naming(None)
         if lane is not None:
             text = _lane(s, owner, lane, pointer) if part == "value" else None
-            is_entry = at == (s.inlined.root, s.inlined.root.graph) and not self._node.frame.caller
-            return Naming(text if at is None or text is None else f"\\at({text}, Pre)" if is_entry else None)
+            label = self._label(at)
+            return Naming(text if at is None or text is None else label and f"\\at({text}, {label})")
         if part == "size" and s.slots[role].term.sort is Sort.INT:
             length = f"\\block_length({pointer})"
             return Naming(f"({length} - \\offset({pointer}))" if owner.kind == "outside" else length)
         return Naming(None)
+
+    def _label(self, at: object) -> str | None:
+        frame = self._node.frame
+        if not isinstance(at, tuple) or at[0] is not frame or frame.caller:
+            return None
+        if isinstance(at[1], flow.Mark):
+            return at[1].name or None
+        return "Pre" if at[1] is frame.graph else "LoopEntry" if at[1] is self._node.head else None
 
     def _position(self, slot: Slot) -> Naming:
         every = self._state.get(slot.term, frozenset())

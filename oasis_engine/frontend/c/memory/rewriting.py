@@ -171,6 +171,8 @@ def _access(s: Storage, step: flow.MemoryStep) -> None:
             address = s.address(step.pointer)
             distance = step.distance if isinstance(step, memory.Advance) else t.num(step.field.offset // 8)  # type: ignore[operator]
             s.point(step.target, address.object, t.add(address.offset, distance))
+        case memory.View():
+            contents.view(s, step, step.at and (frame, step.at))
         case memory.Load():
             contents.load(s, step, step.at and (frame, step.at))
         case memory.Measure() if step.what == "strlen":

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left, bisect_right
-from itertools import islice
+from collections.abc import Iterator
+from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 from oasis_engine.data.problem import Span
@@ -15,6 +16,8 @@ Token = tuple[str, int, int]
 
 OPEN, CLOSE = "/*@", "@*/"
 """The tokens around those of an ACSL annotation."""
+INNER_OPEN, INNER_CLOSE = "/@", "@/"
+"""The same, inside ghost code."""
 FAULT = "\0fault "
 """Starts a token that carries a message to the item in which the fault stands."""
 
@@ -58,6 +61,9 @@ _ACSL_SIGNS = {
     "≤": "<=", "≥": ">=", "≠": "!=", "≢": "!=", "≡": "==", "∧": "&&", "∨": "||", "¬": "!", "⇒": "==>",
     "⇔": "<==>", "⊻": "^^", "−": "-", "∀": "\\forall", "∃": "\\exists",
 }  # fmt: skip
+_GHOST = re.compile(r"[\s@]*(ghost)\b")
+_IN_GHOST = re.compile(r"/@(.*?)(?:@/|\Z)|\\ghost\b|@", re.DOTALL)
+_EFFECTS = re.compile(r"\+\+|--|(?:[-+*/%&|^]|<<|>>)?=|[;{]")
 _SPLICE = re.compile(r"\\[ \t]*(?:\r\n?|\n)")
 _IS_WORD = re.compile(_WORD)
 
@@ -135,7 +141,7 @@ def _segments(text: str) -> list[Segment]:
                 )
             elif comment.startswith("@", 2) and not in_directive:
                 annotation = _annotation(text, start, match.end())
-                tokens += annotation
+                _append(tokens, annotation)
                 count += len(annotation)
             else:
                 continue
@@ -146,13 +152,46 @@ def _segments(text: str) -> list[Segment]:
 
 
 def _annotation(text: str, start: int, end: int) -> list[Token]:
-    matches = _ACSL_TOKEN.finditer(text, start + 3, end - 2 if text[start + 1] == "*" else end)
-    tokens: list[Token] = [
-        (Painted(word) if word in CLAUSE_WORDS else _ACSL_SIGNS.get(word, word), *match.span())
-        for match in islice(matches, 2 * MAX_TOKENS + 2)
-        if (word := match[1])
-    ]
+    stop = end - 2 if text[start + 1] == "*" else end
+    if ghost := _GHOST.match(text, start + 3, stop):
+        tokens = [
+            (Painted("ghost"), *ghost.span(1)),
+            *islice(_ghost(text, ghost.end(), stop), MAX_TOKENS + 1),
+        ]
+    else:
+        tokens = _logic(text, start + 3, stop)
     words = [token[0] for token in tokens]
     if not words or words[0] in ("{", "}") or (words[0] not in CLAUSE_WORDS and ";" not in words):
         return []  # Doxygen's `@{`, Splint's `@null@`, or a ruler
     return [(OPEN, start, start + 3), *tokens, (CLOSE, tokens[-1][2], end)]
+
+
+def _logic(text: str, start: int, stop: int) -> list[Token]:
+    return [
+        (Painted(word) if word in CLAUSE_WORDS else _ACSL_SIGNS.get(word, word), *match.span())
+        for match in islice(_ACSL_TOKEN.finditer(text, start, stop), 2 * MAX_TOKENS + 2)
+        if (word := match[1])
+    ]
+
+
+def _ghost(text: str, start: int, stop: int) -> Iterator[Token]:
+    for mark in chain(_IN_GHOST.finditer(text, start, stop), [None]):
+        matches = _C_TOKEN.finditer(text, start, mark.start() if mark else stop)
+        yield from ((match[_PLAIN], *match.span(_PLAIN)) for match in matches if match[_PLAIN])
+        if mark and mark[1]:
+            yield INNER_OPEN, mark.start(), mark.start(1)
+            yield from _logic(text, *mark.span(1))
+            yield INNER_CLOSE, mark.end(1), mark.end()
+        start = mark.end() if mark else stop
+
+
+def _append(tokens: list[Token], annotation: list[Token]) -> None:
+    """Ghost parameters and arguments that can have no effect join the list before them."""
+    words, before = [token[0] for token in annotation[1:-1]], [token[0] for token in tokens[-3:]]
+    is_list = words[:2] == ["ghost", "("] and words[-1] == ")" and before[-1:] == [")"] and len(words) > 3
+    calls = any(is_word(word) and after == "(" for word, after in pairwise(words[1:]))
+    if is_list and not calls and not any(map(_EFFECTS.fullmatch, words)):
+        del tokens[-2 if before == ["(", "void", ")"] else -1 :]
+        tokens += [(",", *annotation[2][1:])] * (bool(tokens) and tokens[-1][0] != "(") + annotation[3:-1]
+    else:
+        tokens += annotation

@@ -16,7 +16,14 @@ from oasis_engine.frontend.c.syntax.expressions import as_argument, check_depth,
 from oasis_engine.frontend.c.syntax.scopes import Meaning, Scopes
 from oasis_engine.frontend.c.syntax.split import function_name
 from oasis_engine.frontend.c.syntax.statements import CONTRACT, Statements
-from oasis_engine.frontend.c.syntax.tokens import Tokens, c_tables, kind_of, mentions
+from oasis_engine.frontend.c.syntax.tokens import (
+    Tokens,
+    c_tables,
+    ghost_code,
+    kind_of,
+    mentions,
+    opens_theory,
+)
 from oasis_engine.frontend.c.syntax.words import CONTEXTUAL, Words
 
 if TYPE_CHECKING:
@@ -35,7 +42,7 @@ class Piece(NamedTuple):
 
 
 class Parsed(NamedTuple):
-    node: tree.FunctionDefinition | tree.Declaration | tree.Unreadable
+    node: tree.FunctionDefinition | tree.Declaration | tree.Theory | tree.Unreadable
     key: bytes
     declared: dict[str, Meaning]
     errors: tuple[Message, ...]
@@ -48,7 +55,15 @@ def parse_item(piece: Piece) -> Parsed:
         {text: meaning for text, meaning in zip(piece.texts, piece.meanings, strict=True) if meaning}
     )
     try:
-        node, warnings = _Parser(Tokens(*piece[:3], piece.source), scopes, piece.is_script).run()
+        tokens = Tokens(*piece[:3], piece.source)
+        if (
+            not piece.is_script
+            and len(piece.texts) > 2
+            and piece.texts[0] == OPEN
+            and opens_theory(piece.texts, 1)
+        ):
+            return _theory(tokens, scopes, key)
+        node, warnings = _Parser(tokens, scopes, piece.is_script).run()
     except ReadError as error:
         # A fault of the preprocessor is the cause of whatever else went wrong.
         faults = (
@@ -58,6 +73,16 @@ def parse_item(piece: Piece) -> Parsed:
         )
         return Parsed(_unreadable(piece), key, {}, (next(faults, error.message),), ())
     return Parsed(node or _unreadable(piece), key, scopes.exported, (), tuple(warnings))
+
+
+def _theory(tokens: Tokens, scopes: Scopes, key: bytes) -> Parsed:
+    from oasis_engine.frontend.c.syntax.formulas import Formulas
+    from oasis_engine.frontend.c.syntax.theories import definitions
+
+    formulas = Formulas(tokens, scopes)
+    node = tree.Theory(tuple(definitions(formulas, 1, len(tokens.texts) - 1)))
+    check_depth(node, tokens.span(0, 0), MAX_DEPTH)
+    return Parsed(node, key, {}, (), tuple(formulas.warnings))
 
 
 def parse_declaration(text: str) -> tree.Declaration:
@@ -80,6 +105,7 @@ class _Parser:
         self._builder = Statements(tokens, scopes, self._fragment, is_script)
         self._automaton = Automaton(c_tables(), start or ("script" if is_script else "item"), self._builder)
         self._annotations: Annotations | None = None
+        self._warnings: list[Message] = []
 
     def run(self) -> tuple[tree.FunctionDefinition | tree.Declaration | None, list[Message]]:
         first = self._feed()
@@ -94,9 +120,9 @@ class _Parser:
                 self._tokens.span(first, first) if first < len(self._tokens.texts) else node.span,
                 MAX_DEPTH,
             )
-        warnings = self._annotations.warnings if self._annotations else []
+        warnings = self._warnings + (self._annotations.warnings if self._annotations else [])
         left = [clause for clauses in self._builder.clauses.values() for clause in clauses]
-        return node, warnings + [_misplaced(clause) for clause in left]
+        return node, warnings + [_misplaced(clause) for clause in left if clause.kind != "assumes"]
 
     def _feed(self) -> int:
         """Returns the index of the first token that is no annotation or attribute."""
@@ -140,7 +166,24 @@ class _Parser:
                 return as_argument(parser._automaton.result, span)
         return tree.Unparsed(span, tuple(map(str, self._tokens.texts[start:stop])))
 
+    def _ghost(self, start: int, stop: int) -> tree.Clause:
+        whole, span = self._tokens, self._tokens.span(start - 1, stop - 1)
+        texts, scopes = ghost_code(whole.texts[start:stop]), Scopes(self._scopes.visible)
+        try:
+            tokens = Tokens(texts, whole.starts[start:stop], whole.ends[start:stop], whole.source)
+            node, warnings = _Parser(tokens, scopes, self._is_script, "script").run()
+        except ReadError as error:
+            self._warnings.append(Message(span, f"this ghost code cannot be read: {error}"))
+            return tree.Clause("ghost", (tree.Unparsed(span, tuple(map(str, texts))),), span)
+        assert isinstance(node, tree.FunctionDefinition)
+        self._warnings += warnings
+        for name, meaning in scopes.exported.items():
+            self._scopes.declare(name, meaning)
+        return tree.Clause("ghost", (tree.BlockValue(span, node.body),), span)
+
     def _annotation(self, start: int, stop: int) -> list[tree.Clause]:
+        if start < stop and self._tokens.texts[start] == "ghost":
+            return [self._ghost(start + 1, stop)]
         if self._annotations is None:
             from oasis_engine.frontend.c.syntax.acsl import Annotations
 
@@ -149,7 +192,8 @@ class _Parser:
 
 
 def _misplaced(clause: tree.Clause) -> Message:
-    if clause.kind == "assert":
-        raise ReadError(clause.span, "an `assert` annotation must stand where a statement can")
+    if clause.kind in ("assert", "ghost"):
+        what = "an `assert` annotation" if clause.kind == "assert" else "ghost code"
+        raise ReadError(clause.span, f"{what} must stand where a statement can")
     place = "a `while`, `for` or `do`" if clause.kind.startswith("loop") else "a function"
     return Message(clause.span, f"this `{clause.kind}` is not used: it must stand directly before {place}")

@@ -10,16 +10,18 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
+from typing import Literal
 
 from oasis_engine.data.problem import Header, Language, Message, Span
 from oasis_engine.frontend.c.limits import RefusalError
 from oasis_engine.frontend.c.preprocess.directives import preprocess
+from oasis_engine.frontend.c.preprocess.lexer import OPEN
 from oasis_engine.frontend.c.preprocess.output import Preprocessed
 from oasis_engine.frontend.c.syntax import system, tree
 from oasis_engine.frontend.c.syntax.item import Parsed, Piece, parse_item
 from oasis_engine.frontend.c.syntax.scopes import Meaning
 from oasis_engine.frontend.c.syntax.split import split
-from oasis_engine.frontend.c.syntax.tokens import mentions
+from oasis_engine.frontend.c.syntax.tokens import after_annotation, ghost_code, mentions
 from oasis_engine.frontend.c.target.choose import TargetError, choose
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.source import SourceError, check_size
@@ -45,7 +47,9 @@ def parse(text: str, language: Language, options: ReadOptions) -> tree.Unit:
     for item in cutting.items(_last_read(options.path)):
         items.append(item)
         # The user's own functions may not need what cannot be read in a header.
-        (errors if item.origin == "file" and not item.doubt else warnings).extend(_moved(item.errors, item))
+        (errors if item.origin == "file" and not (item.doubt or item.is_ghost) else warnings).extend(
+            _moved(item.errors, item)
+        )
         warnings += _moved(item.warnings, item)
         if len(errors) >= _MAX_ERRORS:
             errors.append(
@@ -100,7 +104,7 @@ class _Cutting:
         words = [*self._texts, *(word for each in read.skipped for word in each.words)]
         needed = system.needed([each.text for each in read.inclusions], words)
         waiting = list(zip(read.inclusions, needed, strict=True))[::-1]
-        doubts = self._doubts()
+        doubts, ghost_end = self._doubts(), -1
         for number, (first, stop) in enumerate(pairwise(self._cuts)):
             doubt = doubts.get(number)
             while waiting and waiting[-1][0].position < stop:
@@ -112,12 +116,22 @@ class _Cutting:
                     self._meanings |= declared
                     pack = system.packing(text.packings, start, end)
                     yield tree.Item(node, site.start, key + f"{pack}".encode(), "system", pack=pack)
+            if not self._is_script and self._texts[first : first + 2] == (OPEN, "ghost"):
+                ghost_end, first = after_annotation(self._texts, first), first + 2
+            if is_ghost := stop <= ghost_end:
+                stop -= stop == ghost_end
+                if first >= stop:
+                    continue
             offset, piece = self._piece(first, stop)
+            piece = piece._replace(texts=ghost_code(piece.texts)) if is_ghost else piece
             node, key, declared, errors, warnings = current[piece] = known.get(piece) or parse_item(piece)
             self._meanings |= declared
             is_own, pack = offset < len(self._buffers[0].text) + 1, system.packing(read.packings, first, stop)
             key += b"" if is_own and pack == 0 and not doubt else ascii((is_own, pack, doubt)).encode()
-            yield tree.Item(node, offset, key, "file" if is_own else "header", errors, warnings, doubt, pack)
+            origin: Literal["file", "header"] = "file" if is_own else "header"
+            yield tree.Item(
+                node, offset, key + b"g" * is_ghost, origin, errors, warnings, doubt, pack, is_ghost
+            )
         known.clear()
         known.update(current)
 

@@ -5,7 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from oasis_engine.frontend.c.preprocess.lexer import FAULT, OPEN
-from oasis_engine.frontend.c.syntax.tokens import WORD, after_annotation, kind_of, outside_annotations
+from oasis_engine.frontend.c.syntax.tokens import (
+    WORD,
+    after_annotation,
+    ghost_code,
+    kind_of,
+    opens_theory,
+    outside_annotations,
+)
 
 _RECORDS = ("struct", "union", "enum")
 _MAX_OLD_PARAMETERS = 64
@@ -23,6 +30,11 @@ def split(texts: Sequence[str], at_margin: Callable[[int], bool]) -> list[int]:
         text, after, ends = texts[index], index + 1, False
         if text == OPEN:
             after = after_annotation(texts, index)
+            if index == cuts[-1] and after > index + 1:
+                ends = opens_theory(texts, index + 1) or texts[index + 1] == "ghost"
+            if ends and texts[index + 1] == "ghost":
+                inner = split(ghost_code(texts[index + 2 : after - 1]), lambda _: False)
+                cuts += [index + 2 + cut for cut in inner[1:-1]]
         elif text == "(":
             brackets.append(index)
         elif text == ")":

@@ -23,3 +23,6 @@ OF_MEMORY = frozenset(
     strlen valid_string valid_read_string valid_string_or_null""".split()
 )
 """What ACSL, and Frama-C's library, can say of pointers."""
+
+FOLDS = frozenset(r"\sum \product \numof \min \max".split())
+"""Each may take two ends of a range, and a `\\lambda`."""

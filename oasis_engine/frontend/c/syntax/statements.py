@@ -14,7 +14,7 @@ from oasis_engine.frontend.c.syntax.scopes import Scopes
 from oasis_engine.frontend.c.syntax.tokens import Tokens, mentions
 from oasis_engine.frontend.c.syntax.tree import Expression, Statement
 
-CONTRACT = ("requires", "ensures", "assigns")
+CONTRACT = ("requires", "ensures", "assigns", "assumes", "complete behaviors", "disjoint behaviors")
 
 
 class Head(NamedTuple):
@@ -41,7 +41,7 @@ class Statements(Declarations):
         return tuple(clause for clause in clauses if clause.kind in kinds)
 
     def _assertions(self, index: int) -> list[Statement]:
-        return [tree.Assertion(clause.span, clause) for clause in self.take(index, "assert")]
+        return [tree.Assertion(clause.span, clause) for clause in self.take(index, "assert", "ghost")]
 
     # Functions
 

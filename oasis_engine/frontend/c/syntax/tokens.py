@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.limits import MAX_BRACKETS, ReadError
-from oasis_engine.frontend.c.preprocess.lexer import CLOSE, OPEN
+from oasis_engine.frontend.c.preprocess.lexer import CLOSE, INNER_CLOSE, INNER_OPEN, OPEN
 from oasis_engine.frontend.c.preprocess.macros import UNKNOWN_STRING
 from oasis_engine.frontend.c.syntax.automaton import END
 from oasis_engine.frontend.grammar import Tables, load_tables
@@ -40,6 +40,8 @@ _KINDS = KEYWORDS | {
     sign: sign for sign in (*_SIGNS.split(), *"+= -= *= /= %= &= |= ^= <<= >>=".split(), OPEN)
 }
 _KINDS[UNKNOWN_STRING] = "STRING"
+_DEFINITIONS = frozenset("predicate logic lemma axiom axiomatic inductive type global".split())
+_NESTED = {INNER_OPEN: OPEN, INNER_CLOSE: CLOSE}
 _BRACKETS = frozenset("([{}])")
 
 
@@ -81,6 +83,17 @@ def after_annotation(texts: Sequence[str], index: int) -> int:
     with suppress(ValueError):
         return texts.index(CLOSE, index) + 1
     return len(texts)
+
+
+def opens_theory(texts: Sequence[str], index: int) -> bool:
+    """Whether the annotation whose first word is at `index` holds definitions."""
+    first, *rest = texts[index : index + 2]
+    return first in _DEFINITIONS or (first in ("check", "admit") and rest == ["lemma"])
+
+
+def ghost_code(texts: Sequence[str]) -> tuple[str, ...]:
+    """The tokens inside a ghost annotation, as those of ordinary code."""
+    return tuple(_NESTED.get(text, text) for text in texts)
 
 
 def outside_annotations(texts: Sequence[str], wanted: frozenset[str]) -> Iterator[int]:

@@ -345,6 +345,10 @@ class At(Expression):
     label: str
 
 
+ASSUMED = "\\assumed"
+"""The label of a behavior's `assumes`: as `Old`, but `Here` means it too."""
+
+
 class Binder(Expression):
     """ACSL's `\\forall`, `\\exists` or `\\lambda`."""
 
@@ -359,16 +363,56 @@ class Let(Expression):
     body: Expression
 
 
+class Application(Expression):
+    """Of a predicate or a logic function, or of `\\sum` and its like."""
+
+    name: str
+    labels: tuple[str, ...]
+    arguments: tuple[Expression, ...]
+
+
+ClauseKind = Literal[
+    "assert", "requires", "ensures", "assigns", "assumes", "complete behaviors", "disjoint behaviors",
+    "loop invariant", "loop assigns", "ghost",
+]  # fmt: skip
+Stance = Literal["assert", "check", "admit"]
+"""Whether a clause is both checked and assumed, only checked, or only assumed."""
+
+
 class Clause(Node):
     """One ACSL clause. `span` runs from its keyword to its semicolon.
 
-    `terms` is the one predicate, or the locations of an `assigns` (none for `\\nothing`; a range
-    in one is `Opaque`). A clause that cannot be read has one `Opaque` term, and is in `Item.warnings`.
+    `terms` is the one predicate, or the locations of an `assigns` (none for `\\nothing`). A clause that
+    cannot be read has one `Opaque` term, and is in `Item.warnings`. That of `ghost` code is a `BlockValue`,
+    or is `Unparsed`. `behaviors` are those that it lists, or the one that an `assumes` belongs to.
     """
 
-    kind: Literal["assert", "requires", "ensures", "assigns", "loop invariant", "loop assigns"]
+    kind: ClauseKind
     terms: tuple[Expression, ...]
     span: Span
+    behaviors: tuple[str, ...] = ()
+    stance: Stance = "assert"
+
+
+class Definition(Node):
+    """Of the logic. A `case` belongs to the `inductive` before it. What cannot be read has no `parameters`,
+    or has an `Opaque` for its `body`. `mentions` are all its words."""
+
+    kind: Literal["predicate", "logic", "inductive", "case", "axiom", "lemma"]
+    name: str
+    span: Span
+    mentions: tuple[str, ...]
+    labels: tuple[str, ...] = ()
+    parameters: tuple[Parameter, ...] | None = None
+    result: Type | None = None
+    body: Expression | None = None
+    reads: tuple[Expression, ...] = ()
+
+
+class Theory(Node):
+    """An annotation that stands alone, with its `axiomatic` blocks opened."""
+
+    definitions: tuple[Definition, ...]
 
 
 class Statement(Node):
@@ -486,7 +530,7 @@ class Assembly(Statement):
 
 
 class Assertion(Statement):
-    """ACSL's `assert`."""
+    """ACSL's `assert`, or ghost code."""
 
     clause: Clause
 
@@ -527,7 +571,7 @@ class Item(Node):
     None if that is not known.
     """
 
-    node: FunctionDefinition | Declaration | Unreadable
+    node: FunctionDefinition | Declaration | Theory | Unreadable
     offset: int
     key: bytes
     origin: Literal["file", "header", "system"] = "file"
@@ -535,6 +579,7 @@ class Item(Node):
     warnings: tuple[Message, ...] = ()
     doubt: str | None = None
     pack: int | None = 0
+    is_ghost: bool = False
 
 
 class Unseen(Node):

@@ -6,8 +6,7 @@ import re
 from typing import Literal
 
 from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.syntax.standard import OF_MEMORY
-from oasis_engine.frontend.c.types import builtins, conventions, ctype, library, names, operators
+from oasis_engine.frontend.c.types import builtins, conventions, ctype, library, names
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.context import Context
 from oasis_engine.frontend.c.types.conversions import converted, has_effects, promoted, value
@@ -27,8 +26,6 @@ _HANDLING = re.compile(r"fail|abort|panic|fatal|^die$|^raise$", re.IGNORECASE)
 def call(c: Context, node: tree.Call) -> Expression:
     name = node.function.name if isinstance(node.function, tree.Name) else ""
     routine = c.find(name)
-    if c.logic:
-        return _logical(c, name, node)
     if isinstance(node, tree.MacroCall):
         return _obscure(c, name, node)
     if not name or not (routine is None or isinstance(routine, Routine)):
@@ -59,21 +56,6 @@ def _in_assertion(c: Context, routine: Routine, node: tree.Call, made: Expressio
 def _failure(c: Context, node: tree.Call) -> typed.Statement:
     false = typed.Constant(node.span, c.machine.int, 0)
     return typed.Evaluate(node.span, typed.Assert(node.span, VOID, "assert", false))
-
-
-def _logical(c: Context, name: str, node: tree.Call) -> Expression:
-    span = node.span
-    if name in OF_MEMORY:
-        given = tuple(value(c, each) for each in node.arguments)
-        type = ctype.Pointer(c.file.machine.char) if name == "\\base_addr" else ctype.UNBOUNDED
-        return typed.Builtin(span, type, name, given)
-    operands = [value(c, each) for each in node.arguments] if name in ("\\abs", "\\min", "\\max") else []
-    if name == "\\abs":
-        operands += [operators.unary(c, "-", each, span) for each in operands]
-    if len(operands) != 2:
-        return typed.Opaque(span, Unknown(what := f"the logic function `{name}`"), what)
-    test = operators.binary(c, "<=" if name == "\\min" else ">=", operands[0], operands[1], span)
-    return operators.conditional(c, test, operands[0], operands[1], span)
 
 
 def _conventional(c: Context, name: str, routine: Routine | None, node: tree.Call) -> Expression | None:

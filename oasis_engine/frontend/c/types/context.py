@@ -25,7 +25,7 @@ class File:
     that is `unreadable`. What is `obscured` may be declared, called or changed by text that has no tree, or
     through an address that an initialiser takes. `pointed` has the places of such addresses of functions.
     `constructors` says that code may run before `main`. `mentioned` are the words in bodies, and in text that
-    has no tree, that bear on other functions.
+    has no tree, that bear on other functions. `logic` has the definitions that share each name.
     """
 
     machine: Machine
@@ -42,6 +42,8 @@ class File:
     constructors: bool = False
     mentioned: set[str] = field(default_factory=set)
     unknown_types: dict[str, Unknown] = field(default_factory=dict)
+    logic: dict[str, list[typed.Definition]] = field(default_factory=dict)
+    laws: list[typed.Law] = field(default_factory=list)
     library: dict[str | Routine, Routine | None] = field(default_factory=dict)
 
 
@@ -61,9 +63,11 @@ class Context(ABC):
         self.result: ctype.Type = ctype.VOID
         self.switched: list[ctype.Type] = []
         self.logic = False
+        self.is_ghost = item is not None and item.is_ghost
         self.prelude: list[typed.Statement] = []
         self.implicit: list[typed.Named] = []
         self.obscured: set[str] = set()
+        self.unread: set[str] = set()  # The words of ghost code that may declare them.
         self.defined: dict[tree.Node, Qualified] = {}
         self.blocks: list[dict[str, Meaning]] = []
 

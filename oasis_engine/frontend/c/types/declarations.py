@@ -66,7 +66,7 @@ def _declare(c: Context, node: tree.Declaration, declarator: tree.Declarator) ->
 def declare_routine(c: Context, name: str, type: ctype.Function, static: bool, found: Traits) -> Routine:
     """Typing a function leaves the file's scope as it is, so a declaration in a block adds nothing to it."""
     known = c.file.names.get(name)
-    routine = known if isinstance(known, Routine) else Routine(name, type)
+    routine = known if isinstance(known, Routine) else Routine(name, type, is_ghost=c.is_ghost)
     c.declare(name, routine)
     doubt = found.unknown or found.linked or (found.mode and "the attribute `mode`")
     if c.blocks and routine is known:
@@ -109,6 +109,7 @@ def _declare_global(
     else:
         order = sys.maxsize if c.blocks else c.order  # Only this block can name it.
         variable = Variable(name, type, "global", qualifiers, node.storage != "static", order)
+        variable.is_ghost = c.is_ghost
     c.declare(name, variable)
     if c.blocks:
         c.prelude.append(typed.Define(declarator.span, variable, None))
@@ -174,6 +175,7 @@ def _declare_local(
         "which has a section of its own" if found.entered and static else None
     )
     variable.aliased, variable.origin = bool(found.linked), Site(c.owner, span)
+    variable.is_ghost = c.is_ghost
     c.declare(name, variable)
     contents = _initialize(c, variable, declarator) if declarator.initializer else None
     if static and contents is None:
@@ -184,9 +186,7 @@ def _declare_local(
 def clauses(c: Context, written: tuple[tree.Clause, ...]) -> tuple[typed.Clause, ...]:
     c.logic, found = True, []
     for clause in written:
-        if clause.kind in ("assigns", "loop assigns"):
-            found.append(typed.Clause(clause.kind, tuple(map(c.expression, clause.terms)), clause.span))
-        else:
-            found.append(typed.Clause(clause.kind, (value(c, clause.terms[0]),), clause.span))
+        terms = (c.expression(each) if "assigns" in clause.kind else value(c, each) for each in clause.terms)
+        found.append(typed.Clause(clause.kind, tuple(terms), clause.span, clause.behaviors, clause.stance))
     c.logic = False
     return tuple(found)

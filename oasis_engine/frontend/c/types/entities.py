@@ -46,6 +46,7 @@ class Variable:
     initial: int | Unknown | None = None
     elusive: str | None = None
     aliased: bool = False
+    is_ghost: bool = False
     origin: Site | None = None
 
     @property
@@ -87,6 +88,7 @@ class Routine:
     static: bool = False
     defined: bool = False
     asserts: bool = False
+    is_ghost: bool = False
     noreturn: bool = False
     returns_twice: bool = False
     entered: bool = False

@@ -34,6 +34,8 @@ _CONNECTIVES = ("&&", "||", "==>", "<==>", "^^")
 def expression(c: Context, node: tree.Expression) -> Expression:
     span = node.span
     match node:
+        case tree.Name() if c.logic and node.name in c.file.logic and c.find(node.name) is None:
+            return logic.application(c, tree.Application(span, node.name, (), ()))
         case tree.Name():
             return names.name(c, node)
         case tree.Integer():
@@ -106,8 +108,9 @@ def _uncommon(c: Context, node: tree.Expression) -> Expression:
                 span, ctype.UNBOUNDED, *(value(c, end) if end else None for end in (node.low, node.high))
             )
         case tree.At():
-            operand = value(c, node.operand)
-            return typed.At(span, operand.type, operand, node.label)
+            return logic.at(c, value(c, node.operand), node.label, span)
+        case tree.Application():
+            return logic.application(c, node)
         case tree.Binder():
             return logic.quantified(c, node)
         case tree.Let():

@@ -6,7 +6,15 @@ from collections.abc import Hashable
 
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.target.model import Target
-from oasis_engine.frontend.c.types import conventions, declarations, expressions, statements, typenames
+from oasis_engine.frontend.c.types import (
+    conventions,
+    declarations,
+    expressions,
+    ghosts,
+    statements,
+    theories,
+    typenames,
+)
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.attributes import traits
 from oasis_engine.frontend.c.types.context import Context, File
@@ -40,7 +48,7 @@ def interface(item: tree.Item) -> Hashable:
     """All that the file's scope takes from the item."""
     node = item.node
     if isinstance(node, tree.FunctionDefinition) and item.origin != "system":
-        facts = conventions.only_asserts(node), _far_reaching(node), bool(node.contract)
+        facts = conventions.only_asserts(node), _far_reaching(node), bool(node.contract), item.is_ghost
         return node.name, repr((node.type, node.attributes)), node.static, item.doubt, item.origin, facts
     return (node.name, node.mentions, item.origin) if isinstance(node, tree.Unreadable) else item.key
 
@@ -64,7 +72,7 @@ def scope_of(unit: tree.Unit, target: Target, loop_dialect: bool) -> tuple[File,
     missing = tuple(name for name, _ in unit.missing_headers)
     file = File(machine_of(target.model), target.name, loop_dialect, missing, unit.partial_headers)
     unseen = {word for each in unit.unseen for word in each.mentions}
-    refusals, specified = [], []
+    refusals, specified, logic = [], [], list[tuple[Context, tree.Definition]]()
     for order, item in enumerate(unit.items):
         node, c = item.node, Typing(file, owner_of(item), order, item)
         try:
@@ -73,12 +81,15 @@ def scope_of(unit: tree.Unit, target: Target, loop_dialect: bool) -> tuple[File,
                 specified += [(c, node)] if node.contract and not item.doubt else []
             elif isinstance(node, tree.FunctionDefinition):
                 _define(c, node)
+            elif isinstance(node, tree.Theory):
+                logic += [(Typing(file, c.owner, order, item), each) for each in node.definitions]
             else:
                 (file.unreadable if c.is_system else unseen).update(node.mentions)
         except Refusal as refusal:
-            refusals += [refusal] if item.origin == "file" else []
+            refusals += [refusal] if item.origin == "file" and not item.is_ghost else []
         file.obscured |= set() if c.is_system else c.obscured
     _allow_for(file, unit, unseen)
+    theories.define(file, logic)
     for c, node in specified:
         try:
             _specify(c, node)
@@ -162,6 +173,8 @@ def function(file: File, item: tree.Item, order: int) -> typed.Function:
             variables = typenames.parameters(c, node.type)
         contract = typed.Contract(node.name, tuple(variables), declarations.clauses(c, node.contract))
         body = c.statements(node.body.body)
+    if item.is_ghost and ghosts.acts_on_program(*body, own=tuple(variables)):
+        c.doubt = c.doubt or f"the ghost function `{node.name}` may act on the program"
     pairs = zip(node.type.parameters, variables, strict=True)
     return typed.Function(
         routine,

@@ -51,7 +51,7 @@ def _undeclared(c: Context, node: tree.Name) -> typed.Expression:
         return typed.Opaque(span, Unknown(what), what)
     if routine := library.named(c, name):
         return typed.FunctionAddress(span, ctype.Pointer(routine.type), routine)
-    if c.function and not (is_obscure(c, name) or name.startswith("__")):
+    if c.function and not (is_obscure(c, name) or name.startswith("__") or name in c.unread):
         nearest = c.nearest(name)
         if not file.partial or (nearest and name.islower()):
             raise c.refuse(

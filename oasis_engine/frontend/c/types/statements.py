@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.types import calls, ctype
+from oasis_engine.frontend.c.types import calls, ctype, ghosts, logic
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.context import Context
 from oasis_engine.frontend.c.types.conversions import converted, promoted, value
@@ -17,6 +17,9 @@ def statements(c: Context, nodes: tuple[tree.Statement, ...]) -> list[typed.Stat
     for node in nodes:
         if isinstance(node, tree.Declaration):
             found += declare(c, node)
+            continue
+        if isinstance(node, tree.Assertion) and node.clause.kind == "ghost":
+            found += ghosts.statements(c, node.clause)
             continue
         with c.collecting() as before:
             made = _statement(c, node)
@@ -45,6 +48,8 @@ def _statement(c: Context, node: tree.Statement) -> typed.Statement:
                 )
         case tree.Return():
             return typed.Return(span, converted(value(c, node.value), c.result) if node.value else None)
+        case tree.Assertion(clause=tree.Clause(kind="ghost")):
+            return typed.Block(span, tuple(statements(c, (node,))))
         case tree.Assertion():
             return typed.Assertion(span, clauses(c, (node.clause,))[0])
         case tree.Break():
@@ -64,6 +69,8 @@ def _statement(c: Context, node: tree.Statement) -> typed.Statement:
             first, last = (_case_label(c, each) if each else None for each in (node.value, node.last))
             return typed.Case(span, first, last, _statement(c, node.body))
         case tree.Label():
+            if not (c.switched or c.has_goto):
+                logic.declare_label(c, node.name)
             return typed.Label(span, node.name, _statement(c, node.body))
         case tree.Goto():
             return typed.Goto(span, node.target if isinstance(node.target, str) else value(c, node.target))

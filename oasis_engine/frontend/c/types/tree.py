@@ -7,12 +7,14 @@ An expression either is a `Place`, which names an object, or has a value. A plac
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, dataclass_transform
 
 from oasis_engine.data.problem import Span
-from oasis_engine.frontend.c.types.ctype import Field, Length, Qualifiers, Type
-from oasis_engine.frontend.c.types.entities import Routine, Variable
+from oasis_engine.frontend.c.syntax.tree import ASSUMED as ASSUMED
+from oasis_engine.frontend.c.syntax.tree import ClauseKind, Stance
+from oasis_engine.frontend.c.types.ctype import UNBOUNDED, Field, Length, Qualifiers, Type
+from oasis_engine.frontend.c.types.entities import Routine, Site, Variable
 
 
 @dataclass_transform(frozen_default=True, eq_default=False)
@@ -274,8 +276,6 @@ class Bound(Expression):
 
 
 class Quantified(Expression):
-    """Over integers."""
-
     is_universal: bool
     variables: tuple[Variable, ...]
     body: Expression
@@ -287,15 +287,78 @@ class Let(Expression):
     body: Expression
 
 
+class Applied(Expression):
+    """It has one label for each of the definition's. The empty one is the moment at which it stands."""
+
+    definition: Definition
+    labels: tuple[str, ...]
+    arguments: tuple[Expression, ...]
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Definition:
+    """A predicate or a logic function. Its first label holds where its `body` names none.
+
+    With no body, the `axioms` that mention it are all that is known. Later ones have a higher `order`.
+    It `is_stateful` if it is declared to depend on memory, and `is_fold` if it stands for one use of `\\sum`
+    or its like. `obstacle` says why it cannot be used.
+    """
+
+    name: str
+    site: Site
+    order: int = 0
+    labels: tuple[str, ...] = ("",)
+    parameters: tuple[Variable, ...] = ()
+    type: Type = UNBOUNDED
+    body: Expression | None = None
+    reads: tuple[Expression, ...] = ()
+    axioms: list[Law] = field(default_factory=list)
+    is_stateful: bool = False
+    is_inductive: bool = False
+    is_recursive: bool = False
+    is_fold: bool = False
+    obstacle: str | None = None
+
+    @property
+    def is_inlined(self) -> bool:
+        return self.body is not None and not self.is_recursive
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Law:
+    """The `claim` holds for all values of the `variables`, and for any memory at each of the `labels`."""
+
+    kind: Literal["axiom", "lemma", "case"]
+    name: str
+    site: Site
+    labels: tuple[str, ...]
+    variables: tuple[Variable, ...]
+    claim: Expression
+    mentions: tuple[str, ...]
+
+
+def expanded(*roots: Node) -> Iterator[Node]:
+    """As `walk`, and then the bodies and the axioms of the definitions that they apply, each once."""
+    pending, seen = list(roots), set[object]()
+    while pending:
+        for node in walk(pending.pop()):
+            yield node
+            if isinstance(node, Applied) and (own := node.definition) not in seen:
+                seen.add(own)
+                pending += [own.body] if own.body else [*own.reads, *(law.claim for law in own.axioms)]
+
+
 # Statements and functions
 
 
 class Clause(Node):
     """`terms` is the one predicate, or the locations of an `assigns`."""
 
-    kind: Literal["assert", "requires", "ensures", "assigns", "loop invariant", "loop assigns"]
+    kind: ClauseKind
     terms: tuple[Expression, ...]
     span: Span
+    behaviors: tuple[str, ...] = ()
+    stance: Stance = "assert"
 
 
 class Block(Statement):
@@ -388,6 +451,10 @@ class Assembly(Statement):
     operands: tuple[Expression, ...]
     labels: tuple[str, ...]
     outputs: int
+
+
+class Ghost(Statement):
+    """The ghost code that follows has a loop or a call."""
 
 
 class Assertion(Statement):
