@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow import memory, moments, operators, places, pointers
+from oasis_engine.frontend.c.flow import memory, moments, places, pointers
 from oasis_engine.frontend.c.flow.abstraction import Function, Lane, Source
+from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.mentions import root
 from oasis_engine.frontend.c.flow.operations import MOST_INLINED, Unmodelled, described, operation

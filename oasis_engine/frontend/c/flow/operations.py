@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from math import inf
 
-from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS
 from oasis_engine.data import terms as t
 from oasis_engine.data.terms import Sort, Term
-from oasis_engine.frontend.c.flow import operators
-from oasis_engine.frontend.c.flow.arithmetic import operate, ranged, wrapped
+from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS, operate, ranged, wrapped
 from oasis_engine.frontend.c.flow.values import Value, as_number, as_truth, obstacle
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import BOOL, UNBOUNDED, Int, Pointer

@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
-from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import pointers
+from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.sites import is_checked_division
 from oasis_engine.frontend.c.flow.values import Value, as_number, obstacle
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import UNBOUNDED, Int, Pointer, Type
 from oasis_engine.frontend.c.types.operators import SHIFTS
-
 
 
 def compare(b: Builder, sign: str, left: Value, right: Value, span: Span) -> Term:

@@ -6,8 +6,8 @@ from oasis_engine.data import terms as t
 from oasis_engine.data.terms import FALSE, TRUE, ZERO, Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
-from oasis_engine.frontend.c.flow.graph import Fault
 from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS
+from oasis_engine.frontend.c.flow.graph import Fault
 from oasis_engine.frontend.c.memory import naming, overlap
 from oasis_engine.frontend.c.memory.objects import NULL, UNKNOWN, UNSET, Object, Target, element, lane_at
 from oasis_engine.frontend.c.memory.storage import Address, Storage

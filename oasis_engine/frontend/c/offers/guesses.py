@@ -10,8 +10,8 @@ from oasis_engine.data import terms as t
 from oasis_engine.data.polynomial import polynomial, spelt
 from oasis_engine.data.problem import RESULT, CheckKind, Clauses, Promise, Span
 from oasis_engine.data.terms import ONE, ZERO, Op, Term
-from oasis_engine.frontend.c.flow.mentions import null_test
 from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS
+from oasis_engine.frontend.c.flow.mentions import null_test
 from oasis_engine.frontend.c.flow.sites import is_indirect
 from oasis_engine.frontend.c.offers.estimates import Estimates, Origin, operand, tidy
 from oasis_engine.frontend.c.types import tree as typed
