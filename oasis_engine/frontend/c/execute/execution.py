@@ -303,7 +303,9 @@ class Execution:
             self._check(holds, step.visible, key, step.faults)
         if step.kind == "invariant":
             self.written.append(holds)  # It is never trusted, not even by what follows.
-        elif step.kind == "assigns" or step.is_aside or (self._setting.limitless and step.kind not in WRITTEN):
+        elif (
+            step.kind == "assigns" or step.is_aside or (self._setting.limitless and step.kind not in WRITTEN)
+        ):
             return
         elif wanted and not assumed:
             self._hold(holds, key)

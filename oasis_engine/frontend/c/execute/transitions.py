@@ -380,8 +380,9 @@ def _held(past: Past, kind: CheckKind, written: int) -> Past:
 
 def _holds_runs(key: CheckKey) -> bool:
     step = key[0].steps[key[1]]
-    return not isinstance(step, flow.Verify) or not (step.kind in ("invariant", "assigns", "termination") or step.is_aside)
-
+    return not isinstance(step, flow.Verify) or not (
+        step.kind in ("invariant", "assigns", "termination") or step.is_aside
+    )
 
 
 def _described(key: CheckKey) -> tuple[CheckKind, Site, str]:

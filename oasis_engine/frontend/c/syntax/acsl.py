@@ -63,7 +63,8 @@ class Annotations(Formulas):
             return tree.Clause(kind, (), span, self._names(start + length, stop), "check")
         if kind not in _READ:
             self.warn(first, stop, _unused(kind))
-            return self._slip(kind, span)
+            frees = kind == "frees" and "\\nothing" not in texts[start:stop]
+            return self._slip("assigns" if frees else kind, span)
         terms = self.terms(kind, first, start + length, stop, is_list=kind.endswith("assigns"))
         if kind == "assumes":
             self._assumed.append(terms[0])
@@ -84,7 +85,7 @@ class Annotations(Formulas):
         return tuple(str(text) for text in self.tokens.texts[start:stop] if text not in (",", ";"))
 
     def _slip(self, kind: str, span: Span) -> tree.Clause | None:
-        """Without a misspelt `assumes` or `assigns`, the rest of the contract would promise too much."""
+        """Without a `frees`, or a misspelt `assumes` or `assigns`, a contract would promise too much."""
         from difflib import get_close_matches
 
         meant: Any = next(iter(get_close_matches(kind[:40], ["assumes", "assigns"], n=1, cutoff=0.75)), None)
