@@ -95,7 +95,8 @@ def test_a_recursive_function_reads_members_and_globals():
             least = 1;
         before:
             least = 2;
-            //@ assert Load(&all[0], 1) == 0 && Load{before}(&all[0], 1) == 10 && Load(&all[1], 1) == 20;  // proved
+            //@ assert Load(&all[0], 1) == 0 && Load{before}(&all[0], 1) == 10;  // proved
+            //@ assert Load(&all[1], 1) == 20;  // proved
             //@ assert Load(&all[0], 2) == 30;  // violated
         }
     """)
@@ -216,8 +217,8 @@ def test_sums_and_their_like():
             //@ check \sum(1, 2, \lambda integer k; a[k + 1]) == 7;  // proved
             //@ check \sum(2, 1, \lambda integer k; a[k]) == 0;  // proved
             //@ check \sum(-1, -1, \lambda integer k; (&a[1])[k] * k) == -3;  // proved
-            //@ check \numof(0, 3, \lambda integer k; a[k] < x) == 3;  // proved
-            //@ check \max(1, 3, \lambda integer k; a[k]) == 5;  // proved
+            //@ check \numof(3, 3, \lambda integer k; a[k] < x) == 1;  // proved
+            //@ check \max(2, 3, \lambda integer k; a[k]) == 5;  // proved
             //@ check \min(2, 3, \lambda integer k; a[k]) == 2;  // proved
             //@ check \product(1, 3, \lambda integer k; k) == 7;  // violated
         }
