@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations, product
 from typing import NamedTuple
 
 from oasis_engine.arrays.fits import fits
-from oasis_engine.arrays.phrases import K, Phrases, arity, reads, unwrapped, usable
+from oasis_engine.arrays.phrases import K, Phrases, arity, reads, step_of, unwrapped, usable
 from oasis_engine.arrays.table import INDICES, SIGNS, Rows, Table, Test
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import SUM, closed, tidied
@@ -59,7 +59,9 @@ def _between(low: Term, index: Term, end: Term) -> tuple[Term, Term]:
 
 
 class Guesses:
-    def __init__(self, phrases: Phrases, place: int, states: list[Valuation]) -> None:
+    def __init__(
+        self, phrases: Phrases, place: int, states: list[Valuation], copies: Mapping[Term, Term]
+    ) -> None:
         self._phrases, self.states = phrases, states
         self._state = state = phrases.system.locations[place]
         self._names = set(state)
@@ -69,7 +71,7 @@ class Guesses:
         self._exits = set(
             sorted(dict.fromkeys(tests), key=lambda test: self.base.holds(Test(test)).bit_count())[:1]
         )
-        integers = [name for name in state if name.sort is Sort.INT]
+        integers = [name for name in state if name.sort is Sort.INT and copies.get(name, ZERO).op is Op.CONST]
         # Equations are solved for what comes last.
         integers.sort(key=lambda name: name in phrases.counters)
         self.positions = [name for name in integers if name in phrases.positions]
@@ -83,6 +85,7 @@ class Guesses:
         self._counters = [name for name in self.positions if name in phrases.counters]
         self._tables: dict[int, Table] = {0: self.base}
         self._boxes: dict[int, dict[Box, Rows]] = {}
+        self._fitted_boxes: dict[tuple[Term, ...], list[tuple[Box, Rows]]] = {}
         self._found: list[list[Guess]] = []
         self._plain: dict[tuple[int, Test], list[Rows]] = {}
         self._tiers: list[Callable[[], Iterable[Guess]]] = [
@@ -261,7 +264,7 @@ class Guesses:
 
     def _widest(self, count: int, tests: Iterable[Test], guard: Test = ALWAYS) -> Iterator[Guess]:
         """Each test in the largest boxes in which it holds."""
-        table, boxes = self.table(count), self.boxes(count)
+        table = self.table(count)
         given = table.holds(guard)
         for test in tests:
             holds, fails = table.outcome(test)
@@ -272,12 +275,29 @@ class Guesses:
             is_bound = test.sign not in ("", "==") and test.right.op is Op.CONST and test.right is not ZERO
             tight = table.holds(_at_bound(test)) if is_bound else table.every
             covered = covered if guard is ALWAYS else list(covered)
-            for box, rows in boxes.items():
+            for box, rows in self._fitting(count, test):
                 if rows & fails or not (own := rows & given) & tight:
                     continue
                 if all(own & ~other for other in covered):
                     covered.append(own)
                     yield Guess(test, box, guard)
+
+    def _fitting(self, count: int, test: Test) -> Iterable[tuple[Box, Rows]]:
+        """In a matrix, a row's counter bounds rows, and a column's columns."""
+        cells = [read for read in reads(test.left) if read.op is Op.SELECT and read.free]
+        if self._phrases.depth < 2 or not count or not cells:
+            return self.boxes(count).items()
+        key = tuple(step_of(index, cells[0].args[1]) for index in INDICES[:count])
+        if key not in self._fitted_boxes:
+            steps = self._phrases.steps
+
+            def suits(step: Term, stretch: tuple[Term, Term]) -> bool:
+                return step is ZERO or all(step in steps.get(name, (step,)) for name in t.variables(*stretch))
+
+            self._fitted_boxes[key] = [
+                pair for pair in self.boxes(count).items() if all(map(suits, key, pair[0]))
+            ]
+        return self._fitted_boxes[key]
 
     def _somewhere(self, guard: Test = ALWAYS) -> Iterator[Guess]:
         """Each goal in the smallest stretches that have a case of it."""
@@ -364,7 +384,9 @@ class Guesses:
         own = [test for test in own if t.is_comparison(test.left) or test.left.op is Op.NOT]
         skipped = [Test(K, "!=", end) for end in self._counters]
         signs = [Test(ZERO, "<=", name) for name in self.positions if name not in self._counters]
-        for guard in [*self._flags, *residues * (count == 1), *own, *skipped * (count == 1), *signs]:
+        movers = INDICES[:count] if count > 1 else self._counters[-3:] if self._phrases.depth > 1 else ()
+        orders = [Test(a, sign, b) for a, b in combinations(movers, 2) for sign in SIGNS]
+        for guard in [*orders, *self._flags, *residues * (count == 1), *own, *skipped * (count == 1), *signs]:
             is_exit = guard.term in self._exits and guard not in self._flags
             if not is_exit and (rows := table.holds(guard)) not in (0, table.every):
                 found.setdefault(rows, guard)
@@ -374,7 +396,7 @@ class Guesses:
         for count in self._counts[:3]:
             tests = self._tests(count)
             for guard in self._guards(count):
-                is_fitted = not count or (count == 1 and not reads(guard.term) and bool(guard.term.free))
+                is_fitted = not count or (not reads(guard.term) and bool(guard.term.free))
                 yield from self._widest(
                     count, [*(self._fitted(count, guard) if is_fitted else ()), *tests], guard
                 )

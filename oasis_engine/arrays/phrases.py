@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
+from functools import cached_property
 from itertools import combinations
 
 from oasis_engine.arrays.table import INDICES
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import closed, extent, opened, put, tidied
-from oasis_engine.data.polynomial import as_term, difference, plus, polynomial, scaled
+from oasis_engine.data.polynomial import as_term, cofactor, difference, plus, polynomial, scaled
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Edge, System
 from oasis_engine.data.terms import BUILD, ONE, ZERO, Op, Sort, Term
@@ -75,7 +76,8 @@ def _is_type_bound(term: Term) -> bool:
 class Phrases:
     """`formulas` and `cells` may have `INDICES` open. `positions` are the integers that indices depend on or
     are compared with, and `counters` the variables that some loop changes. `ends` are the terms at which a
-    stretch of an array may begin or end, and `cursors` those of them at which a loop writes.
+    stretch of an array may begin or end, and `cursors` those of them at which a loop writes. `steps` are the
+    `step_of` each counter in the indices.
     """
 
     def __init__(self, system: System, sizes: Collection[Term]) -> None:
@@ -88,6 +90,7 @@ class Phrases:
         self.strides: dict[int, None] = {}
         self.positions = set(sizes)
         self.counters: set[Term] = set()
+        self.steps: dict[Term, set[Term]] = {}
         self.written: set[Term] = set()
         self._texts = [
             (
@@ -103,7 +106,7 @@ class Phrases:
         self._find_positions()
         self._find_strides()
 
-    @property
+    @cached_property
     def depth(self) -> int:
         """The most counters in one index."""
         indices = (p.args[1] for parts in self._parts for p in parts if p.op in (Op.SELECT, Op.STORE))
@@ -155,6 +158,8 @@ class Phrases:
             found += [step.value for step in steps if step.op is Op.CONST]
             for index in (part.args[1] for part in parts if part.op in (Op.SELECT, Op.STORE)):
                 found += [c for p, c in polynomial(index).items() if len(p) == 1 and p[0] in self.counters]
+                for name in self.counters.intersection(t.variables(index)):
+                    self.steps.setdefault(name, set()).add(step_of(name, index))
         self.strides = dict.fromkeys(abs(n) for n in found if 1 < abs(n) <= _LONGEST_STRIDE)
 
     def gather(self, alike: list[dict[Term, dict[Term, Term]]]) -> None:
@@ -327,6 +332,12 @@ def _plain_variables(term: Term) -> list[Term]:
             found += [part] * (part.op is Op.VAR)
             stack += reversed(part.args) if part.op not in (Op.SELECT, Op.APPLY, Op.FIRST_ZERO) else ()
     return found
+
+
+def step_of(name: Term, index: Term) -> Term:
+    """By how much the index moves when the variable does, either way."""
+    parts = {rest: abs(c) for p, c in polynomial(index).items() if (rest := cofactor(p, (name,))) is not None}
+    return as_term(parts)
 
 
 def arity(term: Term) -> int | None:

@@ -14,6 +14,7 @@ from oasis_engine.data.polynomial import as_term, scaled
 from oasis_engine.data.system import Proof, Search, System, Valuation
 from oasis_engine.data.terms import Term
 from oasis_engine.smt.context import Smt
+from oasis_engine.transform.copies import copies
 from oasis_engine.transform.shrink import shrink
 
 
@@ -23,7 +24,9 @@ def search(system: System, spare: Sequence[Term], hints: Sequence[Sequence[Term]
     phrases = Phrases(shrunk.system, shrunk.sizes)
     samples = yield from sample(shrunk, phrases, smt)
     phrases.gather([_alike(phrases, states) for states in samples])
-    guesses = [Guesses(phrases, place, states) for place, states in enumerate(samples)]
+    guesses = [
+        Guesses(phrases, place, *own) for place, own in enumerate(zip(samples, copies(system), strict=True))
+    ]
     found = yield from Selection(system, guesses, shrunk.sizes, spare, hints, smt).run()
     return Proof(found) if found is not None else None
 
