@@ -141,6 +141,7 @@ class Guesses:
         if count not in self._tables:
             tops = [max(row) for row in zip(*map(self.base.column, self.ends), strict=True)]
             widest = max(_WIDEST[count], sorted(tops)[len(tops) // 2] if count == 1 else 0)
+            widest = min(widest, _FARTHEST)
             small = [pair for pair in zip(self.states, tops, strict=True) if pair[1] <= widest][
                 : _STATES[count]
             ]
@@ -336,7 +337,8 @@ class Guesses:
 
     def _sums(self) -> Iterator[Guess]:
         arrays = [cell.args[0] for cell in self.cells(1) if cell.op is Op.SELECT and cell.args[1] is K]
-        sums = [t.apply(SUM, each, end) for each in arrays[-3:] for end in self.positions[-4:]]
+        limits = [name for name in self.positions if name in self.ends]
+        sums = [t.apply(SUM, each, end) for each in arrays[-3:] for end in limits[-4:]]
         found = self._fitted(0, more=sums) if sums else ()
         return self._widest(0, [test for test in found if test.term.is_logical])
 

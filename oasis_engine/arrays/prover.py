@@ -22,7 +22,8 @@ def search(system: System, spare: Sequence[Term], hints: Sequence[Sequence[Term]
     """`spare` has, for each edge, more that holds when it is taken, and that few proofs need."""
     shrunk = shrink(system)
     phrases = Phrases(shrunk.system, shrunk.sizes)
-    samples = yield from sample(shrunk, phrases, smt)
+    if (samples := (yield from sample(shrunk, phrases, smt))) is None:
+        return None
     phrases.gather([_alike(phrases, states) for states in samples])
     guesses = [
         Guesses(phrases, place, *own) for place, own in enumerate(zip(samples, copies(system), strict=True))

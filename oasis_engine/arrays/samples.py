@@ -11,7 +11,7 @@ from oasis_engine.data import terms as t
 from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import UNSET, evaluate_all
 from oasis_engine.data.problem import ENTRY, FAIL
-from oasis_engine.data.system import Edge, System, Valuation
+from oasis_engine.data.system import Edge, Valuation
 from oasis_engine.data.terms import Sort, Term, Value
 from oasis_engine.provers.machine import Input, Machine, Values
 from oasis_engine.smt.context import Smt
@@ -23,14 +23,14 @@ _MOST_STATES, _FROM_ONE_RUN = 200, 6
 _SIZES = (3, 5, 2, 6, 4, 1, 7, 5, 8, 4, 6, 10)
 _SPREADS = (1, 3, 9, 2, 5000)
 _PERIOD, _SOLVED_CELLS, _MOST_SOLVED = 61, 8, 24
+_MOST_FAILED = 4  # A few may be due to an overflow, or to the small sizes.
 _AMPLE = 10**6
 _RARE, _LARGE = 23, 26  # A bound that all the other runs keep within may be chance.
 
 
 class _Sampler(Machine):
     def __init__(self, shrunk: Shrunk, phrases: Phrases) -> None:
-        system = shrunk.system
-        super().__init__(System(system.locations, tuple(e for e in system.edges if e.target != FAIL)))
+        super().__init__(system := shrunk.system)
         self._sizes, self._depth = dict.fromkeys(shrunk.sizes, 0), phrases.depth
         self._positions, self._stride = phrases.positions, phrases.stride
         self._kept = set(t.variables(*(update for edge in system.edges for update in edge.updates)))
@@ -104,12 +104,13 @@ class _Sampler(Machine):
         return [v for v in values if v is not None] if guard is True and None not in values else None
 
 
-def sample(shrunk: Shrunk, phrases: Phrases, smt: Smt) -> Generator[None, None, list[list[Valuation]]]:
+def sample(shrunk: Shrunk, phrases: Phrases, smt: Smt) -> Generator[None, None, list[list[Valuation]] | None]:
+    """None if runs fail: then there is no invariant to find."""
     machine = _Sampler(shrunk, phrases)
     system, found = machine.system, [list[Valuation]() for _ in shrunk.system.locations]
-    starts = [edge for edge in system.edges if edge.source == ENTRY]
+    starts = [edge for edge in system.edges if edge.source == ENTRY and edge.target != FAIL]
     solvers: dict[int, Solver] = {}
-    steps = solved = 0
+    steps = solved = failed = 0
     for run in range(_MOST_RUNS if starts else 0):
         machine.begin(run)
         visits = [(system.edges[edge].target, values) for edge, _, values in machine.walk(1)]
@@ -121,6 +122,9 @@ def sample(shrunk: Shrunk, phrases: Phrases, smt: Smt) -> Generator[None, None, 
         for index, _, values in machine.walk(_LONGEST_RUN, *visits[0]) if visits else ():
             visits.append((system.edges[index].target, values))
         steps += len(visits)
+        failed += bool(visits) and visits[-1][0] == FAIL
+        if failed == _MOST_FAILED:
+            return None
         for place, states in enumerate(found):
             own = [values for location, values in visits if location == place]
             inner = machine.random.sample(own[1:-1], min(len(own[1:-1]), _FROM_ONE_RUN))

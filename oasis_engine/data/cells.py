@@ -7,7 +7,7 @@ from typing import Any
 
 FAR = 2**80
 """Past every object. An array that has no zero before it is taken to have one about here."""
-_LONGEST_SCAN = 1 << 20
+_LONGEST_SCAN, _LONGEST_CHAIN = 1 << 20, 64
 _UNWRITTEN: Any = object()
 
 
@@ -34,13 +34,18 @@ class Cells:
         while version._change:
             chain.append(version)
             version = version._change[2]
-        written = self._written
+        # Two arrays that began as one would pass the dictionary to and fro.
+        parts = len(chain) > _LONGEST_CHAIN
+        written = dict(version._written) if parts else version._written
         for newer in reversed(chain):
             assert newer._change
             index, value, owner = newer._change
-            owner._change, newer._change = (index, written.pop(index, _UNWRITTEN), newer), None
+            old = written.pop(index, _UNWRITTEN)
+            if not parts:
+                owner._change, newer._change, newer._written = (index, old, newer), None, written
             if value is not _UNWRITTEN:
                 written[index] = value
+        self._written, self._change = written, None
         return written
 
     def at(self, index: int) -> Any:

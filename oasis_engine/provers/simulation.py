@@ -41,12 +41,15 @@ def deep(system: System, knowledge: Knowledge, smt: Smt) -> Search:
     """Ever longer runs. Every other one stays in a loop for as long as it can."""
     machine = Machine(system)
     has_inputs = any(system.inputs(edge) for edge in system.edges)
+    first_long = 11 if all(term.is_plain for term in system.terms) else 1  # Arrays are often long.
     for run in range(600 if has_inputs else 2):
         machine.spread, machine.bold = (4, 12, 40, 300)[run // 2 % 4], run % 3 == 2
         steps: list[tuple[Step, int]] = []
         location = ENTRY
         values: Values = ()
-        repeats = 0 if run % 2 == 0 else _LONGEST_REPEAT if run % 100 == 11 or not has_inputs else 20 * run
+        repeats = (
+            0 if run % 2 == 0 else _LONGEST_REPEAT if run % 100 == first_long or not has_inputs else 20 * run
+        )
         for count in itertools.count(1):
             step = next(machine.walk(1, location, values), None)
             if step is None or count > (100 + 5 * run if has_inputs else 100_000):
