@@ -8,7 +8,7 @@ from oasis_engine.arrays.fits import fits
 from oasis_engine.arrays.guesses import Guesses
 from oasis_engine.arrays.phrases import Phrases
 from oasis_engine.arrays.samples import sample
-from oasis_engine.arrays.selection import Selection
+from oasis_engine.arrays.selection import Selection, Templates
 from oasis_engine.arrays.table import Table
 from oasis_engine.data.polynomial import as_term, scaled
 from oasis_engine.data.system import Proof, Search, System, Valuation
@@ -28,7 +28,7 @@ def search(system: System, spare: Sequence[Term], hints: Sequence[Sequence[Term]
     guesses = [
         Guesses(phrases, place, *own) for place, own in enumerate(zip(samples, copies(system), strict=True))
     ]
-    found = yield from Selection(system, guesses, shrunk.sizes, spare, hints, smt).run()
+    found = yield from Selection(system, list(map(Templates, guesses)), shrunk.sizes, spare, hints, smt).run()
     return Proof(found) if found is not None else None
 
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, Protocol
 
 from oasis_engine.arrays.guesses import Guess, Guesses
 from oasis_engine.arrays.phrases import reads
@@ -30,8 +30,45 @@ _AT_ONCE, _MOST_ROUNDS, _MOST_CARRIED, _LARGEST_CARRIED = 4, 14, 6, 90
 _WINDOWS = (0, 24, 10, 6)
 
 
+Wanting = Generator[None, None, list[Term]]
+
+
+class Source(Protocol):
+    """Where the facts about one location come from."""
+
+    def bears_out(self, fact: Term) -> bool:
+        """Whether no sampled state breaks it."""
+
+    def wanted(self, model: Model, is_thorough: bool, is_new: Callable[[Term], bool]) -> Wanting:
+        """A few new facts that may rule the model out."""
+
+
+class Templates:
+    def __init__(self, guesses: Guesses) -> None:
+        self._guesses, self.bears_out = guesses, guesses.bears_out
+        self._terms: dict[Guess, Term] = {}
+
+    def wanted(self, model: Model, is_thorough: bool, is_new: Callable[[Term], bool]) -> Wanting:
+        """Some guesses that the model breaks, or else that speak of its cells."""
+        yield from ()
+        for tier in self._guesses.tiers():
+            for judge in (model.breaks, model.leaves_open)[: 1 + is_thorough]:
+                found: list[Term] = []
+                for guess in sorted(filter(judge, tier), key=self._guesses.cost):
+                    fact = self._terms[guess] = self._terms.get(guess) or guess.term
+                    if fact not in found and is_new(fact):
+                        found.append(fact)
+                        if len(found) == _AT_ONCE:
+                            break
+                if found:
+                    return found
+            if not is_thorough:
+                break
+        return []
+
+
 class Selection:
-    """`guesses` are on a system with `sizes`. `spare` has more that holds when each edge is taken.
+    """`sources` speak of a system with `sizes`. `spare` has more that holds when each edge is taken.
 
     The `hints` of each location are tried before any guess.
     """
@@ -39,19 +76,18 @@ class Selection:
     def __init__(
         self,
         system: System,
-        guesses: Sequence[Guesses],
+        sources: Sequence[Source],
         sizes: dict[Term, Term],
         spare: Sequence[Term],
         hints: Sequence[Sequence[Term]],
         smt: Smt,
     ) -> None:
-        self._system, self._guesses, self._sizes, self._spare, self._smt = system, guesses, sizes, spare, smt
+        self._system, self._sources, self._sizes, self._spare, self._smt = system, sources, sizes, spare, smt
         self._copies, self._hints = copies(system), hints
         self._supports: dict[Duty, list[Term]] = {}
-        self._refused: list[set[Term]] = [set() for _ in guesses]
-        self._carried = [0 for _ in guesses]
+        self._refused: list[set[Term]] = [set() for _ in sources]
+        self._carried = [0 for _ in sources]
         self._solvers: dict[int, LinearSolver] = {}
-        self._terms: dict[Guess, Term] = {}
         self._plain: dict[tuple[int, Term], Term] = {}
 
     def run(self) -> Generator[None, None, Invariants | None]:
@@ -65,7 +101,8 @@ class Selection:
                     for facts, more in zip(needed, equal, strict=True)
                 )
             edge = edges[duty[0]]
-            support = self._support(duty, self._given(edge.source, needed) if edge.source != ENTRY else [])
+            given = self._given(edge.source, needed) if edge.source != ENTRY else []
+            support = yield from self._support(duty, given)
             if support is not None:
                 self._supports[duty] = support
             elif edge.target == FAIL:
@@ -82,7 +119,7 @@ class Selection:
     def _survey(self) -> tuple[list[dict[Term, None]], Duty | None]:
         """The facts that the proof rests on so far, and the next that is not shown yet."""
         edges = self._system.edges
-        needed: list[dict[Term, None]] = [{} for _ in self._guesses]
+        needed: list[dict[Term, None]] = [{} for _ in self._sources]
         duties = [(index, FALSE) for index, edge in enumerate(edges) if edge.target == FAIL]
         for duty in duties:
             source = edges[duty[0]].source
@@ -102,7 +139,7 @@ class Selection:
             )
         return self._plain[place, fact]
 
-    def _support(self, duty: Duty, given: list[Term]) -> list[Term] | None:
+    def _support(self, duty: Duty, given: list[Term]) -> Generator[None, None, list[Term] | None]:
         """Facts at the source from which it follows. Those that are `given` are needed anyway."""
         index, fact = duty
         edge = self._system.edges[index]
@@ -121,7 +158,7 @@ class Selection:
                 if status is Status.UNSAT:
                     return self._least(solver, place, facts, given)
                 more = (
-                    self._wanted(solver, place, facts, is_thorough)
+                    (yield from self._wanted(solver, place, facts, is_thorough))
                     if status is Status.SAT and place != ENTRY
                     else []
                 )
@@ -136,7 +173,7 @@ class Selection:
 
     def _is_offered(self, place: int, fact: Term) -> bool:
         is_open = fact not in self._refused[place] and self._for_solver(place, fact) is not FALSE
-        return is_open and self._guesses[place].bears_out(fact)
+        return is_open and self._sources[place].bears_out(fact)
 
     def _carry(self, place: int, goal: Term) -> list[Term] | None:
         """The last resort: what must hold after the edge holds before it."""
@@ -165,28 +202,17 @@ class Selection:
                 facts = core()
         return facts
 
-    def _wanted(self, solver: LinearSolver, place: int, facts: list[Term], is_thorough: bool) -> list[Term]:
-        """Some guesses that the solver's model breaks, or else that speak of its cells."""
-        model = _Model(
+    def _wanted(self, solver: LinearSolver, place: int, facts: list[Term], is_thorough: bool) -> Wanting:
+        def is_new(fact: Term) -> bool:
+            return fact not in facts and self._is_offered(place, fact)
+
+        model = Model(
             solver, self._system.state(place), lambda term: self._for_solver(place, term), self._sizes
         )
-        for tier in self._guesses[place].tiers():
-            for judge in (model.breaks, model.leaves_open)[: 1 + is_thorough]:
-                found: list[Term] = []
-                for guess in sorted(filter(judge, tier), key=self._guesses[place].cost):
-                    fact = self._terms[guess] = self._terms.get(guess) or guess.term
-                    if fact not in facts and fact not in found and self._is_offered(place, fact):
-                        found.append(fact)
-                        if len(found) == _AT_ONCE:
-                            break
-                if found:
-                    return found
-            if not is_thorough:
-                break
-        return []
+        return self._sources[place].wanted(model, is_thorough, is_new)
 
 
-class _Model:
+class Model:
     """A solver's model as a state in which only the cells that the formulas read are known."""
 
     def __init__(
@@ -211,7 +237,7 @@ class _Model:
         self._tables = {0: _Partial([state])}
         self._read = {name for name, own in cells.items() if own}
 
-    def _table(self, count: int) -> Table:
+    def table(self, count: int) -> Table:
         if count not in self._tables:
             self._tables[count] = _Partial(
                 [self._state], count, self._places[: _WINDOWS[count]], self._tables[0]
@@ -219,12 +245,12 @@ class _Model:
         return self._tables[count]
 
     def breaks(self, guess: Guess) -> bool:
-        table = self._table(len(guess.box))
+        table = self.table(len(guess.box))
         fails = not guess.is_some and table.outcome(guess.test)[1]
         return bool(fails and fails & table.holds(guess.guard) & table.within(guess.box))
 
     def leaves_open(self, guess: Guess) -> bool:
-        table = self._table(len(guess.box))
+        table = self.table(len(guess.box))
         holds, excused = table.holds(guess.test), table.outcome(guess.guard)[1]
         if guess.is_some:
             return not excused and not holds & table.within(guess.box)
