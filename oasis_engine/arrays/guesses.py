@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+import operator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations, product
 from typing import NamedTuple
@@ -59,6 +60,8 @@ def _between(low: Term, index: Term, end: Term) -> tuple[Term, Term]:
 
 
 class Guesses:
+    TIERS = 4
+
     def __init__(
         self, phrases: Phrases, place: int, states: list[Valuation], copies: Mapping[Term, Term]
     ) -> None:
@@ -88,18 +91,13 @@ class Guesses:
         self._fitted_boxes: dict[tuple[Term, ...], list[tuple[Box, Rows]]] = {}
         self._found: list[list[Guess]] = []
         self._plain: dict[tuple[int, Test], list[Rows]] = {}
-        self._tiers: list[Callable[[], Iterable[Guess]]] = [
-            self._unguarded,
-            self._sums,
-            self._pairs,
-            self._guarded,
-        ]
 
-    def tiers(self) -> Iterator[list[Guess]]:
-        for number, make in enumerate(self._tiers if self.states else ()):
-            if number == len(self._found):
-                self._found.append(list(dict.fromkeys(make())))
-            yield self._found[number]
+    def tier(self, number: int) -> list[Guess]:
+        """The last is the largest by far."""
+        makers = self._unguarded, self._sums, self._pairs, self._guarded
+        while len(self._found) <= number:
+            self._found.append(list(dict.fromkeys(makers[len(self._found)]())) if self.states else [])
+        return self._found[number]
 
     def cost(self, guess: Guess) -> int:
         """Lower for what is short, and for what the check itself says."""
@@ -157,7 +155,7 @@ class Guesses:
                 [box[0] for box in self.boxes(1)] if count > 1 else list(product(self.ends, self.ends))
             )
             if len(stretches) ** count > _MOST_BOXES:
-                stretches = sorted(stretches, key=lambda pair: _weight(pair[0]) + _weight(pair[1]))
+                stretches.sort(key=self._oddness)
                 stretches = stretches[: int(_MOST_BOXES ** (1 / count))]
             for box in product(stretches, repeat=count):
                 rows = table.within(box)
@@ -165,6 +163,12 @@ class Guesses:
                     found.setdefault(rows, box)
             self._boxes[count] = {found[rows]: rows for rows in sorted(found, key=lambda r: -r.bit_count())}
         return self._boxes[count]
+
+    def _oddness(self, stretch: tuple[Term, ...]) -> tuple[int, int]:
+        """Most stretches that matter have a fixed end, and do not begin at a number other than 0."""
+        low, end = (not set(self._counters).isdisjoint(t.variables(each)) for each in stretch)
+        is_odd = any(each.op is Op.CONST and each is not ZERO for each in stretch)
+        return 2 * is_odd + (low and end and max(map(_weight, stretch)) > 3), sum(map(_weight, stretch))
 
     @cached_property
     def _all_cells(self) -> list[Term]:
@@ -214,7 +218,9 @@ class Guesses:
         ]
 
     def formulas(self, count: int) -> list[Test]:
-        found = [each for each in self._all_formulas if arity(each) == count][:_MOST_FORMULAS]
+        found = [each for each in self._all_formulas if arity(each) == count and _is_centred(each)][
+            :_MOST_FORMULAS
+        ]
         return [Test(side) for each in found for side in (each, t.not_(each))]
 
     @cached_property
@@ -228,7 +234,7 @@ class Guesses:
         if count:
             others = [*INDICES[:count], *self._values, *self.positions, *self.cells(0)]
             others = self._distinct([*self._numbers, *others], table)
-            pairs = [*combinations(reversed(cells), 2), *product(cells, others)]
+            pairs = [*combinations(reversed(cells), 2), *product(filter(_is_centred, cells), others)]
         else:
             limits = [end for end in self.ends if end not in self._names and end.op is not Op.CONST]
             own = [*self._values, *reversed(self.positions)]
@@ -281,6 +287,12 @@ class Guesses:
                     continue
                 if all(own & ~other for other in covered):
                     covered.append(own)
+                    if count == 2 and guard is not ALWAYS:
+                        same = (each for each, its in self._fitting(count, test) if its & given == own)
+                        box = min(
+                            same,
+                            key=lambda b: (sum(map(operator.is_not, *b)), sum(map(_weight, b[0] + b[1]))),
+                        )
                     yield Guess(test, box, guard)
 
     def _fitting(self, count: int, test: Test) -> Iterable[tuple[Box, Rows]]:
@@ -339,7 +351,7 @@ class Guesses:
         arrays = [cell.args[0] for cell in self.cells(1) if cell.op is Op.SELECT and cell.args[1] is K]
         limits = [name for name in self.positions if name in self.ends]
         sums = [t.apply(SUM, each, end) for each in arrays[-3:] for end in limits[-4:]]
-        found = self._fitted(0, more=sums) if sums else ()
+        found = self._fitted(0, more=sums) if sums and self._values else ()
         return self._widest(0, [test for test in found if test.term.is_logical])
 
     def _pairs(self) -> Iterator[Guess]:
@@ -404,6 +416,12 @@ class Guesses:
                 )
         for guard in self._guards(0):
             yield from self._somewhere(guard)
+
+
+def _is_centred(term: Term) -> bool:
+    """A fact on `a[k - 1]` alone is one on `a[k]`, in other words."""
+    indices = [polynomial(read.args[1]) for read in reads(term) if read.op is Op.SELECT and read.free]
+    return not indices or any(index.keys() != {(K,), ()} or index[K,] != 1 for index in indices)
 
 
 def _at_bound(test: Test) -> Test:

@@ -15,7 +15,7 @@ from oasis_engine.data.system import Edge, System
 from oasis_engine.data.terms import BUILD, ONE, ZERO, Op, Sort, Term
 
 K = INDICES[0]
-_LARGEST, _MOST_PHRASES = 70, 600
+_LARGEST, _MOST_PHRASES, _MOST_SPLITS = 70, 600, 2
 _WORD, _LONGEST_STRIDE = 2**31 - 2, 12
 
 
@@ -47,6 +47,29 @@ def _simplified(root: Term) -> Term:
         elif t.is_comparison(term) and term.is_plain and not _is_type_bound(unwrapped(term)):
             image[term] = unwrapped(term)
     return image[root]
+
+
+def _texts(edge: Edge) -> list[list[Term]]:
+    """Its guard and updates. A check that follows several `return`s is read once for each."""
+    is_number = [each.is_plain and each.sort is Sort.INT for each in (edge.guard, *edge.updates)]
+    terms = [
+        unwrapped(e) if plain else _simplified(e)
+        for e, plain in zip((edge.guard, *edge.updates), is_number, strict=True)
+    ]
+    guards = terms[:1]
+    for _ in range(_MOST_SPLITS if edge.target == FAIL else 0):
+        guards = [case for guard in guards for case in _cases(guard)]
+    return [[guard, *terms[1:]] for guard in guards]
+
+
+def _cases(guard: Term) -> list[Term]:
+    choices = [
+        p for p in t.subterms(guard) if p.op is Op.ITE and not p.free and p.sort is Sort.INT and p.is_plain
+    ]
+    if not choices or _is_type_bound(test := choices[0].args[0]):
+        return [guard]
+    sides = ((test, t.not_(test)), (t.not_(test), test))
+    return [t.and_(true, t.substitute(guard, {true: t.TRUE, false: t.FALSE})) for true, false in sides]
 
 
 def _base(cells: Term) -> Term:
@@ -92,16 +115,7 @@ class Phrases:
         self.counters: set[Term] = set()
         self.steps: dict[Term, set[Term]] = {}
         self.written: set[Term] = set()
-        self._texts = [
-            (
-                edge,
-                [
-                    (unwrapped if each.is_plain and each.sort is Sort.INT else _simplified)(each)
-                    for each in (edge.guard, *edge.updates)
-                ],
-            )
-            for edge in system.edges
-        ]
+        self._texts = [(edge, text) for edge in system.edges for text in _texts(edge)]
         self._parts = [t.subterms(*terms) for _, terms in self._texts]
         self._find_positions()
         self._find_strides()
@@ -178,7 +192,10 @@ class Phrases:
             views = [{}, *self._views(cells, state, same)]
             for formula in dict.fromkeys([*goals, *said]):
                 if t.size(formula) <= _LARGEST:
-                    found = [_seen(_plainly(formula), view) for view in views]
+                    found = [
+                        _seen(_plainly(formula), view)
+                        for view in views[: 1 if _is_quantified(formula) else None]
+                    ]
                     self.formulas |= dict.fromkeys(found)
                     self.goals |= dict.fromkeys(found if formula in goals else ())
             self.cells |= {_seen(cell, view): None for cell in cells for view in views}
@@ -204,6 +221,13 @@ class Phrases:
         for index in dict.fromkeys(cell.args[1] for cell in cells):
             summands = polynomial(index)
             moving = [v for v in _plain_variables(index) if v in self.counters or v not in state]
+            if any(
+                factor.args
+                for product in summands
+                for factor in product
+                if set(t.variables(factor)) & set(moving)
+            ):
+                moving = []  # As in a binary search: the index as a whole is all that matters.
             moving.sort(
                 key=lambda v: (
                     -max((len(p) * 2**70 + abs(c) for p, c in summands.items() if v in p), default=0)
@@ -264,7 +288,10 @@ class Phrases:
                 for name in (v for v in t.variables(test) if v in self.counters and v in self.positions):
                     if abs(weight := summands.get((name,), 0)) == 1:
                         limit = as_term(scaled(plus(summands, {(name,): -weight}), -weight))
-                        self.ends[tidied(t.add(limit, t.num(weight > 0)))] = None
+                        shifts = (weight > 0, 1 + (weight > 0))[
+                            : 1 + bool(self.counters & set(t.variables(limit)))
+                        ]
+                        self.ends |= {tidied(t.add(limit, t.num(shift))): None for shift in shifts}
         for start in self._starts(edge, updates).values():
             self.ends |= dict.fromkeys([tidied(start), tidied(t.add(start, ONE))])
 
@@ -320,7 +347,19 @@ def _is_range(escape: Term) -> bool:
 
 
 def _seen(formula: Term, view: dict[Term, Term]) -> Term:
-    return _plainly(t.substitute(formula, view)) if view else formula
+    """The stretch in which it holds will be sought, so its own bounds on the indices go."""
+    if not view:
+        return formula
+    formula = _plainly(t.substitute(formula, view))
+    if formula.sort is Sort.BOOL and len(parts := t.disjuncts(formula)) > 1:
+        return t.or_(*(part for part in parts if not _is_range(part)))
+    if formula.sort is Sort.BOOL and len(parts := t.conjuncts(formula)) > 1:
+        return t.and_(*(part for part in parts if not _is_range(part)))
+    return formula
+
+
+def _is_quantified(formula: Term) -> bool:
+    return any(part.op is Op.FORALL for part in t.subterms(formula))
 
 
 def _plain_variables(term: Term) -> list[Term]:

@@ -36,8 +36,11 @@ class _Sampler(Machine):
         self._kept = set(t.variables(*(update for edge in system.edges for update in edge.updates)))
         self._values, self._size = 1, 1
         self._last: list[int] = []
+        self._first: dict[Term, Value] = {}
+        self._at_start = {name for edge in system.edges if edge.source == ENTRY for name in edge.reads}
 
     def begin(self, run: int) -> None:
+        self._first.clear()
         self._size = min(_SIZES[run % len(_SIZES)], (12, 12, 6, 4)[min(self._depth, 3)])
         if run % _RARE == _RARE - 1:
             self._size = (_LARGE, _LARGE, 11, 6)[min(self._depth, 3)]
@@ -54,12 +57,14 @@ class _Sampler(Machine):
             return self._contents(name)  # type: ignore[return-value]
         if name.sort is Sort.BOOL:
             return chance < 0.15  # Most say that something goes wrong.
-        if name not in self._kept and entry.high is not None and entry.high > 2**32 and chance < 0.9:
+        if entry.low == 0 and entry.high == 2**63 - 1 and chance < 0.9:
             return _AMPLE  # How much a pointer points to.
         is_position = name in self._positions
         value = self._size if is_position else self.random.randint(*self._range(entry.low, entry.high))
         fits = (entry.low is None or entry.low <= value) and (entry.high is None or value <= entry.high)
-        return value if fits and chance < (0.5 if is_position else 0.75) else super().draw(entry)
+        value = value if fits and chance < (0.6 if is_position else 0.75) else super().draw(entry)
+        # If a size were drawn anew at each try, the smallest would meet the precondition first.
+        return self._first.setdefault(name, value) if is_position and name in self._at_start else value
 
     def _range(self, low: int | None, high: int | None) -> tuple[int, int]:
         """Unsigned values are to wrap around now and then."""
@@ -70,7 +75,7 @@ class _Sampler(Machine):
     def _contents(self, name: Term) -> Cells:
         least, most = self._range(*t.cell_bounds(name))
         style = self.random.random()
-        least = max(least, 1) if style < 0.2 else least
+        least = min(most, max(least, int(style < 0.15))) if style < 0.3 else least
         cells = [least + int(self.random.random() * (most - least + 1)) for _ in range(_PERIOD)]
         if self.random.random() < 0.25:
             cells[: self._size + 1] = sorted(cells[: self._size + 1], reverse=self.random.random() < 0.15)

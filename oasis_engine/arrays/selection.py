@@ -6,18 +6,14 @@ It finds what Houdini would, but the solver sees only the guesses that some coun
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Sequence
-from functools import lru_cache
-from typing import Any, Protocol
+from typing import Protocol
 
 from oasis_engine.arrays.guesses import Guess, Guesses
-from oasis_engine.arrays.phrases import reads
-from oasis_engine.arrays.table import Table, Test
+from oasis_engine.arrays.model import Model
 from oasis_engine.data import terms as t
-from oasis_engine.data.cells import Cells
-from oasis_engine.data.evaluate import UNSET
 from oasis_engine.data.problem import ENTRY, FAIL
-from oasis_engine.data.system import Invariants, System
-from oasis_engine.data.terms import FALSE, TRUE, Op, Sort, Term
+from oasis_engine.data.system import Edge, Invariants, System
+from oasis_engine.data.terms import FALSE, TRUE, Term
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.linear import LinearSolver
 from oasis_engine.smt.solver import Status
@@ -26,8 +22,7 @@ from oasis_engine.transform.copies import copies
 Duty = tuple[int, Term]
 """An edge must establish a fact at its target."""
 
-_AT_ONCE, _MOST_ROUNDS, _MOST_CARRIED, _LARGEST_CARRIED = 4, 14, 6, 90
-_WINDOWS = (0, 24, 10, 6)
+_AT_ONCE, _MOST_ROUNDS, _MOST_CARRIED, _LARGEST_CARRIED = 4, 20, 6, 90
 
 
 Wanting = Generator[None, None, list[Term]]
@@ -42,28 +37,34 @@ class Source(Protocol):
     def wanted(self, model: Model, is_thorough: bool, is_new: Callable[[Term], bool]) -> Wanting:
         """A few new facts that may rule the model out."""
 
+    def allow(self, model: Model) -> None:
+        """No fact that can be proved rules this one out."""
+
 
 class Templates:
     def __init__(self, guesses: Guesses) -> None:
         self._guesses, self.bears_out = guesses, guesses.bears_out
         self._terms: dict[Guess, Term] = {}
+        self._allowed: list[Model] = []
+
+    def allow(self, model: Model) -> None:
+        self._allowed.append(model)
 
     def wanted(self, model: Model, is_thorough: bool, is_new: Callable[[Term], bool]) -> Wanting:
         """Some guesses that the model breaks, or else that speak of its cells."""
-        yield from ()
-        for tier in self._guesses.tiers():
-            for judge in (model.breaks, model.leaves_open)[: 1 + is_thorough]:
-                found: list[Term] = []
-                for guess in sorted(filter(judge, tier), key=self._guesses.cost):
+        plain, every = range(self._guesses.TIERS - 1), [model.breaks, model.leaves_open]
+        turns = [(tier, judge) for tiers in (plain, [len(plain)]) for judge in every for tier in tiers]
+        for tier, judge in turns if is_thorough else turns[:1]:
+            found: list[Term] = []
+            for guess in sorted(filter(judge, self._guesses.tier(tier)), key=self._guesses.cost):
+                if not any(other.breaks(guess) for other in self._allowed):
                     fact = self._terms[guess] = self._terms.get(guess) or guess.term
-                    if fact not in found and is_new(fact):
-                        found.append(fact)
-                        if len(found) == _AT_ONCE:
-                            break
-                if found:
-                    return found
-            if not is_thorough:
-                break
+                    found += [fact] * (fact not in found and is_new(fact))
+                    if len(found) == _AT_ONCE:
+                        break
+            if found:
+                return found
+            yield
         return []
 
 
@@ -163,6 +164,8 @@ class Selection:
                     else []
                 )
                 if not more and is_thorough and spare is TRUE:
+                    if status is Status.SAT and edge.target != FAIL:
+                        self._blame(solver, edge)
                     break
                 if not more and is_thorough:
                     solver.add(spare)
@@ -202,75 +205,20 @@ class Selection:
                 facts = core()
         return facts
 
+    def _model(self, solver: LinearSolver, names: Sequence[Term], place: int) -> Model:
+        return Model.of(solver, [*names, *self._sizes], lambda term: self._for_solver(place, term))
+
+    def _blame(self, solver: LinearSolver, edge: Edge) -> None:
+        """No guess rules this step out, so what it breaks at its target cannot be proved either."""
+        names = [*self._system.state(edge.source), *self._system.inputs(edge)]
+        after = self._model(solver, names, edge.source).after(
+            [*self._system.state(edge.target), *self._sizes], [*edge.updates, *self._sizes]
+        )
+        self._sources[edge.target].allow(after)
+
     def _wanted(self, solver: LinearSolver, place: int, facts: list[Term], is_thorough: bool) -> Wanting:
         def is_new(fact: Term) -> bool:
             return fact not in facts and self._is_offered(place, fact)
 
-        model = Model(
-            solver, self._system.state(place), lambda term: self._for_solver(place, term), self._sizes
-        )
+        model = self._model(solver, self._system.state(place), place)
         return self._sources[place].wanted(model, is_thorough, is_new)
-
-
-class Model:
-    """A solver's model as a state in which only the cells that the formulas read are known."""
-
-    def __init__(
-        self,
-        solver: LinearSolver,
-        names: Sequence[Term],
-        plain: Callable[[Term], Term],
-        sizes: dict[Term, Term],
-    ) -> None:
-        self._solver = solver
-        state: dict[Term, Any] = {name: size.value for name, size in sizes.items()}
-        cells: dict[Term, dict[int, int]] = {name: {} for name in names if name.sort is Sort.ARRAY}
-        for atom in solver.instances.atoms:
-            if atom.op is Op.SELECT and atom.args[0] in cells:
-                cells[atom.args[0]][solver.value(atom.args[1])] = solver.value(atom)
-        state |= {name: solver.value(plain(name)) for name in names if name.sort is not Sort.ARRAY}
-        places = [solver.value(witness) for witness in solver.instances.witnesses]
-        places += [index for own in cells.values() for index in own]
-        places += [value + shift for shift in (0, -1) for value in state.values()]
-        state |= {name: Cells(lambda _: UNSET, own) for name, own in cells.items()}
-        self._places, self._state = list(dict.fromkeys(places)), state
-        self._tables = {0: _Partial([state])}
-        self._read = {name for name, own in cells.items() if own}
-
-    def table(self, count: int) -> Table:
-        if count not in self._tables:
-            self._tables[count] = _Partial(
-                [self._state], count, self._places[: _WINDOWS[count]], self._tables[0]
-            )
-        return self._tables[count]
-
-    def breaks(self, guess: Guess) -> bool:
-        table = self.table(len(guess.box))
-        fails = not guess.is_some and table.outcome(guess.test)[1]
-        return bool(fails and fails & table.holds(guess.guard) & table.within(guess.box))
-
-    def leaves_open(self, guess: Guess) -> bool:
-        table = self.table(len(guess.box))
-        holds, excused = table.holds(guess.test), table.outcome(guess.guard)[1]
-        if guess.is_some:
-            return not excused and not holds & table.within(guess.box)
-        if not (rows := (table.every ^ (holds | excused)) & table.within(guess.box)):
-            return False
-        own = _reads(guess.test) + _reads(guess.guard)
-        is_logical = guess.test.left.is_logical or guess.test.right.is_logical
-        return is_logical or any(rows & table.known(read) for read in own if read.free or not guess.box)
-
-
-class _Partial(Table):
-    """Quantifiers and functions are not evaluated: a model's numbers may be huge."""
-
-    def column(self, term: Term) -> list[Any]:
-        for part in t.subterms(term) if not term.is_plain and term not in self._columns else ():
-            if part.op in (Op.FORALL, Op.APPLY, Op.FIRST_ZERO):
-                self._columns[part] = [UNSET] * self.length
-        return super().column(term)
-
-
-@lru_cache(maxsize=65536)
-def _reads(test: Test) -> list[Term]:
-    return reads(test.left) + reads(test.right)

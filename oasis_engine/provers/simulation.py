@@ -14,6 +14,7 @@ _SHALLOW_STEPS = 120
 _LONGEST_REPEAT = 4_000_000  # Replay takes each step too, and must end in time.
 _CHUNK = 20_000
 _MOST_BITS = 4096
+_LONGEST_QUANTIFIED = 20
 
 
 def shallow(system: System, knowledge: Knowledge, smt: Smt) -> Search:
@@ -42,13 +43,20 @@ def deep(system: System, knowledge: Knowledge, smt: Smt) -> Search:
     machine = Machine(system)
     has_inputs = any(system.inputs(edge) for edge in system.edges)
     first_long = 11 if all(term.is_plain for term in system.terms) else 1  # Arrays are often long.
+    is_costly = any(term.is_logical for term in system.terms)  # A quantifier has a case for each cell.
     for run in range(600 if has_inputs else 2):
         machine.spread, machine.bold = (4, 12, 40, 300)[run // 2 % 4], run % 3 == 2
+        if is_costly:
+            machine.spread, machine.bold = min(machine.spread, _LONGEST_QUANTIFIED), False
         steps: list[tuple[Step, int]] = []
         location = ENTRY
         values: Values = ()
         repeats = (
-            0 if run % 2 == 0 else _LONGEST_REPEAT if run % 100 == first_long or not has_inputs else 20 * run
+            0
+            if run % 2 == 0 or is_costly
+            else _LONGEST_REPEAT
+            if run % 100 == first_long or not has_inputs
+            else 20 * run
         )
         for count in itertools.count(1):
             step = next(machine.walk(1, location, values), None)

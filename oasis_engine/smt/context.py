@@ -60,9 +60,11 @@ class Smt:
         self.sorts[Sort.ARRAY] = z3.Z3_mk_array_sort(self.native, self.sorts[Sort.INT], self.sorts[Sort.INT])
         self.reductions: dict[Term, Term] = {}
         self._translated: dict[Term, Native] = {}
+        self.is_gone = False
         self._delete = z3.Z3_del_context
 
     def __del__(self) -> None:
+        self.is_gone = True
         self._delete(self.native)
 
     def seconds_left(self) -> float:

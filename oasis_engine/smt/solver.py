@@ -51,8 +51,10 @@ class Solver:
         self.add(*formulas)
 
     def __del__(self) -> None:
-        self._forget_model()
-        self._release[0](self._context, self._solver)
+        """The collector of cycles may come to the context first."""
+        if not self.smt.is_gone:
+            self._forget_model()
+            self._release[0](self._context, self._solver)
 
     def add(self, *formulas: Term) -> None:
         for formula in formulas:
