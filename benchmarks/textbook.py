@@ -51,7 +51,7 @@ def main() -> int:
         for path in sorted(each for each in _FOLDER.glob("*.c") if re.search(arguments.match, each.name)):
             text = path.read_text()
             bug = _BUG.match(text)
-            assert bug is not None
+            assert bug is not None and text[bug.end() :].count(bug[1]) == 1, path
             wrong = text[bug.end() :].replace(bug[1], bug[2])
             right, broken = (
                 session.submit(each, "c", options, path=str(path)).result() for each in (text, wrong)

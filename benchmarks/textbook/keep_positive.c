@@ -1,4 +1,4 @@
-// bug: `> 0` becomes `>= 0`
+// bug: `a[i] > 0` becomes `a[i] >= 0`
 #include "notions.h"
 
 /*@ requires n >= 0 && \valid_read(a + (0 .. n - 1)) && \valid(b + (0 .. n - 1)) && \separated(a + (0 .. n - 1), b + (0 .. n - 1));

@@ -71,6 +71,7 @@ class Guesses:
         self.base = Table(states)
         firsts = [t.conjuncts(unwrapped(e.guard))[:1] for e in phrases.system.edges if e.source == place]
         tests = [test for own in firsts for test in own if test.op in (Op.LE, Op.LT) and test.is_plain]
+        tests = [side for test in tests[:1] for side in (test, t.not_(test))]
         self._exits = set(
             sorted(dict.fromkeys(tests), key=lambda test: self.base.holds(Test(test)).bit_count())[:1]
         )
@@ -110,6 +111,11 @@ class Guesses:
         oddities = 3 * (not is_equation) + 2 * (test.sign == "!=") + 4 * (guess.guard is not ALWAYS)
         return length + oddities + 4 * len(guess.box) + 5 * any(t.variables(r.args[1]) for r in moving)
 
+    def givens(self) -> list[Term]:
+        """The quantified preconditions that still hold here."""
+        found = [each for each in self._phrases.preconditions if self._names.issuperset(t.variables(each))]
+        return [each for each in found if self.states and self.bears_out(each)]
+
     def bears_out(self, fact: Term) -> bool:
         return not self.base.outcome(Test(fact))[1]
 
@@ -124,6 +130,9 @@ class Guesses:
     def ends(self) -> list[Term]:
         phrases = self._phrases
         terms = [ZERO, *reversed(self.positions), *usable(phrases.ends, self._names)]
+        halves = (part for term in terms for part in t.subterms(term) if part.op in t.DIVISIONS)
+        middles = {part for part in halves if not set(self._counters).isdisjoint(t.variables(part))}
+        terms = [term for term in terms if middles.isdisjoint(t.subterms(term))]
         terms += [t.add(name, ONE) for name in self._counters]
         for index in (cell.args[1] for cell in self.cells(1) if cell.op is Op.SELECT):
             if (stride := polynomial(index).get((K,), 0)) > 1 and not t.variables(index):

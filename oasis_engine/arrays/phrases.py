@@ -107,6 +107,7 @@ class Phrases:
         self.system, self.sizes = system, sizes
         self.formulas: dict[Term, None] = {}
         self.goals: dict[Term, None] = {}
+        self.preconditions: dict[Term, None] = {}
         self.cells: dict[Term, None] = {}
         self.ends: dict[Term, None] = dict.fromkeys([ZERO, ONE])
         self.cursors: dict[Term, None] = {}
@@ -122,11 +123,13 @@ class Phrases:
 
     @cached_property
     def depth(self) -> int:
-        """The most counters in one index."""
+        """The most counters in one index that move it by different steps: the dimensions of a matrix."""
         indices = (p.args[1] for parts in self._parts for p in parts if p.op in (Op.SELECT, Op.STORE))
-        return max(
-            (len(self.counters.intersection(t.variables(i))) for i in indices if i.is_plain), default=1
+        steps = (
+            {step_of(name, index) for name in t.variables(index) if name in self.counters}
+            for index in indices
         )
+        return max((len(each - {ZERO}) for each in steps), default=1)
 
     @property
     def stride(self) -> int:
@@ -204,6 +207,8 @@ class Phrases:
             }
             for quantifier in (part for part in parts if part.op is Op.FORALL and not part.free):
                 self._open(_plainly(quantifier))
+            if edge.source == ENTRY and edge.target != FAIL:
+                self.preconditions |= dict.fromkeys(filter(_is_quantified, t.conjuncts(edge.guard)))
             self._find_ends(edge, guard, updates, cells, stores)
         self._follow_copies()
 
@@ -331,7 +336,7 @@ class Phrases:
             dict(items) for items in dict.fromkeys(tuple(each.items()) for each in renamings) if items
         ]
         for _ in range(2):
-            for known in (self.formulas, self.goals, self.cells, self.ends):
+            for known in (self.formulas, self.goals, self.preconditions, self.cells, self.ends):
                 for renaming in renamings if len(known) < _MOST_PHRASES else ():
                     known |= dict.fromkeys(t.substitute_all(known, renaming))
 

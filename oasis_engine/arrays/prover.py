@@ -28,6 +28,7 @@ def search(system: System, spare: Sequence[Term], hints: Sequence[Sequence[Term]
     guesses = [
         Guesses(phrases, place, *own) for place, own in enumerate(zip(samples, copies(system), strict=True))
     ]
+    hints = [[*own, *each.givens()] for own, each in zip(hints, guesses, strict=True)]
     found = yield from Selection(system, list(map(Templates, guesses)), shrunk.sizes, spare, hints, smt).run()
     return Proof(found) if found is not None else None
 
