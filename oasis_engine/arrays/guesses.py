@@ -85,7 +85,7 @@ class Guesses:
         self.positions = [
             n for n in self.positions if n not in phrases.sizes or self.base.column(n) not in own
         ]
-        self._values = [name for name in integers if name not in phrases.positions]
+        self.values = [name for name in integers if name not in phrases.positions]
         self._counters = [name for name in self.positions if name in phrases.counters]
         self._tables: dict[int, Table] = {0: self.base}
         self._boxes: dict[int, dict[Box, Rows]] = {}
@@ -241,12 +241,12 @@ class Guesses:
     def _comparisons(self, count: int) -> Iterator[Test]:
         table, cells = self.table(count), self.cells(count)
         if count:
-            others = [*INDICES[:count], *self._values, *self.positions, *self.cells(0)]
+            others = [*INDICES[:count], *self.values, *self.positions, *self.cells(0)]
             others = self._distinct([*self._numbers, *others], table)
             pairs = [*combinations(reversed(cells), 2), *product(filter(_is_centred, cells), others)]
         else:
             limits = [end for end in self.ends if end not in self._names and end.op is not Op.CONST]
-            own = [*self._values, *reversed(self.positions)]
+            own = [*self.values, *reversed(self.positions)]
             own.sort(key=lambda name: name in self._phrases.sizes)
             pairs = [*product(own, self._numbers), *combinations(own, 2), *product(self._counters, limits)]
             pairs = [pair for pair in pairs if pair[0] not in self._phrases.sizes]
@@ -258,9 +258,9 @@ class Guesses:
     def _fitted(self, count: int, guard: Test = ALWAYS, more: Sequence[Term] = ()) -> Iterator[Test]:
         table, cells = self.table(count), [*more, *self.cells(count)]
         positions = [*INDICES[:count], *self.positions]
-        values = [*self._values, *cells] if count else [*more, *self._values, *self.cells(0)]
+        values = [*self.values, *cells] if count else [*more, *self.values, *self.cells(0)]
         settled: dict[Term, list[Rows]] = {cell: [] for cell in cells}
-        boxes = [(box, rows) for box, rows in self.boxes(count).items() if self._is_natural(box)]
+        boxes = [(box, rows) for box, rows in self.boxes(count).items() if self.is_natural(box)]
         for _, rows in boxes[:_MOST_FITTED]:
             rows &= table.holds(guard)
             if count and all(any(not rows & ~done for done in settled[cell]) for cell in cells):
@@ -272,7 +272,7 @@ class Guesses:
                 if own:
                     settled[max(own, key=cells.index)].append(rows)
 
-    def _is_natural(self, box: Box) -> bool:
+    def is_natural(self, box: Box) -> bool:
         """Whether each bound is fixed, or where a loop writes."""
         cursors = self._phrases.cursors
         moving = [end for pair in box for end in pair if not set(self._counters).isdisjoint(t.variables(end))]
@@ -360,7 +360,7 @@ class Guesses:
         arrays = [cell.args[0] for cell in self.cells(1) if cell.op is Op.SELECT and cell.args[1] is K]
         limits = [name for name in self.positions if name in self.ends]
         sums = [t.apply(SUM, each, end) for each in arrays[-3:] for end in limits[-4:]]
-        found = self._fitted(0, more=sums) if sums and self._values else ()
+        found = self._fitted(0, more=sums) if sums and self.values else ()
         return self._widest(0, [test for test in found if test.term.is_logical])
 
     def _pairs(self) -> Iterator[Guess]:
@@ -388,7 +388,7 @@ class Guesses:
         found = [
             Test(side) for name in self._state if name.sort is Sort.BOOL for side in (name, t.not_(name))
         ]
-        for name in (each for each in (*self._values, *self.positions) if each in self._phrases.counters):
+        for name in (each for each in (*self.values, *self.positions) if each in self._phrases.counters):
             column = self.base.column(name)
             usual = min(column) if name in self._counters else max(set(column), key=column.count)
             found += [

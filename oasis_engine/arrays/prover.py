@@ -8,7 +8,7 @@ from oasis_engine.arrays.fits import fits
 from oasis_engine.arrays.guesses import Guesses
 from oasis_engine.arrays.phrases import Phrases
 from oasis_engine.arrays.samples import sample
-from oasis_engine.arrays.selection import Selection, Templates
+from oasis_engine.arrays.selection import Selection, Source, Templates
 from oasis_engine.arrays.table import Table
 from oasis_engine.data.polynomial import as_term, scaled
 from oasis_engine.data.system import Proof, Search, System, Valuation
@@ -18,19 +18,31 @@ from oasis_engine.transform.copies import copies
 from oasis_engine.transform.shrink import shrink
 
 
-def search(system: System, spare: Sequence[Term], hints: Sequence[Sequence[Term]], smt: Smt) -> Search:
-    """`spare` has, for each edge, more that holds when it is taken, and that few proofs need."""
+def search(
+    system: System, spare: Sequence[Term], hints: Sequence[Sequence[Term]], smt: Smt, is_learned: bool
+) -> Search:
+    """`spare` has, for each edge, more that holds when it is taken, and that few proofs need.
+
+    If it `is_learned`, each fact comes from the paper's learner, and none from a template.
+    """
     shrunk = shrink(system)
     phrases = Phrases(shrunk.system, shrunk.sizes)
     if (samples := (yield from sample(shrunk, phrases, smt))) is None:
         return None
-    phrases.gather([_alike(phrases, states) for states in samples])
+    phrases.gather([{} if is_learned else _alike(phrases, states) for states in samples])
     guesses = [
         Guesses(phrases, place, *own) for place, own in enumerate(zip(samples, copies(system), strict=True))
     ]
     hints = [[*own, *each.givens()] for own, each in zip(hints, guesses, strict=True)]
-    found = yield from Selection(system, list(map(Templates, guesses)), shrunk.sizes, spare, hints, smt).run()
+    sources = _learned(phrases, guesses) if is_learned else list(map(Templates, guesses))
+    found = yield from Selection(system, sources, shrunk.sizes, spare, hints, smt).run()
     return Proof(found) if found is not None else None
+
+
+def _learned(phrases: Phrases, guesses: list[Guesses]) -> Sequence[Source]:
+    from oasis_engine.arrays.learning import Learned
+
+    return [Learned(phrases, own) for own in guesses]
 
 
 def _alike(phrases: Phrases, states: list[Valuation]) -> dict[Term, dict[Term, Term]]:

@@ -126,6 +126,9 @@ class Table:
             rows = rows >> width * copies | rows & (1 << width * copies) - 1
         return rows
 
+    def has(self, rows: Rows, number: int) -> bool:
+        return bool(rows >> 8 * number & 1)
+
     def numbers(self, rows: Rows) -> list[int]:
         return [number for number, is_in in enumerate(rows.to_bytes(self.length, "little")) if is_in]
 

@@ -22,6 +22,7 @@ from oasis_engine.engine.portfolio import (
     long_runs,
     on_cells,
     paper_alone,
+    paper_runs,
     quick_runs,
     race,
     staged,
@@ -117,7 +118,8 @@ def _with_memory(whole: _Relevance) -> Attempt:
     is_logical = any(term.is_logical for term in system.terms)
     if is_logical and proof_by_facts(system, Knowledge.empty(system), smt):
         return Found("z3", system, (TRUE,) * len(system.locations))
-    if failure := _of_run((yield from quick_runs(system, smt)), system):
+    is_alone = task.engine == "oasis"
+    if not is_alone and (failure := _of_run((yield from quick_runs(system, smt)), system)):
         return failure
 
     def on(abstraction: Abstraction, without: tuple[str, ...] = ()) -> Attempt:
@@ -131,13 +133,13 @@ def _with_memory(whole: _Relevance) -> Attempt:
         return found and replace(found, meaning=abstraction.meaning)
 
     def by_running() -> Attempt:
-        claim = yield from long_runs(system, smt)
+        claim = yield from (paper_runs if is_alone else long_runs)(system, smt)
         return _of_run(claim, system)
 
     def by_cells() -> Attempt:
         if "cells" in task.without:
             return None
-        claim = yield from on_cells(system, spares(system, task.problem), whole.hints(system), smt)
+        claim = yield from on_cells(system, spares(system, task.problem), whole.hints(system), smt, is_alone)
         return (
             Found(claim.prover, system, claim.answer.invariants)
             if claim and isinstance(claim.answer, Proof)
@@ -236,8 +238,9 @@ class _Relevance:
         return (yield from self._prove(system, float("inf")))
 
     def hints(self, system: System) -> list[list[Term]]:
-        """What the user wrote, and what was certified for other checks."""
-        places = zip(self.task.problem.locations, self.known(), system.locations, strict=True)
+        """What the user wrote, and what was certified before. Some of that was mined, unlike the paper's."""
+        shown = self.known() if self.task.engine == "auto" else (TRUE,) * len(system.locations)
+        places = zip(self.task.problem.locations, shown, system.locations, strict=True)
         return [
             [part for part in conjuncts(and_(*location.written, known)) if set(variables(part)) <= set(state)]
             for location, known, state in places

@@ -96,6 +96,11 @@ def paper_alone(system: System, knowledge: Knowledge, smt: Smt) -> Race:
     return Claim("oasis", answer) if answer else None
 
 
+def paper_runs(system: System, smt: Smt) -> Race:
+    path = yield from staged(_late("paper.failures")(system, Knowledge.empty(system), smt), dear=True)
+    return Claim("oasis", path) if path else None
+
+
 def quick_runs(system: System, smt: Smt) -> Race:
     """Like `long_runs`, for a system that may have arrays."""
     knowledge = Knowledge.empty(system)
@@ -106,11 +111,13 @@ def quick_runs(system: System, smt: Smt) -> Race:
     return None
 
 
-def on_cells(system: System, spare: Sequence[Term], hints: Sequence[Sequence[Term]], smt: Smt) -> Race:
+def on_cells(
+    system: System, spare: Sequence[Term], hints: Sequence[Sequence[Term]], smt: Smt, is_learned: bool
+) -> Race:
     from oasis_engine.arrays.prover import search
 
-    answer = yield from staged(search(system, spare, hints, smt), dear=True)
-    return Claim("cells", answer) if answer else None
+    answer = yield from staged(search(system, spare, hints, smt, is_learned), dear=True)
+    return Claim("oasis" if is_learned else "cells", answer) if answer else None
 
 
 def long_runs(system: System, smt: Smt) -> Race:

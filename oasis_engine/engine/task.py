@@ -131,12 +131,12 @@ class _Work:
         with contextlib.closing(attempt(task, check, self.smt, lambda: self.ledger.shown, told)) as search:
             ended, found = yield from cheap_part(search)
             verdict = self._judge(check, found) if ended else None
-            is_open = self._has_memory and (verdict is None or isinstance(verdict, Undecided))
+            is_open = self._is_run and (verdict is None or isinstance(verdict, Undecided))
             if is_open and (proved := (yield from self._by_every_run(check, _SHORT_RUN))):
                 return proved
             if verdict is None:
                 yield True
-                runs = [self._by_every_run(check, None), self._by_unrolling(check)] * self._has_memory
+                runs = [self._by_every_run(check, None), self._by_unrolling(check)] * self._is_run
                 answer: Found | Proved | Violated | None = yield from in_turns(
                     [search, *runs], _SEARCH_LEAD, _HEAD_START
                 )
@@ -152,8 +152,10 @@ class _Work:
         return Endings(self.task, self._notation, self.smt)
 
     @cached_property
-    def _has_memory(self) -> bool:
-        return any(name.sort is Sort.ARRAY for place in self.task.problem.locations for name in place.terms)
+    def _is_run(self) -> bool:
+        """Whether proofs by running are tried: on memory, and not when the paper's method is to be alone."""
+        names = (name for place in self.task.problem.locations for name in place.terms)
+        return self.task.engine == "auto" and any(name.sort is Sort.ARRAY for name in names)
 
     def _by_every_run(self, check: int, most: int | None) -> Generator[bool, None, Proved | None]:
         """One search serves all the checks."""

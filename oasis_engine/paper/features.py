@@ -22,7 +22,6 @@ from oasis_engine.data.terms import (
     variables,
 )
 from oasis_engine.paper.classifier import Atom, Classifier, Condition, Learner, Question, Row, Shape
-from oasis_engine.paper.hull import Hull
 from oasis_engine.paper.positives import Positives
 
 Finding = Generator[None, None, Term | None]
@@ -81,17 +80,13 @@ class Conflict:
         columns = self.wide_columns if wide else self.columns
         if not columns or (wide and columns == self.columns):
             return None
-        rows = self.positives.rows(columns)
         guards = (
             sorted(self.conditions.items(), key=lambda pair: pair[1].bit_count()) if guarded else [(FALSE, 0)]
         )
         negatives = self._rows(columns)
         for guard, mask in guards[:_MOST_GUARDS]:
-            group = list(dict.fromkeys(row for i, row in enumerate(rows) if not mask >> i & 1))
-            if not group:
-                continue
-            hull = Hull(group)
-            if guarded and len(group) < len(hull.directions) + 3:
+            hull = self.positives.hull(columns, mask)
+            if hull is None or (guarded and hull.size < len(hull.directions) + 3):
                 continue
             offsets = [hull.offset(row) for row in negatives]
             if not all(map(any, offsets)):

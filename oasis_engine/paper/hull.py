@@ -11,13 +11,13 @@ Vector = tuple[int, ...]
 
 
 class Hull:
-    """`origin` plus the span of `directions`, which are in reduced echelon form."""
+    """`origin` plus the span of `directions`, which are in reduced echelon form, of `size` rows."""
 
     def __init__(self, rows: Sequence[Row]) -> None:
         from flint import fmpz_mat  # Late: its import takes as long as an easy proof.
 
         self.origin = tuple(int(value or 0) for value in rows[0])
-        width = len(self.origin)
+        self.size, width = len(rows), len(self.origin)
         free = [column for column, values in enumerate(zip(*rows, strict=True)) if None in values]
         spanning = [[(a or 0) - b for a, b in zip(row, self.origin, strict=True)] for row in rows]
         spanning += [[int(column == other) for other in range(width)] for column in free]

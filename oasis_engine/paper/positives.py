@@ -9,6 +9,7 @@ from oasis_engine.data.evaluate import UNSET, Unknown, compiled
 from oasis_engine.data.system import Valuation
 from oasis_engine.data.terms import Term, variables
 from oasis_engine.paper.classifier import Row
+from oasis_engine.paper.hull import Hull
 from oasis_engine.paper.runs import Visit
 
 
@@ -22,6 +23,7 @@ class Positives:
         self._index: dict[Row, int] = {}
         self._values: dict[Term, list[Any]] = {name: [] for name in state}
         self._functions: dict[Term, Any] = {}
+        self._hulls: dict[tuple[tuple[Term, ...], int], Hull | None] = {}
         self._masks: dict[Term, tuple[int, int]] = {}
 
     def __len__(self) -> int:
@@ -36,6 +38,7 @@ class Positives:
         if index < len(self):
             self._visits[index] = self._visits[index] or visit
             return
+        self._hulls.clear()
         self.states.append(state)
         self._visits.append(visit)
         for name in self.state:
@@ -52,6 +55,13 @@ class Positives:
     def rows(self, columns: Sequence[Term]) -> list[Row]:
         cells = [[None if isinstance(v, Unknown) else v for v in self._column(term)] for term in columns]
         return list(zip(*cells, strict=True)) if cells else [()] * len(self)
+
+    def hull(self, columns: Sequence[Term], without: int) -> Hull | None:
+        """That of the rows outside a mask, if there are any."""
+        if (key := (tuple(columns), without)) not in self._hulls:
+            rows = (row for i, row in enumerate(self.rows(columns)) if not without >> i & 1)
+            self._hulls[key] = Hull(group) if (group := list(dict.fromkeys(rows))) else None
+        return self._hulls[key]
 
     def mask(self, formula: Term) -> int:
         """Bit i is set if the formula holds in every completion of state i."""

@@ -6,9 +6,22 @@ import random
 from collections import Counter
 from collections.abc import Generator
 
+from oasis_engine.data.cells import Cells
 from oasis_engine.data.problem import FAIL
 from oasis_engine.data.system import Path, System
-from oasis_engine.data.terms import Sort, Term, Value, constant, eq, substitute, variables
+from oasis_engine.data.terms import (
+    NEWLINE,
+    ZERO,
+    Sort,
+    Term,
+    Value,
+    cell_bounds,
+    constant,
+    eq,
+    is_line,
+    substitute,
+    variables,
+)
 from oasis_engine.paper.positives import Positives
 from oasis_engine.paper.runs import START, Machine, Step, Visit
 from oasis_engine.smt.context import Smt
@@ -18,6 +31,7 @@ Work = Generator[None, None, None]
 
 _FIRST_STATES = 5
 _DRAWS = 4
+_DRAWN_CELLS = 8
 _SOLVED_STEPS = 4
 _UPDATES_PER_YIELD = 20_000
 _SCALES = (3, 10, 3, 30, 10, 200, 10, 100_000)
@@ -121,6 +135,8 @@ class Sampler:
         return index, tuple([self._value(name) for name in self.machine.inputs[index]])
 
     def _value(self, name: Term) -> Value:
+        if name.sort is Sort.ARRAY:
+            return self._cells(name)  # type: ignore[return-value]
         chance = self._random.random()
         if name.sort is Sort.BOOL:
             return chance < 0.5
@@ -129,16 +145,30 @@ class Sampler:
         size = int(self._random.random() * (self._scale + 1))
         return -size if chance > 0.75 else size
 
+    def _cells(self, name: Term) -> Cells:
+        low, high = cell_bounds(name)
+        drawn = [self._value(ZERO) for _ in range(_DRAWN_CELLS + 1)]
+        if low is not None and high is not None:
+            drawn = [low + (value - low) % (high - low + 1) for value in drawn]
+        rest, *first = (value + (value == NEWLINE and is_line(name)) for value in drawn)
+        return Cells.filled(rest, dict(enumerate(first)))
+
     def _solve(self, visit: Visit, index: int) -> Step | None:
         """Inputs that the guard allows, as near to random ones as the solver's cores permit."""
         if not self._solves_left:
             return self._last_inputs.get(index)
         self._solves_left -= 1
         known = zip(self.system.state(visit.location), visit.values, strict=True)
-        now = {name: constant(value, name.sort) for name, value in known if isinstance(value, int)}
+        now = {
+            name: constant(value, name.sort)
+            for name, value in known
+            if isinstance(value, int) or (isinstance(value, Cells) and value.uniform)
+        }
         values = {name: self._value(name) for name in self.machine.inputs[index]}
         tested = self._random.sample(self._tested[index], min(len(self._tested[index]), 12))
-        wishes = [eq(name, constant(values[name], name.sort)) for name in tested]
+        wishes = [
+            eq(name, constant(values[name], name.sort)) for name in tested if name.sort is not Sort.ARRAY
+        ]
         with self._solver.scope(substitute(self.system.edges[index].guard, now)):
             while (status := self._solver.check(*wishes)) is Status.UNSAT and (core := self._solver.core()):
                 wishes.remove(core[-1])

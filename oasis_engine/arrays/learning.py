@@ -1,0 +1,102 @@
+"""The paper's method on cells: a fact is a clause that its ILP learns, in a stretch where it holds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator
+from functools import cache, partial
+from typing import NamedTuple
+
+from oasis_engine.arrays.examples import Examples, Negative
+from oasis_engine.arrays.guesses import Box, Guesses
+from oasis_engine.arrays.model import Model
+from oasis_engine.arrays.phrases import Phrases
+from oasis_engine.arrays.selection import Wanting
+from oasis_engine.data.evaluate import evaluate
+from oasis_engine.data.terms import Term
+from oasis_engine.paper.classifier import Shape
+from oasis_engine.paper.features import Conflict
+from oasis_engine.paper.learner import learn
+from oasis_engine.paper.plans import Stage
+
+_MOST_CLAUSES, _MOST_COLUMNS = 4, 70
+
+
+class _Step(NamedTuple):
+    """A kind of clause: with each of these `counts` of indices, and products up to the `degree`."""
+
+    stage: Stage
+    degree: int = 1
+    counts: tuple[int, ...] = (0, 1)
+    has_sums: bool = False
+
+
+_equation: Stage = partial(Conflict.equation, guarded=False)
+_wide_equation: Stage = partial(Conflict.equation, guarded=False, wide=True)
+_bound: Stage = partial(Conflict.inequality, shape=Shape())
+_guarded_bound: Stage = partial(Conflict.inequality, shape=Shape(conditions=1))
+_PLAN = (
+    _Step(_equation, counts=(0, 1, 2)),
+    _Step(Conflict.condition, counts=(0, 1, 2)),
+    _Step(_wide_equation, 2),
+    _Step(_wide_equation, 3),
+    _Step(_bound),
+    _Step(_equation, counts=(0,), has_sums=True),
+    _Step(_wide_equation, 2, counts=(0,), has_sums=True),
+    _Step(_wide_equation, 4),
+    _Step(_bound, counts=(2,)),
+    _Step(_guarded_bound, counts=(0, 1, 2)),
+    _Step(partial(Conflict.equation, guarded=True), counts=(0, 1, 2)),
+    _Step(partial(Conflict.equation, guarded=True, wide=True), 2),
+    _Step(partial(Conflict.inequality, shape=Shape(weight=8))),
+    _Step(partial(Conflict.inequality, shape=Shape(weight=8, conditions=1))),
+)
+
+
+class Learned:
+    """The facts about one location. Of the `guesses`, it takes the examples and their stretches alone."""
+
+    def __init__(self, phrases: Phrases, guesses: Guesses) -> None:
+        self.bears_out = guesses.bears_out
+        self._plan = _PLAN if guesses.states else ()
+        self._examples = cache(partial(Examples, phrases, guesses))
+        self._learned: dict[tuple[_Step, Box], list[Term]] = {}
+        self._allowed: list[Model] = []
+
+    def allow(self, model: Model) -> None:
+        self._allowed.append(model)
+
+    def wanted(self, model: Model, is_thorough: bool, is_new: Callable[[Term], bool]) -> Wanting:
+        """The clauses of the first step that has any."""
+        negatives = cache(lambda examples: list(examples.negatives(model)))
+        for step in self._plan:
+            found: dict[Term, None] = {}
+            for examples in (self._examples(count, step.has_sums) for count in step.counts):
+                for negative in negatives(examples):
+                    for clause in (yield from self._clauses(step, examples, negative)):
+                        for guess in examples.widened(clause, negative):
+                            if not any(other.breaks(guess) for other in self._allowed):
+                                found[guess.term] = None
+            if new := list(filter(is_new, found)):
+                return new
+            yield
+        return []
+
+    def _clauses(
+        self, step: _Step, examples: Examples, negative: Negative
+    ) -> Generator[None, None, list[Term]]:
+        """After each, one of its variables becomes ⊤, so that the next is about others."""
+        words, row = examples.vocabulary(step.degree), negative.row
+        learned, found = self._learned.setdefault((step, negative.box), []), list[Term]()
+        while len(found) < _MOST_CLAUSES and len(words.columns) + len(words.wide_columns) <= _MOST_COLUMNS:
+            clause = next((each for each in learned if evaluate(each, row) is False), None)
+            if clause is None:
+                clause = yield from step.stage(
+                    Conflict(learn, words, examples.positives(negative.box), [row])
+                )
+                if clause is None:
+                    break
+                learned.append(clause)
+            found.append(clause)
+            subject = examples.subject(clause)
+            row = {name: value for name, value in row.items() if name is not subject}
+        return found
