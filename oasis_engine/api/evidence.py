@@ -6,11 +6,12 @@ caller, and so on up the calls: it is proved if all prove it, and violated if on
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from oasis_engine.data.outcome import Claim, Outcome, Proved, Undecided, Verdict, Violated
+from oasis_engine.data.problem import ENDINGS
 from oasis_engine.workers.messages import Supposed
 from oasis_engine.workers.outline import Outline, Site, Unit
 
@@ -63,11 +64,12 @@ def is_out_of_time(verdict: Verdict) -> bool:
 
 class Finding(NamedTuple):
     """A verdict on a site. `grounds` are the attempts and their checks that it rests on, and `open`
-    the attempts that could yet change it."""
+    the attempts that could yet change it. A proof that something ends rests on others, the `awaited`."""
 
     verdict: Verdict
     grounds: tuple[tuple[Attempt, int], ...] = ()
     open: tuple[Attempt, ...] = ()
+    awaited: tuple[tuple[Attempt, int], ...] = ()
 
 
 class Evidence:
@@ -136,7 +138,37 @@ class Evidence:
             # A macro may put several checks in one place.
             if site not in found or not isinstance(found[site].verdict, Violated):
                 found[site] = Finding(Undecided(reason))
-        return found
+        return found | dict(self._awaiting(found))
+
+    def _awaiting(self, found: dict[Site, Finding]) -> Iterator[tuple[Site, Finding]]:
+        """Each proof takes for granted that the calls return. They do if all within them is proved so."""
+        own: dict[str, list[Finding | None]] = {}
+        for site, finding in found.items():
+            if site.kind in ENDINGS and isinstance(finding.verdict, Proved):
+                waits = (self.units[attempt.goal.host].endings[check] for attempt, check in finding.grounds)
+                names = dict.fromkeys(name for each in waits for name in each.functions)
+                own |= {name: self._endings_of(name, found) for name in names if name not in own}
+                parts = [(name, part) for name in names for part in own[name]]
+                doubts = [
+                    (name, part) for name, part in parts if not (part and isinstance(part.verdict, Proved))
+                ]
+                if doubts:
+                    open = tuple(attempt for _, part in doubts if part for attempt in part.open)
+                    yield (
+                        site,
+                        Finding(
+                            Undecided(f"it ends if `{doubts[0][0]}` returns, which was not shown"), open=open
+                        ),
+                    )
+                elif parts:
+                    yield site, finding._replace(awaited=tuple(g for _, p in parts if p for g in p.grounds))
+
+    def _endings_of(self, name: str, found: dict[Site, Finding]) -> list[Finding | None]:
+        """None for one that this pass does not decide."""
+        if name not in self.numbers or "termination" in self.outline.unasked:
+            return [None]
+        sites = (*self.units[self.numbers[name]].sites, *(site for site, _ in self.outline.open_checks))
+        return [found.get(site) for site in sites if site.kind == "termination" and site.function == name]
 
     def revise(self, attempt: Attempt) -> None:
         """The attempt has changed."""
@@ -169,6 +201,9 @@ class Evidence:
         here = _together([_of(attempt, check) for check in self._instances[host][site]])
         if isinstance(here.verdict, Proved) or not (unit.callers or unit.hidden_calls) or attempt.failure:
             return here
+        ending = unit.endings.get(self._instances[host][site][0])
+        if ending and ending.loop is None:
+            return here  # It is of all the calls that the precondition allows.
         if not attempt.seconds:
             return Finding(OUT_OF_TIME, open=(attempt,))
         parts = [self._find(site, owner, self.numbers[name], seen, depth + 1) for name in unit.callers]

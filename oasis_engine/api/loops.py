@@ -12,7 +12,7 @@ from oasis_engine.api.evidence import Attempt, Evidence
 from oasis_engine.api.numbering import Numbering, Numbers
 from oasis_engine.api.reliance import Ground
 from oasis_engine.api.results import Edit, Fact, Loop
-from oasis_engine.api.wording import variable_of
+from oasis_engine.api.wording import all_of, operand, variable_of
 from oasis_engine.data.outcome import Claim, Invariant, Proved
 from oasis_engine.frontend.notation import is_acsl
 from oasis_engine.workers.outline import Head, Offsets, Remark, Site, Unit
@@ -56,7 +56,7 @@ def _both(asked: _Shown, tried: _Shown) -> _Shown:
     relevant = sorted({*one.relevant, *other.relevant})
     loop = replace(
         one,
-        invariant=_all_of([fact.text for fact in facts]),
+        invariant=all_of([fact.text for fact in facts]),
         facts=facts,
         relevant=tuple(relevant),
         irrelevant=tuple(name for name in one.irrelevant if name in other.irrelevant),
@@ -120,7 +120,7 @@ def _loop(
             if attempt.goal.host in calls and place in attempt.outcome.invariants
         ]
         facts = tuple({fact.acsl: fact for fact in (*shared, *called)}.values())
-        invariant, relevant = _all_of([fact.text for fact in facts]), _names(facts)
+        invariant, relevant = all_of([fact.text for fact in facts]), _names(facts)
         callers = tuple(evidence.units[host].name for host in calls)
         proves |= {check for check, attempts in proofs.items() if any(a.goal.host in calls for a in attempts)}
         if unit.callers and not unit.hidden_calls and set(unit.callers) <= set(callers):
@@ -199,15 +199,7 @@ def _either(cases: list[tuple[Fact, ...]]) -> list[Fact]:
 
 
 def _any_of(cases: list[list[str]]) -> str:
-    return " || ".join(f"({_all_of(case)})" if len(case) > 1 else _operand(case[0]) for case in cases)
-
-
-def _all_of(texts: list[str]) -> str:
-    return texts[0] if len(texts) == 1 else " && ".join(map(_operand, texts))
-
-
-def _operand(text: str) -> str:
-    return f"({text})" if any(loose in text for loose in ("||", "?", "==>")) else text
+    return " || ".join(f"({all_of(case)})" if len(case) > 1 else operand(case[0]) for case in cases)
 
 
 def _facts(invariant: Invariant | None) -> tuple[Fact, ...]:

@@ -10,6 +10,7 @@ from oasis_engine.api.results import Contract, Edit, Need
 from oasis_engine.api.wording import where
 from oasis_engine.data import outcome
 from oasis_engine.data.outcome import Proved
+from oasis_engine.data.problem import ENDINGS
 from oasis_engine.workers.outline import Site
 
 
@@ -25,7 +26,7 @@ def questions(evidence: Evidence, for_contracts: bool) -> Iterator[tuple[Attempt
             c
             for c, verdict in verdicts.items()
             if not (isinstance(verdict, Proved) or is_out_of_time(verdict))
-            and evidence.units[owner].sites[c].kind != "termination"
+            and evidence.units[owner].sites[c].kind not in ENDINGS
         ]
         sites = [evidence.units[owner].sites[check] for check in checks]
         if not attempt.failure and any(

@@ -14,9 +14,19 @@ __all__ = ["CHECKS", "ENGINES", "LANGUAGES", "TARGETS", "Options", "is_macro_nam
 
 ENGINES = ("auto", "oasis")
 LANGUAGES = ("c", "loop", "sygus")
-CHECKS = ("assert", "division", "bounds", "overflow", "memory", "assigns", "termination")
+CHECKS = (
+    "assert",
+    "division",
+    "bounds",
+    "overflow",
+    "memory",
+    "assigns",
+    "termination",
+    "variant",
+    "terminates",
+)
 _TRIED = ("memory",)
-_CLAUSES = {"assigns": "memory"}
+_CLAUSES = {"assigns": "memory", "variant": "termination", "terminates": "termination"}
 """Each is tried wherever `assert` is checked, unless the kind that asks for it is listed."""
 
 

@@ -23,7 +23,7 @@ def claim_on(attempt: Attempt, check: int) -> Claim:
 
 
 def grounds_of(finding: Finding) -> list[Ground]:
-    return [(attempt, claim_on(attempt, check)) for attempt, check in finding.grounds]
+    return [(attempt, claim_on(attempt, check)) for attempt, check in finding.grounds + finding.awaited]
 
 
 class Reliance:

@@ -45,8 +45,11 @@ def report(
         if site in needs and check.status != "proved":
             check = replace(check, needs=needs[site])
         (tried if is_tried[site] else checks).append(check)
+    variants = {c.range: c.variant for c in checks + tried if c.variant and not (c.is_recursive or c.header)}
     return document.result(
-        loops=tuple(loops),
+        loops=tuple(
+            replace(loop, variant=variants[loop.range]) if loop.range in variants else loop for loop in loops
+        ),
         checks=tuple(checks),
         tried=tuple(tried),
         errors=document.complaints(outline.errors),
@@ -104,6 +107,7 @@ def _check(
 ) -> Check:
     verdict = finding.verdict
     hosts = [evidence.units[host] for host in dict.fromkeys(a.goal.host for a, _ in finding.grounds)]
+    endings = [e for a, c in finding.grounds if (e := evidence.units[a.goal.host].endings.get(c))]
     check = partial(
         Check,
         document.range(site.span),
@@ -112,9 +116,11 @@ def _check(
         callers=tuple(host.name for host in hosts if host.name != site.function),
         header=document.header(site.span),
         trap=any(site in host.traps for host in hosts),
+        is_recursive=site.kind == "termination" and _is_call(evidence, site),
     )
     if isinstance(verdict, Proved):
-        assumed = tuple(dict.fromkeys(remark for host in hosts for remark in host.assumptions))
+        remarks = [each.assumptions for each in hosts] + [each.assumptions for each in endings]
+        assumed = tuple(dict.fromkeys(remark for own in remarks for remark in own))
         rests_on, rests_on_tried, left_out = resting(grounds_of(finding))
         return check(
             "proved",
@@ -124,6 +130,7 @@ def _check(
             rests_on=rests_on,
             rests_on_tried=rests_on_tried,
             vacuous=_vacuity(finding),
+            variant=_variant(finding) if site.kind == "termination" else (),
         )
     if isinstance(verdict, Violated):
         return violated(document, site, check("violated"), verdict, hosts[0])
@@ -133,6 +140,18 @@ def _check(
         pending=not final and bool(finding.open),
         timed_out=final and (bool(finding.open) or is_out_of_time(verdict)),
     )
+
+
+def _is_call(evidence: Evidence, site: Site) -> bool:
+    unit = evidence.units[evidence.numbers[site.function]] if site.function in evidence.numbers else None
+    return bool(unit and not unit.is_deferred and all(head.span != site.span for head in unit.heads))
+
+
+def _variant(finding: Finding) -> tuple[str, ...]:
+    """None serves a loop that ends for different reasons in different calls."""
+    verdicts = (attempt.verdict(check) for attempt, check in finding.grounds)
+    ranks = {each.variant.ranks for each in verdicts if isinstance(each, Proved) and each.variant}
+    return ranks.pop() if len(ranks) == 1 else ()
 
 
 def _vacuity(finding: Finding) -> Vacuity | None:

@@ -82,6 +82,9 @@ class Loop:
     `proves_tried` indexes `Result.tried`. `rests_on` and `rests_on_tried` are as for a `Check`.
     Where a `loop assigns` would list a range, which has yet to be checked, `framings` are edits to try in
     turn. The last have no such clause.
+
+    In each round one term of the `variant` falls from zero or more, and those before it do not rise unless
+    they stay below zero. It is empty unless the loop was shown to end.
     """
 
     range: Range
@@ -101,6 +104,7 @@ class Loop:
     proves_tried: tuple[int, ...] = ()
     rests_on_tried: tuple[int, ...] = ()
     framings: tuple[tuple[Edit, ...], ...] = ()
+    variant: tuple[str, ...] = ()
 
     @property
     def is_needed(self) -> bool:
@@ -155,6 +159,22 @@ class Contract:
 
 
 @dataclass(frozen=True, slots=True)
+class Endless:
+    """From state `since` of its run on, the `condition` holds at the `loop`, whose own `test` stays true.
+
+    If it `may_overflow`, a signed value grows, and the run may end in that. A loop `is_meant` to run on if
+    nothing can end it, or if it only goes on while its inputs say so.
+    """
+
+    loop: Range
+    since: int
+    condition: str | None
+    test: str | None
+    may_overflow: bool
+    is_meant: bool
+
+
+@dataclass(frozen=True, slots=True)
 class Check:
     """Something to prove.
 
@@ -169,6 +189,9 @@ class Check:
 
     The proof of a tried check may also rest on open ones of `Result.tried`: see `rests_on_tried`.
     A `fault` says what a violated access did. One that is not proved would be if all its `needs` were met.
+
+    That a loop ends, or a call that `is_recursive`, is proved by a `variant` as for a `Loop`, and refuted by
+    a run that is `endless`.
     """
 
     range: Range
@@ -192,6 +215,9 @@ class Check:
     needs: tuple[Need, ...] = ()
     rests_on_tried: tuple[int, ...] = ()
     fault: str | None = None
+    variant: tuple[str, ...] = ()
+    endless: Endless | None = None
+    is_recursive: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -201,7 +227,8 @@ class Result:
     A result that is not `final` will be replaced; its `relevant` is the current guess at the
     variables that matter to the checks being worked on. `assumes_no_overflow` says that the proofs
     hold for the runs in which no signed arithmetic overflows. `target` is what a C file was read for.
-    The `tried` checks have no say in the verdict. One that is violated is among the `checks`.
+    The `tried` checks have no say in the verdict. One that is violated is among the `checks`, unless it
+    is that a loop ends.
     """
 
     file: str

@@ -6,8 +6,9 @@ import re
 from dataclasses import replace
 
 from oasis_engine.api.document import Document
-from oasis_engine.api.results import Check, Input, Step
-from oasis_engine.api.wording import count, line, value
+from oasis_engine.api.results import Check, Endless, Input, Step
+from oasis_engine.api.wording import all_of, count, line, value
+from oasis_engine.data import outcome
 from oasis_engine.data.outcome import State, Violated
 from oasis_engine.data.problem import FAULT
 from oasis_engine.workers.outline import Site, Unit
@@ -26,9 +27,26 @@ def violated(document: Document, site: Site, check: Check, run: Violated, host: 
         name = label if reading.cell is None else label.replace("[]", f"[{reading.cell}]")
         at, header = document.range(span), document.header(span)
         inputs.append(Input(name, at, reading.value, reading.step, reading.times, header))
-    fault = _fault(document, host, run.visits[-1].values)
+    fault = _slip(*run.slip) if run.slip else _fault(document, host, run.visits[-1].values)
+    check = replace(check, endless=run.endless and _endless(document, host, run.endless))
     return replace(
         check, prover=run.prover, trace=tuple(trace), steps=run.steps, inputs=tuple(inputs), fault=fault
+    )
+
+
+def _slip(before: int, after: int) -> str:
+    if before < 0:
+        return f"goes below zero, and is {value(before)} as a round begins"
+    return f"stays at {value(after)}" if after == before else f"grows from {value(before)} to {value(after)}"
+
+
+def _endless(document: Document, host: Unit, found: outcome.Endless) -> Endless:
+    head, facts = host.heads[found.loop], found.condition
+    is_written = head.test and head.span[1] <= head.test[0] and head.test[1] <= len(document.text)
+    test = " ".join(document.text[slice(*head.test)].split()) if head.test and is_written else None
+    condition = all_of(list(facts)) if facts else None
+    return Endless(
+        document.range(head.span), found.since, condition, test, found.may_overflow, found.is_meant
     )
 
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from oasis_engine.api.results import Check, Input, Loop, Message, Result, Step
 from oasis_engine.data.outcome import Vacuity
+from oasis_engine.data.problem import ENDINGS
 
 NO_OVERFLOW = "signed arithmetic is assumed not to overflow"
 _PART = re.compile(r"[(*]*([\w$]+)(?:[.\[)]|->|$)")
@@ -31,10 +32,13 @@ WORDS = {
     "memory": Words("memory access", "this access is always valid", "this memory access is not valid"),
     "invariant": Words("written invariant", "this invariant always holds", "this loop invariant is false"),
     "assigns": Words("assigns clause", "all that is written is listed here", "something else is written"),
-    "termination": Words("loop", "this loop always ends", "this loop need not end"),
+    "termination": Words("loop", "this loop always ends", "this loop never ends"),
+    "variant": Words("written variant", "this variant always falls", "this variant does not fall"),
+    "terminates": Words("terminates clause", "this function always returns", "this function never returns"),
     "requires": Words("precondition", "the precondition always holds", "the precondition fails"),
     "ensures": Words("postcondition", "the postcondition always holds", "the postcondition fails"),
 }
+_RECURSION = Words("recursion", "this recursion always ends", "this recursion never ends")
 ASSUMED = {
     **{kind: f"the {said.noun} holds" for kind, said in WORDS.items()},
     "division": "the divisor is not zero",
@@ -51,8 +55,12 @@ _VACUITIES: dict[Vacuity, str] = {
 
 def words(result: Result, check: Check) -> Words:
     said = WORDS["ensures" if result.language == "sygus" else check.kind]
+    said = _RECURSION if check.is_recursive else said
+    if check.endless and check.endless.may_overflow:
+        return said._replace(fails=f"{said.fails}, or overflows")
     if check.vacuous:
         verb = "is safe" if check.kind in ("division", "bounds", "overflow", "memory") else "holds"
+        verb = "ends" if check.kind == "termination" else verb
         return said._replace(holds=f"this {said.noun} {verb} only because {_VACUITIES[check.vacuous]}")
     holds = "this is never reached" if check.trap else said.holds
     if is_conditional(check):
@@ -65,21 +73,58 @@ def is_conditional(proof: Check | Loop) -> bool:
 
 
 def is_quiet(tried: Check) -> bool:
-    """Nobody asked for it, nobody wrote it, and no run fails it."""
-    return tried.kind in ("memory", "termination") and tried.status != "violated"
+    """Nobody asked for it, nobody wrote it, and no run fails it but one that is meant."""
+    return tried.kind in ("memory", "termination") and (tried.status != "violated" or _is_meant(tried))
+
+
+def _is_meant(check: Check) -> bool:
+    return bool(check.endless and check.endless.is_meant)
+
+
+def assumes_no_overflow(result: Result, proof: Check | Loop) -> bool:
+    return result.assumes_no_overflow and not (isinstance(proof, Check) and proof.kind in ENDINGS)
+
+
+def falling(variant: Sequence[str]) -> str:
+    """`` `n - i` falls ``, or `` `x` falls, or else does not rise while `y` falls ``."""
+    return ", or else does not rise while ".join(f"`{rank}` falls" for rank in variant)
+
+
+def ending(check: Check) -> str:
+    """How a loop's check stands, in a few words: `` ends: `n - i` falls ``."""
+    if check.status == "proved":
+        return f"ends: {falling(check.variant)}" if check.variant else "ends"
+    if check.endless is None:
+        return "not shown to end"
+    return "may run on" if _is_meant(check) else "can hang" + ", or overflow" * check.endless.may_overflow
+
+
+def circumstances(check: Check) -> str:
+    """What follows the words that a check fails: ` when n = 3: it writes ...`."""
+    inputs = f" when {listing(map(reading, check.inputs))}" * bool(check.inputs)
+    if (endless := check.endless) is None:
+        return inputs + f": {check.fault}" * bool(check.fault)
+    kept = list(dict.fromkeys(f"`{each}`" for each in (endless.test, endless.condition) if each))
+    stays = f": {' and '.join(kept)} {'stay' if len(kept) > 1 else 'stays'} true" * bool(kept)
+    return "," * bool(endless.may_overflow and inputs) + inputs + stays
+
+
+def last_state(result: Result, check: Check) -> str:
+    """The label of the end of a failing run."""
+    return f"state {check.steps:,}, and so on" if check.endless else words(result, check).fails
 
 
 def also_tried(result: Result) -> str | None:
     """`3 of 5 tried memory checks undecided`."""
     kinds = {check.kind for check in result.tried}
     what = count(len(result.tried), f"tried {min(kinds)} check" if len(kinds) == 1 else "tried check")
-    violated, undecided = (
-        sum(c.status == status for c in result.tried) for status in ("violated", "unknown")
-    )
-    if violated:
-        return f"{violated:,} of {what} violated" + f", {undecided:,} undecided" * bool(undecided)
-    if undecided:
-        return f"{undecided:,} of {what} undecided"
+    numbers = {
+        "violated": sum(c.status == "violated" and not _is_meant(c) for c in result.tried),
+        "undecided": sum(c.status == "unknown" for c in result.tried),
+        "meant to run on": sum(map(_is_meant, result.tried)),
+    }
+    if open := [(number, label) for label, number in numbers.items() if number]:
+        return ", ".join(f"{n:,} {f'of {what} ' * (not i)}{label}" for i, (n, label) in enumerate(open))
     return f"{what} proved{qualified(result.tried)}" if kinds else None
 
 
@@ -148,6 +193,14 @@ def built_in_headers(result: Result) -> str | None:
 def variable_of(name: str) -> str:
     """`s` of `s->top` and of `*s`. Any other name stands for itself."""
     return found[1] if (found := _PART.match(name)) else name
+
+
+def all_of(texts: list[str]) -> str:
+    return texts[0] if len(texts) == 1 else " && ".join(map(operand, texts))
+
+
+def operand(text: str) -> str:
+    return f"({text})" if any(loose in text for loose in ("||", "?", "==>")) else text
 
 
 def count(number: int, thing: str) -> str:

@@ -52,8 +52,21 @@ def _loop(result: Result, loop: Loop) -> Object:
         "irrelevant": loop.irrelevant,
         "proves": loop.proves,
         **_if_any(proves_tried=loop.proves_tried, function=loop.function, callers=loop.callers),
+        **_if_any(variant=_variant(loop.variant)),
         **(basis(result, loop) if loop.invariant else {}),
     }
+
+
+def _variant(ranks: tuple[str, ...]) -> str:
+    return f"({', '.join(ranks)})" if len(ranks) > 1 else "".join(ranks)
+
+
+def ending(check: Check) -> Object:
+    """Why a loop or a recursion ends, or why it does not."""
+    if (endless := check.endless) is None:
+        return _if_any(variant=_variant(check.variant))
+    said = {"line": endless.loop.line, "since": endless.since, "condition": endless.condition or "\\true"}
+    return {"endless": said | {"may_overflow": endless.may_overflow, "meant": endless.is_meant}}
 
 
 def basis(result: Result, proof: Check | Loop) -> Object:
@@ -88,6 +101,7 @@ def _check(result: Result, check: Check) -> Object:
             fault=check.fault,
             needs=[need.text for need in check.needs],
             **basis(result, check),
+            **ending(check),
             trace=[
                 {
                     "line": step.range.line,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from oasis_engine.api.results import Check, Result
-from oasis_engine.api.wording import in_header, listing, reading, words
+from oasis_engine.api.wording import circumstances, falling, in_header, listing, words
 
 
 def headline(result: Result, check: Check) -> str:
@@ -13,12 +13,12 @@ def headline(result: Result, check: Check) -> str:
 def _claim(result: Result, check: Check) -> str:
     noun, holds, fails = words(result, check)
     if check.status == "proved":
-        return holds + as_called(check.function, check.callers)
+        why = f": {falling(check.variant)}" * bool(check.variant)
+        return holds + as_called(check.function, check.callers) + why
     if check.status == "violated":
-        inputs = f" when {listing(map(reading, check.inputs))}" if check.inputs else ""
-        return (
-            fails + as_called(check.function, check.callers) + inputs + f": {check.fault}" * bool(check.fault)
-        )
+        return fails + as_called(check.function, check.callers) + circumstances(check)
+    if check.kind == "termination":
+        return f"this {noun} was not shown to end: {check.reason}"
     return f"this {noun} was neither proved nor refuted: {check.reason}"
 
 

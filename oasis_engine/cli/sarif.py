@@ -20,11 +20,11 @@ from oasis_engine.api.wording import (
     bindings,
     in_header,
     is_quiet,
+    last_state,
     reading,
     safe_if,
-    words,
 )
-from oasis_engine.cli.json_lines import basis, header, target
+from oasis_engine.cli.json_lines import basis, ending, header, target
 from oasis_engine.cli.phrases import headline
 
 Object = dict[str, object]
@@ -33,6 +33,7 @@ _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sa
 _ROOT = "%SRCROOT%"
 _RULES = {
     **{kind: (f"Each {wording.noun} must be proved safe", "error") for kind, wording in WORDS.items()},
+    "termination": ("Each loop and each recursion must be proved to end", "error"),
     "undecided": ("A check was neither proved nor refuted", "warning"),
     "input": ("The file, or a part of it, cannot be read", "error"),
 }
@@ -61,12 +62,12 @@ def _artifact(result: Result) -> Object:
     properties = {
         "verdict": result.verdict,
         "proved": [
-            {"line": c.range.line, "kind": c.kind, **header(c.header), **basis(result, c)}
+            {"line": c.range.line, "kind": c.kind, **_details(result, c)}
             for c in result.checks
             if c.status == "proved"
         ],
         "tried": [
-            {"line": c.range.line, "kind": c.kind, "status": c.status, **header(c.header), **basis(result, c)}
+            {"line": c.range.line, "kind": c.kind, "status": c.status, **_details(result, c)}
             for c in result.tried
         ],
         "invariants": [
@@ -76,6 +77,10 @@ def _artifact(result: Result) -> Object:
         **({"target": target(result.target)} if result.target else {}),
     }
     return {"location": _file(result.file), "roles": ["analysisTarget"], "properties": properties}
+
+
+def _details(result: Result, check: Check) -> Object:
+    return {**header(check.header), **basis(result, check), **ending(check)}
 
 
 def _results(result: Result) -> Iterator[Object]:
@@ -97,7 +102,8 @@ def _results(result: Result) -> Iterator[Object]:
             yield found("undecided", "warning", text, check.range) | needs
         elif check.status == "violated":
             flows = [{"threadFlows": [{"locations": list(_flow(result, check))}]}]
-            yield found(check.kind, "error", text, check.range) | {"codeFlows": flows} | needs
+            level = "warning" if check in result.tried else "error"
+            yield found(check.kind, level, text, check.range) | {"codeFlows": flows} | needs
 
 
 def _flow(result: Result, check: Check) -> Iterator[Object]:
@@ -108,7 +114,7 @@ def _flow(result: Result, check: Check) -> Iterator[Object]:
                     "location": _location(result, read.range)
                     | {"message": _message(f"{in_header(read)}input {reading(read)}")}
                 }
-        label = words(result, check).fails if step is check.trace[-1] else f"state {step.index + 1}"
+        label = last_state(result, check) if step is check.trace[-1] else f"state {step.index + 1}"
         text = f"{label}: {bindings(step.state)}" if step.state else label
         yield {
             "location": _location(result, step.range) | {"message": _message(in_header(step) + text)},

@@ -11,8 +11,10 @@ from oasis_engine.api.results import Check, Loop, Range, Result
 from oasis_engine.api.wording import (
     NO_OVERFLOW,
     also_tried,
+    assumes_no_overflow,
     built_in_headers,
     count,
+    falling,
     in_header,
     is_quiet,
     line,
@@ -62,7 +64,7 @@ def render(result: Result, options: Options, paint: Paint) -> str:
     summary = (
         f"{paint(printable(result.file), 'bold')}: {verdict}: {_tally(result)} ({result.seconds:.2f} s)\n"
     )
-    if result.assumes_no_overflow and any(check.status == "proved" for check in result.checks + result.tried):
+    if any(c.status == "proved" and assumes_no_overflow(result, c) for c in result.checks + result.tried):
         summary += paint(f"  note: {NO_OVERFLOW}; `--checks` with `overflow` proves that too", "dim") + "\n"
     if kinds := sorted({c.kind for c in result.tried if c.status == "unknown" and is_quiet(c)}):
         asking = ",".join([*options.checks, *kinds])
@@ -93,9 +95,9 @@ def remarks(result: Result, options: Options, paint: Paint) -> str:
     found = [
         *(_Remark(error.range, "error", error.text) for error in result.errors),
         *(_Remark(warning.range, "warning", warning.text) for warning in result.warnings),
-        *(_loop(result, loop) for loop in result.loops if loop.invariant),
+        *(_loop(result, loop, options) for loop in result.loops if loop.invariant),
         *(_check(result, check, options) for check in result.checks),
-        *(_check(result, check, options) for check in result.tried if not is_quiet(check)),
+        *(_as_tried(_check(result, check, options)) for check in result.tried if not is_quiet(check)),
         *(_tried(result, check) for check in result.tried if is_quiet(check) and check.needs),
     ]
     lines = Lines(result.text)
@@ -103,7 +105,7 @@ def remarks(result: Result, options: Options, paint: Paint) -> str:
     return "".join(f"{row}\n" for remark in found for row in _layout(result, lines, remark, paint))
 
 
-def _loop(result: Result, loop: Loop) -> _Remark:
+def _loop(result: Result, loop: Loop, options: Options) -> _Remark:
     notes = []
     if loop.callers:
         notes.append(f"it holds{as_called(loop.function, loop.callers).removeprefix(',')}")
@@ -114,6 +116,8 @@ def _loop(result: Result, loop: Loop) -> _Remark:
         notes += [f"irrelevant: {listing(loop.irrelevant)}"] * bool(loop.irrelevant)
     notes += filter(None, [resting(result, loop)])
     notes += [] if checks else _assumed(loop)
+    if loop.variant and "termination" in options.tried:
+        notes.append(f"ends: {falling(loop.variant)}")
     return _Remark(loop.range, "invariant", loop.invariant or "", notes)
 
 
@@ -122,6 +126,9 @@ def _check(result: Result, check: Check, options: Options) -> _Remark:
     if check.status == "violated":
         table, hidden = _table(check)
         notes = [f"the run has {check.steps:,} states"] * (check.steps > 2 * _END_ROWS + 1)
+        notes = (
+            [f"it stays in the loop from state {check.endless.since + 1:,} on"] if check.endless else notes
+        )
         notes += [f"not shown: {listing(hidden)}"] * bool(hidden)
         notes += filter(None, [safe_if(check)])
         return _Remark(check.range, "violated", text, notes, table)
@@ -131,6 +138,11 @@ def _check(result: Result, check: Check, options: Options) -> _Remark:
         return _Remark(check.range, "undecided", text, notes)
     notes = [*filter(None, [resting(result, check)]), *_assumed(check)]
     return _Remark(check.range, standing(check), text, notes, quoted=check.kind not in _UNWRITTEN)
+
+
+def _as_tried(remark: _Remark) -> _Remark:
+    """A run that never ends leaves the verdict alone."""
+    return remark._replace(label="warning") if remark.label == "violated" else remark
 
 
 def _tried(result: Result, check: Check) -> _Remark:
@@ -159,7 +171,9 @@ def _table(check: Check) -> tuple[list[str], list[str]]:
         if before and step.index > before.index + 1:
             rows.append(["...", *[""] * (len(names) + 1)])
         cells = [value(step.state[name]) if name in step.state else "" for name in names]
-        rows.append(["fails" if step is trace[-1] else str(step.index + 1), printable(line(step)), *cells])
+        label = "fails" if step is trace[-1] and not check.endless else str(step.index + 1)
+        rows.append([label, printable(line(step)), *cells])
+    rows += [["...", *[""] * (len(names) + 1)]] * bool(check.endless)
     widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
     padded = [
         [" " * (wide - width(cell)) + cell for cell, wide in zip(row, widths, strict=True)] for row in rows

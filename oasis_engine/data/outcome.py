@@ -85,18 +85,25 @@ class Reading:
 
 class Variant(NamedTuple):
     """In each round one of the `ranks` falls from zero or more, and those before it do not rise unless
-    they stay below zero. `facts` are the invariants that this rests on, by location. All is in ACSL."""
+    they stay below zero. `facts` are the invariants that this rests on, by location, but for those that the
+    written ones imply. All is in ACSL.
+
+    If it `is_whole`, the proof needs no more than that, and what each loop leaves alone.
+    """
 
     ranks: tuple[str, ...]
     facts: tuple[tuple[int, tuple[str, ...]], ...]
+    is_whole: bool
 
 
 class Endless(NamedTuple):
-    """The `condition`, in conjuncts of ACSL, holds at the end of the run and in every round after.
+    """The `condition`, in conjuncts of ACSL, holds at the `loop` in the run's state `since`, and ever after.
 
     A loop `is_meant` to run on if nothing can end it, or if it only goes on while its inputs say so.
     """
 
+    loop: int
+    since: int
     condition: tuple[str, ...]
     may_overflow: bool
     is_meant: bool
@@ -114,7 +121,8 @@ class Proved:
 class Violated:
     """Made by replay alone. `visits` is cut in the middle if the run, of `steps` states, is long.
 
-    A run that is `endless` is shown up to the state from which it stays in its loop.
+    A run that is `endless` is shown for a few of the rounds that it then makes. One in whose last round a
+    written variant does not fall has the two values of that as its `slip`.
     """
 
     prover: str
@@ -122,6 +130,7 @@ class Violated:
     steps: int
     readings: tuple[Reading, ...]
     endless: Endless | None = None
+    slip: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True, slots=True)

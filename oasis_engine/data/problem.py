@@ -32,8 +32,10 @@ Clauses = tuple[str, ...]
 Language = Literal["c", "loop", "sygus"]
 CheckKind = Literal[
     "assert", "division", "bounds", "overflow", "invariant", "requires", "ensures", "memory", "assigns",
-    "termination",
+    "termination", "variant", "terminates",
 ]  # fmt: skip
+ENDINGS: tuple[CheckKind, ...] = ("termination", "variant", "terminates")
+"""The kinds of check that are about whether runs end."""
 Role = Literal["requires", "assume", "ensures", "unchecked"]
 
 
@@ -110,7 +112,8 @@ class Location:
     `written` holds the user's own invariants: hints only, each also a check.
     `after` is the set of the problem's conditions that a run may pass before it comes here.
     `watches` say how a failing run shows memory here.
-    `variant` is the user's own, a hint only. The loop `awaits` a callee that may not return.
+    `variant` is the user's own, and `test` the place of the loop's condition. The loops `inside` it
+    are so by the text, even if no run comes back from them.
     """
 
     variables: tuple[Variable, ...]
@@ -124,7 +127,8 @@ class Location:
     guessed: tuple[str, ...] | None = None
     watches: tuple[Watch, ...] = ()
     variant: tuple[Term, ...] = ()
-    awaits: str = ""
+    test: Span | None = None
+    inside: tuple[int, ...] = ()
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -176,7 +180,8 @@ class Check:
     """Holds if none of its `failures`, transitions to FAIL, can be taken. `function` contains it.
 
     `arrivals` are the ways to get to it, if they are known. A `trap`, such as `assert(0)`, fails on all.
-    That a `loop` ends is a check with no failures.
+    That a `loop` ends, or that its variant falls, is a check with no failures. If `loop` is ENTRY, it is of
+    the recursion, or that the function returns if it starts as `given`: here, and in the unbounded problem.
     One that `is_linked` is of an access to a node of a list or a tree.
     """
 
@@ -189,6 +194,7 @@ class Check:
     past: Past = field(default_factory=Past)
     is_linked: bool = False
     loop: int | None = None
+    given: tuple[Term, Term] = (TRUE, TRUE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -218,6 +224,8 @@ class Problem:
     `notes` tell of failures, with `{index}`, `{count:NOUN}` and `{line}`, the line of their span, in them.
     If termination is checked, `unbounded` has the same locations, no checks, and signed integers that have
     no limits. Of the checks, its runs are held only to those that the user wrote.
+    A recursive function's `descent` is unbounded too. Its runs go from each call into the next, and pass
+    its first location whenever the function begins.
     """
 
     name: str
@@ -229,6 +237,7 @@ class Problem:
     loosened: Callable[[int], Problem | None] | None = field(default=None, compare=False, repr=False)
     notes: tuple[Message, ...] = ()
     unbounded: Problem | None = None
+    descent: Problem | None = None
 
     def typed(self, source: int) -> list[Variable | Input]:
         """All that has bounds in a transition from `source`."""
@@ -269,6 +278,18 @@ class Offers(Protocol):
         """The function's problem, if it also required these."""
 
 
+class Wait(NamedTuple):
+    """A proof of a `check` that something ends holds only if all in the `functions` ends too.
+
+    If its loop `is_steered`, the body of a callee has a say in when that is left.
+    """
+
+    check: int
+    functions: tuple[str, ...]
+    assumptions: tuple[Message, ...]
+    is_steered: bool
+
+
 @dataclass(frozen=True, slots=True)
 class Function:
     """A function alone, for all arguments that its preconditions allow, with its callees inlined.
@@ -283,6 +304,7 @@ class Function:
     assumptions: tuple[Message, ...] = ()
     hidden_calls: bool = False
     offers: Offers | None = field(default=None, compare=False, repr=False)
+    waits: tuple[Wait, ...] = ()
 
 
 class Symbol(NamedTuple):

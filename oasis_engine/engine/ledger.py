@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator
 
 from oasis_engine.certify import Rejected, certify
 from oasis_engine.data.outcome import Invariant, Proved, Task
-from oasis_engine.data.problem import Notation, within
+from oasis_engine.data.problem import Location, Notation, within
 from oasis_engine.data.system import Invariants, System
 from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, not_, substitute_all, variables
 from oasis_engine.explain.casts import with_casts
@@ -170,14 +170,18 @@ class Ledger:
             worded.names(and_(*facts)),
             tuple(zip(shown, map(worded.names, facts), parts, strict=True)),
             tuple(check for check, places in sorted(proves.items()) if place in places),
-            tuple(part for part, fact in zip(parts, facts, strict=True) if not self._is_said(fact, place)),
+            tuple(
+                part
+                for part, fact in zip(parts, facts, strict=True)
+                if not is_said(fact, problem.locations[place], self._smt)
+            ),
             self.shown[place],
         )
 
-    def _is_said(self, fact: Term, place: int) -> bool:
-        """Do the user's own invariants imply the fact?"""
-        location = self._task.problem.locations[place]
-        if not location.written:
-            return False
-        doubt = and_(*location.written, *map(within, location.variables), not_(fact))
-        return satisfiable(self._smt, doubt) is Status.UNSAT
+
+def is_said(fact: Term, location: Location, smt: Smt) -> bool:
+    """Do the user's own invariants imply the fact?"""
+    if not location.written:
+        return False
+    doubt = and_(*location.written, *map(within, location.variables), not_(fact))
+    return satisfiable(smt, doubt) is Status.UNSAT

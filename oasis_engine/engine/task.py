@@ -125,8 +125,8 @@ class _Work:
             yield
 
     def _decide(self, check: int) -> Generator[bool, None, Verdict]:
-        if (loop := self.task.problem.checks[check].loop) is not None:
-            return (yield from self._endings.decide(loop))
+        if self.task.problem.checks[check].loop is not None:
+            return (yield from self._endings.decide(self.task.problem.checks[check]))
         task, told = self.task, partial(self._relevant.__setitem__, check)
         with contextlib.closing(attempt(task, check, self.smt, lambda: self.ledger.shown, told)) as search:
             ended, found = yield from cheap_part(search)

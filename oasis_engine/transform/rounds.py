@@ -13,6 +13,8 @@ from oasis_engine.data.system import Move
 from oasis_engine.data.terms import FALSE, TRUE, ZERO, Sort, Term
 from oasis_engine.transform.simplify import connected
 
+SLIP = ("|before|", "|after|")
+"""What a failure of `ranked` watches: the first rank, as the round began and as it ends."""
 _MOST_CELLS = 64
 
 
@@ -59,13 +61,13 @@ def ranked(problem: Problem, loop: int, ranks: Sequence[Term]) -> Problem:
     The loops within it have more variables: what the ranks were when the round began.
     """
     inner, names, head = body_of(problem, loop)[1:], saved(len(ranks)), problem.locations[loop]
-    locations = [replace(place, written=()) for place in problem.locations]
+    locations = list(problem.locations)
     for place in inner:
         own = locations[place]
         hints = [hint for name, rank in zip(names, ranks, strict=True) for hint in _relations(name, rank)]
         hints = [hint for hint in hints if {*own.terms, *names}.issuperset(t.variables(hint))]
         more = [Variable(name, hidden=True, ghost=True) for name in names]
-        locations[place] = replace(own, variables=(*own.variables, *more), written=tuple(hints))
+        locations[place] = replace(own, variables=(*own.variables, *more), written=(*own.written, *hints))
 
     def start(step: Transition) -> Sequence[Term]:
         """A jump into the middle of a round finds any values there."""
@@ -78,7 +80,8 @@ def ranked(problem: Problem, loop: int, ranks: Sequence[Term]) -> Problem:
     for step in returns(problem, loop):
         after = t.substitute_all(ranks, dict(zip(head.terms, step.updates, strict=True)))
         guard = t.and_(step.guard, t.not_(falls(start(step), after)))
-        failures.append(Transition(step.source, FAIL, guard, (), step.assumed))
+        watched = tuple(zip(SLIP, (*start(step)[:1], *after[:1]), strict=False))
+        failures.append(Transition(step.source, FAIL, guard, (), step.assumed, watched))
     check = Check("termination", head.span, tuple(failures))
     return Problem(problem.name, tuple(locations), tuple(steps), (check,), problem.inputs)
 

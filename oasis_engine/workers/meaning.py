@@ -39,7 +39,7 @@ def meaning_of(problem: Problem) -> Meaning:
                 place.written,
                 place.watches,
                 place.variant,
-                place.awaits,
+                place.inside,
             )
             for place in problem.locations
         ),
@@ -49,6 +49,7 @@ def meaning_of(problem: Problem) -> Meaning:
                 (
                     c.kind,
                     c.loop,
+                    c.given,
                     _transitions(c.failures),
                     _transitions(c.arrivals or ()),
                     c.trap,
@@ -60,6 +61,7 @@ def meaning_of(problem: Problem) -> Meaning:
         tuple([(p.role, _transitions(p.arrivals), _transitions(p.passes)) for p in problem.premises]),
         tuple([(i.term, i.source, i.low, i.high, i.when, i.approximates, i.hope) for i in problem.inputs]),
         problem.unbounded and meaning_of(problem.unbounded),
+        problem.descent and meaning_of(problem.descent),
     )
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import Literal, NamedTuple
 
 from oasis_engine.data.problem import (
+    ENTRY,
     CheckKind,
     Deferred,
     Function,
@@ -27,7 +28,10 @@ Definition = tuple[str, Literal["function", "variable", "loop"], Offsets, Offset
 
 
 class Head(NamedTuple):
-    """A loop head. `names` are the variables that can be named there, modelled or not."""
+    """A loop head. `names` are the variables that can be named there, modelled or not.
+
+    `test` is the place of the loop's condition.
+    """
 
     span: Offsets
     extent: Offsets
@@ -37,6 +41,7 @@ class Head(NamedTuple):
     written: bool
     after: int
     guessed: tuple[str, ...] | None
+    test: Offsets | None
 
 
 class Site(NamedTuple):
@@ -54,13 +59,22 @@ class Given(NamedTuple):
     site: Site
 
 
+class Ending(NamedTuple):
+    """What a check on termination is of: a `loop`, or else the function. The rest is as for a `Wait`."""
+
+    loop: int | None
+    functions: tuple[str, ...] = ()
+    assumptions: tuple[Remark, ...] = ()
+    is_steered: bool = False
+
+
 class Unit(NamedTuple):
     """A function. `heads`, `sites` and `inputs` follow its problem's locations, checks and inputs.
 
     An input is its label, its span and the construct that it approximates. `pasts` follows the sites and
     then the `premises`, and `traps` lists the sites that fail whenever they are reached. The
     `linked` ones access the nodes of lists or trees. One that `is_deferred` has only its name and its own
-    sites so far.
+    sites so far. `endings` is by check.
     """
 
     name: str
@@ -76,6 +90,7 @@ class Unit(NamedTuple):
     traps: frozenset[Site]
     linked: frozenset[Site]
     notes: tuple[Remark, ...]
+    endings: dict[int, Ending]
     is_deferred: bool = False
 
 
@@ -126,7 +141,7 @@ def unit_of(function: Function | Deferred, names: set[str], digest: bytes | None
     if isinstance(function, Deferred):
         own = tuple([Site(_offsets(span), kind, function.name) for span, kind in function.checks])
         return Unit(
-            function.name, (), False, (), (), own, (), None, (), (), frozenset(), frozenset(), (), True
+            function.name, (), False, (), (), own, (), None, (), (), frozenset(), frozenset(), (), {}, True
         )
     problem = function.problem
     # A check of a function that has no problem of its own, such as a header's, falls to the caller.
@@ -148,7 +163,17 @@ def unit_of(function: Function | Deferred, names: set[str], digest: bytes | None
         frozenset([site for site, check in zip(sites, problem.checks, strict=True) if check.trap]),
         frozenset([site for site, check in zip(sites, problem.checks, strict=True) if check.is_linked]),
         _remarks(problem.notes),
+        _endings(function),
     )
+
+
+def _endings(function: Function) -> dict[int, Ending]:
+    waits = {w.check: (w.functions, _remarks(w.assumptions), w.is_steered) for w in function.waits}
+    return {
+        number: Ending(None if check.loop == ENTRY else check.loop, *waits.get(number, ((), (), False)))
+        for number, check in enumerate(function.problem.checks)
+        if check.loop is not None
+    }
 
 
 def _head(location: Location, host: str) -> Head:
@@ -166,6 +191,7 @@ def _head(location: Location, host: str) -> Head:
         bool(location.written),
         location.after,
         location.guessed,
+        location.test and _offsets(location.test),
     )
 
 

@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import Literal
 
 from oasis_engine.api.results import Check, Input, Range, Step
-from oasis_engine.api.wording import line, listing, value
+from oasis_engine.api.wording import last_state, line, listing, value
 
 from . import wording
 from .markup import Markup
@@ -47,7 +47,10 @@ def stops(report: Report, check: Check) -> Iterator[Stop]:
             )
             skipped = 0
         changed = _changed(previous, step)
-        if step is check.trace[-1]:
+        if step is check.trace[-1] and check.endless:
+            label = last_state(report.result, check).capitalize() + wording.header(step)
+            yield Stop(step.range, "loop", label, step.state, changed, skipped)
+        elif step is check.trace[-1]:
             yield Stop(step.range, "failure", wording.fails(report, check), step.state, changed, skipped)
         else:
             yield Stop(
@@ -81,9 +84,10 @@ def table(check: Check, markup: Markup) -> str:
             for name, text in step.state.items()
         }
         cells = [markup.strong(values[name]) if name in changed else values.get(name, "") for name in shown]
-        state = "✗" if step is trace[-1] else f"{step.index + 1:,}"
+        state = "✗" if step is trace[-1] and not check.endless else f"{step.index + 1:,}"
         rows.append([state, markup.cell(line(step)) if step.header else line(step), *cells])
         previous = step
+    rows += [["⋮", *[""] * (len(shown) + 1)]] * bool(check.endless)
     hidden = [markup.code(name) for name in names[_MOST_COLUMNS:]]
     return markup.paragraphs(
         markup.table(["state", "line", *map(markup.cell, shown)], rows),

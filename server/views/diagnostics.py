@@ -56,7 +56,10 @@ def _invariant(report: Report, loop: Loop) -> Diagnostic:
 
 def _violation(report: Report, check: Check, related: bool) -> Diagnostic:
     message = wording.failure(report, check)
-    diagnostic = _diagnostic(report, check.range, Severity.Error, "violated", message)
+    severity, code = (
+        (Severity.Warning, "endless") if check in report.hanging else (Severity.Error, "violated")
+    )
+    diagnostic = _diagnostic(report, check.range, severity, code, message)
     if related:
         diagnostic["relatedInformation"] = [
             {

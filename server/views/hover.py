@@ -7,7 +7,18 @@ from collections.abc import Sequence
 from lsprotocol import types
 
 from oasis_engine.api.results import Check, Loop, Range, Symbol
-from oasis_engine.api.wording import NO_OVERFLOW, built_in_headers, is_conditional, listing, reading, standing
+from oasis_engine.api.wording import (
+    NO_OVERFLOW,
+    assumes_no_overflow,
+    built_in_headers,
+    ending,
+    falling,
+    is_conditional,
+    listing,
+    reading,
+    standing,
+)
+from oasis_engine.data.problem import ENDINGS
 
 from ..text import touches
 from . import counterexample, wording
@@ -108,6 +119,13 @@ class _Page:
 
     def check(self, check: Check) -> str:
         report, markup = self._report, self._markup
+        if check.endless:
+            sign = "∞" if check.endless.is_meant else "✗"
+            return markup.paragraphs(
+                markup.strong(f"{sign} {ending(check).capitalize()}"),
+                markup.prose(wording.failure(report, check)),
+                self._run(check),
+            )
         if check.status == "violated":
             return markup.paragraphs(
                 markup.strong(markup.prose(f"✗ Counterexample{wording.header(check)}")),
@@ -119,21 +137,23 @@ class _Page:
             return self._waiting()
         if check.status == "unknown":
             subject = markup.prose(wording.noun(report, check) + wording.header(check))
+            chances = "may or may not end" if check.kind == "termination" else "may be true or false"
             return markup.paragraphs(
                 f"{markup.strong('? Undecided')}: {markup.prose(wording.reason(check))}",
                 markup.prose(wording.needs(check)),
-                f"The {subject} may be true or false." + self._next_step(check),
+                f"The {subject} {chances}." + self._next_step(check),
             )
         loops = [report.result.loops[index] for index in check.loops]
         heading = markup.strong(f"✓ {standing(check).capitalize()}.")
+        why = f": {falling(check.variant)}" * bool(check.variant)
         return markup.paragraphs(
-            f"{heading} {markup.prose(wording.holds(report, check))}.",
+            f"{heading} {markup.prose(wording.holds(report, check) + why)}.",
             markup.prose(wording.rests(report, check)),
             *(
                 markup.paragraphs(f"By the invariant on line {loop.range.line}:", self._invariant(loop))
                 for loop in loops
             ),
-            "" if loops or check.header else "The proof needs no loop invariant.",
+            "" if loops or check.header or check.kind in ENDINGS else "The proof needs no loop invariant.",
             self._assumed(check),
         )
 
@@ -184,7 +204,7 @@ class _Page:
 
     def _assumed(self, subject: Loop | Check) -> str:
         assumed = [self._markup.prose(message.text) for message in subject.assumptions]
-        assumed += [NO_OVERFLOW] * self._report.result.assumes_no_overflow
+        assumed += [NO_OVERFLOW] * assumes_no_overflow(self._report.result, subject)
         assumed += filter(None, [built_in_headers(self._report.result)])
         return self._markup.paragraphs(self._labelled("Assumed", assumed), self._called_from(subject.callers))
 

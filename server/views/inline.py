@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from lsprotocol import types
 
 from oasis_engine.api.results import Check, Loop
-from oasis_engine.api.wording import listing
+from oasis_engine.api.wording import ending, listing
 
 from .. import protocol
 from . import wording
@@ -32,11 +32,16 @@ def code_lenses(report: Report) -> Iterator[types.CodeLens]:
     """Each loop has a lens in every phase, so that lines do not jump as results come and go."""
     for loop in report.result.loops:
         at = report.text.range(loop.range)
-        if title := _status(report, loop):
+        if title := " · ".join(filter(None, [_status(report, loop), _ending(report, loop)])):
             command = types.Command(label(title), command=protocol.ACTIONS, arguments=[report.uri, at.start])
         else:
             command = types.Command("Not checked · check now", command=protocol.CHECK, arguments=[report.uri])
         yield types.CodeLens(at, command)
+
+
+def _ending(report: Report, loop: Loop) -> str:
+    check = report.ending(loop)
+    return one_line(ending(check), _HINT_WIDTH) if check and not check.pending else ""
 
 
 def _status(report: Report, loop: Loop) -> str:

@@ -38,7 +38,7 @@ class Report:
     @cached_property
     def _checks_by_function(self) -> dict[str, list[Check]]:
         checks = defaultdict(list)
-        for check in self.marked:
+        for check in (check for check in self.marked if check.kind != "termination"):
             checks[check.function].append(check)
         return checks
 
@@ -129,7 +129,22 @@ class Report:
 
     def failing_through(self, loop: Loop) -> list[Check]:
         """The violated checks whose run passes the loop's head."""
-        return [check for check in self.violated if any(step.range == loop.range for step in check.trace)]
+        failing = (check for check in self.violated if check.kind != "termination")
+        return [check for check in failing if any(step.range == loop.range for step in check.trace)]
+
+    def ending(self, loop: Loop) -> Check | None:
+        """The check that the loop ends."""
+        return self._endings.get(loop.range)
+
+    @cached_property
+    def _endings(self) -> dict[Range, Check]:
+        checks = self.result.checks + self.result.tried
+        return {c.range: c for c in checks if c.kind == "termination" and not c.is_recursive}
+
+    @cached_property
+    def hanging(self) -> list[Check]:
+        """The tried checks of loops that never end, though they do not look meant to."""
+        return [check for check in self.result.tried if check.endless and not is_quiet(check)]
 
     def open_beside(self, loop: Loop) -> list[Check]:
         """The checks of the loop's function that have no verdict."""

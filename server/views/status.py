@@ -19,6 +19,7 @@ def status(report: Report, *, dimming: bool) -> protocol.Status:
         detail += f" Besides: {tried}."
         if undecided := sum(map(is_undecided, report.result.tried)):
             summary += f", {undecided} tried and open"
+        summary += f", {count(len(report.hanging), 'loop')} can hang" * bool(report.hanging)
     if note := built_in_headers(report.result):
         detail += f" Note: {note}."
     return {
@@ -29,7 +30,7 @@ def status(report: Report, *, dimming: bool) -> protocol.Status:
         "detail": detail,
         "marks": list(_marks(report)),
         "loops": [_loop(report, loop, dimming) for loop in report.result.loops],
-        "counterexamples": [_counterexample(report, check) for check in report.violated],
+        "counterexamples": [_counterexample(report, check) for check in report.violated + report.hanging],
     }
 
 
@@ -98,7 +99,7 @@ def _overview(report: Report) -> tuple[protocol.FileState, str, str]:
 
 
 def _marks(report: Report) -> Iterator[protocol.Mark]:
-    for check in report.marked:
+    for check in (check for check in report.marked if check not in report.hanging):
         if report.is_qualified(check):
             yield {"range": report.text.plain_range(check.range), "state": "qualified"}
         elif check.status != "unknown":

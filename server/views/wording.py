@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from oasis_engine.api.results import Check, Input, Loop, Step
-from oasis_engine.api.wording import bindings, listing, reading, resting, safe_if, where, words
+from oasis_engine.api.wording import bindings, circumstances, resting, safe_if, where, words
 
 from .markup import one_line
 from .report import Report
@@ -61,11 +61,8 @@ def fault(check: Check) -> str:
 
 def failure(report: Report, check: Check) -> str:
     """One sentence: what goes wrong, and for which inputs."""
-    if check.fault:
-        inputs = f" when {listing(map(reading, check.inputs))}" * bool(check.inputs)
-        return sentence(f"{fails(report, check)}{inputs}: {check.fault}")
-    if check.inputs:
-        return sentence(f"{fails(report, check)} when {listing(map(reading, check.inputs))}")
+    if said := circumstances(check):
+        return sentence(fails(report, check) + said)
     if check.trace and check.trace[-1].state:
         return sentence(f"{fails(report, check)} with {bindings(check.trace[-1].state)}")
     return f"{fails(report, check)}."

@@ -54,5 +54,31 @@ def test_an_outer_loop_ends_only_if_its_inner_one_does():
               while (x > 5) y = i; // violated""")
 
 
+def test_a_loop_does_not_end_if_a_run_can_stay_behind_in_it():
+    ends("""for (int i = 0; i < 9; i++) // unknown: a loop that it runs need not end
+              if (x == i) for (;;) y = 0; // violated""")
+
+
+def test_a_run_that_never_ends_is_shown_for_some_more_rounds():
+    [check] = ends("for (unsigned char i = 0; i <= (unsigned char)u; i++) y = 0; // violated").checks
+    assert check.endless.test == "i <= (unsigned char)u"
+    assert not (check.endless.is_meant or check.endless.may_overflow)
+    assert check.steps == check.endless.since + 4
+    assert [step.values["i"] for step in check.trace[-2:]] == [(check.steps + n) % 256 for n in (-2, -1)]
+
+
+def test_a_run_that_grows_may_overflow_instead():
+    assert ends("while (x > 0) x++; // violated").checks[0].endless.may_overflow
+
+
+def test_a_loop_has_its_variant():
+    assert ends("for (int i = 0; i < x; i++) y++; // proved").loops[0].variant == ("x - i",)
+
+
+def test_an_undefined_callee_is_assumed_to_return_and_is_named():
+    [check] = ends("any(); for (int i = 0; i < 9; i++) y = any(); // proved").checks
+    assert [each.text for each in check.assumptions] == ["`any` returns"]
+
+
 def test_no_run_leans_on_an_approximation():
     ends("for (double d = 0; d < 9; d += 1) x = 0; // unknown")

@@ -9,6 +9,7 @@ from functools import lru_cache
 from itertools import accumulate
 
 from oasis_engine.data.problem import (
+    ENDINGS,
     CheckKind,
     Deferred,
     Function,
@@ -18,6 +19,7 @@ from oasis_engine.data.problem import (
     Problem,
     Program,
     Span,
+    Wait,
 )
 from oasis_engine.frontend.c.execute.execution import is_asked
 from oasis_engine.frontend.c.execute.transitions import Draft, draft, moved, own_checks
@@ -25,6 +27,7 @@ from oasis_engine.frontend.c.flow.graph import Unchecked
 from oasis_engine.frontend.c.flow.storage import Globals
 from oasis_engine.frontend.c.limits import MAX_DEPTH
 from oasis_engine.frontend.c.link import unfollowed
+from oasis_engine.frontend.c.link.calling import Calling
 from oasis_engine.frontend.c.link.definitions import Lowered, definitions, lower
 from oasis_engine.frontend.c.link.linking import Exposure, Links, Plan
 from oasis_engine.frontend.c.offers.supposing import Supposing
@@ -112,6 +115,7 @@ class _Reading:
         is_read = not any(isinstance(i.node, tree.Unreadable) and i.origin != "system" for i in unit.items)
         is_seen = is_read and not any(each.has_code for each in unit.unseen)
         links = Links(self._file, bodies, contracts, obscured, is_seen and len(bodies) == len(lowered))
+        self._calling = Calling(links, lowered, self._definitions)
         self._known = self._memory.drafts.get(self._options.checks, {})
         self._memory.drafts[self._options.checks] = self._kept
         later = _deferred(links) if self._options.may_defer else []
@@ -159,9 +163,10 @@ class _Reading:
         ]
         found += unfollowed.through_pointers(self._file, self._definitions, lowered, obscured)
         found += [("", each) for each in unfollowed.unreadable(unit, self._definitions, self._file)]
+        found += self._calling.unfollowed()
         for function, (kind, site, reason) in found:
             is_whole = function not in lowered or site.span == self._definitions[function].node.name_span
-            if is_whole or is_asked(kind, asked):
+            if (is_whole and kind not in ENDINGS) or is_asked(kind, asked):
                 yield OpenCheck(self._message(site, "").span, kind, function, reason)
             else:
                 self._unasked.add(kind)
@@ -190,7 +195,7 @@ class _Reading:
             return made.text if isinstance(made, Refusal) else self._function(links, name, made, lowerable)
 
         plan, checks = links.plans[name], []
-        for kind, site in dict.fromkeys(own_checks(plan)):
+        for kind, site in dict.fromkeys(own_checks(plan, self._calling.cycle(name))):
             if is_asked(kind, self._options.checks):
                 checks.append((moved(site.span, self._offsets[site.owner]), kind))
             else:
@@ -198,9 +203,9 @@ class _Reading:
         is_ready = (plan, *self._setting(links, name)) in self._known
         return Deferred(name, tuple(checks), lowered, is_ready)
 
-    def _setting(self, links: Links, name: str) -> tuple[Exposure, bool, tuple[str, ...]]:
+    def _setting(self, links: Links, name: str) -> tuple[Exposure, bool, tuple[str, ...], tuple[Plan, ...]]:
         is_called = links.is_called(name) or (name == "main" and self._file.constructors)
-        return links.exposure, is_called, self._options.checks
+        return links.exposure, is_called, self._options.checks, self._calling.cycle(name)
 
     def _offers(self, links: Links, name: str) -> Supposing | None:
         def problem_of(plan: Plan) -> Problem:
@@ -225,7 +230,16 @@ class _Reading:
         hidden = followed != callers or links.has_hidden_calls(name)
         span = moved(node.span, item.offset)
         problem = made.placed(self._offsets)
-        return Function(problem, span, followed, tuple(assumptions), hidden, self._offers(links, name))
+        offers, waits = self._offers(links, name), tuple(self._waits(made))
+        return Function(problem, span, followed, tuple(assumptions), hidden, offers, waits)
+
+    def _waits(self, made: Draft) -> Iterator[Wait]:
+        for check, (callees, outside, is_steered) in made.awaited:
+            if callees or outside or is_steered:
+                functions = self._calling.reached(callees)
+                texts = dict(reversed([*outside, *self._calling.outside(functions)]))
+                said = (self._message(site, text) for text, site in reversed(texts.items()))
+                yield Wait(check, tuple(functions), tuple(said), is_steered)
 
     def _quote(self, site: Site) -> str:
         span: Span = moved(site.span, self._offsets[site.owner])

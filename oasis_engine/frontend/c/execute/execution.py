@@ -9,7 +9,7 @@ from math import inf
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import closed
-from oasis_engine.data.problem import FAIL, FAULT, Input, Transition
+from oasis_engine.data.problem import ENDINGS, FAIL, FAULT, Input, Transition
 from oasis_engine.data.terms import FALSE, TRUE, Op, Sort, Term
 from oasis_engine.frontend.c.execute.heads import Heads
 from oasis_engine.frontend.c.execute.onlooker import Onlooker
@@ -35,13 +35,17 @@ CheckKey = tuple[Node, int]
 
 @dataclass
 class Findings:
-    """What the executions of one function add up to. `consumed` inputs count even if nothing reads them."""
+    """What the executions of one function add up to. `consumed` inputs count even if nothing reads them.
+
+    `values` are those of the clauses on termination.
+    """
 
     failures: dict[CheckKey, list[Transition]] = field(default_factory=dict)
     arrivals: dict[CheckKey, list[Transition]] = field(default_factory=dict)
     passes: dict[CheckKey, list[Transition]] = field(default_factory=dict)
     inputs: list[tuple[Input, str]] = field(default_factory=list)
     consumed: set[Term] = field(default_factory=set)
+    values: dict[CheckKey, Term] = field(default_factory=dict)
     steps: int = 0
 
 
@@ -301,6 +305,8 @@ class Execution:
         wanted = is_wanted(step, self._setting.checks)
         if wanted and not assumed:
             self._check(holds, step.visible, key, step.faults)
+        if step.reads is not None:
+            self._setting.findings.values[key] = self.value(step.reads).term
         if step.kind == "invariant":
             self.written.append(holds)  # It is never trusted, not even by what follows.
         elif (
@@ -385,9 +391,9 @@ def is_asked(kind: str, checks: Collection[str]) -> bool:
     """Whatever the user wrote counts as an assertion."""
     if kind == "assigns":
         return "assigns" in checks or "memory" in checks
-    return (
-        kind if kind in ("division", "bounds", "overflow", "memory", "termination") else "assert"
-    ) in checks
+    if kind in ENDINGS:
+        return kind in checks or "termination" in checks
+    return (kind if kind in ("division", "bounds", "overflow", "memory") else "assert") in checks
 
 
 def is_wanted(step: flow.Verify, checks: Collection[str]) -> bool:

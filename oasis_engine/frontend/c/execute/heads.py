@@ -123,7 +123,6 @@ class Heads:
         span, extent = node.head.site.span, node.head.extent
         values = self.constants | {h.slot: h.value(v.term) for h, v in zip(held, variables, strict=True)}
         (assigns, guessed), watches = self._assigns(node, body), self._watches(node, names, values)
-        awaited = (s.callee for each in body for s in each.steps if isinstance(s, Skip) and s.effects.lingers)
         return Location(
             tuple(variables),
             span,
@@ -133,7 +132,8 @@ class Heads:
             assigns,
             guessed=guessed,
             watches=watches,
-            awaits=next(awaited, ""),
+            test=node.head.test,
+            inside=tuple(self._inlined.heads.index(each) for each in node.inside[1:] if each.head),
         ), held
 
     def _watches(self, node: Node, names: dict[Slot, str], values: dict[Slot, Term]) -> tuple[Watch, ...]:

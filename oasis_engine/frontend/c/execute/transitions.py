@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import chain
 from math import inf
 
 from oasis_engine.data.problem import (
+    ENDINGS,
     ENTRY,
     Check,
     CheckKind,
@@ -34,10 +36,12 @@ from oasis_engine.data.terms import (
     conjuncts,
     div,
     num,
+    substitute,
     substitute_all,
     variables,
 )
 from oasis_engine.data.trace import observed
+from oasis_engine.frontend.c.execute.awaiting import Awaited, awaited, of_loop
 from oasis_engine.frontend.c.execute.execution import WRITTEN, CheckKey, Execution, Setting, is_wanted
 from oasis_engine.frontend.c.execute.heads import Heads, Held
 from oasis_engine.frontend.c.execute.order import Order
@@ -48,6 +52,7 @@ from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.flow.arithmetic import between, ranged
 from oasis_engine.frontend.c.link.inlining import Inlined, Node
 from oasis_engine.frontend.c.link.linking import Exposure, Plan
+from oasis_engine.frontend.c.link.recursion import descending
 from oasis_engine.frontend.c.memory.rewriting import rewrite
 from oasis_engine.frontend.c.types.entities import Refusal, Site
 
@@ -61,7 +66,7 @@ class Draft:
     premises and notes.
 
     `assumed` are the preconditions, and `graphs` the function's own and those that it inlines.
-    `loosened` is as for a problem, and `unasked` as for a program.
+    `loosened` is as for a problem, and `unasked` as for a program. `awaited` is by check.
     """
 
     problem: Problem
@@ -70,11 +75,17 @@ class Draft:
     graphs: tuple[flow.Graph, ...] = ()
     loosened: Callable[[int], Draft | None] = lambda _: None
     unasked: frozenset[CheckKind] = frozenset()
+    awaited: tuple[tuple[int, Awaited], ...] = ()
 
     def placed(self, offsets: Mapping[str, int]) -> Problem:
         problem, (of_places, of_checks, of_inputs, of_premises, of_notes) = self.problem, self.owners
         locations = [
-            replace(place, span=moved(place.span, offsets[owner]), extent=moved(place.extent, offsets[owner]))
+            replace(
+                place,
+                span=moved(place.span, offsets[owner]),
+                extent=moved(place.extent, offsets[owner]),
+                test=place.test and moved(place.test, offsets[owner]),
+            )
             for place, owner in zip(problem.locations, of_places, strict=True)
         ]
         checks = [
@@ -107,26 +118,34 @@ class Draft:
         def loosened(doubted: int) -> Problem | None:
             return made.placed(offsets) if (made := self.loosened(doubted)) else None
 
-        return Problem(problem.name, *parts, loosened, tuple(notes), problem.unbounded)
+        return Problem(problem.name, *parts, loosened, tuple(notes), problem.unbounded, problem.descent)
 
 
 def moved(span: Span, offset: int) -> Span:
     return Span(span.start + offset, span.end + offset)
 
 
-def draft(plan: Plan, exposure: Exposure, called: bool, checks: Collection[str]) -> Draft:
+def draft(
+    plan: Plan, exposure: Exposure, called: bool, checks: Collection[str], cycle: Sequence[Plan]
+) -> Draft:
+    """The `cycle` has the functions that are recursive with this one."""
+
     def begin() -> _Drafting:
-        return _Drafting(Inlined(plan), exposure, called, checks)
+        return _Drafting(plan, exposure, called, checks, cycle)
 
     return begin().finish(begin)
 
 
-def own_checks(plan: Plan) -> Iterator[tuple[CheckKind, Site]]:
+def own_checks(plan: Plan, cycle: Sequence[Plan]) -> Iterator[tuple[CheckKind, Site]]:
     """Those that its draft may have of the function itself, found without making it."""
-    steps = list(plan.graph.instructions())
+    steps, recursive = list(plan.graph.instructions()), [each.graph.name for each in cycle]
     yield from (("termination", block.head.site) for block in plan.graph.blocks if block.head)
     for step in steps:
-        if isinstance(step, flow.Verify) and not step.opening and is_wanted(step, (step.kind, "assert")):
+        if isinstance(step, flow.Invoke) and step.callee in recursive:
+            yield "termination", step.site
+        elif isinstance(step, flow.Verify) and step.site is plan.graph.measure and len(cycle) != 1:
+            continue
+        elif isinstance(step, flow.Verify) and not step.opening and is_wanted(step, (step.kind, "assert")):
             yield step.kind, step.site
         elif isinstance(step, memory.Access) and step.target is None:
             yield "memory", step.site
@@ -148,13 +167,22 @@ def _loosened(
 
 
 class _Drafting:
-    def __init__(self, inlined: Inlined, exposure: Exposure, called: bool, checks: Collection[str]) -> None:
-        self._inlined, self._exposure, self._called = inlined, exposure, called
+    def __init__(
+        self, plan: Plan, exposure: Exposure, called: bool, checks: Collection[str], cycle: Sequence[Plan]
+    ) -> None:
+        inlined = Inlined(plan, [each.graph.name for each in cycle])
+        self._inlined, self._exposure, self._called, self._cycle = inlined, exposure, called, cycle
         self._unasked = frozenset(_unwanted(inlined, checks)).difference(checks)
         is_first_run = inlined.root.graph.name == "main" and not called
         self._heads = Heads(inlined, exposure, rewrite(inlined, exposure, is_first_run, checks))
         self._setting = Setting(inlined, self._heads, checks, self._assumes)
         self._numbers = {node: number for number, node in enumerate(inlined.heads)}
+        self._loops = {
+            (node.frame, id(site)): number
+            for node, number in self._numbers.items()
+            if node.head
+            for site in (node.head.site, node.head.variant)
+        }
         self._places: list[tuple[Location, list[Held]]] = []
         self._transitions: list[Transition] = []
         self._read: list[Term] = []
@@ -223,10 +251,7 @@ class _Drafting:
             inlined.root.graph.name,
             tuple(replace(location, after=order.past(node).ever) for location, node in heads),
             tuple(self._transitions),
-            tuple(
-                self._check(key, _held(order.past(*key), kind, written))
-                for key, (kind, _, _) in ((k, described[k]) for k in checks)
-            ),
+            tuple(self._check(key, self._past(key, order, written)) for key in checks),
             tuple(read for read, _ in inputs),
             tuple(self._premise(key, role, order.past(*key)) for key, role in premises.items()),
             notes=tuple(Message(site.span, text) for text, site in self._heads.notes),
@@ -247,12 +272,47 @@ class _Drafting:
         assumed += [site for graph in inlined.graphs for site in graph.admitted]
         loosened = lru_cache(maxsize=1)(partial(_loosened, again, conditions, len(checks)))
         graphs = tuple(inlined.graphs)
+        ends = [
+            (n, check)
+            for n, check in enumerate(problem.checks)
+            if check.kind in ("termination", "terminates")
+        ]
+        waits = tuple((number, self._awaited(check)) for number, check in ends)
         if any(check.loop is not None for check in problem.checks):
-            problem = replace(problem, unbounded=self._unbounded())
-        return Draft(problem, owners, tuple(dict.fromkeys(assumed)), graphs, loosened, self._unasked)
+            problem = self._with_endings(problem, list(checks))
+        return Draft(problem, owners, tuple(dict.fromkeys(assumed)), graphs, loosened, self._unasked, waits)
 
-    def _unbounded(self) -> Problem:
-        """It comes last, as it starts the work afresh. It holds no position that is used."""
+    def _past(self, key: CheckKey, order: Order, written: int) -> Past:
+        """An unbounded problem is held only to the conditions that are `written`."""
+        if (loop := self._loop(key)) is None:
+            return order.past(*key)
+        past = Past(*(conditions & written for conditions in order.past(*key)))
+        return past._replace(ever=written) if loop == ENTRY else past
+
+    def _awaited(self, check: Check) -> Awaited:
+        inlined = self._inlined
+        if check.loop is not None and check.loop != ENTRY:
+            return of_loop(inlined, inlined.heads[check.loop])
+        return awaited(inlined.nodes) if check.kind == "terminates" else Awaited((inlined.root.graph.name,))
+
+    def _with_endings(self, problem: Problem, keys: list[CheckKey]) -> Problem:
+        """It comes last, as it starts the work afresh."""
+        values = self._setting.findings.values
+        unbounded, others = self._unbounded()
+        checks = [
+            replace(check, given=(values.get(key, FALSE), others.get(key, FALSE)))
+            if check.kind == "terminates"
+            else check
+            for key, check in zip(keys, problem.checks, strict=True)
+        ]
+        descent = None
+        if any(check.loop == ENTRY and check.kind != "terminates" for check in checks):
+            with suppress(Refusal):
+                descent, _ = _Drafting(descending(self._cycle), self._exposure, True, (), ())._unbounded()
+        return replace(problem, checks=tuple(checks), unbounded=unbounded, descent=descent)
+
+    def _unbounded(self) -> tuple[Problem, dict[CheckKey, Term]]:
+        """With the values of the clauses on termination. It holds no position that is used."""
         bits = self._exposure.machine.int.bits
         self._setting, self._transitions = (
             Setting(self._inlined, self._heads, (), self._assumes, limitless=bits),
@@ -268,12 +328,12 @@ class _Drafting:
 
         for number, place in enumerate(locations if wide else ()):
             own = tuple(replace(each, term=wide.get(each.term, each.term)) for each in place.variables)
-            locations[number] = replace(
-                place, variables=own, written=(), variant=substitute_all(place.variant, wide)
-            )
+            written, variant = (substitute_all(terms, wide) for terms in (place.written, place.variant))
+            locations[number] = replace(place, variables=own, written=written, variant=variant)
         steps = tuple(map(widened, self._transitions) if wide else self._transitions)
         inputs = [replace(each, term=wide.get(each.term, each.term)) for each in inputs]
-        return Problem(self._inlined.root.graph.name, tuple(locations), steps, (), tuple(inputs))
+        values = {key: substitute(value, wide) for key, value in self._setting.findings.values.items()}
+        return Problem(self._inlined.root.graph.name, tuple(locations), steps, (), tuple(inputs)), values
 
     def _from_head(self, number: int, node: Node) -> Location:
         location, held = self._places[number]
@@ -288,7 +348,11 @@ class _Drafting:
         self._follow(execution, number, execution.run(node))
         known = set(location.terms)
         parts = [part for written in execution.written for part in conjuncts(written)]
-        return replace(location, written=tuple(part for part in parts if known.issuperset(variables(part))))
+        variant = [value for key, value in self._setting.findings.values.items() if self._loop(key) == number]
+        own = (
+            tuple(each for each in terms if known.issuperset(variables(each))) for terms in (parts, variant)
+        )
+        return replace(location, written=next(own), variant=next(own))
 
     def _follow(self, execution: Execution, source: int, arrivals: dict[Node, list[Path]]) -> None:
         for head, paths in arrivals.items():
@@ -315,11 +379,18 @@ class _Drafting:
             # A caller needs even those that cannot fail there, to speak for its calls.
             called = node.frame.caller is not None and step.type.signed and "overflow" in setting.checks
             return called or key in setting.findings.failures
-        return (
-            isinstance(step, flow.Verify)
-            and is_wanted(step, setting.checks)
-            and not self._assumes(node, step)
-        )
+        if not isinstance(step, flow.Verify) or not is_wanted(step, setting.checks):
+            return False
+        if step.kind in ENDINGS and self._loop(key) == ENTRY:
+            return node.frame is self._inlined.root and (step.kind != "variant" or len(self._cycle) == 1)
+        return not self._assumes(node, step)
+
+    def _loop(self, key: CheckKey) -> int | None:
+        """As for a check."""
+        node, step = key[0], key[0].steps[key[1]]
+        if not isinstance(step, flow.Verify) or step.kind not in ENDINGS:
+            return None
+        return self._loops.get((node.frame, id(step.site)), ENTRY)
 
     def _role(self, key: CheckKey) -> Role | None:
         """That of a step which is no check."""
@@ -340,9 +411,7 @@ class _Drafting:
         step = key[0].steps[key[1]]
         trap = isinstance(step, flow.Verify) and kind == "assert" and step.condition is FALSE
         is_linked = isinstance(step, flow.Verify) and step.is_linked
-        is_loop = kind == "termination" and key[0].head is not None and site is key[0].head.site
-        loop = self._numbers[key[0]] if is_loop else None
-        return Check(kind, site.span, failures, function, arrivals, trap, past, is_linked, loop)
+        return Check(kind, site.span, failures, function, arrivals, trap, past, is_linked, self._loop(key))
 
     def _premise(self, key: CheckKey, role: Role, past: Past) -> Premise:
         findings, (kind, site, function) = self._setting.findings, _described(key)
@@ -353,7 +422,8 @@ class _Drafting:
         """One that only ends up in a variable that is never read counts as not read."""
         findings = self._setting.findings
         failures = [failure for each in findings.failures.values() for failure in each]
-        read = findings.consumed.union(variables(*self._read, *(failure.guard for failure in failures)))
+        guards = (failure.guard for failure in failures)
+        read = findings.consumed.union(variables(*self._read, *guards, *findings.values.values()))
         others = [term for step in self._transitions for term in (step.assumed, *step.updates)]
         others += [term for step in failures for term in (step.assumed, *observed(step))]
         others += [entry.when for entry, _ in findings.inputs if entry.term in read]
@@ -374,15 +444,9 @@ def _unwanted(inlined: Inlined, checks: Collection[str]) -> Iterator[CheckKind]:
             yield "memory"
 
 
-def _held(past: Past, kind: CheckKind, written: int) -> Past:
-    return Past(*(conditions & written for conditions in past)) if kind == "termination" else past
-
-
 def _holds_runs(key: CheckKey) -> bool:
     step = key[0].steps[key[1]]
-    return not isinstance(step, flow.Verify) or not (
-        step.kind in ("invariant", "assigns", "termination") or step.is_aside
-    )
+    return not isinstance(step, flow.Verify) or not (step.kind in ("invariant", "assigns") or step.is_aside)
 
 
 def _described(key: CheckKey) -> tuple[CheckKind, Site, str]:

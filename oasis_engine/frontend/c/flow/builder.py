@@ -289,6 +289,9 @@ class Builder(ABC):
         self.emit(flow.Havoc(target, label, self.site(span), consumed=True))
         return target
 
+    def runs_outside(self, what: str, span: Span) -> None:
+        self.block.outside.append((f"{what}{',' * (',' in what)} returns", self.site(span)))
+
     def may_not_return(self, name: str, span: Span) -> None:
         self.emit(flow.Assume(self.approximate_truth(f"whether {name} returns", span)))
 

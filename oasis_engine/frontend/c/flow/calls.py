@@ -26,6 +26,7 @@ from oasis_engine.frontend.c.types.ctype import ADDRESS, Function, Int, Pointer
 from oasis_engine.frontend.c.types.entities import Routine
 
 _ABSOLUTE = ("abs", "labs", "llabs", "imaxabs")
+_RESUMED = "a jump such as `longjmp` may come back here again and again"
 _FATAL = re.compile(r"die|fatal|panic|abort|exit|error|err$|fail|throw|usage|bail|quit|crash|assert", re.I)
 """Where an undefined function sounds so, no failing run may lean on its return."""
 
@@ -37,6 +38,8 @@ def call(b: Builder, node: typed.Call, used: bool) -> Value:
     values = order.unordered(b, node.arguments)
     if sites.divides(node):
         b.verify("division", b.truth(values[1], span), node)
+    if routine.doubt or not (routine.defined or routine.noreturn or _is_plain(routine)):
+        b.runs_outside(f"`{routine.name}`", span)
     if routine.defined:
         result = _invoke(b, routine, values, node)
     elif (
@@ -63,9 +66,17 @@ def call(b: Builder, node: typed.Call, used: bool) -> Value:
         b.emit(flow.Clobber(cause, b.site(span), foreign=True, everything=True))
         places.overwrite_locals(b, cause, span)
         result = b.approximate(node.type, cause, span)
+        if routine.name != "vfork":
+            b.block.is_resumed = True
+            b.graph.unchecked.append(flow.Unchecked("termination", b.site(span), _RESUMED))
     if routine.noreturn:
         b.leave()
     return result
+
+
+def _is_plain(routine: Routine) -> bool:
+    """It only computes, so that it goes without saying that it returns."""
+    return routine.library and (routine.pure or routine.name.startswith("__builtin_"))
 
 
 def _arguments(b: Builder, type: Function, values: list[Value], span: Span) -> tuple[t.Term | None, ...]:
@@ -99,6 +110,7 @@ def _indirect(b: Builder, callee: typed.Expression, node: typed.Call) -> Value:
         b.emit(flow.Invoke("", _arguments(b, type, values, span), result, b.site(span), b.visible, dispatch))
         b.enter(flow.Block())
     with b.given(t.not_(hit)):
+        b.runs_outside(cause, span)
         contracts.call_foreign(b, cause, values, span)
         b.emit(flow.Assume(b.approximate_truth(cause, span)))
         if result is not None:

@@ -9,6 +9,7 @@ from oasis_engine.data.terms import ZERO, Term
 from oasis_engine.frontend.c.flow import (
     clauses,
     contracts,
+    ending,
     expressions,
     frames,
     initializers,
@@ -60,6 +61,7 @@ def definition(globals: Globals, node: typed.Function, terms: Sequence[typed.Con
     for named in node.implicit:
         b.graph.implicit.append(slot := b.slot_of(named.variable))
         b.graph.entry.instructions.append(b.arbitrary(slot, named.span))
+    ending.contract(b, terms)
     for clause in clauses.of_kind(b, terms, "requires"):
         contracts.precondition(b, "requires", clause)
     for contract in terms:

@@ -150,7 +150,7 @@ class Verify(NamedTuple):
 
     `function` is the caller whose check it is, if that is not the function in which it stands.
     One that `is_linked` is of an access to a node of a list or a tree. No run is held to one that
-    `is_aside`.
+    `is_aside`. A clause on termination `reads` its value from a slot.
     """
 
     kind: CheckKind
@@ -162,6 +162,7 @@ class Verify(NamedTuple):
     function: str | None = None
     is_linked: bool = False
     is_aside: bool = False
+    reads: Term | None = None
 
 
 class Write(NamedTuple):
@@ -229,6 +230,8 @@ class Head:
     """A loop's cut point. Its `latches` are the blocks that jump back to it.
 
     `entries` maps some variables to copies of the values that they had when the loop was entered.
+    `variant` is the very site of the check of its variant, and `test` the place of its condition.
+    Its text ends with the block `last`.
     """
 
     site: Site
@@ -236,16 +239,25 @@ class Head:
     visible: Visible | None
     latches: list[Block] = field(default_factory=list)
     entries: dict[Slot, Slot] = field(default_factory=dict)
+    variant: Site | None = None
+    test: Span | None = None
+    last: Block | None = None
 
 
 @dataclass(eq=False, slots=True)
 class Block:
-    """With two `successors`, the first is taken if `condition` holds. With none, the run ends."""
+    """With two `successors`, the first is taken if `condition` holds. With none, the run ends.
+
+    `outside` is the code that it runs and that the file does not hold, in words. A jump from anywhere may
+    come back to one that `is_resumed`.
+    """
 
     instructions: list[Instruction] = field(default_factory=list)
     successors: tuple[Block, ...] = ()
     condition: Term = TRUE
     head: Head | None = None
+    outside: list[tuple[str, Site]] = field(default_factory=list)
+    is_resumed: bool = False
 
 
 @dataclass(eq=False, slots=True)
@@ -278,6 +290,7 @@ class Graph:
     `unordered` has, for each expression with a call whose turn C leaves open, what each operand names:
     slots that a call could change, and the functions that it calls, with "" for one that is unknown.
     `admitted` are the clauses that are taken for granted, and `laws` the axioms that bear on its annotations.
+    `measure` is the very site of the check of its `decreases`.
     """
 
     name: str
@@ -297,6 +310,7 @@ class Graph:
     unchecked: list[Unchecked] = field(default_factory=list)
     assumptions: dict[str, Site] = field(default_factory=dict)
     admitted: list[Site] = field(default_factory=list)
+    measure: Site | None = None
     laws: list[Term] = field(default_factory=list)
     aliases: dict[Term, Term] = field(default_factory=dict)
     implicit: list[Slot] = field(default_factory=list)

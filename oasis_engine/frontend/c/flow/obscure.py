@@ -46,6 +46,7 @@ def _disturb(b: Builder, node: typed.Obscure) -> None:
 
 def _clobber(b: Builder, cause: str, span: Span, everything: bool) -> None:
     b.touched.append("")
+    b.runs_outside(cause, span)
     b.emit(flow.Clobber(cause, b.site(span), foreign=True, everything=everything))
     b.emit(flow.Write())
 

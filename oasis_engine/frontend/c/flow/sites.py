@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from oasis_engine.data.problem import CheckKind
+from oasis_engine.data.problem import CheckKind, Span
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import Array, Float, Pointer, Unknown
 from oasis_engine.frontend.c.types.entities import Routine
@@ -34,6 +34,9 @@ _CLAUSES: dict[str, CheckKind] = {
     "loop invariant": "invariant",
     "assigns": "assigns",
     "loop assigns": "assigns",
+    "loop variant": "variant",
+    "decreases": "variant",
+    "terminates": "terminates",
 }
 _MAY_OVERFLOW = ("+", "-", "*", "/", "%", "<<")
 
@@ -89,6 +92,21 @@ def sites(nodes: Listing) -> Iterator[CheckSite]:
                 yield CheckSite(_CLAUSES[node.kind], node, idle)
             case typed.Obscure():
                 yield from (CheckSite(kind, node, idle) for kind in node.hides)
+
+
+def repetitions(routine: Routine, nodes: Listing) -> Iterator[Span]:
+    """Where a run may go round, as far as the function alone tells."""
+    labels = set()
+    for node, _ in nodes:
+        match node:
+            case typed.Loop():
+                yield node.keyword
+            case typed.Label():
+                labels.add(node.name)
+            case typed.Goto() if node.target in labels or not isinstance(node.target, str):
+                yield node.span
+            case typed.Call(callee=Routine() as callee) if callee is routine or callee.returns_twice:
+                yield node.span
 
 
 def divides(node: typed.Call) -> bool:

@@ -8,6 +8,7 @@ from oasis_engine.data.terms import FALSE, TRUE, Op, Term
 from oasis_engine.frontend.c.flow import (
     clauses,
     contracts,
+    ending,
     expressions,
     frames,
     initializers,
@@ -154,6 +155,10 @@ def _loop(b: Builder, node: typed.Loop) -> None:
     b.enter(top)
     assigns = [clause for clause in node.clauses if clause.kind == "loop assigns"]
     marks, b.jumps.marks = b.jumps.marks, b.jumps.marks | {"LoopCurrent": None}
+    head.variant = ending.variant(b, node.clauses)
+    head.test = (
+        node.condition.span if node.condition and not isinstance(node.condition, typed.Constant) else None
+    )
     for clause in (clause for clause in node.clauses if clause.kind == "loop invariant"):
         clauses.state(b, "invariant", clause)
     frames.permit(b, assigns, head)
@@ -179,6 +184,7 @@ def _loop(b: Builder, node: typed.Loop) -> None:
         b.block.successors = (top,)
         if not any(block.head for block in b.graph.blocks[blocks + 1 :]):
             _remember_starts(b, b.stepped[stepped:])
+    head.last = b.graph.blocks[-1]
     b.jumps.loops.pop()
     b.resume(after)
 

@@ -12,7 +12,6 @@ from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.types import file as scope
 from oasis_engine.frontend.c.types.context import File
 from oasis_engine.frontend.c.types.entities import Refusal, Routine, Site
-from oasis_engine.frontend.c.types.tree import Loop
 
 
 class Definition(NamedTuple):
@@ -67,10 +66,8 @@ def lower(globals: Globals, definition: Definition) -> Lowered:
         if typed.doubt:
             found = [each for each in sites.sites(sites.listing(typed)) if not each.exempt]
             unchecked = [Unchecked(each.kind, Site(node.name, each.node.span), typed.doubt) for each in found]
-            loops = [each for each, _ in sites.listing(typed) if isinstance(each, Loop)]
-            unchecked += [
-                Unchecked("termination", Site(node.name, each.keyword), typed.doubt) for each in loops
-            ]
+            spans = sites.repetitions(typed.routine, sites.listing(typed))
+            unchecked += [Unchecked("termination", Site(node.name, span), typed.doubt) for span in spans]
             unchecked += [Unchecked("assert", name, typed.doubt)] * bool(item.doubt or terms)
             return Lowered(unchecked=tuple(unchecked), obscured=unseen)
         body = function.definition(globals, typed, terms, order)
@@ -81,4 +78,5 @@ def lower(globals: Globals, definition: Definition) -> Lowered:
         if item.origin == "file" and not (item.doubt or item.is_ghost):
             return Lowered(obscured=unseen, error=refusal.with_traceback(None))
         reason = item.doubt or f"`{node.name}` could not be read: {refusal.text}"
-        return Lowered(unchecked=(Unchecked("assert", name, reason),), obscured=unseen)
+        unchecked = [Unchecked("assert", name, reason), Unchecked("termination", name, reason)]
+        return Lowered(unchecked=tuple(unchecked), obscured=unseen)

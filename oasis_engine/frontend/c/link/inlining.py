@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -11,7 +11,7 @@ from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.graph import Graph, Head, Slot
 from oasis_engine.frontend.c.flow.memory import Compare, Locate
 from oasis_engine.frontend.c.link.linking import Choice, Plan, Skip
-from oasis_engine.frontend.c.types.entities import Refusal
+from oasis_engine.frontend.c.types.entities import Refusal, Site
 
 __all__ = ["Frame", "Inlined", "Node", "Skip", "Step", "target_of"]
 
@@ -50,7 +50,11 @@ Step = (
 
 @dataclass(eq=False, slots=True)
 class Node:
-    """A block in a frame. `rank` grows along every edge that does not lead to a loop head."""
+    """A block in a frame. `rank` grows along every edge that does not lead to a loop head.
+
+    It `awaits` functions besides those that its steps call. `outside` is as for a block. A head has the
+    nodes `inside` its loop's text, with those of the calls there.
+    """
 
     frame: Frame
     steps: list[Step]
@@ -60,11 +64,16 @@ class Node:
     predecessors: list[Node] = field(default_factory=list)
     latches: list[Node] = field(default_factory=list)
     rank: int = 0
+    awaits: tuple[str, ...] = ()
+    inside: Sequence[Node] = ()
+    outside: Sequence[tuple[str, Site]] = ()
 
 
 class Inlined:
-    def __init__(self, plan: Plan) -> None:
-        self.root = Frame(plan.graph)
+    """The function's own calls of the functions that are `recursive` with it are checks."""
+
+    def __init__(self, plan: Plan, recursive: Collection[str] = ()) -> None:
+        self.root, self._recursive = Frame(plan.graph), recursive
         self.nodes: list[Node] = []
         self.slots: dict[Term, Slot] = {}
         self.aliases: dict[Term, Term] = {}
@@ -83,12 +92,16 @@ class Inlined:
             self.slots |= graph.slots
             self.aliases |= graph.aliases
         firsts = {block: Node(frame, [], head=block.head) for block in graph.blocks}
-        lasts = {}
+        lasts, begins, ends = {}, {}, {}
         for block, node in firsts.items():
+            begins[block] = len(self.nodes)
             self.nodes.append(node)
+            node.outside, node.awaits = block.outside, (graph.name,) * block.is_resumed
             if block.head:
-                node.steps.append(flow.Verify("termination", TRUE, block.head.site, None))
+                node.steps.append(flow.Verify("termination", TRUE, block.head.site, None, is_aside=True))
             for step in block.instructions:
+                if frame is self.root and isinstance(step, flow.Invoke) and step.callee in self._recursive:
+                    node.steps.append(flow.Verify("termination", TRUE, step.site, None, is_aside=True))
                 if not isinstance(step, flow.Invoke):
                     node.steps.append(step)
                 elif isinstance(callee := next(calls), Plan):
@@ -106,9 +119,11 @@ class Inlined:
                         )
                     )
             node.condition, node.successors = block.condition, tuple([firsts[s] for s in block.successors])
-            lasts[block] = node
+            lasts[block], ends[block] = node, len(self.nodes)
         for block, node in firsts.items():
             node.latches = [lasts[latch] for latch in block.head.latches] if block.head else []
+            if block.head and block.head.last in ends:
+                node.inside = self.nodes[begins[block] : ends[block.head.last]]
         return firsts[graph.entry], lasts[graph.exit]
 
     def _call(self, node: Node, call: flow.Invoke, callee: Plan) -> Node:
@@ -127,7 +142,7 @@ class Inlined:
     def _dispatch(self, node: Node, call: flow.Invoke, choice: Choice) -> Node:
         assert call.dispatch is not None
         pointer, _, candidate, hit = call.dispatch
-        after = Node(node.frame, [])
+        after = Node(node.frame, [], awaits=choice.others)
         for plan in choice.plans:
             taken, other = Node(node.frame, []), Node(node.frame, [])
             node.steps += [
@@ -205,7 +220,7 @@ class Inlined:
         reads |= {start.term: None for start in node.head.entries.values()} if node.head else {}
         written: set[Term] = set()
         for step in (*node.steps, flow.Assume(node.condition)):
-            for slot in variables(*_operands(step)):
+            for slot in variables(*operands(step)):
                 sources = variables(self.aliases[slot]) if slot in self.aliases else (slot,)
                 reads |= dict.fromkeys(source for source in sources if source not in written)
             if (target := target_of(step)) is not None:
@@ -213,7 +228,7 @@ class Inlined:
         return reads, written
 
 
-def _operands(step: Step) -> tuple[Term, ...]:
+def operands(step: Step) -> tuple[Term, ...]:
     match step:
         case flow.Set() | flow.Wrap():
             return (step.value,)

@@ -13,7 +13,7 @@ from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.graph import Graph
 from oasis_engine.frontend.c.flow.storage import global_term
 from oasis_engine.frontend.c.types.context import File
-from oasis_engine.frontend.c.types.ctype import Function, compatible
+from oasis_engine.frontend.c.types.ctype import Function, Pointer, compatible
 from oasis_engine.frontend.c.types.entities import SET_BY_LIBRARY, Routine, Site, Variable
 from oasis_engine.frontend.c.types.machine import Machine
 
@@ -32,11 +32,9 @@ class Effects(NamedTuple):
     clobbers: bool = False
     wild: bool = False
     """It may write any static slot."""
-    lingers: bool = False
-    """It has a loop or recursion, and so may not return."""
 
 
-UNKNOWN_EFFECTS = Effects(clobbers=True, wild=True, lingers=True)
+UNKNOWN_EFFECTS = Effects(clobbers=True, wild=True)
 
 
 class Skip(NamedTuple):
@@ -56,6 +54,7 @@ class Summary:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         self.calls = [step for step in graph.instructions() if isinstance(step, flow.Invoke)]
+        self.outside = [each for block in graph.blocks for each in block.outside]
         self.size = sum(len(b.instructions) + _LOOP_WEIGHT * bool(b.head) for b in graph.blocks)
         statics = frozenset(term for term, slot in graph.slots.items() if slot.kind == "static")
         targets = {step.target for step in graph.instructions() if isinstance(step, flow.Set)}
@@ -80,9 +79,10 @@ class Plan:
 
 
 class Choice(NamedTuple):
-    """The functions that a call through a pointer tries."""
+    """The functions that a call through a pointer tries, and the `others` of the file that it may call."""
 
     plans: tuple[Plan, ...]
+    others: tuple[str, ...]
 
 
 class Exposure(NamedTuple):
@@ -101,7 +101,7 @@ class Exposure(NamedTuple):
         """Whether it may write through pointers, and to every static slot; and to which ones otherwise."""
         if isinstance(step, flow.Clobber):
             return True, step.everything, self.foreign if step.foreign else self.pointed
-        _, writes, clobbers, wild, _ = step.effects
+        _, writes, clobbers, wild = step.effects
         return clobbers, wild, self.foreign | writes if clobbers else writes
 
 
@@ -130,7 +130,7 @@ class Links:
             name: [c for call in body.calls for c in self._callees(call)] for name, body in bodies.items()
         }
         cycles: dict[str, list[str]] = {}
-        for group in _components(callees):
+        for group in components(callees):
             effects = self._joint(group)
             called = {callee for name in group for callee in callees[name]}.difference(group)
             self._entered.update(member for callee in called for member in cycles.get(callee, ()))
@@ -144,6 +144,18 @@ class Links:
         routines = (self._routines[name] for name in sorted(self.referenced.intersection(self._routines)))
         found = [each.name for each in routines if not each.doubt and _fits(each.type, call)]
         return found if len(found) <= _MOST_TARGETS else []
+
+    def targets(self, call: flow.Invoke) -> list[str]:
+        """All of the file's functions that a call through a pointer may reach, even by way of a cast."""
+        return [each.name for each in self._pointed if _fits(each.type, call) or _is_like(each.type, call)]
+
+    @cached_property
+    def _pointed(self) -> list[Routine]:
+        found = map(self._file.names.get, sorted(self.referenced))
+        return [each for each in found if isinstance(each, Routine) and each.defined]
+
+    def is_in_doubt(self, name: str) -> bool:
+        return name not in self._routines or bool(self._routines[name].doubt)
 
     def is_called(self, name: str) -> bool:
         return name in self._callers or name in self._approximated or name in self.referenced
@@ -212,11 +224,6 @@ class Links:
             group
         )
         replaced = Effects(clobbers=any(self._routines[name].doubt for name in group))
-        is_recursive = any(
-            name in group for body in own for call in body.calls for name in self._callees(call)
-        )
-        has_loops = any(block.head for body in own for block in body.graph.blocks)
-        replaced = replaced._replace(lingers=is_recursive or has_loops)
         return _union([replaced, *(body.effects for body in own), *map(self.effects, called)])
 
     def _plan(self, name: str) -> Plan:
@@ -227,7 +234,10 @@ class Links:
             if call.dispatch:
                 plans = [self.plans[callee] for callee in self._callees(call) if callee in self.plans]
                 size = sum(each.size + _CALL_WEIGHT for each in plans)
-                calls.append(choice := Choice(tuple(plans) if added + size <= MAX_INLINED else ()))
+                plans = plans if added + size <= MAX_INLINED else []
+                tried = {each.graph.name for each in plans}
+                others = (each for each in self.targets(call) if each not in tried)
+                calls.append(choice := Choice(tuple(plans), tuple(others)))
                 added += size * bool(choice.plans)
                 for each in choice.plans:
                     self._callers[each.graph.name][name] = None
@@ -261,14 +271,18 @@ def _fits(type: Function, call: flow.Invoke) -> bool:
     return bool(compatible(type, wanted))
 
 
+def _is_like(type: Function, call: flow.Invoke) -> bool:
+    assert call.dispatch is not None
+    own, wanted = (each.parameters for each in (type, call.dispatch.type))
+    return [isinstance(each, Pointer) for each in own] == [isinstance(each, Pointer) for each in wanted]
+
+
 def _union(effects: Iterable[Effects]) -> Effects:
-    names, writes, clobbers, wild, lingers = zip(Effects(), *effects, strict=True)
-    return Effects(
-        frozenset().union(*names), frozenset().union(*writes), any(clobbers), any(wild), any(lingers)
-    )
+    names, writes, clobbers, wild = zip(Effects(), *effects, strict=True)
+    return Effects(frozenset().union(*names), frozenset().union(*writes), any(clobbers), any(wild))
 
 
-def _components(edges: Mapping[str, list[str]]) -> list[list[str]]:
+def components(edges: Mapping[str, list[str]]) -> list[list[str]]:
     """The strongly connected components, each after those that it leads to (Tarjan)."""
     low: dict[str, float] = {}
     components: list[list[str]] = []

@@ -27,6 +27,8 @@ def unreadable(unit: tree.Unit, definitions: Mapping[str, Definition], file: Fil
             if item.doubt or item.is_ghost or (item.origin == "header" and is_used):
                 reason = item.doubt or f"`{node.name}` could not be read"
                 yield Unchecked("assert", Site(owner_of(item), node.span), reason)
+                if node.name:
+                    yield Unchecked("termination", Site(owner_of(item), node.span), reason)
         elif isinstance(node, tree.Declaration) and item.doubt:
             for clause in node.contract:
                 if clause.kind == "requires" or clause.kind == "ensures":

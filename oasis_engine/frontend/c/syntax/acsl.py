@@ -13,7 +13,18 @@ from oasis_engine.frontend.c.syntax.scopes import Scopes
 from oasis_engine.frontend.c.syntax.tokens import Tokens, opens_theory
 from oasis_engine.frontend.c.syntax.tree import Expression
 
-_READ = ("assert", "requires", "ensures", "assigns", "assumes", "loop invariant", "loop assigns")
+_READ = (
+    "assert",
+    "requires",
+    "ensures",
+    "assigns",
+    "assumes",
+    "loop invariant",
+    "loop assigns",
+    "loop variant",
+    "terminates",
+    "decreases",
+)
 _OF_BEHAVIORS = ("complete behaviors", "disjoint behaviors")
 
 
@@ -95,11 +106,11 @@ class Annotations(Formulas):
 
 
 def _unused(kind: str) -> str:
-    if kind in ("loop variant", "terminates", "decreases"):
-        return f"`{kind}` is not checked: termination is not proved"
     from difflib import get_close_matches
 
-    near = ["loop invariant"] if kind == "invariant" else get_close_matches(kind[:40], _READ, 1, 0.8)
+    near = (
+        [f"loop {kind}"] if kind in ("invariant", "variant") else get_close_matches(kind[:40], _READ, 1, 0.8)
+    )
     if near:
         return f"{quote(kind)} is not understood, so this annotation is not used; did you mean `{near[0]}`?"
     known = "supported" if kind.split(" ")[0] in CLAUSE_WORDS else "an ACSL clause"

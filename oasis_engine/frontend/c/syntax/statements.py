@@ -14,7 +14,16 @@ from oasis_engine.frontend.c.syntax.scopes import Scopes
 from oasis_engine.frontend.c.syntax.tokens import Tokens, mentions
 from oasis_engine.frontend.c.syntax.tree import Expression, Statement
 
-CONTRACT = ("requires", "ensures", "assigns", "assumes", "complete behaviors", "disjoint behaviors")
+CONTRACT = (
+    "requires",
+    "ensures",
+    "assigns",
+    "assumes",
+    "complete behaviors",
+    "disjoint behaviors",
+    "terminates",
+    "decreases",
+)
 
 
 class Head(NamedTuple):
@@ -185,7 +194,7 @@ class Statements(Declarations):
         body: Statement,
     ) -> Statement:
         keyword = self.tokens.span(self.first_token, self.first_token)
-        clauses = self.take(self.first_token, "loop invariant", "loop assigns")
+        clauses = self.take(self.first_token, "loop invariant", "loop assigns", "loop variant")
         return tree.Loop(self.span(), kind, keyword, start, condition, step, body, clauses)
 
     def macro_call(self, index: int) -> tree.MacroCall:

@@ -373,7 +373,7 @@ class Application(Expression):
 
 ClauseKind = Literal[
     "assert", "requires", "ensures", "assigns", "assumes", "complete behaviors", "disjoint behaviors",
-    "loop invariant", "loop assigns", "ghost",
+    "loop invariant", "loop assigns", "ghost", "loop variant", "terminates", "decreases",
 ]  # fmt: skip
 Stance = Literal["assert", "check", "admit"]
 """Whether a clause is both checked and assumed, only checked, or only assumed."""
