@@ -11,7 +11,7 @@ from functools import cached_property
 from itertools import combinations, combinations_with_replacement, islice, product
 from typing import NamedTuple
 
-from oasis_engine.arrays.guesses import Box, Guess, Guesses
+from oasis_engine.arrays.guesses import Box, Guess, Guesses, is_centred
 from oasis_engine.arrays.model import Model
 from oasis_engine.arrays.phrases import K, Phrases, arity, reads
 from oasis_engine.arrays.table import INDICES, Rows, Table, Test
@@ -143,10 +143,16 @@ class Examples:
         used = t.variables(clause)
         return next((name for name in reversed(self._meaning) if name in used), None)
 
+    def _is_telling(self, formula: Term) -> bool:
+        """Random cells differ from most things, so that counts only where a check says it."""
+        differs = formula.op is Op.NOT and formula.args[0].op is Op.EQ and formula not in self._phrases.goals
+        indices = {index for read in reads(formula) for index in read.free}
+        return len(indices) == self._count and is_centred(formula) and not differs
+
     def widened(self, clause: Term, negative: Negative) -> Iterator[Guess]:
         """The clause in the largest stretches around the negative in which it holds."""
         test = Test(t.substitute(clause, self._meaning))
-        if len({index for read in reads(test.left) for index in read.free}) < self._count:
+        if self._count and not self._is_telling(test.left):
             return
         boxes, holds = self._guesses.boxes(self._count), self._guesses.table(self._count).holds(test)
         taken: list[Rows] = []

@@ -227,7 +227,7 @@ class Guesses:
         ]
 
     def formulas(self, count: int) -> list[Test]:
-        found = [each for each in self._all_formulas if arity(each) == count and _is_centred(each)][
+        found = [each for each in self._all_formulas if arity(each) == count and is_centred(each)][
             :_MOST_FORMULAS
         ]
         return [Test(side) for each in found for side in (each, t.not_(each))]
@@ -243,7 +243,7 @@ class Guesses:
         if count:
             others = [*INDICES[:count], *self.values, *self.positions, *self.cells(0)]
             others = self._distinct([*self._numbers, *others], table)
-            pairs = [*combinations(reversed(cells), 2), *product(filter(_is_centred, cells), others)]
+            pairs = [*combinations(reversed(cells), 2), *product(filter(is_centred, cells), others)]
         else:
             limits = [end for end in self.ends if end not in self._names and end.op is not Op.CONST]
             own = [*self.values, *reversed(self.positions)]
@@ -427,7 +427,7 @@ class Guesses:
             yield from self._somewhere(guard)
 
 
-def _is_centred(term: Term) -> bool:
+def is_centred(term: Term) -> bool:
     """A fact on `a[k - 1]` alone is one on `a[k]`, in other words."""
     indices = [polynomial(read.args[1]) for read in reads(term) if read.op is Op.SELECT and read.free]
     return not indices or any(index.keys() != {(K,), ()} or index[K,] != 1 for index in indices)

@@ -34,12 +34,16 @@ _equation: Stage = partial(Conflict.equation, guarded=False)
 _wide_equation: Stage = partial(Conflict.equation, guarded=False, wide=True)
 _bound: Stage = partial(Conflict.inequality, shape=Shape())
 _guarded_bound: Stage = partial(Conflict.inequality, shape=Shape(conditions=1))
-_PLAN = (
+_QUICK = (
     _Step(_equation, counts=(0, 1, 2)),
-    _Step(Conflict.condition, counts=(0, 1, 2)),
     _Step(_wide_equation, 2),
     _Step(_wide_equation, 3),
-    _Step(_bound),
+    _Step(Conflict.condition, counts=(0, 1, 2)),
+    _Step(_bound, counts=(0,)),
+)
+_THOROUGH = (
+    *_QUICK,
+    _Step(_bound, counts=(1,)),
     _Step(_equation, counts=(0,), has_sums=True),
     _Step(_wide_equation, 2, counts=(0,), has_sums=True),
     _Step(_wide_equation, 4),
@@ -57,7 +61,7 @@ class Learned:
 
     def __init__(self, phrases: Phrases, guesses: Guesses) -> None:
         self.bears_out = guesses.bears_out
-        self._plan = _PLAN if guesses.states else ()
+        self._is_sampled = bool(guesses.states)
         self._examples = cache(partial(Examples, phrases, guesses))
         self._learned: dict[tuple[_Step, Box], list[Term]] = {}
         self._allowed: list[Model] = []
@@ -68,7 +72,7 @@ class Learned:
     def wanted(self, model: Model, is_thorough: bool, is_new: Callable[[Term], bool]) -> Wanting:
         """The clauses of the first step that has any."""
         negatives = cache(lambda examples: list(examples.negatives(model)))
-        for step in self._plan:
+        for step in (_THOROUGH if is_thorough else _QUICK) if self._is_sampled else ():
             found: dict[Term, None] = {}
             for examples in (self._examples(count, step.has_sums) for count in step.counts):
                 for negative in negatives(examples):
