@@ -43,10 +43,14 @@ def is_accepted(path: Path, seconds: float) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--timeout", type=float, default=10)
+    parser.add_argument("--engine", choices=("auto", "oasis"), default="auto")
     parser.add_argument("--frama-c", action="store_true")
     parser.add_argument("--match", default="", metavar="REGEX")
     arguments = parser.parse_args()
-    options, rows = Options(timeout=arguments.timeout, checks=("assert",)), list[list[object]]()
+    options, rows = (
+        Options(timeout=arguments.timeout, engine=arguments.engine, checks=("assert",)),
+        list[list[object]](),
+    )
     with Session(remember=False) as session:
         for path in sorted(each for each in _FOLDER.glob("*.c") if re.search(arguments.match, each.name)):
             text = path.read_text()
