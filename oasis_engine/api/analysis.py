@@ -16,7 +16,7 @@ from oasis_engine.api.report import report
 from oasis_engine.api.results import Result
 from oasis_engine.data.outcome import Outcome
 from oasis_engine.workers.messages import Lower, Read, Retrace, Solve, Suppose, Supposed
-from oasis_engine.workers.outline import Outline, Unit
+from oasis_engine.workers.outline import Outline, Site, Unit
 from oasis_engine.workers.slot import Failed, Overdue, Slot
 
 _SHORTEST_SLICE, _LONGEST_FIRST_SLICE = 0.2, 0.75
@@ -29,7 +29,7 @@ _SUPPOSING_SHARE = 0.3
 
 
 class Analysis:
-    """The `outline` is the answer to the `request`. `only` and `asked` are as for `Evidence`."""
+    """The `outline` is the answer to the `request`. `only`, `asked` and `wanted` are as for `Evidence`."""
 
     def __init__(
         self,
@@ -41,17 +41,22 @@ class Analysis:
         on_update: Callable[[Result], None] | None = None,
         only: str | None = None,
         asked: Evidence | None = None,
+        wanted: Callable[[Site], bool] | None = None,
     ) -> None:
         self._slot, self._document, self._request = slot, document, request
         self._memory, self._on_update = memory, on_update
-        self._outline, self._is_trying = outline, asked is not None
+        self._outline, self._is_trying = outline, bool(asked or wanted)
         self._limit, self._deadline, self._reserve = document.options.timeout, document.deadline, 0.0
         self._limits: dict[Goal, float] = {}
-        self.evidence = Evidence(self._outline, self._recall, only, asked)
+        self.evidence = Evidence(self._outline, self._recall, only, asked, wanted)
         self._relevant: tuple[str, ...] = ()
         self._updated, self._news = document.start, True
 
     def run(self, limit: float, deadline: float) -> None:
+        self.decide(limit, deadline)
+        self.explain(deadline)
+
+    def decide(self, limit: float, deadline: float) -> None:
         """The `limit` is the time that the pass is meant to have. Open checks are remembered with it."""
         self._limit, self._deadline = limit, deadline
         units = [self.evidence.units[host] for host in self.evidence.alone]
@@ -63,7 +68,9 @@ class Analysis:
             pass
         for attempt in self.evidence.open_attempts():
             self._remember(attempt, limit)
-        self._reserve = 0.0
+
+    def explain(self, deadline: float) -> None:
+        self._deadline, self._reserve = deadline, 0.0
         self._retrace()
         self._suppose()
 

@@ -76,6 +76,7 @@ class Evidence:
     """From a goal and its host's digest, `recall` gives the first attempt, empty or remembered.
 
     With the evidence on the `asked` checks, this is that on the tried ones: the sites that are new.
+    With `wanted`, it is on those sites alone, each in its own function, and on no loop.
     """
 
     def __init__(
@@ -84,12 +85,15 @@ class Evidence:
         recall: Callable[[Goal, bytes | None], Attempt],
         only: str | None = None,
         asked: Evidence | None = None,
+        wanted: Callable[[Site], bool] | None = None,
     ) -> None:
-        self.outline, self.asked = outline, asked
+        self.outline, self.asked, self._wanted = outline, asked, wanted
         old = asked.findings() if asked else {}
         kinds = asked.outline.unasked if asked else None
 
         def is_own(site: Site) -> bool:
+            if wanted:
+                return wanted(site)
             return only in (None, site.function) and site not in old and (kinds is None or site.kind in kinds)
 
         self.units, self._is_own, self._only = list(outline.units), is_own, only
@@ -110,7 +114,12 @@ class Evidence:
         checks = [i for i, site in enumerate(unit.sites) if site.function == unit.name and self._is_own(site)]
         heads = [(i, head) for i, head in enumerate(unit.heads) if not self.outline.is_in_header(head.span)]
         loops = tuple([i for i, head in heads if head.function == unit.name])
-        if (checks or ((loops or unit.is_deferred) and not self.asked)) and self._only in (None, unit.name):
+        if self._wanted:
+            unit = self.units[number] = unit._replace(callers=(), hidden_calls=False)
+        if (checks or ((loops or unit.is_deferred) and not (self.asked or self._wanted))) and self._only in (
+            None,
+            unit.name,
+        ):
             goal = Goal(number, number, tuple(checks), loops)
             self.alone[number] = Attempt(goal) if unit.is_deferred else self._recall(goal, unit.digest)
         else:

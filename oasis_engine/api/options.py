@@ -24,9 +24,10 @@ CHECKS = (
     "termination",
     "variant",
     "terminates",
+    "lemma",
 )
 _TRIED = ("memory",)
-_CLAUSES = {"assigns": "memory", "variant": "termination", "terminates": "termination"}
+_CLAUSES = {"assigns": "memory", "variant": "termination", "terminates": "termination", "lemma": "lemma"}
 """Each is tried wherever `assert` is checked, unless the kind that asks for it is listed."""
 
 
@@ -90,7 +91,10 @@ class Options:
     @property
     def asked(self) -> tuple[str, ...]:
         """The `checks`, and the clauses that they ask for."""
-        return (*self.checks, *(clause for clause, kind in _CLAUSES.items() if kind in self.checks))
+        return (
+            *self.checks,
+            *(clause for clause, kind in _CLAUSES.items() if kind in self.checks and clause != kind),
+        )
 
 
 def is_macro_name(name: str) -> bool:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from oasis_engine.api.analysis import Analysis
 from oasis_engine.api.document import Document, Unread
 from oasis_engine.api.memory import Memory
+from oasis_engine.api.readings import Readings
 from oasis_engine.api.report import report
 from oasis_engine.api.results import Result
 from oasis_engine.workers.messages import Read
@@ -30,8 +31,13 @@ def check(
     """Raises `Unread` if the file cannot be read. With `only`, other functions are left out."""
     options, outline = document.options, document.read(slot, request)
     kinds = tuple([kind for kind in options.tried if kind in outline.unasked])
-    asked = Analysis(slot, document, request, outline, memory, on_update, only)
-    asked.run(options.timeout, document.deadline - bool(kinds) * _LEAST_SHARE * options.timeout)
+    deadline = document.deadline - bool(kinds) * _LEAST_SHARE * options.timeout
+    if (outline.parts or outline.lemmas) and "assert" in options.checks:
+        asked = Readings(slot, document, request, memory, only).best(outline, on_update, deadline)
+        asked.explain(deadline)
+    else:
+        asked = Analysis(slot, document, request, outline, memory, on_update, only)
+        asked.run(options.timeout, deadline)
     if not kinds:
         return report(document, asked.evidence)
     if on_update:

@@ -33,6 +33,7 @@ WORDS = {
     "invariant": Words("written invariant", "this invariant always holds", "this loop invariant is false"),
     "assigns": Words("assigns clause", "all that is written is listed here", "something else is written"),
     "termination": Words("loop", "this loop always ends", "this loop never ends"),
+    "lemma": Words("lemma", "this lemma holds", "this lemma is false"),
     "variant": Words("written variant", "this variant always falls", "this variant does not fall"),
     "terminates": Words("terminates clause", "this function always returns", "this function never returns"),
     "requires": Words("precondition", "the precondition always holds", "the precondition fails"),

@@ -32,7 +32,7 @@ Clauses = tuple[str, ...]
 Language = Literal["c", "loop", "sygus"]
 CheckKind = Literal[
     "assert", "division", "bounds", "overflow", "invariant", "requires", "ensures", "memory", "assigns",
-    "termination", "variant", "terminates",
+    "termination", "variant", "terminates", "lemma",
 ]  # fmt: skip
 ENDINGS: tuple[CheckKind, ...] = ("termination", "variant", "terminates")
 """The kinds of check that are about whether runs end."""
@@ -110,6 +110,8 @@ class Location:
     `assigns` lists the ACSL locations that the loop may write, or is None if they cannot be named.
     `guessed` is another such list, whose ranges are guesses.
     `written` holds the user's own invariants: hints only, each also a check.
+    `predicates` are those of the function's contract, to show facts with: a text such as `Sorted(a, {0})`,
+    a bound variable for each of its fields, and what it means here.
     `after` is the set of the problem's conditions that a run may pass before it comes here.
     `watches` say how a failing run shows memory here.
     `variant` is the user's own, and `test` the place of the loop's condition. The loops `inside` it
@@ -129,6 +131,7 @@ class Location:
     variant: tuple[Term, ...] = ()
     test: Span | None = None
     inside: tuple[int, ...] = ()
+    predicates: tuple[tuple[str, tuple[Term, ...], Term], ...] = ()
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -365,7 +368,9 @@ class Platform(NamedTuple):
 class Program:
     """All that was read from one file. A function with an error is not among `functions`.
 
-    `unasked` are the kinds of which the file has checks, though they were not asked for.
+    `unasked` are the kinds of which the file has checks, though they were not asked for. `parts` are the
+    callees with loops that their contracts could stand for. `lemmas` are those that bear on an annotation,
+    each by the name of the function that checks it.
     """
 
     language: Language
@@ -378,6 +383,8 @@ class Program:
     platform: Platform | None = None
     unasked: tuple[CheckKind, ...] = ()
     deferred: tuple[Deferred, ...] = ()
+    parts: tuple[str, ...] = ()
+    lemmas: tuple[str, ...] = ()
 
 
 class Notation(Protocol):

@@ -16,6 +16,8 @@ class ReadOptions:
 
     Without `symbols`, a front end may leave out the outline, which only editors need. It `may_defer`
     functions if the file is large.
+
+    `parts` and `lemmas` are those of a `Program`'s that proofs may use: their `assigns`, or they, are proved.
     """
 
     path: str | None = None
@@ -27,3 +29,5 @@ class ReadOptions:
     target: str | None = None
     compiler: str | None = None
     may_defer: bool = False
+    parts: tuple[str, ...] = ()
+    lemmas: tuple[str, ...] = ()

@@ -37,6 +37,7 @@ def meaning_of(problem: Problem) -> Meaning:
             (
                 tuple([(v.term, v.low, v.high, v.changed, v.hidden, v.ghost) for v in place.variables]),
                 place.written,
+                place.predicates,
                 place.watches,
                 place.variant,
                 place.inside,

@@ -103,6 +103,8 @@ class Outline(NamedTuple):
     headers: tuple[Header, ...] = ()
     platform: Platform | None = None
     unasked: tuple[CheckKind, ...] = ()
+    parts: tuple[str, ...] = ()
+    lemmas: tuple[str, ...] = ()
 
     def is_like(self, other: Outline) -> bool:
         """Whether both are of one program, though they may differ in what is still deferred."""
@@ -130,6 +132,8 @@ def outline(program: Program, units: list[Unit]) -> Outline:
         tuple(sorted(program.headers, key=lambda header: header.base)),
         program.platform,
         program.unasked,
+        program.parts,
+        program.lemmas,
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections import ChainMap
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -24,6 +25,8 @@ from oasis_engine.data.problem import (
 from oasis_engine.frontend.c.execute.execution import is_asked
 from oasis_engine.frontend.c.execute.transitions import Draft, draft, moved, own_checks
 from oasis_engine.frontend.c.flow.graph import Unchecked
+from oasis_engine.frontend.c.flow.lemmas import checking
+from oasis_engine.frontend.c.flow.operations import Unmodelled
 from oasis_engine.frontend.c.flow.storage import Globals
 from oasis_engine.frontend.c.limits import MAX_DEPTH
 from oasis_engine.frontend.c.link import unfollowed
@@ -114,10 +117,12 @@ class _Reading:
         obscured = self._file.obscured.union(*(made.obscured for made in lowered.values()))
         is_read = not any(isinstance(i.node, tree.Unreadable) and i.origin != "system" for i in unit.items)
         is_seen = is_read and not any(each.has_code for each in unit.unseen)
-        links = Links(self._file, bodies, contracts, obscured, is_seen and len(bodies) == len(lowered))
+        framed = {name: made.framed for name, made in lowered.items() if made.framed}
+        options, is_complete = self._options, is_seen and len(bodies) == len(lowered)
+        links = Links(self._file, bodies, contracts, obscured, is_complete, framed, options.parts)
         self._calling = Calling(links, lowered, self._definitions)
-        self._known = self._memory.drafts.get(self._options.checks, {})
-        self._memory.drafts[self._options.checks] = self._kept
+        reading = (*options.checks, *["parts"] * bool(options.parts), *["lemmas"] * bool(options.lemmas))
+        self._known, self._memory.drafts[reading] = self._memory.drafts.get(reading, {}), self._kept
         later = _deferred(links) if self._options.may_defer else []
         drafts = dict(self._drafts(links, [name for name in bodies if name not in later]))
         lowerable = {*drafts, *later}
@@ -127,6 +132,9 @@ class _Reading:
             body.graph for name, body in bodies.items() if self._definitions[name].item.origin == "file"
         ]
         open_checks = tuple(dict.fromkeys(self._open_checks(lowered, obscured)))
+        lemmas = list(self._lemmas(links))
+        functions += [each for each in lemmas if isinstance(each, Function)]
+        open_checks += tuple(each for each in lemmas if isinstance(each, OpenCheck))
         return Program(
             self._language,
             tuple(functions),
@@ -138,7 +146,26 @@ class _Reading:
             unit.target.platform if unit.target and self._language == "c" else None,
             tuple(sorted(self._unasked.union(*(made.unasked for made in drafts.values())))),
             tuple(deferred),
+            tuple(links.parts),
+            tuple(dict.fromkeys(each.name for body in bodies.values() for each in body.graph.lemmas)),
         )
+
+    def _lemmas(self, links: Links) -> Iterator[Function | OpenCheck]:
+        theory = self._globals.theory
+        if "lemma" not in self._options.checks:
+            self._unasked.update(["lemma"] if theory.lemmas else [])
+            return
+        for name, law in theory.lemmas.items():
+            span = self._message(law.site, "").span
+            try:
+                graph = checking(theory, name, law)
+            except Unmodelled as unmodelled:
+                yield OpenCheck(span, "lemma", name, f"it depends on {unmodelled.construct}")
+                continue
+            problem = draft(Plan(graph, (), 0), links.exposure, False, ("lemma",), (), ()).placed(self._offsets)
+            yield Function(
+                problem, span, (), tuple(self._message(at, text) for text, at in graph.assumptions.items())
+            )
 
     def _message(self, site: Site, text: str) -> Message:
         return Message(moved(site.span, self._offsets[site.owner]), text)
@@ -195,7 +222,7 @@ class _Reading:
             return made.text if isinstance(made, Refusal) else self._function(links, name, made, lowerable)
 
         plan, checks = links.plans[name], []
-        for kind, site in dict.fromkeys(own_checks(plan, self._calling.cycle(name))):
+        for kind, site in dict.fromkeys(own_checks(plan, self._calling.cycle(name), self._options.lemmas)):
             if is_asked(kind, self._options.checks):
                 checks.append((moved(site.span, self._offsets[site.owner]), kind))
             else:
@@ -203,7 +230,7 @@ class _Reading:
         is_ready = (plan, *self._setting(links, name)) in self._known
         return Deferred(name, tuple(checks), lowered, is_ready)
 
-    def _setting(self, links: Links, name: str) -> tuple[Exposure, bool, tuple[str, ...], tuple[Plan, ...]]:
+    def _setting(self, links: Links, name: str) -> tuple[Exposure, bool, tuple[str, ...], tuple[Plan, ...], tuple[str, ...]]:
         is_called = links.is_called(name) or (name == "main" and self._file.constructors)
         return links.exposure, is_called, self._options.checks, self._calling.cycle(name)
 
@@ -219,7 +246,9 @@ class _Reading:
         (_, item, node), callers = self._definitions[name], links.callers(name)
         assumptions = [self._message(site, self._quote(site)) for site in made.assumed]
         for graph in made.graphs:
-            assumptions += [self._message(site, text) for text, site in graph.assumptions.items()]
+            used = [each.assumptions for each in graph.lemmas if each.name in self._options.lemmas]
+            granted = ChainMap(*used, graph.assumptions)
+            assumptions += [self._message(site, text) for text, site in granted.items()]
             assumptions += [
                 self._message(site, "the operands are evaluated from left to right")
                 for site, operands in graph.unordered

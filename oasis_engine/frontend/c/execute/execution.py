@@ -85,6 +85,7 @@ class Execution:
         self._onlooker = Onlooker(setting.heads, self.paths, state)
         self.paths.assume(t.and_(*(law for graph in setting.inlined.graphs for law in graph.laws)))
         self.written: list[Term] = []
+        self.predicates: list[tuple[str, tuple[Term, ...], Term]] = []
         self._unread: dict[Term, Term] = {}  # Slots that nothing has read since they were clobbered.
         self._sums: dict[tuple[int, Int], tuple[Ranged, Ranged]] = {}
         self._binders: list[int] = []  # How many inputs there were when each began.
@@ -214,6 +215,9 @@ class Execution:
                 self._binders.append(len(self._setting.findings.inputs))
             case flow.Quantify():
                 self._quantify(step)
+            case flow.Define():
+                self.predicates.append((step.text, step.names, self.value(step.body).term))
+                self._binders.pop()
             case flow.Verify():
                 self._verify(step, key)
             case flow.Clobber():
@@ -393,7 +397,7 @@ def is_asked(kind: str, checks: Collection[str]) -> bool:
         return "assigns" in checks or "memory" in checks
     if kind in ENDINGS:
         return kind in checks or "termination" in checks
-    return (kind if kind in ("division", "bounds", "overflow", "memory") else "assert") in checks
+    return (kind if kind in ("division", "bounds", "overflow", "memory", "lemma") else "assert") in checks
 
 
 def is_wanted(step: flow.Verify, checks: Collection[str]) -> bool:

@@ -44,6 +44,7 @@ from oasis_engine.data.trace import observed
 from oasis_engine.frontend.c.execute.awaiting import Awaited, awaited, of_loop
 from oasis_engine.frontend.c.execute.execution import WRITTEN, CheckKey, Execution, Setting, is_wanted
 from oasis_engine.frontend.c.execute.heads import Heads, Held
+from oasis_engine.frontend.c.execute.lemmas import helped
 from oasis_engine.frontend.c.execute.order import Order
 from oasis_engine.frontend.c.execute.paths import Path
 from oasis_engine.frontend.c.execute.start import started
@@ -126,12 +127,12 @@ def moved(span: Span, offset: int) -> Span:
 
 
 def draft(
-    plan: Plan, exposure: Exposure, called: bool, checks: Collection[str], cycle: Sequence[Plan]
+    plan: Plan, exposure: Exposure, called: bool, checks: Collection[str], cycle: Sequence[Plan], lemmas: Collection[str]
 ) -> Draft:
-    """The `cycle` has the functions that are recursive with this one."""
+    """The `cycle` has the functions that are recursive with this one. The `lemmas` are proved."""
 
     def begin() -> _Drafting:
-        return _Drafting(plan, exposure, called, checks, cycle)
+        return _Drafting(plan, exposure, called, checks, cycle, lemmas)
 
     return begin().finish(begin)
 
@@ -168,9 +169,10 @@ def _loosened(
 
 class _Drafting:
     def __init__(
-        self, plan: Plan, exposure: Exposure, called: bool, checks: Collection[str], cycle: Sequence[Plan]
+        self, plan: Plan, exposure: Exposure, called: bool, checks: Collection[str], cycle: Sequence[Plan], lemmas: Collection[str]
     ) -> None:
         inlined = Inlined(plan, [each.graph.name for each in cycle])
+        self._lemmas = {each.name: each for graph in inlined.graphs for each in graph.lemmas if each.name in lemmas}
         self._inlined, self._exposure, self._called, self._cycle = inlined, exposure, called, cycle
         self._unasked = frozenset(_unwanted(inlined, checks)).difference(checks)
         is_first_run = inlined.root.graph.name == "main" and not called
@@ -224,6 +226,9 @@ class _Drafting:
         self._places = list(map(self._heads.location, inlined.heads))
         self._follow(execution, ENTRY, arrivals)
         locations = [self._from_head(number, node) for node, number in self._numbers.items()]
+        if self._lemmas and not self._setting.limitless:
+            for steps in (self._transitions, *self._setting.findings.failures.values()):
+                steps[:] = [helped(step, list(self._lemmas.values()), locations) for step in steps]
         if any(term.free for term in self._terms(locations)):
             raise Refusal(inlined.root.graph.site, "a variable of a quantifier is used outside it")
         return locations
@@ -329,7 +334,7 @@ class _Drafting:
         for number, place in enumerate(locations if wide else ()):
             own = tuple(replace(each, term=wide.get(each.term, each.term)) for each in place.variables)
             written, variant = (substitute_all(terms, wide) for terms in (place.written, place.variant))
-            locations[number] = replace(place, variables=own, written=written, variant=variant)
+            locations[number] = replace(place, variables=own, written=written, variant=variant, predicates=())
         steps = tuple(map(widened, self._transitions) if wide else self._transitions)
         inputs = [replace(each, term=wide.get(each.term, each.term)) for each in inputs]
         values = {key: substitute(value, wide) for key, value in self._setting.findings.values.items()}
@@ -352,7 +357,8 @@ class _Drafting:
         own = (
             tuple(each for each in terms if known.issuperset(variables(each))) for terms in (parts, variant)
         )
-        return replace(location, written=next(own), variant=next(own))
+        predicates = tuple(each for each in execution.predicates if known.issuperset(variables(each[2])))
+        return replace(location, written=next(own), variant=next(own), predicates=predicates)
 
     def _follow(self, execution: Execution, source: int, arrivals: dict[Node, list[Path]]) -> None:
         for head, paths in arrivals.items():

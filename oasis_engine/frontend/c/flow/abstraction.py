@@ -76,9 +76,9 @@ def scope_for(
 class Function:
     """The `term` takes its `inputs` in the parameters' order: for a pointer, the arrays and then the index.
 
-    What it reads besides comes last. `measures` are positive where it calls itself, and fall then. A sum of
-    cells that lie `shift` from their numbers is said with `SUM`. It takes `assumptions` for granted, has the
-    `absorbed` axioms in its body, and applies the `others`.
+    The program's variables that it reads come last, with `::` before their names. `measures` are positive
+    where it calls itself, and fall then. A sum of cells that lie `shift` from their numbers is said with
+    `SUM`. It takes `assumptions` for granted, has the `absorbed` axioms in its body, and applies `others`.
     """
 
     definition: typed.Definition
@@ -117,6 +117,7 @@ class Abstraction:
     def input(self, key: Source | Lane) -> Term:
         if key not in self.inputs:
             name = f"{key.source.variable.name}[]" if isinstance(key, Lane) else key.variable.name
+            name = "::" * ((key.source if isinstance(key, Lane) else key).label is not None) + name
             name = (
                 f"x#{len(self.inputs)}"
                 if self._suffix is None

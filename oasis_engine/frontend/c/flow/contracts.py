@@ -14,6 +14,7 @@ from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.graph import Slot
 from oasis_engine.frontend.c.flow.mentions import loaded, null_test
+from oasis_engine.frontend.c.flow.operations import Unmodelled
 from oasis_engine.frontend.c.flow.storage import modelled
 from oasis_engine.frontend.c.flow.values import Moment, Value
 from oasis_engine.frontend.c.types import tree as typed
@@ -171,9 +172,7 @@ def _assign(
     if not frames and routine.library:
         b.may_not_return(f"`{routine.name}`", span)
     locations = [term for clause in frames for term in clause.terms if not isinstance(term, typed.Result)]
-    ranges = [
-        None if isinstance(each, typed.Named) else predicates.location(b, each, now) for each in locations
-    ]
+    ranges = [_covered(b, each, now, span) for each in locations]
     is_input = routine.input or not routine.library
     for location, found in zip(locations, ranges, strict=True):
         variable = location.variable if isinstance(location, typed.Named) else None
@@ -191,6 +190,27 @@ def _assign(
             b.emit(memory.Scramble(*found, cause, b.site(span), is_input and found.size is not None))
         else:
             call_foreign(b, cause, values, span)
+
+
+def _covered(b: Builder, location: typed.Expression, moment: Moment, span: Span) -> memory.Range | None:
+    """It stays as it is while the other locations are written."""
+    found = None if isinstance(location, typed.Named) else predicates.location(b, location, moment)
+    if found is None:
+        return None
+    pointer = b.frozen(Value(ADDRESS, found.pointer))
+    return memory.Range(b.pointer(pointer, span), b.frozen(Value(UNBOUNDED, found.size)).term)
+
+
+def forget_assigned(b: Builder, contracts: Sequence[typed.Contract], cause: str, span: Span) -> None:
+    terms = (term for clause in clauses.of_kind(b, contracts, "assigns") for term in clause.terms)
+    ranges = {each: _covered(b, each, Moment(), span) for each in terms if not isinstance(each, typed.Result)}
+    for location, found in ranges.items():
+        if found:
+            b.emit(memory.Scramble(*found, cause, b.site(span)))
+        elif not isinstance(location, typed.Named):
+            raise Unmodelled(cause)
+        elif location.variable.storage == "global":
+            places.overwrite(b, places.whole(b, location.variable), cause, span)
 
 
 def _result(

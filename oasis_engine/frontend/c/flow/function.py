@@ -90,8 +90,10 @@ def definition(globals: Globals, node: typed.Function, terms: Sequence[typed.Con
     return _close(b)
 
 
-def specification(globals: Globals, routine: Routine, terms: Sequence[typed.Contract]) -> Graph:
-    """What a call does if the body cannot be inlined."""
+def specification(
+    globals: Globals, routine: Routine, terms: Sequence[typed.Contract], is_framed: bool = False
+) -> Graph:
+    """What a call does that is not inlined. Raises `Unmodelled` if it `is_framed` by an unclear `assigns`."""
     site = Site(terms[0].owner, terms[0].clauses[0].span)
     b = Lowering(globals, Graph(f"{routine.name} (contract)", site, specifies=True))
     b.graph.assumptions[contracts.kept(routine.name)] = site
@@ -99,6 +101,11 @@ def specification(globals: Globals, routine: Routine, terms: Sequence[typed.Cont
     b.visible = None
     for clause in clauses.of_kind(b, terms, "requires"):
         contracts.precondition(b, "requires", clause)
+    if is_framed:
+        with b.pinned(site.span):
+            contracts.forget_assigned(
+                b, terms, f"the call of `{routine.name}`, which is not inlined", site.span
+            )
     pointed = tuple(slot.term for slot in b.graph.parameters if slot.is_pointer)
     b.emit(flow.Invoke(routine.name, pointed, b.graph.result, site, None))
     b.enter(Block())
@@ -137,6 +144,7 @@ def _close(b: Builder) -> Graph:
     initializers.start_statics(b)
     b.graph.laws, assumptions = b.theory.grounds(b.applied)
     b.graph.assumptions |= assumptions
+    b.graph.lemmas = list(b.theory.lemmas_on(b.applied))
     b.enter(Block())
     b.graph.exit = b.block
     return b.finish()

@@ -135,6 +135,14 @@ class Quantify(NamedTuple):
     site: Site
 
 
+class Define(NamedTuple):
+    """What a text with a field for each of the `names` means at a loop head. It ends a `Bind` too."""
+
+    text: str
+    names: tuple[Term, ...]
+    body: Term
+
+
 class Fault(NamedTuple):
     """What to say of a check that fails while `condition` holds, as a `Note` whose place is `origin`."""
 
@@ -221,7 +229,19 @@ class Invoke(NamedTuple):
 
 
 Instruction = (
-    Set | Compute | Wrap | Havoc | Assume | Bind | Quantify | Verify | Write | Clobber | Invoke | MemoryStep
+    Set
+    | Compute
+    | Wrap
+    | Havoc
+    | Assume
+    | Bind
+    | Quantify
+    | Define
+    | Verify
+    | Write
+    | Clobber
+    | Invoke
+    | MemoryStep
 )
 
 
@@ -270,6 +290,16 @@ class Mark:
     copies: dict[Slot, Term] = field(default_factory=dict)
 
 
+class Lemma(NamedTuple):
+    """The `formula` holds for all `arrays` whose cells have these types, and for all `offsets` into them."""
+
+    name: str
+    formula: Term
+    arrays: dict[Term, Int]
+    offsets: tuple[Term, ...]
+    assumptions: dict[str, Site]
+
+
 class Unchecked(NamedTuple):
     """A check that no instruction decides. `reason` completes "undecided, because ..."."""
 
@@ -290,7 +320,7 @@ class Graph:
     `unordered` has, for each expression with a call whose turn C leaves open, what each operand names:
     slots that a call could change, and the functions that it calls, with "" for one that is unknown.
     `admitted` are the clauses that are taken for granted, and `laws` the axioms that bear on its annotations.
-    `measure` is the very site of the check of its `decreases`.
+    So do the `lemmas`, which may not be proved. `measure` is the very site of the check of its `decreases`.
     """
 
     name: str
@@ -312,6 +342,7 @@ class Graph:
     admitted: list[Site] = field(default_factory=list)
     measure: Site | None = None
     laws: list[Term] = field(default_factory=list)
+    lemmas: list[Lemma] = field(default_factory=list)
     aliases: dict[Term, Term] = field(default_factory=dict)
     implicit: list[Slot] = field(default_factory=list)
     unordered: list[tuple[Site, list[list[Term | str]]]] = field(default_factory=list)

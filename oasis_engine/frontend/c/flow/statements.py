@@ -15,6 +15,7 @@ from oasis_engine.frontend.c.flow import (
     jumps,
     obscure,
     places,
+    vocabulary,
 )
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.builder import Builder
@@ -161,6 +162,7 @@ def _loop(b: Builder, node: typed.Loop) -> None:
     )
     for clause in (clause for clause in node.clauses if clause.kind == "loop invariant"):
         clauses.state(b, "invariant", clause)
+    vocabulary.define(b, head)
     frames.permit(b, assigns, head)
     b.jumps.marks["LoopCurrent"] = flow.Mark("", top, b.visible)
     holds = test() if node.tests_first else TRUE

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from oasis_engine.data import terms as t
@@ -19,6 +19,7 @@ from oasis_engine.frontend.c.flow.abstraction import (
     scope_for,
     sort_of,
 )
+from oasis_engine.frontend.c.flow.graph import Lemma
 from oasis_engine.frontend.c.flow.measures import descent
 from oasis_engine.frontend.c.flow.operations import Unmodelled
 from oasis_engine.frontend.c.flow.values import as_number, as_truth
@@ -42,6 +43,10 @@ class Theory:
         self._file = file
         self._functions: dict[typed.Definition, Function | str] = {}
         self._claims: dict[typed.Law, Claim | str] = {}
+        self.lemmas: dict[str, typed.Law] = {}
+        for law in (law for law in file.laws if law.kind == "lemma"):
+            name = f"lemma {law.name}"
+            self.lemmas[f"{name} ({len(self.lemmas) + 1})" if name in self.lemmas else name] = law
 
     def function(self, own: typed.Definition) -> Function:
         if own not in self._functions:
@@ -116,12 +121,34 @@ class Theory:
                     pending += claim.functions
         return [law for law in laws.values() if law], assumptions
 
+    def lemmas_on(self, functions: Collection[Function]) -> Iterator[Lemma]:
+        """Those that speak of no other function."""
+        known = {each.definition for each in functions}
+        known.update(own for each in list(known) if each.body for own in reached(each.body))
+        for name, law in self.lemmas.items() if known else ():
+            claim = self._closed(law)
+            if (
+                claim
+                and claim.functions
+                and all(each.definition in known or each.definition.is_fold for each in claim.functions)
+            ):
+                arrays = {own: key.type for key, own in claim.inputs.items() if isinstance(key, Lane)}
+                sources = {own: key for key, own in claim.inputs.items() if isinstance(key, Source)}
+                offsets = tuple(own for own, key in sources.items() if not isinstance(key.variable.type, Int))
+                formula = closed((own for own in sources if own not in offsets), claim.formula)
+                yield Lemma(name, formula, arrays, offsets, self.grounds(claim.functions)[1])
+
     def _over_integers(self, law: typed.Law) -> Claim | None:
+        claim = self._closed(law)
+        return claim if claim and all(isinstance(key, Source) for key in claim.inputs) else None
+
+    def _closed(self, law: typed.Law) -> Claim | None:
+        """If it can be said, and names no variable of the program."""
         try:
             claim = self.claim(law)
         except Unmodelled:
             return None
-        return claim if all(isinstance(key, Source) and key.label is None for key in claim.inputs) else None
+        return claim if all(isinstance(key, Lane) or key.label is None for key in claim.inputs) else None
 
 
 def assumed(law: typed.Law) -> str:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from oasis_engine.frontend.c.types.tree import Contract
 from oasis_engine.frontend.c.flow import function, sites
 from oasis_engine.frontend.c.flow.graph import Unchecked
+from oasis_engine.frontend.c.flow.operations import Unmodelled
 from oasis_engine.frontend.c.flow.storage import Globals
 from oasis_engine.frontend.c.link.linking import Summary
 from oasis_engine.frontend.c.syntax import tree
@@ -22,7 +24,7 @@ class Definition(NamedTuple):
 
 class Lowered(NamedTuple):
     """A function has no `body` if it is in doubt or has an `error`. What it has `obscured` may then be
-    called or changed in any way."""
+    called or changed in any way. The `framed` contract changes only what its `assigns` lists."""
 
     body: Summary | None = None
     contract: Summary | None = None
@@ -30,6 +32,7 @@ class Lowered(NamedTuple):
     obscured: frozenset[str] = frozenset()
     has_precondition: bool = False
     error: Refusal | None = None
+    framed: Summary | None = None
 
 
 def definitions(file: File, unit: tree.Unit) -> dict[str, Definition]:
@@ -73,10 +76,21 @@ def lower(globals: Globals, definition: Definition) -> Lowered:
         body = function.definition(globals, typed, terms, order)
         contract = Summary(function.specification(globals, typed.routine, terms)) if terms else None
         requires = any(clause.kind == "requires" for each in terms for clause in each.clauses)
-        return Lowered(Summary(body), contract, tuple(body.unchecked), typed.obscured, requires)
+        framed = _framed(globals, typed.routine, terms)
+        return Lowered(Summary(body), contract, tuple(body.unchecked), typed.obscured, requires, None, framed)
     except Refusal as refusal:
         if item.origin == "file" and not (item.doubt or item.is_ghost):
             return Lowered(obscured=unseen, error=refusal.with_traceback(None))
         reason = item.doubt or f"`{node.name}` could not be read: {refusal.text}"
         unchecked = [Unchecked("assert", name, reason), Unchecked("termination", name, reason)]
         return Lowered(unchecked=tuple(unchecked), obscured=unseen)
+
+
+def _framed(globals: Globals, routine: Routine, terms: list[Contract]) -> Summary | None:
+    kinds = {clause.kind for each in terms for clause in each.clauses if clause.stance != "check"}
+    if not kinds >= {"ensures", "assigns"} or routine.doubt:
+        return None
+    try:
+        return Summary(function.specification(globals, routine, terms, is_framed=True))
+    except Unmodelled:
+        return None

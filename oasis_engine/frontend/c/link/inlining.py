@@ -39,6 +39,7 @@ Step = (
     | flow.Assume
     | flow.Bind
     | flow.Quantify
+    | flow.Define
     | flow.Verify
     | flow.Write
     | flow.Clobber
@@ -240,7 +241,7 @@ def operands(step: Step) -> tuple[Term, ...]:
             return step.condition, *(
                 term for f in step.faults for term in (f.condition, f.position, f.extent)
             )
-        case flow.Quantify():
+        case flow.Quantify() | flow.Define():
             return (step.body,)
         case flow.Clobber():
             return (step.when,)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -107,7 +107,10 @@ class Exposure(NamedTuple):
 
 class Links:
     """`bodies` and `contracts` are by function. What is `obscured` may be called or changed in any way,
-    and the links are `complete` if every function that can run has a body."""
+    and the links are `complete` if every function that can run has a body.
+
+    `parts` are the callees with loops that have a `framed` contract. Those that are `trusted` are not inlined.
+    """
 
     def __init__(
         self,
@@ -116,6 +119,8 @@ class Links:
         contracts: Mapping[str, Summary],
         obscured: set[str],
         complete: bool,
+        framed: Mapping[str, Summary],
+        trusted: Collection[str],
     ) -> None:
         self._file, self._bodies, self._obscured, self._complete = file, bodies, obscured, complete
         self._routines = {name: each for name in bodies if isinstance(each := file.names[name], Routine)}
@@ -124,7 +129,8 @@ class Links:
         self._callers: dict[str, dict[str, None]] = defaultdict(dict)
         self._approximated: set[str] = set()
         self._entered: set[str] = set()
-        self._contracts = contracts
+        self._contracts, self._framed, self._trusted = contracts, framed, trusted
+        self.parts: dict[str, None] = {}
         self.referenced = {*obscured, *(name for b in bodies.values() for name in b.graph.referenced)}
         callees = {
             name: [c for call in body.calls for c in self._callees(call)] for name, body in bodies.items()
@@ -243,7 +249,13 @@ class Links:
                     self._callers[each.graph.name][name] = None
                 continue
             plan = self.plans.get(call.callee)
-            if (
+            if plan and call.callee in self._framed and self.effects(call.callee).lingers:
+                self.parts[call.callee] = None
+            if call.callee in self.parts and call.callee in self._trusted:
+                self._approximated.add(call.callee)
+                framed = self._framed[call.callee]
+                plan = Plan(framed.graph, (Effects(lingers=True),) * len(framed.calls), framed.size)
+            elif (
                 plan
                 and not self._routines[call.callee].doubt
                 and added + plan.size + _CALL_WEIGHT <= MAX_INLINED

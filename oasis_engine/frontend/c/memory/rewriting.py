@@ -130,7 +130,7 @@ def _step(s: Storage, step: Step) -> None:
             s.steps.append(step._replace(left=_plain(s, step.left), right=_plain(s, step.right)))
         case flow.Assume() | flow.Verify():
             s.steps.append(step._replace(condition=_plain(s, step.condition)))
-        case flow.Quantify():
+        case flow.Quantify() | flow.Define():
             s.steps.append(step._replace(body=_plain(s, step.body)))
         case flow.Clobber():
             overlap.clobber(s, step)

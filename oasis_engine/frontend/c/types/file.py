@@ -82,7 +82,8 @@ def scope_of(unit: tree.Unit, target: Target, loop_dialect: bool) -> tuple[File,
             elif isinstance(node, tree.FunctionDefinition):
                 _define(c, node)
             elif isinstance(node, tree.Theory):
-                logic += [(Typing(file, c.owner, order, item), each) for each in node.definitions]
+                own = () if c.is_system else node.definitions
+                logic += [(Typing(file, c.owner, order, item), each) for each in own]
             else:
                 (file.unreadable if c.is_system else unseen).update(node.mentions)
         except Refusal as refusal:
