@@ -51,6 +51,7 @@ from oasis_engine.frontend.c.execute.start import started
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.flow.arithmetic import between, ranged
+from oasis_engine.frontend.c.flow.frames import Permit
 from oasis_engine.frontend.c.link.inlining import Inlined, Node
 from oasis_engine.frontend.c.link.linking import Exposure, Plan
 from oasis_engine.frontend.c.link.recursion import descending
@@ -150,6 +151,8 @@ def own_checks(plan: Plan, cycle: Sequence[Plan]) -> Iterator[tuple[CheckKind, S
             yield step.kind, step.site
         elif isinstance(step, memory.Access) and step.target is None:
             yield "memory", step.site
+        elif isinstance(step, Permit):
+            yield from (("assigns", site) for site in step.sites)
         elif isinstance(step, flow.Compute) and step.type.signed:
             yield "overflow", step.site
     for call, callee in zip((s for s in steps if isinstance(s, flow.Invoke)), plan.calls, strict=True):
@@ -448,6 +451,8 @@ def _unwanted(inlined: Inlined, checks: Collection[str]) -> Iterator[CheckKind]:
             yield step.kind
         elif isinstance(step, memory.Access) and step.target is None:
             yield "memory"
+        elif isinstance(step, Permit):
+            yield "assigns"
 
 
 def _holds_runs(key: CheckKey) -> bool:

@@ -109,7 +109,7 @@ class Links:
     """`bodies` and `contracts` are by function. What is `obscured` may be called or changed in any way,
     and the links are `complete` if every function that can run has a body.
 
-    `parts` are the callees with loops that have a `framed` contract. Those that are `trusted` are not inlined.
+    `parts` are the callees with loops and a `framed` contract. Those that are `trusted` are not inlined.
     """
 
     def __init__(

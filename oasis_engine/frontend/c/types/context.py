@@ -124,4 +124,4 @@ class Context(ABC):
         from difflib import get_close_matches
 
         known = [known for names in (*self.blocks, self.file.names) for known in names if " " not in known]
-        return next(iter(get_close_matches(name, [each for each in known if each[0] != "_"], n=1)), None)
+        return next(iter(get_close_matches(name, [each for each in known if each[:1] not in "_"], n=1)), None)
