@@ -84,3 +84,8 @@ def test_a_loop_knows_the_predicates_of_the_contract():
     """
     [(shown, [name], body)] = problem_of(text, "c").locations[0].predicates
     assert shown.format("i") == "Same{Pre,Here}(a, i)" and body.free == {name}
+
+
+def test_induction_does_not_leave_the_type_of_a_variable():
+    text = "unsigned g;\n//@ lemma wrong: g > -5 ==> g > 0;"
+    assert [check.status for check in run(text, "c").checks] == ["violated"]

@@ -69,7 +69,8 @@ def _hypotheses(claim: Claim, formula: Term, names: list[Term]) -> Iterator[Term
         ]
     measures = list(dict.fromkeys(measures))
     size = t.add(*(t.ite(t.lt(each, ZERO), ZERO, each) for each in measures))
-    for name in names:
+    # The lemma says nothing of a value that a variable of the program cannot have.
+    for name in (each for each in names if not each.name.startswith("::")):
         for sign in dict.fromkeys(
             weight > 0 for each in measures if (weight := polynomial(each).get((name,)))
         ):
