@@ -162,7 +162,9 @@ class _Reading:
             except Unmodelled as unmodelled:
                 yield OpenCheck(span, "lemma", name, f"it depends on {unmodelled.construct}")
                 continue
-            problem = draft(Plan(graph, (), 0), links.exposure, False, ("lemma",), (), ()).placed(self._offsets)
+            problem = draft(Plan(graph, (), 0), links.exposure, False, ("lemma",), (), ()).placed(
+                self._offsets
+            )
             yield Function(
                 problem, span, (), tuple(self._message(at, text) for text, at in graph.assumptions.items())
             )
@@ -230,7 +232,9 @@ class _Reading:
         is_ready = (plan, *self._setting(links, name)) in self._known
         return Deferred(name, tuple(checks), lowered, is_ready)
 
-    def _setting(self, links: Links, name: str) -> tuple[Exposure, bool, tuple[str, ...], tuple[Plan, ...], tuple[str, ...]]:
+    def _setting(
+        self, links: Links, name: str
+    ) -> tuple[Exposure, bool, tuple[str, ...], tuple[Plan, ...], tuple[str, ...]]:
         is_called = links.is_called(name) or (name == "main" and self._file.constructors)
         return links.exposure, is_called, self._options.checks, self._calling.cycle(name)
 

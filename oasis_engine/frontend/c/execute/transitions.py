@@ -128,7 +128,12 @@ def moved(span: Span, offset: int) -> Span:
 
 
 def draft(
-    plan: Plan, exposure: Exposure, called: bool, checks: Collection[str], cycle: Sequence[Plan], lemmas: Collection[str]
+    plan: Plan,
+    exposure: Exposure,
+    called: bool,
+    checks: Collection[str],
+    cycle: Sequence[Plan],
+    lemmas: Collection[str],
 ) -> Draft:
     """The `cycle` has the functions that are recursive with this one. The `lemmas` are proved."""
 
@@ -172,10 +177,18 @@ def _loosened(
 
 class _Drafting:
     def __init__(
-        self, plan: Plan, exposure: Exposure, called: bool, checks: Collection[str], cycle: Sequence[Plan], lemmas: Collection[str]
+        self,
+        plan: Plan,
+        exposure: Exposure,
+        called: bool,
+        checks: Collection[str],
+        cycle: Sequence[Plan],
+        lemmas: Collection[str],
     ) -> None:
         inlined = Inlined(plan, [each.graph.name for each in cycle])
-        self._lemmas = {each.name: each for graph in inlined.graphs for each in graph.lemmas if each.name in lemmas}
+        self._lemmas = {
+            each.name: each for graph in inlined.graphs for each in graph.lemmas if each.name in lemmas
+        }
         self._inlined, self._exposure, self._called, self._cycle = inlined, exposure, called, cycle
         self._unasked = frozenset(_unwanted(inlined, checks)).difference(checks)
         is_first_run = inlined.root.graph.name == "main" and not called

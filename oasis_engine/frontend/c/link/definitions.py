@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from oasis_engine.frontend.c.types.tree import Contract
 from oasis_engine.frontend.c.flow import function, sites
 from oasis_engine.frontend.c.flow.graph import Unchecked
 from oasis_engine.frontend.c.flow.operations import Unmodelled
@@ -14,6 +13,7 @@ from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.types import file as scope
 from oasis_engine.frontend.c.types.context import File
 from oasis_engine.frontend.c.types.entities import Refusal, Routine, Site
+from oasis_engine.frontend.c.types.tree import Contract
 
 
 class Definition(NamedTuple):
