@@ -224,7 +224,7 @@ class _Reading:
             return made.text if isinstance(made, Refusal) else self._function(links, name, made, lowerable)
 
         plan, checks = links.plans[name], []
-        for kind, site in dict.fromkeys(own_checks(plan, self._calling.cycle(name), self._options.lemmas)):
+        for kind, site in dict.fromkeys(own_checks(plan, self._calling.cycle(name))):
             if is_asked(kind, self._options.checks):
                 checks.append((moved(site.span, self._offsets[site.owner]), kind))
             else:
@@ -236,7 +236,13 @@ class _Reading:
         self, links: Links, name: str
     ) -> tuple[Exposure, bool, tuple[str, ...], tuple[Plan, ...], tuple[str, ...]]:
         is_called = links.is_called(name) or (name == "main" and self._file.constructors)
-        return links.exposure, is_called, self._options.checks, self._calling.cycle(name)
+        return (
+            links.exposure,
+            is_called,
+            self._options.checks,
+            self._calling.cycle(name),
+            self._options.lemmas,
+        )
 
     def _offers(self, links: Links, name: str) -> Supposing | None:
         def problem_of(plan: Plan) -> Problem:

@@ -329,7 +329,7 @@ class _Drafting:
         descent = None
         if any(check.loop == ENTRY and check.kind != "terminates" for check in checks):
             with suppress(Refusal):
-                descent, _ = _Drafting(descending(self._cycle), self._exposure, True, (), ())._unbounded()
+                descent, _ = _Drafting(descending(self._cycle), self._exposure, True, (), (), ())._unbounded()
         return replace(problem, checks=tuple(checks), unbounded=unbounded, descent=descent)
 
     def _unbounded(self) -> tuple[Problem, dict[CheckKey, Term]]:

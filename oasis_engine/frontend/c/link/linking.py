@@ -131,6 +131,7 @@ class Links:
         self._entered: set[str] = set()
         self._contracts, self._framed, self._trusted = contracts, framed, trusted
         self.parts: dict[str, None] = {}
+        self._repeating: set[str] = set()
         self.referenced = {*obscured, *(name for b in bodies.values() for name in b.graph.referenced)}
         callees = {
             name: [c for call in body.calls for c in self._callees(call)] for name, body in bodies.items()
@@ -142,6 +143,9 @@ class Links:
             self._entered.update(member for callee in called for member in cycles.get(callee, ()))
             cycles |= dict.fromkeys(group, group)
             self._effects |= dict.fromkeys(group, effects)
+            has_loop = any(block.head for name in group for block in bodies[name].graph.blocks)
+            is_recursive = any(callee in group for name in group for callee in callees[name])
+            self._repeating.update(group if has_loop or is_recursive or called & self._repeating else ())
             self.plans |= {name: self._plan(name) for name in group}
 
     def _callees(self, call: flow.Invoke) -> list[str]:
@@ -249,12 +253,12 @@ class Links:
                     self._callers[each.graph.name][name] = None
                 continue
             plan = self.plans.get(call.callee)
-            if plan and call.callee in self._framed and self.effects(call.callee).lingers:
+            if plan and call.callee in self._framed and call.callee in self._repeating:
                 self.parts[call.callee] = None
             if call.callee in self.parts and call.callee in self._trusted:
                 self._approximated.add(call.callee)
                 framed = self._framed[call.callee]
-                plan = Plan(framed.graph, (Effects(lingers=True),) * len(framed.calls), framed.size)
+                plan = Plan(framed.graph, (Effects(),) * len(framed.calls), framed.size)
             elif (
                 plan
                 and not self._routines[call.callee].doubt
