@@ -60,6 +60,9 @@ def _bounds(system: System) -> tuple[list[int], list[int]]:
             if not any(abs(offset - 2**bits) <= 1 for bits in (7, 8, 15, 16)) or test.op is Op.LT:
                 tested.update(t.variables(test))
                 written += map(abs, t.constants(test))
+    for test in filter(t.is_comparison, t.subterms(*system.terms)):
+        if test.is_plain and len(names := t.variables(test)) == 2 and tested.intersection(names):
+            tested.update(names)
     starts = [
         abs(update.value)
         for edge in system.edges
