@@ -5,14 +5,14 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 from typing import NamedTuple
 
 from oasis_engine.arrays.fits import fits
 from oasis_engine.arrays.phrases import K, Phrases, arity, reads, step_of, unwrapped, usable
 from oasis_engine.arrays.table import INDICES, SIGNS, Rows, Table, Test
 from oasis_engine.data import terms as t
-from oasis_engine.data.binders import SUM, closed, tidied
+from oasis_engine.data.binders import SUM, closed, put, tidied
 from oasis_engine.data.polynomial import Polynomial, as_term, plus, polynomial, scaled
 from oasis_engine.data.system import Valuation
 from oasis_engine.data.terms import MINUS_ONE, ONE, TRUE, ZERO, Op, Sort, Term
@@ -109,6 +109,7 @@ class Guesses:
             length, is_equation = min(length, 2 + length // 4), True
         moving = [r for r in reads(test.left) + reads(test.right) if not r.free and r.op is Op.SELECT]
         oddities = 3 * (not is_equation) + 2 * (test.sign == "!=") + 4 * (guess.guard is not ALWAYS)
+        oddities += sum(_weight(end) // 3 for stretch in guess.box for end in stretch)
         return length + oddities + 4 * len(guess.box) + 5 * any(t.variables(r.args[1]) for r in moving)
 
     def givens(self) -> list[Term]:
@@ -133,6 +134,8 @@ class Guesses:
         halves = (part for term in terms for part in t.subterms(term) if part.op in t.DIVISIONS)
         middles = {part for part in halves if not set(self._counters).isdisjoint(t.variables(part))}
         terms = [term for term in terms if middles.isdisjoint(t.subterms(term))]
+        if len(self._counters) == 2:  # One may be a start, and the other a length.
+            terms.append(t.add(*self._counters))
         terms += [t.add(name, ONE) for name in self._counters]
         for index in (cell.args[1] for cell in self.cells(1) if cell.op is Op.SELECT):
             if (stride := polynomial(index).get((K,), 0)) > 1 and not t.variables(index):
@@ -207,11 +210,18 @@ class Guesses:
         for counter, shift in product(self._counters[-3:], (ZERO, MINUS_ONE, ONE)):
             now = t.add(counter, shift)
             yield from (t.substitute(term, {limit: now}) for limit in limits)
+            left = [t.substitute(term, {limit: t.sub(limit, counter)}) for limit in limits]
+            yield from left if shift is ZERO and term.op is Op.APPLY else ()
             for call in (read for read in reads(term) if read.op is Op.APPLY):
                 for n in (
-                    n for n, arg in enumerate(call.args) if arg.sort is Sort.INT and n and not arg.free
+                    n for n, arg in enumerate(call.args) if n and self._is_bound(call.args[n - 1], arg)
                 ):
                     yield t.substitute(term, {call: t.apply(*call.args[:n], now, *call.args[n + 1 :])})
+
+    def _is_bound(self, before: Term, argument: Term) -> bool:
+        """Of an argument of a function. One that follows an array says where in it the pointer is."""
+        is_number = argument.sort is Sort.INT and not argument.free and before.sort is not Sort.ARRAY
+        return is_number and self._phrases.positions.issuperset(t.variables(argument))
 
     @cached_property
     def _all_formulas(self) -> list[Term]:
@@ -249,6 +259,14 @@ class Guesses:
             own = [*self.values, *reversed(self.positions)]
             own.sort(key=lambda name: name in self._phrases.sizes)
             pairs = [*product(own, self._numbers), *combinations(own, 2), *product(self._counters, limits)]
+            fixed = [name for name in self.positions if name not in self._counters]
+            pairs += product([end for end in limits if len(t.variables(end)) > 1], fixed)
+            indices = [c.args[1] for c in self.cells(1) if c.op is Op.SELECT and c.args[1].op in t.DIVISIONS]
+            pairs += [
+                (one, put(index, K, other))
+                for one, other in permutations(self._counters, 2)
+                for index in indices
+            ]
             pairs = [pair for pair in pairs if pair[0] not in self._phrases.sizes]
             pairs += [*product(cells, [*self._numbers, *own]), *combinations(cells, 2)]
             for stride in self._phrases.strides:
@@ -290,11 +308,14 @@ class Guesses:
             # A bound that no sample reaches says more about the samples than about the program.
             is_bound = test.sign not in ("", "==") and test.right.op is Op.CONST and test.right is not ZERO
             tight = table.holds(_at_bound(test)) if is_bound else table.every
+            is_goal = guard is ALWAYS and not test.sign and test.left in self._phrases.goals
             covered = covered if guard is ALWAYS else list(covered)
             for box, rows in self._fitting(count, test):
                 if rows & fails or not (own := rows & given) & tight:
                     continue
-                if all(own & ~other for other in covered):
+                # A larger box may hold by chance, so the check's own words get the plainest ones too.
+                is_plain = is_goal and count == 1 and max(map(_weight, box[0])) <= 1 and box[0][0] is not ONE
+                if all(own & ~other for other in covered) or is_plain:
                     covered.append(own)
                     if count == 2 and guard is not ALWAYS:
                         same = (each for each, its in self._fitting(count, test) if its & given == own)

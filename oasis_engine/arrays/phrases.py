@@ -9,6 +9,7 @@ from itertools import combinations
 from oasis_engine.arrays.table import INDICES
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import closed, extent, opened, put, tidied
+from oasis_engine.data.frames import levels
 from oasis_engine.data.polynomial import as_term, cofactor, difference, plus, polynomial, scaled
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Edge, System
@@ -148,7 +149,7 @@ class Phrases:
                     groups.append([name, *_plain_variables(update)])
             for part in parts:
                 if part.op in (Op.SELECT, Op.STORE, Op.APPLY):
-                    places = part.args[1:] if part.op is Op.APPLY else part.args[1:2]
+                    places = part.args[1:2] if part.op is not Op.APPLY else levels(part)
                     self.positions.update(name for place in places for name in _plain_variables(place))
                 elif part.op is Op.FORALL:
                     self.positions.update(

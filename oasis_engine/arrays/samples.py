@@ -37,7 +37,8 @@ class _Sampler(Machine):
         self._values, self._size = 1, 1
         self._last: list[int] = []
         self._first: dict[Term, Value] = {}
-        self._at_start = {name for edge in system.edges if edge.source == ENTRY for name in edge.reads}
+        starts = [update for edge in system.edges if edge.source == ENTRY for update in edge.updates]
+        self._lengths = self._positions.intersection(t.variables(*starts)).difference(self._sizes)
 
     def begin(self, run: int) -> None:
         self._first.clear()
@@ -60,11 +61,21 @@ class _Sampler(Machine):
         if entry.low == 0 and entry.high == 2**63 - 1 and chance < 0.9:
             return _AMPLE  # How much a pointer points to.
         is_position = name in self._positions
-        value = self._size if is_position else self.random.randint(*self._range(entry.low, entry.high))
+        is_largest = is_position and self.random.random() * len(self._lengths) < 1
+        low, high = (
+            (self._size * is_largest, self._size) if is_position else self._range(entry.low, entry.high)
+        )
+        value = self.random.randint(low, high)
         fits = (entry.low is None or entry.low <= value) and (entry.high is None or value <= entry.high)
-        value = value if fits and chance < (0.6 if is_position else 0.75) else super().draw(entry)
+        value = value if fits and chance < 0.8 else super().draw(entry)
         # If a size were drawn anew at each try, the smallest would meet the precondition first.
-        return self._first.setdefault(name, value) if is_position and name in self._at_start else value
+        if name in self._lengths:
+            first = self._first.get(name, value)
+            is_within = (entry.low is None or entry.low <= first) and (
+                entry.high is None or first <= entry.high
+            )
+            value = self._first[name] = first if is_within else value
+        return value
 
     def _range(self, low: int | None, high: int | None) -> tuple[int, int]:
         """Unsigned values are to wrap around now and then."""

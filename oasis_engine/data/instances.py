@@ -9,16 +9,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import islice
+from itertools import product as choices
 from typing import NamedTuple
 
 from oasis_engine.data import terms as t
 from oasis_engine.data import theory
-from oasis_engine.data.binders import extent, put, tidied, unfolded
+from oasis_engine.data.binders import SUM, extent, put, tidied, unfolded
+from oasis_engine.data.frames import frame, sources
 from oasis_engine.data.polynomial import Monomial, Polynomial, as_term, cofactor, plus, polynomial
 from oasis_engine.data.terms import ONE, Op, Sort, Term
 
 _MOST_INSTANCES = 2500
-_MOST_SPLITS = 3
+_MOST_SPLITS, _MOST_NUMBERS = 3, 8
 _WIDEST_STEP = 12  # An index that moves by more is that of a row.
 _READS = (Op.SELECT, Op.FIRST_ZERO, Op.APPLY)
 
@@ -39,6 +42,7 @@ class Instances:
         self.atoms: dict[Term, None] = {}
         self._reductions, self._depth = reductions, depth
         self._seen: dict[tuple[Term, bool], None] = {}
+        self._roots: dict[Term, None] = {}
         self._reads: dict[Term, None] = {}
         self._universals: dict[Term, int] = {}
         self._generations: dict[tuple[Term, ...], int] = {}
@@ -62,6 +66,7 @@ class Instances:
 
     def laws(self, formula: Term) -> list[Term]:
         """The new ones that are needed once the formula may be asserted."""
+        self._roots[formula] = None
         return [] if formula.is_plain else self._closure([_Law(formula, 0)])[1:]
 
     def exhausted(self, count: int) -> tuple[list[Term], Term]:
@@ -138,11 +143,15 @@ class Instances:
                 reads.setdefault(read.args[0], []).append((read, generation))
                 if read.op is Op.APPLY and (read, read) not in self._done:
                     yield self._unfolding(read, generation + 1)
+        for function, calls in reads.items():
+            if function.op is Op.FUNCTION and function is not SUM:
+                yield from self._frames([call for call, generation in calls if not generation])
         for quantifier, own in self._universals.items():
             patterns, hints = _triggers(quantifier)
             values = [(hint, own) for hint in hints]
             values += [(edge, own) for edge in _edges(quantifier)] if self._depth > 1 or not patterns else []
             values += [] if patterns else [(w, self._generations[w,]) for w in self._witnesses.values()]
+            values += [] if patterns else [(name, 0) for name in self._numbers()]
             for pattern in patterns:
                 for read, generation in reads.get(pattern.args[0], ()):
                     values += [(value, generation) for value in _solutions(quantifier.args[0], pattern, read)]
@@ -150,6 +159,21 @@ class Instances:
                 is_due = (quantifier, value) not in self._done and generation <= self._depth
                 if is_due and len(self._done) <= _MOST_INSTANCES:
                     yield self._instance(quantifier, value, generation + 1)
+
+    def _frames(self, calls: list[Term]) -> Iterator[_Law]:
+        """Each is compared with a call on the arrays that its own are made of, and on the others' arrays."""
+        arrays = {call: tuple([arg for arg in call.args[1:] if arg.sort is Sort.ARRAY]) for call in calls}
+        for call, own in arrays.items():
+            others = [*islice(choices(*map(sources, own)), _MOST_SPLITS), *arrays.values()]
+            for other in (each for each in dict.fromkeys(others) if each != own):
+                if (key := t.apply(call.args[0], call, *other)) not in self._witnesses:
+                    level = self._witnesses[key] = t.var(f"|witness {len(self._witnesses)}|")
+                    self._generations[level,] = 1
+                    yield _Law(_with_tidy_reads(frame(call, other, level)), 1)
+
+    def _numbers(self) -> list[Term]:
+        """For a quantifier that reads no array at its variable."""
+        return [name for name in t.variables(*self._roots) if name.sort is Sort.INT][:_MOST_NUMBERS]
 
     def _instance(self, quantifier: Term, value: Term, generation: int) -> _Law:
         self._done[quantifier, value] = None
@@ -184,7 +208,7 @@ def _refuted(quantifier: Term, witness: Term) -> Term:
     """A product is lost on a linear solver that only knows `witness == i`, so that case gets `i` itself."""
     name, body = quantifier.args
     has_products = any(t.is_nonlinear(term) for term in t.subterms(body))
-    written = _written(quantifier)[:_MOST_SPLITS] if has_products else []
+    written = (_written(quantifier) or _edges(quantifier))[:_MOST_SPLITS] if has_products else []
     elsewhere = t.and_(*(t.ne(witness, index) for index in written), t.not_(put(body, name, witness)))
     cases = (t.and_(t.eq(witness, index), t.not_(put(body, name, index))) for index in written)
     return _with_tidy_reads(t.or_(elsewhere, *cases))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 
 from oasis_engine.data.problem import FAIL
+from oasis_engine.data.run import runs as can_run
 from oasis_engine.data.system import Knowledge, Path, Search, System
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK, Status
@@ -19,9 +20,9 @@ def search(system: System, knowledge: Knowledge, smt: Smt, depth: int | None = N
     for _ in itertools.count() if depth is None else range(depth):
         runs.extend()
         status = runs.reaches(FAIL)
-        if status is Status.SAT:
+        if status is Status.SAT and (runs.solver.instances.is_exact or can_run(system, runs.path())):
             return runs.path()
-        unsure += status is Status.UNKNOWN
+        unsure += status is not Status.UNSAT
         if runs.ended or unsure > (3 if depth is None else 0):
             break
         yield

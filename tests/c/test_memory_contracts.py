@@ -61,3 +61,14 @@ def test_a_call_changes_what_its_contract_assigns():
             assert(a[0] == 2 && a[1] == 1);   // proved
         }
     """)
+
+
+def test_an_old_value_is_not_the_one_that_another_pointer_has_written():
+    check_c(
+        r"""
+        /*@ requires \valid(a) && \valid(b); ensures *a == \old(*a); */ // unknown: overlap
+        void halve(int *a, int *b) { *b /= 2; }
+        /*@ requires \valid(a) && \valid(b) && \separated(a, b); ensures *a == \old(*a); */ // proved
+        void apart(int *a, int *b) { *b /= 2; }""",
+        checks=("assert",),
+    )

@@ -92,3 +92,24 @@ def test_a_model_in_which_the_quantifiers_really_hold():
     solver = Solver(Smt(), formula)
     assert solver.realise() is Status.SAT
     assert evaluate(formula, solver.values([a, n])) is True
+
+
+def summing(first):
+    """Of the cells before an index. With no `first` case, the recursion never ends."""
+    cells, itself = t.bound("cells", Sort.ARRAY), t.function("total", Sort.INT)
+    more = add(t.apply(itself, cells, sub(k, ONE)), select(cells, sub(k, ONE)))
+    return t.function("total", Sort.INT, [cells, k], t.ite(le(k, ZERO), ZERO, more) if first else more)
+
+
+@pytest.mark.parametrize(
+    ("premise", "first", "is_valid"),
+    [
+        (le(n, i), True, True),
+        (lt(i, ZERO), True, True),
+        (le(sub(n, ONE), i), True, False),
+        (le(n, i), False, False),
+    ],
+)
+def test_a_write_that_a_function_does_not_read_leaves_it_alone(premise, first, is_valid):
+    before, after = (t.apply(summing(first), each, n) for each in (a, t.store(a, i, j)))
+    assert (satisfiable(Smt(), and_(premise, t.ne(before, after))) is Status.UNSAT) == is_valid

@@ -259,7 +259,7 @@ class Storage:
         """The lane as arrays, even if it has one cell."""
         if object.kind == "text" and isinstance(lane.type, Int):
             return [_spelt(object, lane, self.machine.model.big_endian)]
-        if at is not None and (object.written or object.is_slot):
+        if at is not None and (object.is_slot or self.world.may_change(object, lane)):
             self.remembered.setdefault(at, {})[object, lane] = None
             found = [slot.term for slot in self.holders(object, lane, at)]
         elif not (found := [slot.term for slot in self.holders(object, lane)]) or object.kind == "text":

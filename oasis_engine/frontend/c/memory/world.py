@@ -169,6 +169,13 @@ class World:
                     (other, each) for each in other.live_lanes if _may_share(object, lane, other, each)
                 )
 
+    def may_change(self, object: Object, lane: Lane) -> bool:
+        """By a write to it, or to what a caller may have put in the same place."""
+        others = (each for each in self.objects.values() if each.written and self.may_overlap(object, each))
+        return bool(object.written) or any(
+            own == BYTES or _may_share(other, own, object, lane) for other in others for own in other.written
+        )
+
     def may_overlap(self, one: Object, other: Object) -> bool:
         is_outside = "outside" in (one.kind, other.kind)
         return one is not other and is_outside and self._is_shared(one) and self._is_shared(other)
