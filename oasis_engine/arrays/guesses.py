@@ -187,6 +187,7 @@ class Guesses:
         phrases = self._phrases
         cells = usable(phrases.cells, self._names)
         arrays = [name for name in self._state if name.sort is Sort.ARRAY]
+        cells = [cell for cell in cells if cell.op in (Op.SELECT, Op.APPLY, Op.FIRST_ZERO)]  # Some fold.
         flat = [each for each in arrays if not any(c.args[0] is each and len(c.free) > 1 for c in cells)]
         cells = [*(t.select(each, K) for each in flat), *cells]
         near = [c for c in cells if not c.free and c.op is Op.SELECT and c.args[1] in self._counters]

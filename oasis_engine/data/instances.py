@@ -16,12 +16,13 @@ from typing import NamedTuple
 from oasis_engine.data import terms as t
 from oasis_engine.data import theory
 from oasis_engine.data.binders import SUM, extent, put, tidied, unfolded
-from oasis_engine.data.frames import frame, sources
+from oasis_engine.data.frames import frame, levels, sources
 from oasis_engine.data.polynomial import Monomial, Polynomial, as_term, cofactor, plus, polynomial
 from oasis_engine.data.terms import ONE, Op, Sort, Term
 
 _MOST_INSTANCES = 2500
 _MOST_SPLITS, _MOST_NUMBERS = 3, 8
+_DEEPEST_CONSTANT = 32  # A call at such a level is unfolded to the end.
 _WIDEST_STEP = 12  # An index that moves by more is that of a row.
 _READS = (Op.SELECT, Op.FIRST_ZERO, Op.APPLY)
 
@@ -182,6 +183,8 @@ class Instances:
 
     def _unfolding(self, call: Term, generation: int) -> _Law:
         self._done[call, call] = None
+        if all(level.op is Op.CONST and abs(level.value) <= _DEEPEST_CONSTANT for level in levels(call)):
+            generation = min(generation, self._depth)
         return _Law(t.eq(call, _with_tidy_reads(unfolded(call))), generation)
 
 

@@ -1,5 +1,7 @@
 """What ACSL says of memory."""
 
+from tests.support import check_c
+
 from .memory import check_memory
 
 
@@ -70,5 +72,18 @@ def test_an_old_value_is_not_the_one_that_another_pointer_has_written():
         void halve(int *a, int *b) { *b /= 2; }
         /*@ requires \valid(a) && \valid(b) && \separated(a, b); ensures *a == \old(*a); */ // proved
         void apart(int *a, int *b) { *b /= 2; }""",
+        checks=("assert",),
+    )
+
+
+def test_two_pointers_to_integers_are_to_one_cell_or_to_two():
+    check_c(
+        r"""
+        /*@ requires \valid(p) && \valid(q);
+            ensures *p == \old(*q) && *q == \old(*p); */ // proved
+        void swap(int *p, int *q) { int held = *p; *p = *q; *q = held; }
+        /*@ requires \valid(p) && \valid(q);
+            ensures *p == \old(*q); */ // unknown: overlap
+        void clever(int *p, int *q) { *p += *q; *q = *p - *q; *p -= *q; }""",
         checks=("assert",),
     )

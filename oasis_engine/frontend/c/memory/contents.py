@@ -102,7 +102,9 @@ def store(s: Storage, step: memory.Store) -> None:
     size = t.num(_size(s, type))
     for target in (each for each in address.targets if each.object.has_contents):
         object, when = target.object, address.is_in(target.object)
-        overlap.disturb(s, address, object, lane_at(object, target.path, type), size, site)
+        is_whole = isinstance(type, Int) and lane_at(object, target.path, type).type == type
+        whole = step.value if is_whole and not step.is_bit_field else None
+        overlap.disturb(s, address, object, lane_at(object, target.path, type), size, site, whole)
         lane = None if isinstance(type, Float) else lane_at(object, target.path, type)
         if object.punned:
             cause = "floating-point arithmetic" if lane is None else "the bytes of a pointer"

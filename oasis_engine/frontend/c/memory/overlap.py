@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from oasis_engine.data import terms as t
 from oasis_engine.data.terms import FALSE, TRUE, ZERO, Term
 from oasis_engine.frontend.c.flow import graph as flow
@@ -24,12 +26,49 @@ def overlaps(s: Storage, one: Object, other: Object, site: Site) -> Term:
     return s.mishap(f"whether `{names[0]}` and `{names[1]}` overlap", hope, site)
 
 
+class _Twins(NamedTuple):
+    """Two integers of one type, which are the same cell or have no byte in common."""
+
+    one: Object
+    other: Object
+    lane: Lane
+
+
+def _are_twins(s: Storage, one: Object, other: Object, lane: Lane) -> bool:
+    is_plain = all(e.kind == "outside" and not (e.indexed or e.punned or e.is_many) for e in (one, other))
+    return is_plain and not (lane.path or lane.is_raw) and (one, other) not in s.separations
+
+
+def pair_twins(s: Storage, site: Site) -> None:
+    """The caller decides once which are the same, and those start with one value."""
+    for role, slot in list(s.slots.items()):
+        if isinstance(role.owner, _Twins):
+            one, other, lane = role.owner
+            values = [
+                t.select(s.read(each, lane, site)[0], ZERO) for each in (one, other) if lane in each.lanes
+            ]
+            is_same = t.and_(overlaps(s, one, other, site), t.eq(values[0], values[-1]))
+            s.set(slot.term, t.ite(is_same, t.ONE, ZERO))
+
+
 def disturb(
-    s: Storage, address: Address, object: Object, lane: Lane | None, count: Term | None, site: Site
+    s: Storage,
+    address: Address,
+    object: Object,
+    lane: Lane | None,
+    count: Term | None,
+    site: Site,
+    value: Term | None = None,
 ) -> None:
+    """The `value` is that of the whole cell, if it is known."""
     s.steps.append(naming.Written(object, lane, address, count))
     mishaps: dict[Object, Term] = {}
     for other, theirs in s.world.rivals(object, lane):
+        if value and lane == theirs and _are_twins(s, object, other, theirs):
+            first, second = sorted((object, other), key=lambda each: each.number)
+            same = s.slot(Role("range", _Twins(first, second, theirs)))
+            s.write(other, theirs, [t.fill(value)], t.and_(address.is_in(object), t.ne(same.term, ZERO)))
+            continue
         if other not in mishaps:
             mishaps[other] = t.and_(address.is_in(object), overlaps(s, object, other, site))
         if mishaps[other] is FALSE:

@@ -66,6 +66,7 @@ def rewrite(
         node.steps = s.steps
     s.steps = []
     lives.start(s)
+    overlap.pair_twins(s, inlined.root.graph.site)
     inlined.entry.steps[:0] = s.steps
     return s
 
