@@ -1,53 +1,89 @@
-"""Check ordinary C files, such as those of Debian's source packages, and count what a user would see.
+"""Check ordinary C files with the default checks, and count what a user would see.
 
-Each FOLDER is one package. Every folder of it that holds a header is an include path. Files without
-a loop are left out.
+A PACKAGE is `stb`, `gnulib`, or a folder such as that of a Debian source package. Every folder in it that
+holds a header is an include path. Files without a loop are left out, unless `--files` says otherwise.
 """
 
 from __future__ import annotations
 
 import argparse
 import re
+import sys
+import tempfile
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 
 import sets
 
-from oasis_engine import Options, Result, Session
+sys.path.insert(0, str(Path(__file__).parent.parent))
+
+from oasis_engine import Check, Options, Result, Session
+from tests.oracles import corpora
 
 _LOOP = re.compile(r"\b(?:for|while)\s*\(")
-_COLUMNS = ["files", "read", "loops", "with a fact", "proved", "violated", "unknown"]
+_TAKES = {"loops": {True}, "others": {False}, "all": {True, False}}
+_STATES = ["proved", "violated", "unknown", "out of time"]
+_COLUMNS = ["files", "read", "loops", "with a fact", *_STATES, *(f"memory {state}" for state in _STATES)]
+
+
+def sources(package: str, scratch: str) -> Iterator[corpora.Source]:
+    if package in ("stb", "gnulib"):
+        yield from corpora.stb() if package == "stb" else corpora.gnulib(scratch)
+        return
+    includes = sorted({str(header.parent) for header in Path(package).rglob("*.h")}, key=len)
+    yield from (source._replace(include_paths=tuple(includes)) for source in corpora.folder(package))
+
+
+def state(check: Check) -> str:
+    return "out of time" if check.timed_out else check.status
 
 
 def tally(result: Result) -> Counter[str]:
-    counts = Counter[str](check.status for check in result.checks)
+    counts = Counter("memory " * (c.kind == "memory") + state(c) for c in (*result.checks, *result.tried))
     counts.update(files=1, read=int(not result.errors), loops=len(result.loops))
     counts["with a fact"] = sum(loop.invariant is not None for loop in result.loops)
     return counts
 
 
-def main() -> None:
+def alarms(result: Result) -> Iterator[str]:
+    for error in result.errors:
+        yield f"{error.header or f'{result.file}:{error.range.line}'}: error: {error.text}"
+    for check in (*result.checks, *result.tried):
+        if check.status != "proved":
+            place = check.header or f"{result.file}:{check.range.line}"
+            why = check.fault or check.reason or ""
+            yield f"{place}: {state(check)} {check.kind} in {check.function}: {why}"
+
+
+def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", nargs="+", type=Path, metavar="FOLDER")
+    parser.add_argument("packages", nargs="+", metavar="PACKAGE")
     parser.add_argument("--timeout", type=float, default=10)
+    parser.add_argument("--files", choices=_TAKES, default="loops", help="with a loop, without, or both")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take every N-th file")
     parser.add_argument("--alarms", action="store_true", help="print errors, and checks that are not proved")
-    arguments = parser.parse_args()
+    return parser.parse_args()
+
+
+def main() -> None:
+    arguments = parse()
     packages: dict[str, Counter[str]] = {}
-    with Session(remember=False) as session:
-        for folder in arguments.folders:
-            includes = sorted({str(header.parent) for header in folder.rglob("*.h")}, key=len)
-            options = Options(timeout=arguments.timeout, include_paths=tuple(includes))
-            paths = [p for p in sorted(folder.rglob("*.c")) if _LOOP.search(p.read_text(errors="replace"))]
-            counts = packages[folder.name] = Counter()
-            for path in paths[:: arguments.every]:
-                result = session.check_file(path, options)
-                counts += tally(result)
-                remarks = [(error.range, "error", error.text) for error in result.errors]
-                remarks += [(c.range, f"{c.status} {c.kind}", c.reason or "") for c in result.checks]
-                for where, kind, text in remarks if arguments.alarms else ():
-                    if not kind.startswith("proved"):
-                        print(f"{path}:{where.line}: {kind}: {text}", flush=True)
+    with Session(remember=False) as session, tempfile.TemporaryDirectory() as scratch:
+        for package in arguments.packages:
+            counts = packages[Path(package).name] = Counter()
+            takes = _TAKES[arguments.files]
+            chosen = [each for each in sources(package, scratch) if bool(_LOOP.search(each.text)) in takes]
+            for source in chosen[:: arguments.every]:
+                if package == "gnulib" and not source.is_accepted():
+                    continue
+                options = Options(
+                    timeout=arguments.timeout, include_paths=source.include_paths, defines=source.defines
+                )
+                result = session.check_file(source.path, options)
+                counts += (own := tally(result))
+                if arguments.alarms:
+                    print(f"{source.path}: {dict(own)}", *alarms(result), sep="\n", flush=True)
     packages["all"] = sum(packages.values(), Counter())
     rows: list[list[object]] = [
         [name, *(counts[key] for key in _COLUMNS)] for name, counts in packages.items()
