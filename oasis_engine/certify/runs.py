@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
+from oasis_engine.certify.blame import blamed, mishaps
 from oasis_engine.certify.proofs import Rejected, state_of
 from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import Unknown, compiled
@@ -14,7 +15,6 @@ from oasis_engine.data.problem import ENTRY, FAIL, Problem, Transition, within
 from oasis_engine.data.system import Move, Path
 from oasis_engine.data.terms import (
     FALSE,
-    TRUE,
     Term,
     and_,
     constant,
@@ -34,18 +34,14 @@ _WHOLE_TRACE, _TRACE_END, _MOST_READINGS = 20, 5, 10_000
 def replay(problem: Problem, path: Path, check: int, prover: str, smt: Smt) -> Violated | Undecided:
     """Run the path step by step. Approximated inputs are unknown, and no step may depend on them."""
     try:
-        return _replayed(problem, path, check, prover, smt)
+        verdict = _replayed(problem, path, check, prover, smt)
     except Rejected:
-        mishaps = {entry.term: i for i, entry in enumerate(problem.inputs) if entry.hope is not None}
-        met = [
-            mishaps[name]
-            for move in path.moves
-            for name, v in move.inputs.items()
-            if name in mishaps and v is TRUE
-        ]
-        if not met:
+        if not (met := mishaps(problem, path)):
             raise
-        return _leaning_on(Unknown(min(met, key=lambda index: not problem.inputs[index].hope)))
+        verdict = _leaning_on(Unknown(met[0]))
+    if isinstance(verdict, Undecided) and verdict.approximation is not None:
+        return _leaning_on(Unknown(blamed(problem, path, check, verdict.approximation)))
+    return verdict
 
 
 def _replayed(problem: Problem, path: Path, check: int, prover: str, smt: Smt) -> Violated | Undecided:
