@@ -1,7 +1,8 @@
-"""Check ordinary C files with the default checks, and count what a user would see.
+"""Check ordinary C files, and count what a user would see.
 
 A PACKAGE is `stb`, `gnulib`, or a folder such as that of a Debian source package. Every folder in it that
-holds a header is an include path. Files without a loop are left out, unless `--files` says otherwise.
+holds a header is an include path. Files without a loop are left out, unless `--files` says otherwise, and
+so are those of stb and gnulib that clang does not accept.
 """
 
 from __future__ import annotations
@@ -22,13 +23,14 @@ from oasis_engine import Check, Options, Result, Session
 from tests.oracles import corpora
 
 _LOOP = re.compile(r"\b(?:for|while)\s*\(")
+_CORPORA = ("stb", "gnulib")
 _TAKES = {"loops": {True}, "others": {False}, "all": {True, False}}
 _STATES = ["proved", "violated", "unknown", "out of time"]
 _COLUMNS = ["files", "read", "loops", "with a fact", *_STATES, *(f"memory {state}" for state in _STATES)]
 
 
 def sources(package: str, scratch: str) -> Iterator[corpora.Source]:
-    if package in ("stb", "gnulib"):
+    if package in _CORPORA:
         yield from corpora.stb() if package == "stb" else corpora.gnulib(scratch)
         return
     includes = sorted({str(header.parent) for header in Path(package).rglob("*.h")}, key=len)
@@ -60,6 +62,7 @@ def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("packages", nargs="+", metavar="PACKAGE")
     parser.add_argument("--timeout", type=float, default=10)
+    parser.add_argument("--checks", nargs="+", default=Options().checks, metavar="KIND")
     parser.add_argument("--files", choices=_TAKES, default="loops", help="with a loop, without, or both")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take every N-th file")
     parser.add_argument("--alarms", action="store_true", help="print errors, and checks that are not proved")
@@ -75,10 +78,13 @@ def main() -> None:
             takes = _TAKES[arguments.files]
             chosen = [each for each in sources(package, scratch) if bool(_LOOP.search(each.text)) in takes]
             for source in chosen[:: arguments.every]:
-                if package == "gnulib" and not source.is_accepted():
+                if package in _CORPORA and not source.is_accepted():
                     continue
                 options = Options(
-                    timeout=arguments.timeout, include_paths=source.include_paths, defines=source.defines
+                    timeout=arguments.timeout,
+                    checks=arguments.checks,
+                    include_paths=source.include_paths,
+                    defines=source.defines,
                 )
                 result = session.check_file(source.path, options)
                 counts += (own := tally(result))
