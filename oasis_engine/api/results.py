@@ -143,7 +143,7 @@ class Input:
 
 @dataclass(frozen=True, slots=True)
 class Need:
-    """A precondition of the check's function, in ACSL, or a sentence on an allocation or a callee."""
+    """A precondition of the check's function, in ACSL, or a sentence. A stream counts as an allocation."""
 
     text: str
     kind: Literal["requires", "allocation", "ensures"] = "requires"

@@ -23,8 +23,8 @@ FAIL = -2
 FAULT = ("|note|", "|index|", "|count|")
 """What a failure may watch besides variables: which of the problem's notes tells of it, and its numbers."""
 
-ALLOCATION = "the allocation {where} succeeds"
-"""The hope of an input that says whether one fails."""
+ALLOCATION, OPENING = SUCCESSES = "the allocation {where} succeeds", "the stream {where} can be opened"
+"""The hopes of the inputs that say whether one of these fails."""
 
 Clauses = tuple[str, ...]
 """Predicates in ACSL."""

@@ -14,7 +14,7 @@ from itertools import product
 
 from oasis_engine.certify import Rejected, certify
 from oasis_engine.data.outcome import Need, Task
-from oasis_engine.data.problem import ALLOCATION, RESULT, Check, Offers, Problem, Promise, Span, Transition
+from oasis_engine.data.problem import RESULT, SUCCESSES, Check, Offers, Problem, Promise, Span, Transition
 from oasis_engine.data.system import Path
 from oasis_engine.data.terms import Term, and_, substitute, substitute_all
 from oasis_engine.engine.attempt import Found, cheap_part
@@ -82,8 +82,12 @@ class Trials:
     def _search(self, check: int, known: Needs) -> Needs | None:
         if known and self._proves(known, check):
             return ()
-        sites = dict.fromkeys(each.span for each in self._problem.inputs if each.hope == ALLOCATION)
-        aids = [*map(Need, self._offers.aids()), *(Need(ALLOCATION, at) for at in sites)]
+        sites = (
+            Need(each.hope, each.span)
+            for each in self._problem.inputs
+            if each.hope and each.hope in SUCCESSES
+        )
+        aids = [*map(Need, self._offers.aids()), *dict.fromkeys(sites)]
         asked = self._problem.checks[check]
         choices = [(Need(each.text, promise=each),) for each in self._offers.promises(asked)]
         for needs in choices + [_merged(tuple(map(Need, each))) for each in self._offers.choices(asked)]:
@@ -185,6 +189,6 @@ def _promised(problem: Problem, promises: Sequence[Promise]) -> Problem:
 
 
 def _allocating(problem: Problem, sites: Sequence[Span | None]) -> Problem:
-    """Only the runs in which the allocations in these places succeed."""
-    granted = tuple(each for each in problem.inputs if each.hope == ALLOCATION and each.span in sites)
+    """Only the runs in which the allocations in these places succeed, those of streams too."""
+    granted = tuple(each for each in problem.inputs if each.hope in SUCCESSES and each.span in sites)
     return replace(hoping(replace(problem, inputs=granted)), inputs=problem.inputs)

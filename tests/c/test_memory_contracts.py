@@ -1,5 +1,7 @@
 """What ACSL says of memory."""
 
+import pytest
+
 from tests.support import check_c
 
 from .memory import check_memory
@@ -63,6 +65,38 @@ def test_a_call_changes_what_its_contract_assigns():
             assert(a[0] == 2 && a[1] == 1);   // proved
         }
     """)
+
+
+def test_an_open_check_names_what_its_own_run_leans_on():
+    check_memory("""
+        void tally(int *hits, int *misses) {
+          *misses = 0;                              // unknown: how much `misses`
+          *hits = 0;                                // unknown: how much `hits`
+          for (int i = 0; i < 3; i++) ++*hits;      // unknown: how much `hits`
+          int missed = *misses;                     // unknown: how much `misses`
+          assert(missed == 0);                      // unknown: `hits` and `misses` overlap
+        }
+    """)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "body", "assumed"),
+    [
+        ("int *a, short *b", "*b = 1; *a = 2; assert(*b == 1);", ["such as `a` and `b`, do not overlap"]),
+        ("int *restrict a, short *b", "*b = 1; *a = 2; assert(*b == 1);", []),
+        ("int *a, short *b", "*b = 1; *a = 2;", []),
+        (
+            "int *a, int *restrict b",
+            "*b = 1; work(); *a = 2;",
+            ["free what `a` points", "free what `b` points"],
+        ),
+    ],
+)
+def test_a_proof_names_what_it_assumes_of_other_code(parameters, body, assumed):
+    text = rf"void work(void); /*@ requires \valid(a) && \valid(b); */ void f({parameters}) {{ {body} }}"
+    for check in check_memory(text).checks:
+        said = [each.text for each in check.assumptions if not each.text.startswith("requires")]
+        assert len(said) == len(assumed) and all(map(str.__contains__, said, assumed)), said
 
 
 def test_an_old_value_is_not_the_one_that_another_pointer_has_written():

@@ -51,7 +51,7 @@ PROGRAMS = {
     """,
     "a copy of the library's declaration has its model": """
         struct _IO_FILE; int fclose(struct _IO_FILE *), puts(const char *), g; long time(long *);
-        void f(void) { g = 0; fclose(0); puts(""); time(0); assert(!g); }      // proved
+        void f(struct _IO_FILE *s) { g = 0; fclose(s); puts(""); time(0); assert(!g); }  // proved
     """,
     "the library calls the program's allocator": """
         #include <stdio.h>

@@ -255,6 +255,7 @@ class _Reading:
     def _function(self, links: Links, name: str, made: Draft, lowerable: set[str]) -> Function:
         (_, item, node), callers = self._definitions[name], links.callers(name)
         assumptions = [self._message(site, self._quote(site)) for site in made.assumed]
+        assumptions += [self._message(site, text) for text, site in made.assumptions]
         for graph in made.graphs:
             used = [each.assumptions for each in graph.lemmas if each.name in self._options.lemmas]
             granted = ChainMap(*used, graph.assumptions)

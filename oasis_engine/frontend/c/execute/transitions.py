@@ -69,6 +69,7 @@ class Draft:
 
     `assumed` are the preconditions, and `graphs` the function's own and those that it inlines.
     `loosened` is as for a problem, and `unasked` as for a program. `awaited` is by check.
+    `assumptions` are the memory model's.
     """
 
     problem: Problem
@@ -78,6 +79,7 @@ class Draft:
     loosened: Callable[[int], Draft | None] = lambda _: None
     unasked: frozenset[CheckKind] = frozenset()
     awaited: tuple[tuple[int, Awaited], ...] = ()
+    assumptions: tuple[tuple[str, Site], ...] = ()
 
     def placed(self, offsets: Mapping[str, int]) -> Problem:
         problem, (of_places, of_checks, of_inputs, of_premises, of_notes) = self.problem, self.owners
@@ -192,7 +194,9 @@ class _Drafting:
         self._inlined, self._exposure, self._called, self._cycle = inlined, exposure, called, cycle
         self._unasked = frozenset(_unwanted(inlined, checks)).difference(checks)
         is_first_run = inlined.root.graph.name == "main" and not called
-        self._heads = Heads(inlined, exposure, rewrite(inlined, exposure, is_first_run, checks))
+        storage = rewrite(inlined, exposure, is_first_run, checks)
+        self._assumptions = tuple(storage.assumptions.items()) if storage else ()
+        self._heads = Heads(inlined, exposure, storage)
         self._setting = Setting(inlined, self._heads, checks, self._assumes)
         self._numbers = {node: number for number, node in enumerate(inlined.heads)}
         self._loops = {
@@ -301,7 +305,16 @@ class _Drafting:
         waits = tuple((number, self._awaited(check)) for number, check in ends)
         if any(check.loop is not None for check in problem.checks):
             problem = self._with_endings(problem, list(checks))
-        return Draft(problem, owners, tuple(dict.fromkeys(assumed)), graphs, loosened, self._unasked, waits)
+        return Draft(
+            problem,
+            owners,
+            tuple(dict.fromkeys(assumed)),
+            graphs,
+            loosened,
+            self._unasked,
+            waits,
+            self._assumptions,
+        )
 
     def _past(self, key: CheckKey, order: Order, written: int) -> Past:
         """An unbounded problem is held only to the conditions that are `written`."""

@@ -15,6 +15,7 @@ from oasis_engine.frontend.c.flow import (
     places,
     pointers,
     sites,
+    streams,
     texts,
 )
 from oasis_engine.frontend.c.flow import graph as flow
@@ -35,7 +36,7 @@ def call(b: Builder, node: typed.Call, used: bool) -> Value:
     routine, span = node.callee, node.span
     if not isinstance(routine, Routine):
         return _indirect(b, routine, node)
-    values = order.unordered(b, node.arguments)
+    values = streams.use(b, routine, node, order.unordered(b, node.arguments))
     if sites.divides(node):
         b.verify("division", b.truth(values[1], span), node)
     if routine.doubt or not (routine.defined or routine.noreturn or _is_plain(routine)):

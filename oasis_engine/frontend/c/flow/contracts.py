@@ -9,7 +9,7 @@ from typing import Literal
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import Op, Term
-from oasis_engine.frontend.c.flow import clauses, logic, memory, places, pointers, predicates
+from oasis_engine.frontend.c.flow import clauses, logic, memory, places, pointers, predicates, streams
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.graph import Slot
@@ -17,6 +17,7 @@ from oasis_engine.frontend.c.flow.mentions import loaded, null_test
 from oasis_engine.frontend.c.flow.operations import Unmodelled
 from oasis_engine.frontend.c.flow.storage import modelled
 from oasis_engine.frontend.c.flow.values import Moment, Value
+from oasis_engine.frontend.c.types import library
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.conversions import uncast
 from oasis_engine.frontend.c.types.ctype import (
@@ -30,7 +31,7 @@ from oasis_engine.frontend.c.types.ctype import (
     Type,
 )
 from oasis_engine.frontend.c.types.entities import Routine
-from oasis_engine.frontend.c.types.library import LENDING, SENDING, STATE
+from oasis_engine.frontend.c.types.library import LENDING, OPENERS, SENDING, STATE
 
 
 def bind(b: Builder, contracts: Sequence[typed.Contract], slots: Sequence[Slot]) -> None:
@@ -97,7 +98,7 @@ def apply(
                 clauses.state(b, "requires", clause, now)
         before = _snapshots(b, contracts, slots)
         return _result(
-            b, routine, contracts, values, now, Moment("exit", before.__getitem__, label=node), span
+            b, routine, contracts, values, now, Moment("exit", before.__getitem__, label=node), node
         )
 
 
@@ -117,15 +118,16 @@ def leave_buffers_open(
     required = typed.walk(*(c for contract in contracts for c in contract.clauses if c.kind == "requires"))
     named = {part.variable for part in required if isinstance(part, typed.Named)}
     covered = [variable in named for contract in contracts[:1] for variable in contract.parameters]
+    checked = [node.arguments[position] for position in library.streams(routine, node)]
     fixed = node.arguments[: len(covered) if routine.format and covered else None]
     for argument, is_covered in zip_longest(fixed if routine.library else (), covered[: len(fixed)]):
-        if argument and not is_covered and _is_buffer(uncast(argument)):
+        if argument and not is_covered and argument not in checked and _is_buffer(uncast(argument)):
             b.leave_open("memory", f"what `{routine.name}` does with its pointers", node)
             return
 
 
 def _is_buffer(node: typed.Expression) -> bool:
-    """A stream and its like are the library's own business, and so is a string literal."""
+    """A `va_list` and its like are the library's own business, and so is a string literal."""
     if not isinstance(node.type, Pointer) or isinstance(node.type.target, Function):
         return False
     target = node.type.target
@@ -220,19 +222,21 @@ def _result(
     values: list[Value],
     now: Moment,
     moment: Moment,
-    span: Span,
+    node: typed.Call,
 ) -> Value:
     """Bounds that the contract gives the result become its range, which costs a prover nothing.
 
     What the library assigns may hang on the result.
     """
-    type, what = routine.type.result, f"the result of `{routine.name}`"
+    type, what, span = routine.type.result, f"the result of `{routine.name}`", node.span
     result = b.temporary(type) if isinstance(type, Int) else None
     block, position = b.block, len(b.block.instructions)
     _assign(b, routine, contracts, values, moment._replace(result=result) if routine.library else now, span)
     if not routine.library:
         block, position = b.block, len(b.block.instructions)
-    if isinstance(type, Pointer):
+    if routine.modelled and routine.name in OPENERS:
+        result = streams.opened(b, node, span)
+    elif isinstance(type, Pointer):
         result = _pointer(b, routine, values, what, span)
     elif routine.into:
         _store_end(b, b.pointer(values[0], span), b.pointer(values[1], span), what, span)

@@ -67,12 +67,12 @@ class _Call:
             b.verify("memory", apart, self._node, (fault,))
         b.emit(memory.Copy(to, count, source, self._site))
 
-    def _malloc_(self, size: Term, on_heap: bool = True) -> Term:
-        self._b.emit(memory.Allocate(target := self._b.temporary(ADDRESS), size, self._site, on_heap))
+    def _malloc_(self, size: Term, kind: memory.Pool = "heap") -> Term:
+        self._b.emit(memory.Allocate(target := self._b.temporary(ADDRESS), size, self._site, kind))
         return target
 
     def _alloca_(self, size: Term) -> Term:
-        return self._malloc_(size, on_heap=False)
+        return self._malloc_(size, "stack")
 
     def _aligned_alloc_(self, _: Term, size: Term) -> Term:
         return self._malloc_(size)

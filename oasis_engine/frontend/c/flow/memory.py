@@ -13,7 +13,9 @@ from oasis_engine.frontend.c.flow.graph import Change, MemoryStep, Slot, Visible
 from oasis_engine.frontend.c.types.ctype import Field, Float, Int, Pointer, Record, Type
 from oasis_engine.frontend.c.types.entities import Site
 
-Use = Literal["reads", "writes", "frees", "calls"]
+Use = Literal["reads", "writes", "frees", "calls", "uses"]
+"""The library `uses` a stream."""
+Pool = Literal["heap", "stack", "stream"]
 
 
 @dataclass_transform(frozen_default=True, eq_default=False)
@@ -31,6 +33,13 @@ class Text:
     site: Site
 
 
+@dataclass(frozen=True, slots=True)
+class StandardStream:
+    """It is taken to be open. Which stream it is, is not known: the program may have set its variable."""
+
+    name: str
+
+
 class Range(NamedTuple):
     """With no `size`, all of the object that the pointer points into."""
 
@@ -39,10 +48,10 @@ class Range(NamedTuple):
 
 
 class Locate(_Step):
-    """The address of a variable, of a string, or of the function with that name."""
+    """The address of a variable, of a string or a stream, or of the function with that name."""
 
     target: Term
-    of: Slot | Text | str
+    of: Slot | Text | StandardStream | str
 
 
 class Advance(_Step):
@@ -144,18 +153,21 @@ class Begin(_Step):
 
 
 class Allocate(_Step):
-    """A new object on the heap, which may not be had, or else on the stack."""
+    """A new object. Only one on the stack is always had."""
 
     target: Term
     size: Term
     site: Site
-    on_heap: bool = True
+    kind: Pool = "heap"
 
 
 class Free(_Step, Change):
+    """One that `closes` ends a stream, and nothing else."""
+
     pointer: Term
     site: Site
     root: Slot | None = None
+    closes: bool = False
 
 
 class Store(_Step, Change):

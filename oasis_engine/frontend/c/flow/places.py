@@ -15,6 +15,7 @@ from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.conversions import uncast
 from oasis_engine.frontend.c.types.ctype import UNBOUNDED, Array, Float, Int, Pointer, Record, Unknown
 from oasis_engine.frontend.c.types.entities import Variable
+from oasis_engine.frontend.c.types.library import STANDARD_STREAMS, is_stream
 
 
 def whole(b: Builder, variable: Variable) -> Place:
@@ -185,6 +186,8 @@ def load(b: Builder, place: Place, span: Span, at: object = None) -> Value:
             )
         )
         return Value(type, target)
+    if place.root and place.root.external and place.root.name in STANDARD_STREAMS and is_stream(type):
+        return Value(type, pointers.locate(b, memory.StandardStream(place.root.name)))
     if not isinstance(type, Int | Float) and (place.root or place.pointer):
         b.emit(memory.Expose(where(b, place, span)))
     what = place.hidden or obstacle(Value(type))

@@ -14,7 +14,7 @@ from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import ADDRESS, Array, Int, Length, Record, Unknown
 
 
-def locate(b: Builder, of: Slot | memory.Text | str) -> Term:
+def locate(b: Builder, of: Slot | memory.Text | memory.StandardStream | str) -> Term:
     if isinstance(of, Slot):
         b.graph.slots[of.term] = of
     b.emit(memory.Locate(target := b.temporary(ADDRESS), of))

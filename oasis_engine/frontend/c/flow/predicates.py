@@ -13,6 +13,7 @@ from oasis_engine.frontend.c.flow.operations import Unmodelled
 from oasis_engine.frontend.c.flow.values import Moment, as_number
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import VOID, Array, Pointer, Type
+from oasis_engine.frontend.c.types.library import is_stream
 
 _USES: dict[str, memory.Use] = {
     **dict.fromkeys(
@@ -134,7 +135,8 @@ def _range(b: Builder, node: typed.Expression, moment: Moment) -> Range:
             if not _has_range(node.place.base) and (found := location(b, node.place, moment)):
                 return found
     pointer, target = _pointer(b, node, moment), node.type.target if isinstance(node.type, Pointer) else VOID
-    return Range(pointer, pointers.size_of(b, target, node.span))
+    size = pointers.size_of(b, target, node.span)
+    return Range(pointer, t.ONE if size is None and is_stream(node.type) else size)
 
 
 def _between(b: Builder, start: Term, bounds: typed.Range, element: Type, moment: Moment) -> Range:

@@ -78,7 +78,9 @@ def _access(p: Pointing, step: flow.MemoryStep) -> None:
             for target in p.used(step.pointer) if step.stated and p.node.frame.caller is None else ():
                 if target.object.kind == "outside":
                     target.object.promised.add(step.use)
-            p.used(step.pointer)
+            for target in p.used(step.pointer):
+                if step.use == "uses" and target.object.kind == "outside":
+                    world.mark(target.object, "is_stream")
         case memory.Compare():
             p.used(step.left), p.used(step.right)
         case memory.Apart():
@@ -93,7 +95,7 @@ def _access(p: Pointing, step: flow.MemoryStep) -> None:
         case memory.Allocate():
             p.renew(object := p.allocated(step), step.site)
             world.hold(object, ANY, TO_UNSET)
-            p.point(step.target, frozenset([Target(object)]) | (TO_NULL if step.on_heap else NOWHERE))
+            p.point(step.target, frozenset([Target(object)]) | (NOWHERE if step.kind == "stack" else TO_NULL))
         case memory.Free():
             _free(p, step)
         case memory.Fill() | memory.Scramble():
@@ -218,8 +220,8 @@ def _copy_lanes(p: Pointing, source: Target, target: Target, count: int | None) 
 
 def _free(p: Pointing, step: memory.Free) -> None:
     for target in ordered(targets := p.used(step.pointer)):
-        p.state |= dict.fromkeys(p.freed(target.object), NOWHERE)
-    _stray(p, targets, step.site)
+        p.state |= dict.fromkeys(p.freed(target.object, step.closes), NOWHERE)
+    _stray(p, NOWHERE if step.closes else targets, step.site)
 
 
 def _clobber(p: Pointing, step: flow.Clobber | Skip) -> None:
@@ -237,8 +239,11 @@ def _clobber(p: Pointing, step: flow.Clobber | Skip) -> None:
 
 def may_free(step: flow.Clobber | Skip, object: Object) -> bool:
     """Code elsewhere is taken to free only what it could get from this function."""
-    is_foreign = step.effects.clobbers if isinstance(step, Skip) else step.foreign
-    return object.escaped and object.kind in ("heap", "outside") and is_foreign
+    return object.escaped and object.kind in ("heap", "stream", "outside") and is_foreign(step)
+
+
+def is_foreign(step: flow.Clobber | Skip) -> bool:
+    return step.effects.clobbers if isinstance(step, Skip) else step.foreign
 
 
 def copied_lane(source: Target, target: Target, lane: Lane) -> Lane | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 
 from oasis_engine.data import terms as t
-from oasis_engine.data.problem import ALLOCATION
+from oasis_engine.data.problem import ALLOCATION, OPENING
 from oasis_engine.data.terms import ONE, ZERO, Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
@@ -54,7 +54,9 @@ def allocate(s: Storage, step: memory.Allocate) -> None:
         s.settle("size", object, own, size)
         s.settle("alive", object, own, ONE)
         s.note_extent(object, step.size)
-    if step.on_heap:
+    if step.kind == "stream":
+        own = t.ite(s.mishap("a stream that cannot be opened", OPENING, site), ZERO, own)
+    elif step.kind == "heap":
         fails = s.mishap("an allocation that fails", ALLOCATION, site)
         s.steps.append(
             flow.Assume(t.or_(fails, t.le(size, t.num(s.machine.ptrdiff_t.high or 0))), always=True)
@@ -67,12 +69,12 @@ def free(s: Storage, step: memory.Free) -> None:
     address = s.address(step.pointer)
     s.steps.append(flow.Write())
     for object in (target.object for target in address.targets):
-        for other in s.pointing.freed(object):
+        for other in s.pointing.freed(object, step.closes):
             when = address.is_in(object)
             if other is not object:
                 is_same = (
                     s.doubt("a pointer that is not followed", step.site)
-                    if object is UNKNOWN
+                    if object is UNKNOWN or object.is_standard_stream
                     else overlap.overlaps(s, object, other, step.site)
                 )
                 when = t.and_(when, is_same)
@@ -88,7 +90,8 @@ def free(s: Storage, step: memory.Free) -> None:
                         slot,
                     ),
                 )
-    contents.stray(s, address, "a pointer that is not followed", step.site)
+    if not step.closes:
+        contents.stray(s, address, "a pointer that is not followed", step.site)
 
 
 def note_extent(s: Storage, step: memory.Access) -> None:

@@ -54,12 +54,16 @@ def is_text(object: Object) -> bool:
 
 def noun(object: Object) -> str:
     """For one that has no name."""
-    return "string" if object.kind == "text" else "block" if object.slot is None else "value"
+    return {"text": "string", "stream": "stream"}.get(
+        object.kind, "block" if object.slot is None else "value"
+    )
 
 
 def phrase(object: Object) -> str:
     """`{line}` is where it was made."""
-    if object.kind in ("heap", "stack", "text") or (object.kind == "variable" and not object.name):
+    if object.kind in ("heap", "stack", "text") or (
+        object.kind in ("variable", "stream") and not object.name
+    ):
         return f"the {noun(object)} from {{line}}"
     if object.kind == "outside":
         return f"what `{pointer_to(object)}` points to"

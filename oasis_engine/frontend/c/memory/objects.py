@@ -23,7 +23,17 @@ MAX_OBJECTS = 4096
 
 Path = tuple[Field, ...]
 Kind = Literal[
-    "null", "unset", "unknown", "variable", "text", "function", "heap", "stack", "outside", "argument"
+    "null",
+    "unset",
+    "unknown",
+    "variable",
+    "text",
+    "function",
+    "heap",
+    "stack",
+    "stream",
+    "outside",
+    "argument",
 ]
 
 
@@ -47,6 +57,7 @@ class Object:
     read, `written` those that are written, and `holds` says where the pointers in them may point.
     Code that we do not follow may have the address of one that has `escaped`. One that is `reused` is made
     again while a pointer to the last one is kept. A precondition has `promised` some uses of it.
+    The library is given one that `is_stream` as a `FILE *`.
     """
 
     number: int
@@ -65,6 +76,7 @@ class Object:
     escaped: bool = False
     reused: bool = False
     is_kept: bool = False
+    is_stream: bool = False
     lanes: dict[Lane, None] = field(default_factory=dict)
     written: dict[Lane, None] = field(default_factory=dict)
     holds: dict[Path, Targets] = field(default_factory=dict)
@@ -72,9 +84,13 @@ class Object:
 
     @property
     def has_contents(self) -> bool:
-        return self.kind not in ("null", "unset", "unknown", "function") and not (
+        return self.kind not in ("null", "unset", "unknown", "function", "stream") and not (
             self.slot and self.slot.hidden
         )
+
+    @property
+    def is_standard_stream(self) -> bool:
+        return self.kind == "stream" and bool(self.name)
 
     @property
     def is_many(self) -> bool:

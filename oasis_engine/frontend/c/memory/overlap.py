@@ -10,10 +10,12 @@ from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.link.inlining import Skip
 from oasis_engine.frontend.c.memory import naming
-from oasis_engine.frontend.c.memory.effects import may_free
+from oasis_engine.frontend.c.memory.effects import is_foreign, may_free
 from oasis_engine.frontend.c.memory.objects import MAX_OBJECTS, UNKNOWN, Lane, Object, lane_grid
 from oasis_engine.frontend.c.memory.storage import Address, Role, Storage
 from oasis_engine.frontend.c.types.entities import Site
+
+_TYPES_KEPT = "pointers to unlike types"
 
 
 def overlaps(s: Storage, one: Object, other: Object, site: Site) -> Term:
@@ -62,6 +64,8 @@ def disturb(
 ) -> None:
     """The `value` is that of the whole cell, if it is known."""
     s.steps.append(naming.Written(object, lane, address, count))
+    if lane:
+        _assume_types_kept(s, object, lane, site)
     mishaps: dict[Object, Term] = {}
     for other, theirs in s.world.rivals(object, lane):
         if value and lane == theirs and _are_twins(s, object, other, theirs):
@@ -91,6 +95,20 @@ def disturb(
                 t.ite(is_inside, a, b) for a, b in zip(old if safe is None else old_part, new, strict=True)
             ]
         s.write(other, theirs, new, mishaps[other])
+
+
+def _assume_types_kept(s: Storage, object: Object, lane: Lane, site: Site) -> None:
+    """One pair of parameters stands for all, as a function may have many."""
+    if not _is_parameter(object) or any(text.startswith(_TYPES_KEPT) for text in s.assumptions):
+        return
+    for other in filter(_is_parameter, s.world.unlike(object, lane)):
+        if (object, other) not in s.separations:
+            s.assumptions[f"{_TYPES_KEPT}, such as `{object.name}` and `{other.name}`, do not overlap"] = site
+            return
+
+
+def _is_parameter(object: Object) -> bool:
+    return object.kind == "outside" and object.parent is None
 
 
 def _within(offset: Term, count: Term | None, bounds: tuple[Term, Term] | None) -> Term:
@@ -144,7 +162,16 @@ def clobber(s: Storage, step: flow.Clobber | Skip) -> None:
             slots += [holder for lane in object.live_lanes for holder in s.holders(object, lane)[:1]]
         if may_free(step, object):
             slots.append(s.slot(Role("alive", object)))
+        elif s.is_checking and _is_spared(s, step, object):
+            text = f"code elsewhere does not free {naming.phrase(object)}, which it is not handed"
+            s.assumptions.setdefault(text, step.site)
     s.steps.append(step._replace(slots=tuple(dict.fromkeys(slots))))
+
+
+def _is_spared(s: Storage, step: flow.Clobber | Skip, object: Object) -> bool:
+    """Only after a precondition is an access to the caller's memory proved at all."""
+    is_given = object.kind == "outside" and bool(object.promised) and object is not s.world.arguments[0]
+    return is_given and is_foreign(step)
 
 
 def argument(s: Storage, position: Term) -> list[Term]:

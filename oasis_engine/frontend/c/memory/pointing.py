@@ -116,7 +116,9 @@ class Pointing:
         slot = self._inlined.slots[step.target] if isinstance(step, flow.Set) else None
         return [slot] if slot and slot.term in self.world.exposure.pointed and slot.kind == "static" else []
 
-    def located(self, of: flow.Slot | memory.Text | str) -> Object:
+    def located(self, of: flow.Slot | memory.Text | memory.StandardStream | str) -> Object:
+        if isinstance(of, memory.StandardStream):
+            return self.world.object(of, "stream", name=of.name)
         if isinstance(of, flow.Slot):
             return self.world.variable(of, self.node.frame)
         if isinstance(of, str):
@@ -128,8 +130,10 @@ class Pointing:
 
     def allocated(self, step: memory.Allocate) -> Object:
         size, frame = step.size.value if step.size.op is Op.CONST else None, self.node.frame
-        kind, owner = ("heap", None) if step.on_heap else ("stack", frame)
-        return self.world.object((step, frame), kind, site=step.site, size=size, frame=owner)  # type: ignore[arg-type]
+        owner, is_stream = frame if step.kind == "stack" else None, step.kind == "stream"
+        return self.world.object(
+            (step, frame), step.kind, site=step.site, size=size, frame=owner, is_stream=is_stream
+        )
 
     def contents(self, object: Object, path: Path, is_present: bool = True) -> Targets:
         if object.slot and object.slot.is_pointer and not object.punned and is_present:
@@ -146,18 +150,17 @@ class Pointing:
                 old, joined(targets, TO_UNKNOWN if object.punned else NOWHERE)
             )
 
-    def freed(self, object: Object) -> list[Object]:
-        """What may be freed with it."""
-        others = self.world.objects.values()
-        if object is UNKNOWN:
-            return [
-                each for each in others if each.kind == "outside" or (each.kind == "heap" and each.escaped)
-            ]
+    def freed(self, object: Object, closes: bool) -> list[Object]:
+        """What may be freed, or closed, with it."""
+        others = [each for each in self.world.objects.values() if each.is_stream or not closes]
+        own = "stream" if closes else "heap"
+        if object is UNKNOWN or object.is_standard_stream:
+            return [each for each in others if each.kind == "outside" or (each.kind == own and each.escaped)]
         if object.kind == "outside":
             return [
                 each for each in others if each is object or (each.kind == "outside" and not each.is_apart)
             ]
-        return [object] * (object.kind == "heap")
+        return [object] * (object.kind == own)
 
     def renew(self, object: Object, site: Site) -> None:
         """What pointed to the object points to its earlier self."""

@@ -85,7 +85,11 @@ def _restate(s: Storage) -> None:
             if value.op is Op.CONST:
                 s.set(s.slot(role).term, value)
     for object in s.world.objects.values():
-        if object.kind in ("heap", "outside") and object not in s.pointing.state and not object.is_many:
+        if (
+            object.kind in ("heap", "stream", "outside")
+            and object not in s.pointing.state
+            and not object.is_many
+        ):
             s.settle("alive", object, ZERO, ONE)
 
 

@@ -78,6 +78,7 @@ class Storage:
     `extents` are sizes in terms of variables that never change. `first_names` are those of pointers.
     `position` is that of the step being rewritten, in its node.
     `writable` says when a precondition has promised that an object may be written.
+    `assumptions` are what the model takes for granted of the caller and of code elsewhere, in words.
     """
 
     def __init__(self, inlined: Inlined, pointing: Pointing, is_checking: bool) -> None:
@@ -87,6 +88,7 @@ class Storage:
         self.separations: dict[tuple[Object, Object], tuple[Bounds, Bounds]] = {}
         self.extents: dict[Object, Term] = {}
         self.writable: dict[Object, Term] = {}
+        self.assumptions: dict[str, Site] = {}
         self.first_names: dict[Object, str] = {}
         self._assignments = Counter(target_of(step) for node in inlined.nodes for step in node.steps)
         self.inlined, self.pointing, self.world = inlined, pointing, pointing.world

@@ -36,6 +36,8 @@ def truth(s: Storage, pointer: Term, site: Site) -> Term:
             cases.append((object, of_null(target)))
         elif object is UNSET:
             cases.append((object, s.unknown("a pointer that was never set", site)))
+        elif object.is_standard_stream:
+            cases.append((object, s.unknown(f"the value of `{object.name}`", site)))
         else:
             cases.append((object, address.object if object is UNKNOWN else t.ONE))
     return address.choose(cases, ZERO)
@@ -73,7 +75,7 @@ def access(s: Storage, step: memory.Access) -> tuple[Term, tuple[Fault, ...]]:
         is_free = object is UNKNOWN or (object.kind == "outside" and not object.promised)
         if is_free and step.target is None and not s.is_checking:
             continue  # Nobody asks, and no run could be held to it.
-        found = _faults(s, step, address, object)
+        found = (_stream_faults if step.use == "uses" else _faults)(s, step, address, object)
         holds = t.not_(t.or_(*(fault.condition for fault in found)))
         if step.target is None and (stays := _stays_in_member(s, step, address.offset, target)) is not TRUE:
             cause = f"an access that may leave the member `{target.path[-1].name}`"
@@ -111,6 +113,12 @@ def _hedged(s: Storage, step: memory.Access, object: Object, holds: Term) -> Ter
     if step.promised and s.pointing.node.frame.caller is None:
         return holds
     site, name = step.site, naming.pointer_to(object)
+    if step.use == "uses" and (object.kind in ("variable", "text", "heap", "stack", "argument", "function")):
+        return s.doubt(f"whether {naming.phrase(object).replace(' from {line}', '')} is a stream", site)
+    if step.use != "uses" and object.kind == "stream":
+        return t.and_(holds, s.doubt("what is inside a stream", site))
+    if object.kind == "outside" and step.use == "uses":
+        return holds
     if object.kind == "outside" and step.use in ("frees", "calls"):
         return t.and_(holds, s.doubt(f"what `{name}` points to", site))
     if object.kind == "outside" and not object.promised:
@@ -138,6 +146,28 @@ def _is_writable(s: Storage, object: Object) -> Term:
     return s.writable.get(object, FALSE)
 
 
+def _stream_faults(s: Storage, step: memory.Access, address: Address, object: Object) -> list[Fault]:
+    if object is NULL or object is UNKNOWN:
+        return [Fault(TRUE if object is NULL else t.eq(address.object, ZERO), "uses a null stream")]
+    if object is UNSET:
+        return [Fault(TRUE, "uses a stream that was never set")]
+    what, faults = naming.phrase(object), []
+    if object in s.pointing.state:
+        is_closed = t.eq(s.fact("alive", object, address.object), ZERO)
+        faults.append(Fault(is_closed, f"uses {what} after it was closed", object.site))
+    if object.kind == "outside":
+        is_missing = t.or_(t.le(s.fact("size", object, ZERO), ZERO), t.ne(address.offset, ZERO))
+        faults.append(
+            Fault(
+                t.and_(
+                    is_missing, s.doubt(f"whether `{naming.pointer_to(object)}` is an open stream", step.site)
+                ),
+                f"uses {what}",
+            )
+        )
+    return faults
+
+
 def _faults(s: Storage, step: memory.Access, address: Address, object: Object) -> list[Fault]:
     use, what, origin = step.use, naming.phrase(object), object.site
     through = f"{use} through" if use != "frees" else use
@@ -151,7 +181,7 @@ def _faults(s: Storage, step: memory.Access, address: Address, object: Object) -
         return [Fault(TRUE, f"{through} a pointer that was never set")]
     if (use == "calls") != (object.kind == "function") and object.kind != "outside":
         return [Fault(TRUE, f"{use} {what}", origin)]
-    if object.kind == "function":
+    if object.kind == "function" or (object.kind == "stream" and use != "frees"):
         return []
     if use == "frees" and object.kind not in ("heap", "outside"):
         return [Fault(TRUE, f"frees {what}, which `malloc` did not give", origin)]
@@ -211,6 +241,8 @@ def compare(s: Storage, step: memory.Compare) -> Term:
         return s.unknown("how pointers to different objects compare", site, sort=sort)
 
     def of_pair(one: Object, other: Object) -> Term:
+        if one.is_standard_stream or other.is_standard_stream:
+            return unknown()
         if one is other and one not in (UNKNOWN, UNSET):
             same = relate(left.offset, right.offset)
             if not one.reused and not one.is_many:

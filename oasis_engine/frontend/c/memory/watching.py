@@ -104,7 +104,7 @@ class Watching:
 
     def _layout(self, target: Target, pointee: ctype.Type, function: str) -> Layout:
         object, size_of = target.object, self._s.machine.size_of
-        if object is NULL or object.kind == "function":
+        if object is NULL or object.kind == "function" or object.is_standard_stream:
             return Layout(object.number, object.name or "NULL", object.name or "NULL")
         text, is_place = self._start(object, function)
         type = object.slot.declared if object.slot else object.type or pointee

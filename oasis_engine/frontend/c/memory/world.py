@@ -121,7 +121,7 @@ class World:
             object.holds[path] = new
             self.version += 1
         is_static = object.slot is not None and object.slot.kind == "static"
-        if object.escaped or object.punned or is_static or object.kind in ("outside", "unknown"):
+        if object.escaped or object.punned or is_static or object.kind in ("outside", "unknown", "stream"):
             self.expose(targets)
         for target in () if object.is_slot else targets:
             self.mark(target.object, "is_kept")
@@ -176,6 +176,12 @@ class World:
             own == BYTES or _may_share(other, own, object, lane) for other in others for own in other.written
         )
 
+    def unlike(self, object: Object, lane: Lane) -> Iterator[Object]:
+        """Those that are read, and that only C's rules on types keep apart from this lane."""
+        for other in self.objects.values():
+            if self.may_overlap(object, other) and (lanes := other.live_lanes):
+                yield from [other] * (not any(_may_share(object, lane, other, each) for each in lanes))
+
     def may_overlap(self, one: Object, other: Object) -> bool:
         is_outside = "outside" in (one.kind, other.kind)
         return one is not other and is_outside and self._is_shared(one) and self._is_shared(other)
@@ -204,7 +210,7 @@ class World:
         return [
             each
             for each in self.objects.values()
-            if each.has_contents and not each.is_constant and is_reached(each)
+            if (each.has_contents or each.is_stream) and not each.is_constant and is_reached(each)
         ]
 
 

@@ -14,6 +14,7 @@ from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS
 from oasis_engine.frontend.c.flow.mentions import null_test
 from oasis_engine.frontend.c.flow.sites import is_indirect
 from oasis_engine.frontend.c.offers.estimates import Estimates, Origin, operand, tidy
+from oasis_engine.frontend.c.types import library
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import VOID, Array, Int, Pointer, Type
 from oasis_engine.frontend.c.types.entities import Routine
@@ -116,8 +117,12 @@ class Guesses:
                 yield origin, node in self._stores, ONE
         if isinstance(node, typed.Call) and isinstance(node.callee, Routine):
             counts = [self._known.term(each) for each in node.arguments if isinstance(each.type, Int)]
-            for argument in node.arguments:
+            streams = library.streams(node.callee, node)
+            for position, argument in enumerate(node.arguments):
                 if isinstance(type := argument.type, Pointer) and (origin := self._known.origin(argument)):
+                    if position in streams:
+                        yield from [(origin, True, ONE)] * (origin.text not in library.STANDARD_STREAMS)
+                        continue
                     size = self._size(origin.target) if type.target == VOID else 1
                     count = _divided(counts[-1], size) if counts and counts[-1] else None
                     yield origin, not type.qualifiers.const and not node.callee.format, count

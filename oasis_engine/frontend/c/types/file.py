@@ -20,11 +20,22 @@ from oasis_engine.frontend.c.types.attributes import traits
 from oasis_engine.frontend.c.types.context import Context, File
 from oasis_engine.frontend.c.types.ctype import Function, Qualified, Unknown
 from oasis_engine.frontend.c.types.entities import Refusal, Routine, Variable
-from oasis_engine.frontend.c.types.library import ALLOCATORS, FEEDING, HOOKED, HOOKS, LENDING, SEEDING
+from oasis_engine.frontend.c.types.library import (
+    ALLOCATORS,
+    CLOSING_ALL,
+    FEEDING,
+    HOOKED,
+    HOOKS,
+    LENDING,
+    SEEDING,
+    WRITING,
+)
 from oasis_engine.frontend.c.types.machine import machine_of
 
 _EARLY = frozenset(["constructor", "__constructor__", "section", "__section__"])
-_FAR_REACHING = LENDING | FEEDING | SEEDING | _EARLY
+_FAR_REACHING = LENDING | FEEDING | SEEDING | _EARLY | {CLOSING_ALL}
+_OPENING = frozenset(["fopen", "freopen", "fdopen", "popen"])
+_WRITING = frozenset(["write", "pwrite", "dprintf", "system"])
 _UNFORESEEN = frozenset(["time", "clock", "getpid"])
 
 
@@ -61,6 +72,20 @@ def _far_reaching(node: tree.FunctionDefinition) -> frozenset[str]:
     calls = [each for each in tree.walk(node) if isinstance(each, tree.Call)]
     free = {call.function for call in calls if _names_among(_UNFORESEEN, *call.arguments)}
     return found if _names_among(SEEDING, node) - free else found - SEEDING
+
+
+def _may_write_a_file(node: tree.FunctionDefinition) -> bool:
+    if not _WRITING.isdisjoint(node.mentions):
+        return True
+    if _OPENING.isdisjoint(node.mentions):
+        return False
+    reading = {
+        call.function
+        for call in tree.walk(node)
+        if isinstance(call, tree.Call) and len(call.arguments) > 1
+        if isinstance(mode := call.arguments[1], tree.String) and set(mode.codes or b"w") <= set(b"rbte")
+    }
+    return bool(_names_among(_OPENING, node) - reading)
 
 
 def _names_among(names: frozenset[str], *roots: tree.Node) -> set[tree.Expression]:
@@ -114,6 +139,8 @@ def _define(c: Context, node: tree.FunctionDefinition) -> None:
     )
     c.file.constructors |= bool(c.file.missing) and node.name.isupper()  # It may be `TEST(name) { ... }`.
     c.file.mentioned |= _far_reaching(node)
+    if _may_write_a_file(node):
+        c.file.mentioned.add(WRITING)
     if node.name in HOOKS and not routine.static:
         c.file.mentioned.add(HOOKED)
         c.obscured.add(node.name)

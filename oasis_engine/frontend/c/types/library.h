@@ -1,11 +1,12 @@
 // What the C library's functions do to the program's own variables, and the ranges of their results.
 //
 // A paragraph is a contract and the prototypes that have it, one a line. `int {f g}(int);` stands for two.
-// `__state` is what only the library can name. A pointer to a struct is written `void *`. An `assigns` may
-// speak of the result. Beyond its contract, a result is approximated, unless it is an `input`. With `into`
+// `__state` is what only the library can name. A `FILE *` is `struct __file *`, and a pointer to any other
+// struct is `void *`. An `assigns` may speak of the result.
+// Beyond its contract, a result is approximated, unless it is an `input`. With `into`
 // it points into the first argument, or else `*end` does. A buffer that no `requires` names stays unchecked.
 // `intrinsics.py` has all of allocation, copying, `strlen`, `strcmp` and `memchr`, and `texts.py` has what
-// `fgets` and `sprintf` write.
+// `fgets` and `sprintf` write. `streams.py` opens, checks and closes streams.
 // A function that is not here, or that has no `assigns`, may change all that other files can reach.
 
 // ISO C and the compilers reserve these names, so they need no declaration.
@@ -22,7 +23,7 @@ int rand(void) __attribute__((input));
 
 /*@ assigns __state; ensures -1 <= \result <= UCHAR_MAX; */
 int getchar(void) __attribute__((input));
-int {getc fgetc}(void *) __attribute__((input));
+int {getc fgetc}(struct __file *) __attribute__((input));
 
 /*@ assigns \nothing; */
 int {isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit}(int);
@@ -104,21 +105,21 @@ char *strerror(int);
 long clock(void);
 void *tmpfile(void);
 int putchar(int);
-int {putc fputc ungetc}(int, void *);
-int {fflush fclose feof ferror}(void *);
-int fseek(void *, long, int);
-long ftell(void *);
-void {rewind clearerr}(void *);
+int {putc fputc ungetc}(int, struct __file *);
+int {fflush fclose feof ferror}(struct __file *);
+int fseek(struct __file *, long, int);
+long ftell(struct __file *);
+void {rewind clearerr}(struct __file *);
 int printf(const char *, ...) __attribute__((format(printf, 1, 2)));
-int fprintf(void *, const char *, ...) __attribute__((format(printf, 2, 3)));
+int fprintf(struct __file *, const char *, ...) __attribute__((format(printf, 2, 3)));
 int vprintf(const char *, void *) __attribute__((format(printf, 1, 0)));
-int vfprintf(void *, const char *, void *) __attribute__((format(printf, 2, 0)));
+int vfprintf(struct __file *, const char *, void *) __attribute__((format(printf, 2, 0)));
 int scanf(const char *, ...) __attribute__((input, format(scanf, 1, 2)));
-int fscanf(void *, const char *, ...) __attribute__((input, format(scanf, 2, 3)));
+int fscanf(struct __file *, const char *, ...) __attribute__((input, format(scanf, 2, 3)));
 
 /*@ requires valid_read_string(s); assigns __state; */
 int {puts remove}(const char *s);
-int fputs(const char *s, void *);
+int fputs(const char *s, struct __file *);
 char *getenv(const char *s);
 int sscanf(const char *s, const char *, ...) __attribute__((format(scanf, 2, 3)));
 int atoi(const char *s);
@@ -199,15 +200,15 @@ char *strstr(const char *s, const char *t) __attribute__((into));
 char *strpbrk(const char *s, const char *t) __attribute__((into));
 
 /*@ requires \valid(to + (0 .. n - 1)); assigns __state; */
-char *fgets(char *to, int n, void *) __attribute__((input, into));
+char *fgets(char *to, int n, struct __file *) __attribute__((input, into));
 
 /*@ requires \valid((char *)to + (0 .. size * n - 1));
     assigns __state, ((char *)to)[0 .. (\result < n ? size * \result + size - 2 : size * n - 1)];
     ensures \result <= n && (size == 0 ==> \result == 0); */
-size_t fread(void *to, size_t size, size_t n, void *) __attribute__((input));
+size_t fread(void *to, size_t size, size_t n, struct __file *) __attribute__((input));
 
 /*@ requires \valid_read((char *)from + (0 .. size * n - 1)); assigns __state; ensures \result <= n; */
-size_t fwrite(const void *from, size_t size, size_t n, void *);
+size_t fwrite(const void *from, size_t size, size_t n, struct __file *);
 
 // POSIX and GNU: a program may have a function of its own by one of these names. 0x20 is `MSG_TRUNC`.
 
@@ -246,9 +247,12 @@ int {unlink chdir rmdir}(const char *s);
 int access(const char *s, int);
 void *fdopen(int, const char *s);
 
+/*@ requires valid_read_string(s) && valid_read_string(t); assigns __state; */
+void *popen(const char *s, const char *t);
+
 /*@ assigns __state; */
 int {close isatty}(int);
-int fileno(void *);
+int {fileno pclose}(struct __file *);
 long lseek(int, long, int);
 unsigned sleep(unsigned);
 int usleep(unsigned);

@@ -42,6 +42,11 @@ FEEDING = frozenset([HOOKED, *"ungetc tmpfile fmemopen fopencookie funopen".spli
 """After one of these, what a stream gives may be the program's choice, and so no input."""
 SEEDING = frozenset("srand srandom srand48 seed48 lcong48 initstate setstate".split())
 """After one of these, random numbers may be the program's choice."""
+OPENERS = frozenset(["fopen", "fdopen", "popen", "tmpfile"])
+STANDARD_STREAMS = frozenset("stdin stdout stderr __stdinp __stdoutp __stderrp".split())
+CLOSING_ALL = "fcloseall"
+WRITING = "a file that is written"
+"""It is among the file's words if the file may open one, and so may read back what it chose itself."""
 SENDING = frozenset(["fwrite", "write", "pwrite", "send"])
 """A pointer among the bytes that one of these is given may be read back."""
 DIVIDING = frozenset(["div", "ldiv", "lldiv", "imaxdiv"])
@@ -53,6 +58,7 @@ KNOWN_TO_COMPILERS = re.compile(
 )
 """If one of these is not declared, compilers give it the library's type and not `int`."""
 
+_STREAM = re.compile(r"_+(IO_FILE|s?FILE(64)?|file|iobuf)")
 _OWN = ("input", "into")
 _PARAGRAPH = re.compile(r"^// (ISO|POSIX)\b.*$|((?:^[^/\n].*\n|^/\*@.*\n)+)", re.MULTILINE)
 
@@ -93,6 +99,17 @@ def _declaration(name: str) -> tree.Declaration:
 def is_reserved(name: str) -> bool:
     """Whether a function of that name may be the library's, however the file declares it."""
     return name in _entries() and _entries()[name].is_reserved
+
+
+def streams(routine: Routine, call: typed.Call) -> list[int]:
+    """Which arguments are a `FILE *` that the library is to use."""
+    types = routine.type.parameters[: len(call.arguments)] if routine.library and not routine.defined else ()
+    return [position for position, type in enumerate(types) if is_stream(type)]
+
+
+def is_stream(type: ctype.Type) -> bool:
+    target = type.target if isinstance(type, ctype.Pointer) else None
+    return isinstance(target, ctype.Record) and bool(_STREAM.fullmatch(target.tag or ""))
 
 
 def named(c: Context, name: str) -> Routine | None:
