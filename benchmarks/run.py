@@ -128,6 +128,7 @@ def main() -> int:
                     marks = [row.prover, row.judged, "WRONG" * row.wrong, "stray variable" * row.stray]
                     print(row.file, row.verdict, f"{row.seconds:.1f} s", *filter(None, marks), flush=True)
                 peers = [peer for peer in arguments.peers if peer == "spacer" or case.path.suffix == ".sl"]
+                peers = [] if "termination" in options.checks else peers
                 rows += [theirs(session, name, case, peer, options, arguments.shared) for peer in peers]
     own = [row for row in rows if row.solver == "oasis"]
     print(summary(rows))

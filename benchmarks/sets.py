@@ -13,6 +13,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
+_QUANTIFIERS = ("fp.spacer.q3.use_qgen=true", "fp.spacer.ground_pobs=false", "fp.spacer.mbqi=false")
+"""Spacer's options for invariants about all cells."""
+
 
 class Case(NamedTuple):
     """`expected` is "safe", "unsafe" or "open"."""
@@ -44,7 +47,7 @@ def spacer(clauses: str, seconds: float) -> tuple[str, float]:
     z3 = shutil.which("z3", path=str(Path(sys.executable).parent)) or "z3"
     start = time.perf_counter()
     try:
-        command = [z3, "-in", "fp.spacer.global=true"]
+        command = [z3, "-in", "fp.spacer.global=true", *_QUANTIFIERS * ("(Array " in clauses)]
         reply = subprocess.run(command, input=clauses, capture_output=True, text=True, timeout=seconds).stdout
     except subprocess.TimeoutExpired:
         return "unknown", seconds

@@ -338,8 +338,14 @@ class Guesses:
             def suits(step: Term, stretch: tuple[Term, Term]) -> bool:
                 return step is ZERO or all(step in steps.get(name, (step,)) for name in t.variables(*stretch))
 
+            def is_oblong(box: Box) -> bool:
+                """What the loops have done is whole rows, and then a part of one."""
+                return sum(not set(self._counters).isdisjoint(t.variables(*each)) for each in box) < 2
+
             self._fitted_boxes[key] = [
-                pair for pair in self.boxes(count).items() if all(map(suits, key, pair[0]))
+                pair
+                for pair in self.boxes(count).items()
+                if all(map(suits, key, pair[0])) and is_oblong(pair[0])
             ]
         return self._fitted_boxes[key]
 
