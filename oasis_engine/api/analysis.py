@@ -116,12 +116,11 @@ class Analysis:
         attempts = self.evidence.open_attempts()
         attempts = [attempt for attempt in attempts if not self._had_its_share(attempt, len(attempts))]
         fresh = [attempt for attempt in attempts if not attempt.seconds]
+        fresh.sort(key=lambda attempt: not attempt.goal.checks)
         rivals = len(attempts) - len(fresh)
         batch = fresh or sorted(attempts, key=lambda attempt: attempt.goal.host == attempt.goal.owner)
-        made, deferred = (
-            False,
-            {number for number, unit in enumerate(self.evidence.units) if unit.is_deferred},
-        )
+        deferred = {number for number, unit in enumerate(self.evidence.units) if unit.is_deferred}
+        made = False
         for position, attempt in enumerate(batch):
             if attempt.goal.host in deferred:
                 made |= self._left() > 0

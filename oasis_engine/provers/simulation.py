@@ -42,7 +42,7 @@ def deep(system: System, knowledge: Knowledge, smt: Smt) -> Search:
     """Ever longer runs. Every other one stays in a loop for as long as it can."""
     machine = Machine(system)
     has_inputs = any(system.inputs(edge) for edge in system.edges)
-    first_long = 11 if all(term.is_plain for term in system.terms) else 1  # Arrays are often long.
+    has_arrays = not all(term.is_plain for term in system.terms)
     is_costly = any(term.is_logical for term in system.terms)  # A quantifier has a case for each cell.
     for run in range(600 if has_inputs else 2):
         machine.spread, machine.bold = (4, 12, 40, 300)[run // 2 % 4], run % 3 == 2
@@ -51,20 +51,16 @@ def deep(system: System, knowledge: Knowledge, smt: Smt) -> Search:
         steps: list[tuple[Step, int]] = []
         location = ENTRY
         values: Values = ()
-        repeats = (
-            0
-            if run % 2 == 0 or is_costly
-            else _LONGEST_REPEAT
-            if run % 100 == first_long or not has_inputs
-            else 20 * run
-        )
+        repeats = 0 if is_costly else _repeats(run, has_inputs, has_arrays)
         for count in itertools.count(1):
             step = next(machine.walk(1, location, values), None)
             if step is None or count > (100 + 5 * run if has_inputs else 100_000):
                 break
             edge, times, values = system.edges[step[0]], 1, step[2]
             location = edge.target
-            while edge.source == location and repeats > 0 and _computable(values):
+            # The first cells of an array are to differ from the rest.
+            is_early = has_arrays and [s[0] for s, _ in steps[-2:]] != [step[0]] * 2
+            while edge.source == location and not is_early and repeats > 0 and _computable(values):
                 more, values = machine.repeat((step[0], step[1], values), min(repeats, times, _CHUNK))
                 times, repeats = times + more, repeats - more
                 if not more:
@@ -80,6 +76,15 @@ def deep(system: System, knowledge: Knowledge, smt: Smt) -> Search:
                 yield
         yield
     return None
+
+
+def _repeats(run: int, has_inputs: bool, has_arrays: bool) -> int:
+    """How many steps a run may repeat. Arrays are often long, so their long runs come early."""
+    if run % 2 == 0:
+        return 0
+    if run % 100 == 11 or not has_inputs:
+        return _LONGEST_REPEAT
+    return _LONGEST_REPEAT // 5 if has_arrays and run < 6 else 20 * run
 
 
 def _computable(values: Values) -> bool:

@@ -6,9 +6,10 @@ from collections.abc import Generator
 from typing import NamedTuple
 
 from oasis_engine.data import terms as t
+from oasis_engine.data.binders import tidied
 from oasis_engine.data.problem import ENTRY, Problem, within
 from oasis_engine.data.system import Move, Path
-from oasis_engine.data.terms import FALSE, Term
+from oasis_engine.data.terms import FALSE, ZERO, Op, Sort, Term
 from oasis_engine.smt.solver import Solver
 
 _MOST_STEPS, _CHUNK = 2500, 100
@@ -46,6 +47,15 @@ class Straight(NamedTuple):
         return Path(tuple(Move(step.edge, given) for step, given in zip(steps, values, strict=True)))
 
 
+def _as_sum(value: Term) -> Term:
+    """`c ? x + 1 : x` as `x + (c ? 1 : 0)`, so that totals can be compared term by term."""
+    if value.op is not Op.ITE or value.sort is not Sort.INT:
+        return value
+    test, then, otherwise = value.args
+    gap = tidied(t.sub(then, otherwise))
+    return t.add(otherwise, t.ite(test, gap, ZERO)) if gap.op is Op.CONST else value
+
+
 def straight(problem: Problem, check: int) -> Generator[None, None, Straight | None]:
     """None if the data have a say in the way that a run takes, or if that is long."""
     edges = [(n, step) for n, (owner, step) in enumerate(problem.edges) if owner in (-1, check)]
@@ -67,7 +77,7 @@ def straight(problem: Problem, check: int) -> Generator[None, None, Straight | N
             return None if ways else found
         taken, location, updates = ways[0]
         found.steps.append(taken)
-        values = dict(zip(problem.locations[location].terms, updates, strict=True))
+        values = dict(zip(problem.locations[location].terms, map(_as_sum, updates), strict=True))
         if count % _CHUNK == _CHUNK - 1:
             yield
     return None

@@ -19,6 +19,7 @@ from oasis_engine.frontend.c.types.machine import Machine
 
 MAX_INLINED = 2000
 """The instructions that inlining may add to one function. Further calls are approximated."""
+_LARGE_FILE, _MOST_INLINED_THERE = 15_000, 300  # Or its functions could not even be lowered in time.
 _LOOP_WEIGHT = 100
 _CALL_WEIGHT = 10
 _MOST_TARGETS = 6
@@ -125,6 +126,8 @@ class Links:
         self._file, self._bodies, self._obscured, self._complete = file, bodies, obscured, complete
         self._routines = {name: each for name in bodies if isinstance(each := file.names[name], Routine)}
         self.plans: dict[str, Plan] = {}
+        is_large = sum(body.size for body in bodies.values()) > _LARGE_FILE
+        self._most_inlined = _MOST_INLINED_THERE if is_large else MAX_INLINED
         self._effects: dict[str, Effects] = {}
         self._callers: dict[str, dict[str, None]] = defaultdict(dict)
         self._approximated: set[str] = set()
@@ -244,7 +247,7 @@ class Links:
             if call.dispatch:
                 plans = [self.plans[callee] for callee in self._callees(call) if callee in self.plans]
                 size = sum(each.size + _CALL_WEIGHT for each in plans)
-                plans = plans if added + size <= MAX_INLINED else []
+                plans = plans if added + size <= self._most_inlined else []
                 tried = {each.graph.name for each in plans}
                 others = (each for each in self.targets(call) if each not in tried)
                 calls.append(choice := Choice(tuple(plans), tuple(others)))
@@ -262,7 +265,7 @@ class Links:
             elif (
                 plan
                 and not self._routines[call.callee].doubt
-                and added + plan.size + _CALL_WEIGHT <= MAX_INLINED
+                and added + plan.size + _CALL_WEIGHT <= self._most_inlined
             ):
                 self._callers[call.callee][name] = None
             else:
