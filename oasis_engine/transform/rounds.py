@@ -8,7 +8,17 @@ from typing import Any
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.cells import Cells
-from oasis_engine.data.problem import ENTRY, FAIL, Check, Input, Problem, Transition, Variable, within
+from oasis_engine.data.problem import (
+    ENTRY,
+    FAIL,
+    SUCCESSES,
+    Check,
+    Input,
+    Problem,
+    Transition,
+    Variable,
+    within,
+)
 from oasis_engine.data.system import Move
 from oasis_engine.data.terms import FALSE, TRUE, ZERO, Sort, Term
 from oasis_engine.transform.simplify import connected
@@ -102,12 +112,15 @@ def alone(problem: Problem, loop: int) -> Problem:
 
 
 def chosen(problem: Problem, move: Move) -> Transition:
-    """The step with its inputs put in, but for approximated ones. No access on the way may stray."""
+    """The step with its inputs put in, but for approximated ones. No access on the way may stray.
+
+    Memory and streams run out, so it does not count on getting more.
+    """
     step = problem.transitions[move.edge]
     own = [each for each in problem.inputs if each.source == step.source]
     exact = [each for each in own if each.approximates is None]
     given = {each.term: move.inputs.get(each.term) or _least(each) for each in exact}
-    given |= {each.term: FALSE for each in own if each.hope is not None}
+    given |= {each.term: FALSE for each in own if each.hope not in (None, *SUCCESSES)}
     if any(t.variables(value) for value in given.values()):
         return replace(step, guard=FALSE)
     lenient = t.substitute(step.assumed, given | {each.term: TRUE for each in own if each.hope == ""})

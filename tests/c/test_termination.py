@@ -82,3 +82,51 @@ def test_an_undefined_callee_is_assumed_to_return_and_is_named():
 
 def test_no_run_leans_on_an_approximation():
     ends("for (double d = 0; d < 9; d += 1) x = 0; // unknown")
+
+
+def test_a_label_is_not_shown_to_end_by_a_jump_into_its_inner_loop():
+    ends("""goto in;
+            again: x = 0; // unknown: a loop that it runs need not end
+            in: while (x < 3) x++; // violated
+            goto again;""")
+
+
+def test_no_run_counts_on_memory_without_end():
+    check_c(
+        """#include <stdlib.h>
+        void probe(void) { while (malloc(1000000)); } // unknown
+        void churn(void) { for (;;) free(malloc(1)); } // violated
+        """,
+        checks=("termination",),
+    )
+
+
+def test_code_elsewhere_may_call_what_it_is_handed():
+    check_c(
+        r"""#include <stdlib.h>
+        static int spin(const void *a, const void *b) { for (;;); } // unknown
+        static int same(const void *a, const void *b) { return 0; }
+        static void idle(void) { for (;;); } // unknown
+        void run(void (*)(void));
+        void f(int *a) { for (int i = 0; i < 2; i++) qsort(a, 2, 4, spin); } // unknown
+        void g(int *a) { for (int i = 0; i < 2; i++) qsort(a, 2, 4, same); } // proved
+        void h(void) { for (int i = 0; i < 2; i++) atexit(idle); } // proved
+        void again(void) { run(again); } // unknown: which is handed `again`
+        """,
+        checks=("termination",),
+    )
+
+
+def test_a_callee_is_not_assumed_to_return_against_its_contract():
+    result = check_c(
+        r"""/*@ terminates n > 0; */ void some(int n);
+        /*@ terminates \true; */ void all(int n);
+        _Noreturn void stop(void);
+        /*@ terminates \true; */ // unknown
+        void f(void) { some(0); } // unknown: does not promise
+        /*@ terminates \true; */ // proved
+        void g(void) { all(0); stop(); }
+        """,
+        checks=("termination",),
+    )
+    assert "`stop` ends the program" in [each.text for each in result.checks[-1].assumptions]

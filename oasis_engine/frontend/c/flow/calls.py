@@ -23,11 +23,14 @@ from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.values import NOTHING, Value, is_held
 from oasis_engine.frontend.c.types import library
 from oasis_engine.frontend.c.types import tree as typed
+from oasis_engine.frontend.c.types.conversions import uncast
 from oasis_engine.frontend.c.types.ctype import ADDRESS, Function, Int, Pointer
 from oasis_engine.frontend.c.types.entities import Routine
 
 _ABSOLUTE = ("abs", "labs", "llabs", "imaxabs")
 _RESUMED = "a jump such as `longjmp` may come back here again and again"
+_REGISTERING = re.compile(r"signal|atexit|at_quick_exit|on_exit|(pthread|thrd|pthread_key)_create")
+"""These keep a function for later, and return without it."""
 _FATAL = re.compile(r"die|fatal|panic|abort|exit|error|err$|fail|throw|usage|bail|quit|crash|assert", re.I)
 """Where an undefined function sounds so, no failing run may lean on its return."""
 
@@ -39,8 +42,8 @@ def call(b: Builder, node: typed.Call, used: bool) -> Value:
     values = streams.use(b, routine, node, order.unordered(b, node.arguments))
     if sites.divides(node):
         b.verify("division", b.truth(values[1], span), node)
-    if routine.doubt or not (routine.defined or routine.noreturn or _is_plain(routine)):
-        b.runs_outside(f"`{routine.name}`", span)
+    if routine.doubt or not (routine.defined or _is_plain(routine)):
+        _await(b, routine, node)
     if routine.defined:
         result = _invoke(b, routine, values, node)
     elif (
@@ -68,11 +71,37 @@ def call(b: Builder, node: typed.Call, used: bool) -> Value:
         places.overwrite_locals(b, cause, span)
         result = b.approximate(node.type, cause, span)
         if routine.name != "vfork":
-            b.block.is_resumed = True
-            b.graph.unchecked.append(flow.Unchecked("termination", b.site(span), _RESUMED))
+            _stall(b, _RESUMED, span)
     if routine.noreturn:
         b.leave()
     return result
+
+
+def _await(b: Builder, routine: Routine, node: typed.Call) -> None:
+    """What a proof that the caller ends needs of code elsewhere."""
+    name, span = routine.name, node.span
+    conditions = [
+        uncast(clause.terms[0])
+        for contract in b.file.contracts.get(routine, ())
+        for clause in contract.clauses
+        if clause.kind == "terminates"
+    ]
+    if not all(isinstance(each, typed.Constant) and each.value for each in conditions):
+        _stall(b, f"the contract of `{name}` does not promise that every call of it ends", span)
+    elif routine.doubt or not routine.noreturn:
+        b.runs_outside(f"`{name}`", span)
+    elif not (routine.library or library.is_reserved(name)):
+        b.block.outside.append((f"`{name}` ends the program", b.site(span)))
+    if not (routine.defined or (routine.library and _REGISTERING.fullmatch(name))):
+        named = (
+            each.routine for each in typed.walk(*node.arguments) if isinstance(each, typed.FunctionAddress)
+        )
+        b.block.handed += [(each.name, b.site(span)) for each in named if each.defined]
+
+
+def _stall(b: Builder, reason: str, span: Span) -> None:
+    b.block.may_stall = True
+    b.graph.unchecked.append(flow.Unchecked("termination", b.site(span), reason))
 
 
 def _is_plain(routine: Routine) -> bool:

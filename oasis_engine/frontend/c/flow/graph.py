@@ -268,8 +268,8 @@ class Head:
 class Block:
     """With two `successors`, the first is taken if `condition` holds. With none, the run ends.
 
-    `outside` is the code that it runs and that the file does not hold, in words. A jump from anywhere may
-    come back to one that `is_resumed`.
+    `outside` is the code that it runs and that the file does not hold, in words. That code may call the
+    functions that it is `handed`. If the block `may_stall`, the function has an open check that says why.
     """
 
     instructions: list[Instruction] = field(default_factory=list)
@@ -277,7 +277,8 @@ class Block:
     condition: Term = TRUE
     head: Head | None = None
     outside: list[tuple[str, Site]] = field(default_factory=list)
-    is_resumed: bool = False
+    handed: list[tuple[str, Site]] = field(default_factory=list)
+    may_stall: bool = False
 
 
 @dataclass(eq=False, slots=True)

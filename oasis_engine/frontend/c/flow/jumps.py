@@ -101,6 +101,8 @@ def resolve_gotos(b: Builder) -> None:
         if latches := [(block, end) for block, end in jumps if block in reached]:
             extent = Span(span.start, max(span.end, *(end.end for _, end in latches)))
             target.block.head = Head(b.site(span), extent, target.visible, [block for block, _ in latches])
+            origins = (origin.block for origin, label, _ in b.jumps.gotos if label == name)
+            target.block.head.last = max(origins, key=position.__getitem__)
 
 
 def _dispatch(b: Builder, computed: list[tuple[Target, Span]]) -> None:

@@ -37,6 +37,8 @@ class Calling:
             else:
                 doubt = self._links.is_in_doubt(call.callee)
                 yield call.site, [call.callee], f"`{call.callee}`, which is in doubt" if doubt else None
+        for callee, site in made.body.handed if made.body else ():
+            yield site, [callee], f"code elsewhere, which is handed `{callee}`"
         if hidden := sorted(made.obscured.intersection(self._lowered)):
             yield Site(name, self._definitions[name].node.name_span), hidden, "text that cannot be read"
 

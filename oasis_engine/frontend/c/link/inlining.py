@@ -97,7 +97,8 @@ class Inlined:
         for block, node in firsts.items():
             begins[block] = len(self.nodes)
             self.nodes.append(node)
-            node.outside, node.awaits = block.outside, (graph.name,) * block.is_resumed
+            node.outside = block.outside
+            node.awaits = (*(name for name, _ in block.handed), *[graph.name] * block.may_stall)
             if block.head:
                 node.steps.append(flow.Verify("termination", TRUE, block.head.site, None, is_aside=True))
             for step in block.instructions:

@@ -56,6 +56,7 @@ class Summary:
         self.graph = graph
         self.calls = [step for step in graph.instructions() if isinstance(step, flow.Invoke)]
         self.outside = [each for block in graph.blocks for each in block.outside]
+        self.handed = [each for block in graph.blocks for each in block.handed]
         self.size = sum(len(b.instructions) + _LOOP_WEIGHT * bool(b.head) for b in graph.blocks)
         statics = frozenset(term for term, slot in graph.slots.items() if slot.kind == "static")
         targets = {step.target for step in graph.instructions() if isinstance(step, flow.Set)}
