@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any
 
 from oasis_engine.data import terms as t
@@ -25,6 +26,7 @@ from oasis_engine.transform.simplify import connected
 
 SLIP = ("|before|", "|after|")
 """What a failure of `ranked` watches: the first rank, as the round began and as it ends."""
+_BEGUN = t.var("|round begun|", Sort.BOOL)
 _MOST_CELLS = 64
 
 
@@ -32,16 +34,20 @@ def body_of(problem: Problem, loop: int) -> list[int]:
     """The loop and those that a round of it may pass.
 
     Of the locations that a run goes round for ever, the first in a depth-first order has all in its body.
+    A loop comes before those within its text, even if a jump gets to them first.
     """
-    order, stack = dict[int, None](), [ENTRY]
+    order, seen, stack = dict[int, None](), set[int](), [ENTRY]
     while stack and loop not in order:
-        if (place := stack.pop()) not in order:
-            order[place] = None
+        if (place := stack.pop()) not in seen:
+            seen.add(place)
+            around = (n for n, outer in enumerate(problem.locations) if place in outer.inside)
+            order |= dict.fromkeys([*around, place])
             stack += [step.target for step in reversed(problem.transitions) if step.source == place]
     if loop not in order:
         return [loop]
     ends = [(step.source, step.target) for step in problem.transitions]
-    arrows = [pair for pair in ends if all(end == loop or end not in order for end in pair)]
+    earlier = set(takewhile(lambda place: place != loop, order))
+    arrows = [pair for pair in ends if earlier.isdisjoint(pair)]
     inner = connected(loop, arrows) & connected(loop, [(b, a) for a, b in arrows])
     return [loop, *sorted(inner - {loop})]
 
@@ -69,27 +75,33 @@ def ranked(problem: Problem, loop: int, ranks: Sequence[Term]) -> Problem:
     """Its one check is that the ranks fall from each visit of the loop to the next.
 
     The loops within it have more variables: what the ranks were when the round began.
+    If a jump leads into the middle of a round, one more says whether it began at the loop, and so counts.
     """
     inner, names, head = body_of(problem, loop)[1:], saved(len(ranks)), problem.locations[loop]
-    locations = list(problem.locations)
+    locations, body = list(problem.locations), (loop, *inner)
+    flags = [_BEGUN] * any(step.target in inner and step.source not in body for step in problem.transitions)
     for place in inner:
         own = locations[place]
         hints = [hint for name, rank in zip(names, ranks, strict=True) for hint in _relations(name, rank)]
         hints = [hint for hint in hints if {*own.terms, *names}.issuperset(t.variables(hint))]
-        more = [Variable(name, hidden=True, ghost=True) for name in names]
+        hints = [t.implies(t.and_(*flags), hint) for hint in hints]
+        more = [Variable(name, hidden=True, ghost=True) for name in (*names, *flags)]
         locations[place] = replace(own, variables=(*own.variables, *more), written=(*own.written, *hints))
 
     def start(step: Transition) -> Sequence[Term]:
-        """A jump into the middle of a round finds any values there."""
-        return ranks if step.source == loop else names
+        return ranks if step.source == loop else names if step.source in inner else [ZERO] * len(ranks)
+
+    def begun(step: Transition) -> list[Term]:
+        return [flag if step.source in inner else TRUE if step.source == loop else FALSE for flag in flags]
 
     steps = [
-        replace(s, updates=(*s.updates, *start(s))) if s.target in inner else s for s in problem.transitions
+        replace(s, updates=(*s.updates, *start(s), *begun(s))) if s.target in inner else s
+        for s in problem.transitions
     ]
     failures = []
     for step in returns(problem, loop):
         after = t.substitute_all(ranks, dict(zip(head.terms, step.updates, strict=True)))
-        guard = t.and_(step.guard, t.not_(falls(start(step), after)))
+        guard = t.and_(step.guard, *begun(step), t.not_(falls(start(step), after)))
         watched = tuple(zip(SLIP, (*start(step)[:1], *after[:1]), strict=False))
         failures.append(Transition(step.source, FAIL, guard, (), step.assumed, watched))
     check = Check("termination", head.span, tuple(failures))

@@ -84,11 +84,16 @@ def test_no_run_leans_on_an_approximation():
     ends("for (double d = 0; d < 9; d += 1) x = 0; // unknown")
 
 
-def test_a_label_is_not_shown_to_end_by_a_jump_into_its_inner_loop():
+def test_a_jump_into_an_inner_loop_leaves_each_loop_its_own_rounds():
     ends("""goto in;
-            again: x = 0; // unknown: a loop that it runs need not end
-            in: while (x < 3) x++; // violated
+            again: x = 0; // violated
+            in: while (x < 3) x++; // proved
             goto again;""")
+    ends("""goto in;
+            while (x > 0) { // proved
+              x--;
+              for (y = 0; y < 2; y++) { in: u = 0; } // proved
+            }""")
 
 
 def test_no_run_counts_on_memory_without_end():

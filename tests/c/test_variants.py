@@ -84,3 +84,17 @@ def test_terminates():
         void again(int n) { again(n); }""",
         checks=("terminates",),
     )
+
+
+def test_a_variant_must_fall_though_a_jump_enters_the_inner_loop_first():
+    check_c(
+        """void f(int n, int j) {
+          goto in;
+          //@ loop variant n; // violated
+          while (n > 0) {
+            n++;
+            for (j = 0; j < 2; j++) { in:; }
+          }
+        }""",
+        checks=("variant",),
+    )
