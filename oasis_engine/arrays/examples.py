@@ -11,9 +11,11 @@ from functools import cached_property
 from itertools import combinations, combinations_with_replacement, islice, product
 from typing import NamedTuple
 
-from oasis_engine.arrays.guesses import Box, Guess, Guesses, is_centred
+from oasis_engine.arrays.guesses import Guess
 from oasis_engine.arrays.model import Model
-from oasis_engine.arrays.phrases import K, Phrases, arity, reads
+from oasis_engine.arrays.phrases import K, Phrases, arity
+from oasis_engine.arrays.scene import Box, Scene, is_centred
+from oasis_engine.arrays.spelling import reads
 from oasis_engine.arrays.table import INDICES, Rows, Table, Test
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import SUM, put
@@ -39,21 +41,21 @@ class Negative(NamedTuple):
 class Examples:
     """The rows with `count` indices. If it `has_sums`, the sums of an array's first cells are columns too."""
 
-    def __init__(self, phrases: Phrases, guesses: Guesses, count: int, has_sums: bool) -> None:
-        self._phrases, self._guesses, self._count = phrases, guesses, count
+    def __init__(self, phrases: Phrases, scene: Scene, count: int, has_sums: bool) -> None:
+        self._phrases, self._scene, self._count = phrases, scene, count
         self._positives: dict[Box, Positives] = {}
         self._words: dict[int, Vocabulary] = {}
-        plain = [cell for cell in guesses.cells(1) if cell.op is Op.SELECT and cell.args[1] is K]
-        self._cells = guesses.cells(count) if count else []
+        plain = [cell for cell in scene.cells(1) if cell.op is Op.SELECT and cell.args[1] is K]
+        self._cells = scene.cells(count) if count else []
         if count == 2 and not self._cells and any(arity(goal) == 2 for goal in phrases.goals):
             self._cells = [put(cell, K, index) for cell in plain for index in INDICES[:2]]
-        summed = product(plain[-_MOST_SUMMED:], guesses.positions[-_MOST_SUMMED:]) if has_sums else ()
+        summed = product(plain[-_MOST_SUMMED:], scene.positions[-_MOST_SUMMED:]) if has_sums else ()
         sums = [t.apply(SUM, cell.args[0], end) for cell, end in summed]
-        fixed = [c for c in guesses.cells(0) if c.op is not Op.SELECT or not self._moves(c.args[1])]
-        flags = [name for name in guesses.states[0] if name.sort is Sort.BOOL]
-        self._positions = [*guesses.positions, *INDICES[:count]]
-        self._values = [*sums, *guesses.values, *fixed, *self._cells]
-        self._is_of_use = bool(self._cells if count else not has_sums or (sums and guesses.values))
+        fixed = [c for c in scene.cells(0) if c.op is not Op.SELECT or not self._moves(c.args[1])]
+        flags = [name for name in scene.states[0] if name.sort is Sort.BOOL]
+        self._positions = [*scene.positions, *INDICES[:count]]
+        self._values = [*sums, *scene.values, *fixed, *self._cells]
+        self._is_of_use = bool(self._cells if count else not has_sums or (sums and scene.values))
         self._names = {
             term: term if term.op is Op.VAR and not term.free else t.var(f"|column {number}|")
             for number, term in enumerate([*flags, *self._positions, *self._values])
@@ -70,8 +72,8 @@ class Examples:
 
     def positives(self, box: Box) -> Positives:
         if box not in self._positives:
-            table, found = self._guesses.table(self._count), Positives(tuple(self._meaning))
-            for row in self._rows(table, table.numbers(self._guesses.boxes(self._count)[box])):
+            table, found = self._scene.table(self._count), Positives(tuple(self._meaning))
+            for row in self._rows(table, table.numbers(self._scene.boxes(self._count)[box])):
                 found.add(row)
             self._positives[box] = found
         return self._positives[box]
@@ -82,7 +84,7 @@ class Examples:
         table = model.table(self._count)
         if not (numbers := table.numbers(self._read(table))[: _MOST_NEGATIVES[self._count]]):
             return
-        boxes = {box: table.within(box) for box in self._guesses.boxes(self._count)}
+        boxes = {box: table.within(box) for box in self._scene.boxes(self._count)}
         # The model has no value for a sum or a logic function, so that any is a bad one.
         logical = (name for term, name in self._names.items() if term.is_logical)
         filling = {name: _ARBITRARY * number**3 + number for number, name in enumerate(logical, 1)}
@@ -103,8 +105,8 @@ class Examples:
 
     def _smallest(self, around: list[Box]) -> list[Box]:
         """Those between variables first."""
-        rows, found = self._guesses.boxes(self._count), list[Box]()
-        natural = [box for box in reversed(around) if self._guesses.is_natural(box)]
+        rows, found = self._scene.boxes(self._count), list[Box]()
+        natural = [box for box in reversed(around) if self._scene.is_natural(box)]
         plain = [box for box in natural if all(e is ZERO or e.op is Op.VAR for pair in box for e in pair)]
         most = _MOST_STRETCHES[self._count]
         for boxes in (plain, natural):
@@ -114,7 +116,7 @@ class Examples:
     @cached_property
     def _conditions(self) -> list[Term]:
         """The program's own, and the order of the indices."""
-        own = [test.left for n in dict.fromkeys((self._count, 0)) for test in self._guesses.formulas(n)]
+        own = [test.left for n in dict.fromkeys((self._count, 0)) for test in self._scene.formulas(n)]
         own += [
             test
             for k, other in combinations(INDICES[: self._count], 2)
@@ -154,7 +156,7 @@ class Examples:
         test = Test(t.substitute(clause, self._meaning))
         if self._count and not self._is_telling(test.left):
             return
-        boxes, holds = self._guesses.boxes(self._count), self._guesses.table(self._count).holds(test)
+        boxes, holds = self._scene.boxes(self._count), self._scene.table(self._count).holds(test)
         taken: list[Rows] = []
         for box in negative.around:
             if not boxes[box] & ~holds and all(boxes[box] & ~rows for rows in taken):

@@ -9,22 +9,19 @@ from itertools import combinations, permutations, product
 from typing import NamedTuple
 
 from oasis_engine.arrays.fits import fits
-from oasis_engine.arrays.phrases import K, Phrases, arity, reads, step_of, unwrapped, usable
-from oasis_engine.arrays.table import INDICES, SIGNS, Rows, Table, Test
+from oasis_engine.arrays.phrases import K, Phrases, arity
+from oasis_engine.arrays.scene import Box, Scene, is_centred, weight_of
+from oasis_engine.arrays.spelling import reads
+from oasis_engine.arrays.table import INDICES, SIGNS, Rows, Test
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import SUM, closed, put, tidied
-from oasis_engine.data.polynomial import Polynomial, as_term, plus, polynomial, scaled
+from oasis_engine.data.polynomial import Polynomial, as_term, plus, scaled
 from oasis_engine.data.system import Valuation
-from oasis_engine.data.terms import MINUS_ONE, ONE, TRUE, ZERO, Op, Sort, Term
+from oasis_engine.data.terms import ONE, TRUE, ZERO, Op, Sort, Term
 
-Box = tuple[tuple[Term, Term], ...]
-"""For each index, a low and an end."""
 ALWAYS = Test(TRUE)
 
-_STATES = (0, 56, 32, 20)
-_WIDEST, _FARTHEST = (0, 12, 7, 4), 50
-_MOST_ENDS, _MOST_CELLS, _MOST_GUARDS, _MOST_NUMBERS, _MOST_FORMULAS = 18, 24, 28, 10, 80
-_MOST_BOXES, _MOST_FITTED, _MOST_OF_ONE = 1500, 30, 3
+_MOST_GUARDS, _MOST_NUMBERS, _MOST_FITTED = 28, 10, 30
 
 
 class Guess(NamedTuple):
@@ -59,37 +56,13 @@ def _between(low: Term, index: Term, end: Term) -> tuple[Term, Term]:
     )
 
 
-class Guesses:
+class Guesses(Scene):
     TIERS = 4
 
     def __init__(
         self, phrases: Phrases, place: int, states: list[Valuation], copies: Mapping[Term, Term]
     ) -> None:
-        self._phrases, self.states = phrases, states
-        self._state = state = phrases.system.locations[place]
-        self._names = set(state)
-        self.base = Table(states)
-        firsts = [t.conjuncts(unwrapped(e.guard))[:1] for e in phrases.system.edges if e.source == place]
-        tests = [test for own in firsts for test in own if test.op in (Op.LE, Op.LT) and test.is_plain]
-        tests = [side for test in tests[:1] for side in (test, t.not_(test))]
-        self._exits = set(
-            sorted(dict.fromkeys(tests), key=lambda test: self.base.holds(Test(test)).bit_count())[:1]
-        )
-        integers = [name for name in state if name.sort is Sort.INT and copies.get(name, ZERO).op is Op.CONST]
-        # Equations are solved for what comes last.
-        integers.sort(key=lambda name: name in phrases.counters)
-        self.positions = [name for name in integers if name in phrases.positions]
-        own = (
-            [self.base.column(name) for name in self.positions if name not in phrases.sizes] if states else []
-        )
-        self.positions = [
-            n for n in self.positions if n not in phrases.sizes or self.base.column(n) not in own
-        ]
-        self.values = [name for name in integers if name not in phrases.positions]
-        self._counters = [name for name in self.positions if name in phrases.counters]
-        self._tables: dict[int, Table] = {0: self.base}
-        self._boxes: dict[int, dict[Box, Rows]] = {}
-        self._fitted_boxes: dict[tuple[Term, ...], list[tuple[Box, Rows]]] = {}
+        super().__init__(phrases, place, states, copies)
         self._found: list[list[Guess]] = []
         self._plain: dict[tuple[int, Test], list[Rows]] = {}
 
@@ -109,139 +82,8 @@ class Guesses:
             length, is_equation = min(length, 2 + length // 4), True
         moving = [r for r in reads(test.left) + reads(test.right) if not r.free and r.op is Op.SELECT]
         oddities = 3 * (not is_equation) + 2 * (test.sign == "!=") + 4 * (guess.guard is not ALWAYS)
-        oddities += sum(_weight(end) // 3 for stretch in guess.box for end in stretch)
+        oddities += sum(weight_of(end) // 3 for stretch in guess.box for end in stretch)
         return length + oddities + 4 * len(guess.box) + 5 * any(t.variables(r.args[1]) for r in moving)
-
-    def givens(self) -> list[Term]:
-        """The quantified preconditions that still hold here."""
-        found = [each for each in self._phrases.preconditions if self._names.issuperset(t.variables(each))]
-        return [each for each in found if self.states and self.bears_out(each)]
-
-    def bears_out(self, fact: Term) -> bool:
-        return not self.base.outcome(Test(fact))[1]
-
-    def _distinct(self, terms: Iterable[Term], table: Table) -> list[Term]:
-        """Of those that are equal in all rows, the first."""
-        found: dict[tuple[object, ...], Term] = {}
-        for term in terms:
-            found.setdefault(tuple(table.column(term)), term)
-        return list(found.values())
-
-    @cached_property
-    def ends(self) -> list[Term]:
-        phrases = self._phrases
-        terms = [ZERO, *reversed(self.positions), *usable(phrases.ends, self._names)]
-        halves = (part for term in terms for part in t.subterms(term) if part.op in t.DIVISIONS)
-        middles = {part for part in halves if not set(self._counters).isdisjoint(t.variables(part))}
-        terms = [term for term in terms if middles.isdisjoint(t.subterms(term))]
-        if len(self._counters) == 2:  # One may be a start, and the other a length.
-            terms.append(t.add(*self._counters))
-        terms += [t.add(name, ONE) for name in self._counters]
-        for index in (cell.args[1] for cell in self.cells(1) if cell.op is Op.SELECT):
-            if (stride := polynomial(index).get((K,), 0)) > 1 and not t.variables(index):
-                shift = t.num(stride - 1 - polynomial(index).get((), 0))
-                limits = (name for name in self.positions if name not in self._counters)
-                terms += [t.quot(t.add(limit, shift), t.num(stride)) for limit in limits]
-        terms += [read for read in self.cells(0) if read.op is Op.FIRST_ZERO]
-        terms = [term for term in dict.fromkeys(terms) if self.base.known(term) == self.base.every]
-        near = [e for e in terms if sorted(map(abs, self.base.column(e)))[len(self.states) // 4] <= _FARTHEST]
-        return self._distinct(sorted(near, key=_weight), self.base)[:_MOST_ENDS]
-
-    def table(self, count: int) -> Table:
-        if count not in self._tables:
-            tops = [max(row) for row in zip(*map(self.base.column, self.ends), strict=True)]
-            widest = max(_WIDEST[count], sorted(tops)[len(tops) // 2] if count == 1 else 0)
-            widest = min(widest, _FARTHEST)
-            small = [pair for pair in zip(self.states, tops, strict=True) if pair[1] <= widest][
-                : _STATES[count]
-            ]
-            states, top = [state for state, _ in small], max((top for _, top in small), default=0)
-            self._tables[count] = Table(states, count, range(-(count == 1), top), Table(states))
-        return self._tables[count]
-
-    def boxes(self, count: int) -> dict[Box, Rows]:
-        """The largest first."""
-        if count not in self._boxes:
-            table, found = self.table(count), dict[Rows, Box]()
-            stretches = (
-                [box[0] for box in self.boxes(1)] if count > 1 else list(product(self.ends, self.ends))
-            )
-            if len(stretches) ** count > _MOST_BOXES:
-                stretches.sort(key=self._oddness)
-                stretches = stretches[: int(_MOST_BOXES ** (1 / count))]
-            for box in product(stretches, repeat=count):
-                rows = table.within(box)
-                if not count or rows.bit_count() > table.by_state(rows).bit_count():
-                    found.setdefault(rows, box)
-            self._boxes[count] = {found[rows]: rows for rows in sorted(found, key=lambda r: -r.bit_count())}
-        return self._boxes[count]
-
-    def _oddness(self, stretch: tuple[Term, ...]) -> tuple[int, int]:
-        """Most stretches that matter have a fixed end, and do not begin at a number other than 0."""
-        low, end = (not set(self._counters).isdisjoint(t.variables(each)) for each in stretch)
-        is_odd = any(each.op is Op.CONST and each is not ZERO for each in stretch)
-        return 2 * is_odd + (low and end and max(map(_weight, stretch)) > 3), sum(map(_weight, stretch))
-
-    @cached_property
-    def _all_cells(self) -> list[Term]:
-        phrases = self._phrases
-        cells = usable(phrases.cells, self._names)
-        arrays = [name for name in self._state if name.sort is Sort.ARRAY]
-        cells = [cell for cell in cells if cell.op in (Op.SELECT, Op.APPLY, Op.FIRST_ZERO)]  # Some fold.
-        flat = [each for each in arrays if not any(c.args[0] is each and len(c.free) > 1 for c in cells)]
-        cells = [*(t.select(each, K) for each in flat), *cells]
-        near = [c for c in cells if not c.free and c.op is Op.SELECT and c.args[1] in self._counters]
-        cells += [t.select(c.args[0], t.sub(c.args[1], ONE)) for c in near]
-        cells += [new for c in cells if c.op is Op.APPLY for new in self._partway(c)]
-        # What a loop writes is a function of what it only reads.
-        return sorted(dict.fromkeys(cells), key=lambda cell: cell.args[0] in phrases.written)
-
-    def cells(self, count: int) -> list[Term]:
-        own = [cell for cell in self._all_cells if arity(cell) == count]
-        own = [cell for cell in own if not count or all(part.op is not Op.DIV for part in t.subterms(cell))]
-        plainest: dict[Term, list[Term]] = {}
-        for cell in sorted(own, key=t.size):
-            plainest.setdefault(cell.args[0], []).append(cell)
-        most = _MOST_OF_ONE * (1 if count and own and own[0].op is Op.SELECT else 3)
-        return [cell for cell in own if cell in plainest[cell.args[0]][:most]][:_MOST_CELLS]
-
-    def _partway(self, term: Term) -> Iterator[Term]:
-        """What it says of the work done so far, or left: a counter stands for a limit, or for a start."""
-        limits = [v for v in t.variables(term) if v in self._phrases.positions and v not in self._counters]
-        for counter, shift in product(self._counters[-3:], (ZERO, MINUS_ONE, ONE)):
-            now = t.add(counter, shift)
-            yield from (t.substitute(term, {limit: now}) for limit in limits)
-            left = [t.substitute(term, {limit: t.sub(limit, counter)}) for limit in limits]
-            yield from left if shift is ZERO and term.op is Op.APPLY else ()
-            for call in (read for read in reads(term) if read.op is Op.APPLY):
-                for n in (
-                    n for n, arg in enumerate(call.args) if n and self._is_bound(call.args[n - 1], arg)
-                ):
-                    yield t.substitute(term, {call: t.apply(*call.args[:n], now, *call.args[n + 1 :])})
-
-    def _is_bound(self, before: Term, argument: Term) -> bool:
-        """Of an argument of a function. One that follows an array says where in it the pointer is."""
-        is_number = argument.sort is Sort.INT and not argument.free and before.sort is not Sort.ARRAY
-        return is_number and self._phrases.positions.issuperset(t.variables(argument))
-
-    @cached_property
-    def _all_formulas(self) -> list[Term]:
-        phrases = self._phrases
-        goals = [goal for goal in phrases.goals if not goal.free or goal.is_logical]
-        found = [*phrases.goals, *(new for goal in goals for new in self._partway(goal)), *phrases.formulas]
-        found = [each for each in usable(dict.fromkeys(found), self._names) if each.op is not Op.CONST]
-        # What holds only once the loop is over is seldom inductive.
-        return [
-            f
-            for f in found
-            if t.is_comparison(f) or self._exits.isdisjoint(t.conjuncts(t.not_(f)) + t.conjuncts(f))
-        ]
-
-    def formulas(self, count: int) -> list[Test]:
-        found = [each for each in self._all_formulas if arity(each) == count and is_centred(each)][
-            :_MOST_FORMULAS
-        ]
-        return [Test(side) for each in found for side in (each, t.not_(each))]
 
     @cached_property
     def _numbers(self) -> list[Term]:
@@ -291,12 +133,6 @@ class Guesses:
                 if own:
                     settled[max(own, key=cells.index)].append(rows)
 
-    def is_natural(self, box: Box) -> bool:
-        """Whether each bound is fixed, or where a loop writes."""
-        cursors = self._phrases.cursors
-        moving = [end for pair in box for end in pair if not set(self._counters).isdisjoint(t.variables(end))]
-        return all(end in cursors or end in self._counters for end in moving)
-
     def _widest(self, count: int, tests: Iterable[Test], guard: Test = ALWAYS) -> Iterator[Guess]:
         """Each test in the largest boxes in which it holds."""
         table = self.table(count)
@@ -315,39 +151,18 @@ class Guesses:
                 if rows & fails or not (own := rows & given) & tight:
                     continue
                 # A larger box may hold by chance, so the check's own words get the plainest ones too.
-                is_plain = is_goal and count == 1 and max(map(_weight, box[0])) <= 1 and box[0][0] is not ONE
+                is_plain = (
+                    is_goal and count == 1 and max(map(weight_of, box[0])) <= 1 and box[0][0] is not ONE
+                )
                 if all(own & ~other for other in covered) or is_plain:
                     covered.append(own)
                     if count == 2 and guard is not ALWAYS:
                         same = (each for each, its in self._fitting(count, test) if its & given == own)
                         box = min(
                             same,
-                            key=lambda b: (sum(map(operator.is_not, *b)), sum(map(_weight, b[0] + b[1]))),
+                            key=lambda b: (sum(map(operator.is_not, *b)), sum(map(weight_of, b[0] + b[1]))),
                         )
                     yield Guess(test, box, guard)
-
-    def _fitting(self, count: int, test: Test) -> Iterable[tuple[Box, Rows]]:
-        """In a matrix, a row's counter bounds rows, and a column's columns."""
-        cells = [read for read in reads(test.left) if read.op is Op.SELECT and read.free]
-        if self._phrases.depth < 2 or not count or not cells:
-            return self.boxes(count).items()
-        key = tuple(step_of(index, cells[0].args[1]) for index in INDICES[:count])
-        if key not in self._fitted_boxes:
-            steps = self._phrases.steps
-
-            def suits(step: Term, stretch: tuple[Term, Term]) -> bool:
-                return step is ZERO or all(step in steps.get(name, (step,)) for name in t.variables(*stretch))
-
-            def is_oblong(box: Box) -> bool:
-                """What the loops have done is whole rows, and then a part of one."""
-                return sum(not set(self._counters).isdisjoint(t.variables(*each)) for each in box) < 2
-
-            self._fitted_boxes[key] = [
-                pair
-                for pair in self.boxes(count).items()
-                if all(map(suits, key, pair[0])) and is_oblong(pair[0])
-            ]
-        return self._fitted_boxes[key]
 
     def _somewhere(self, guard: Test = ALWAYS) -> Iterator[Guess]:
         """Each goal in the smallest stretches that have a case of it."""
@@ -455,12 +270,6 @@ class Guesses:
             yield from self._somewhere(guard)
 
 
-def is_centred(term: Term) -> bool:
-    """A fact on `a[k - 1]` alone is one on `a[k]`, in other words."""
-    indices = [polynomial(read.args[1]) for read in reads(term) if read.op is Op.SELECT and read.free]
-    return not indices or any(index.keys() != {(K,), ()} or index[K,] != 1 for index in indices)
-
-
 def _at_bound(test: Test) -> Test:
     shift = {"<": -1, ">": 1, "!=": 1}.get(test.sign, 0)
     return Test(test.left, "==", t.num(test.right.value + shift))
@@ -474,7 +283,3 @@ def _equation(summands: Polynomial, order: list[Term]) -> Test:
     weight = summands[subject,]
     rest = scaled(plus(summands, {(subject,): -weight}), -1 if weight > 0 else 1)
     return Test(t.mul(t.num(abs(weight)), subject), "==", as_term(rest))
-
-
-def _weight(end: Term) -> int:
-    return t.size(end) if end is not ZERO else 0

@@ -7,9 +7,9 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from oasis_engine.arrays.examples import Examples, Negative
-from oasis_engine.arrays.guesses import Box, Guesses
 from oasis_engine.arrays.model import Model
 from oasis_engine.arrays.phrases import Phrases
+from oasis_engine.arrays.scene import Box, Scene
 from oasis_engine.arrays.selection import Wanting
 from oasis_engine.data.evaluate import evaluate
 from oasis_engine.data.terms import Term
@@ -57,12 +57,12 @@ _THOROUGH = (
 
 
 class Learned:
-    """The facts about one location. Of the `guesses`, it takes the examples and their stretches alone."""
+    """The facts about one location."""
 
-    def __init__(self, phrases: Phrases, guesses: Guesses) -> None:
-        self.bears_out = guesses.bears_out
-        self._is_sampled = bool(guesses.states)
-        self._examples = cache(partial(Examples, phrases, guesses))
+    def __init__(self, phrases: Phrases, scene: Scene) -> None:
+        self.bears_out = scene.bears_out
+        self._is_sampled = bool(scene.states)
+        self._examples = cache(partial(Examples, phrases, scene))
         self._learned: dict[tuple[_Step, Box], list[Term]] = {}
         self._allowed: list[Model] = []
 

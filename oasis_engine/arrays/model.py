@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from oasis_engine.arrays.guesses import Guess
-from oasis_engine.arrays.phrases import reads
+from oasis_engine.arrays.spelling import reads
 from oasis_engine.arrays.table import Table, Test
 from oasis_engine.data import terms as t
 from oasis_engine.data.cells import Cells

@@ -6,95 +6,29 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 from itertools import combinations
 
+from oasis_engine.arrays.spelling import (
+    base_of,
+    is_quantified,
+    is_range,
+    is_type_bound,
+    plain_variables,
+    plainly,
+    reads,
+    seen_as,
+    step_of,
+    texts_of,
+)
 from oasis_engine.arrays.table import INDICES
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import closed, extent, opened, put, tidied
 from oasis_engine.data.frames import levels
-from oasis_engine.data.polynomial import as_term, cofactor, difference, plus, polynomial, scaled
+from oasis_engine.data.polynomial import as_term, difference, plus, polynomial, scaled
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Edge, System
-from oasis_engine.data.terms import BUILD, ONE, ZERO, Op, Sort, Term
+from oasis_engine.data.terms import ONE, ZERO, Op, Sort, Term
 
 K = INDICES[0]
-_LARGEST, _MOST_PHRASES, _MOST_SPLITS = 70, 600, 2
-_WORD, _LONGEST_STRIDE = 2**31 - 2, 12
-
-
-def unwrapped(root: Term) -> Term:
-    """As if no integer ever wrapped around."""
-    image: dict[Term, Term] = {}
-    for term in t.subterms(root):
-        args = [image[arg] for arg in term.args]
-        image[term] = BUILD[term.op](*args) if args else term
-        if term.op is Op.MOD and args[1].value > _WORD:
-            image[term] = args[0]
-        elif term.op is Op.ITE and term.sort is Sort.INT:
-            sides = [polynomial(side) for side in args[1:]]
-            if list(gap := plus(sides[0], sides[1], -1)) == [()] and abs(gap[()]) > _WORD:
-                image[term] = as_term(min(sides, key=lambda side: abs(side.get((), 0))))
-    return image[root]
-
-
-def _simplified(root: Term) -> Term:
-    """With its indices and its tests of positions unwrapped. What is stored or compared may really wrap."""
-    image: dict[Term, Term] = {}
-    for term in t.subterms(root):
-        args = [image[arg] for arg in term.args]
-        if term.op in (Op.SELECT, Op.STORE):
-            args[1] = unwrapped(args[1])
-        image[term] = BUILD[term.op](*args) if args else term
-        if term.op is Op.SPLICE and tidied(t.sub(args[2], args[1])) is ONE:
-            image[term] = t.store(args[0], args[1], t.select(args[3], t.add(args[1], args[4])))
-        elif t.is_comparison(term) and term.is_plain and not _is_type_bound(unwrapped(term)):
-            image[term] = unwrapped(term)
-    return image[root]
-
-
-def _texts(edge: Edge) -> list[list[Term]]:
-    """Its guard and updates. A check that follows several `return`s is read once for each."""
-    is_number = [each.is_plain and each.sort is Sort.INT for each in (edge.guard, *edge.updates)]
-    terms = [
-        unwrapped(e) if plain else _simplified(e)
-        for e, plain in zip((edge.guard, *edge.updates), is_number, strict=True)
-    ]
-    guards = terms[:1]
-    for _ in range(_MOST_SPLITS if edge.target == FAIL else 0):
-        guards = [case for guard in guards for case in _cases(guard)]
-    return [[guard, *terms[1:]] for guard in guards]
-
-
-def _cases(guard: Term) -> list[Term]:
-    choices = [
-        p for p in t.subterms(guard) if p.op is Op.ITE and not p.free and p.sort is Sort.INT and p.is_plain
-    ]
-    if not choices or _is_type_bound(test := choices[0].args[0]):
-        return [guard]
-    sides = ((test, t.not_(test)), (t.not_(test), test))
-    return [t.and_(true, t.substitute(guard, {true: t.TRUE, false: t.FALSE})) for true, false in sides]
-
-
-def _base(cells: Term) -> Term:
-    while cells.args and cells.op is not Op.FILL:
-        cells = cells.args[1] if cells.op is Op.ITE else cells.args[0]
-    return cells
-
-
-def _plainly(root: Term) -> Term:
-    """Each read as one of an array variable, at an index in its one spelling."""
-    image: dict[Term, Term] = {}
-    for term in t.subterms(root):
-        args = [image[arg] for arg in term.args]
-        args = [_base(args[0]), tidied(args[1])] if term.op is Op.SELECT else args
-        image[term] = BUILD[term.op](*args) if args else term
-    return image[root]
-
-
-def reads(term: Term) -> list[Term]:
-    return [part for part in t.subterms(term) if part.op in (Op.SELECT, Op.APPLY, Op.FIRST_ZERO)]
-
-
-def _is_type_bound(term: Term) -> bool:
-    return t.is_comparison(term) and abs(difference(term).get((), 0)) > _WORD
+_LARGEST, _MOST_PHRASES, _LONGEST_STRIDE = 70, 600, 12
 
 
 class Phrases:
@@ -117,7 +51,7 @@ class Phrases:
         self.counters: set[Term] = set()
         self.steps: dict[Term, set[Term]] = {}
         self.written: set[Term] = set()
-        self._texts = [(edge, text) for edge in system.edges for text in _texts(edge)]
+        self._texts = [(edge, text) for edge in system.edges for text in texts_of(edge)]
         self._parts = [t.subterms(*terms) for _, terms in self._texts]
         self._find_positions()
         self._find_strides()
@@ -146,14 +80,14 @@ class Phrases:
                 elif edge.source == edge.target and update is not name and name.sort is Sort.INT:
                     self.counters.add(name)
                 if name.sort is Sort.INT:
-                    groups.append([name, *_plain_variables(update)])
+                    groups.append([name, *plain_variables(update)])
             for part in parts:
                 if part.op in (Op.SELECT, Op.STORE, Op.APPLY):
                     places = part.args[1:2] if part.op is not Op.APPLY else levels(part)
-                    self.positions.update(name for place in places for name in _plain_variables(place))
+                    self.positions.update(name for place in places for name in plain_variables(place))
                 elif part.op is Op.FORALL:
                     self.positions.update(
-                        n for side in extent(part) for e in side for n in _plain_variables(e)
+                        n for side in extent(part) for e in side for n in plain_variables(e)
                     )
             tests = [each for each in t.subterms(guard) if t.is_comparison(each) and each.is_plain]
             groups += [t.variables(test) for test in tests if edge.target != FAIL and edge.source != ENTRY]
@@ -185,36 +119,36 @@ class Phrases:
         for (edge, (guard, *updates)), parts in zip(self._texts, self._parts, strict=True):
             state, same = set(self.system.state(edge.source)), alike[edge.source] if edge.source >= 0 else {}
             said = [part for part in parts if part.sort is Sort.BOOL and part.op is not Op.NOT and part.args]
-            said = [part for part in said if not part.free and not _is_type_bound(part)]
+            said = [part for part in said if not part.free and not is_type_bound(part)]
             stores = [part for part in parts if part.op is Op.STORE]
-            said += [t.eq(t.select(_base(each), each.args[1]), each.args[2]) for each in stores]
+            said += [t.eq(t.select(base_of(each), each.args[1]), each.args[2]) for each in stores]
             goals = list(self._goals(guard)) if edge.target == FAIL else []
             cells = [
-                t.select(_base(p), p.args[1]) for p in parts if p.op in (Op.SELECT, Op.STORE) and not p.free
+                t.select(base_of(p), p.args[1]) for p in parts if p.op in (Op.SELECT, Op.STORE) and not p.free
             ]
-            cells = [_plainly(cell) for cell in cells if cell.op is Op.SELECT]
+            cells = [plainly(cell) for cell in cells if cell.op is Op.SELECT]
             views = [{}, *self._views(cells, state, same)]
             for formula in dict.fromkeys([*goals, *said]):
                 if t.size(formula) <= _LARGEST:
                     found = [
-                        _seen(_plainly(formula), view)
-                        for view in views[: 1 if _is_quantified(formula) else None]
+                        seen_as(plainly(formula), view)
+                        for view in views[: 1 if is_quantified(formula) else None]
                     ]
                     self.formulas |= dict.fromkeys(found)
                     self.goals |= dict.fromkeys(found if formula in goals else ())
-            self.cells |= {_seen(cell, view): None for cell in cells for view in views}
+            self.cells |= {seen_as(cell, view): None for cell in cells for view in views}
             self.cells |= {
-                _plainly(p): None for p in parts if p.op in (Op.APPLY, Op.FIRST_ZERO) and not p.free
+                plainly(p): None for p in parts if p.op in (Op.APPLY, Op.FIRST_ZERO) and not p.free
             }
             for quantifier in (part for part in parts if part.op is Op.FORALL and not part.free):
-                self._open(_plainly(quantifier))
+                self._open(plainly(quantifier))
             if edge.source == ENTRY and edge.target != FAIL:
-                self.preconditions |= dict.fromkeys(filter(_is_quantified, t.conjuncts(edge.guard)))
+                self.preconditions |= dict.fromkeys(filter(is_quantified, t.conjuncts(edge.guard)))
             self._find_ends(edge, guard, updates, cells, stores)
         self._follow_copies()
 
     def _goals(self, guard: Term) -> Iterator[Term]:
-        escapes = [t.not_(part) for part in t.conjuncts(guard) if not _is_type_bound(part)]
+        escapes = [t.not_(part) for part in t.conjuncts(guard) if not is_type_bound(part)]
         yield from t.conjuncts(escapes[-1]) if escapes else ()
         yield t.or_(*(escape for escape in escapes if not escape.is_plain))
         yield t.or_(*escapes[1:])
@@ -226,7 +160,7 @@ class Phrases:
         views: list[dict[Term, Term]] = []
         for index in dict.fromkeys(cell.args[1] for cell in cells):
             summands = polynomial(index)
-            moving = [v for v in _plain_variables(index) if v in self.counters or v not in state]
+            moving = [v for v in plain_variables(index) if v in self.counters or v not in state]
             if any(
                 factor.args
                 for product in summands
@@ -271,7 +205,7 @@ class Phrases:
         for name, index in zip(names, INDICES, strict=False):
             body = put(body, name, index)
         parts = t.disjuncts(body)
-        rest = [part for part in parts if not _is_range(part)]
+        rest = [part for part in parts if not is_range(part)]
         for formula in (t.or_(*rest), *(part for each in rest for part in t.conjuncts(each))):
             self.formulas[formula] = self.goals[formula] = None
         self.cells |= dict.fromkeys(read for read in reads(body) if read.free <= set(INDICES))
@@ -289,7 +223,7 @@ class Phrases:
                 self.cursors |= own if any(tidied(each.args[1]) is index for each in stores) else {}
         for test in t.conjuncts(guard) if edge.source != ENTRY else ():
             test = test.args[0] if test.op is Op.NOT else test
-            if t.is_comparison(test) and test.is_plain and not _is_type_bound(test):
+            if t.is_comparison(test) and test.is_plain and not is_type_bound(test):
                 summands = difference(test)
                 for name in (v for v in t.variables(test) if v in self.counters and v in self.positions):
                     if abs(weight := summands.get((name,), 0)) == 1:
@@ -327,7 +261,7 @@ class Phrases:
                 (n, u) for n, u in zip(self.system.state(edge.target), updates, strict=True) if n is not u
             ]
             if edge.source != edge.target:
-                pairs = [(name, _base(new) if name.sort is Sort.ARRAY else new) for name, new in pairs]
+                pairs = [(name, base_of(new) if name.sort is Sort.ARRAY else new) for name, new in pairs]
                 copied = [
                     (name, update) for name, update in pairs if update.op is Op.VAR and update is not name
                 ]
@@ -340,49 +274,6 @@ class Phrases:
             for known in (self.formulas, self.goals, self.preconditions, self.cells, self.ends):
                 for renaming in renamings if len(known) < _MOST_PHRASES else ():
                     known |= dict.fromkeys(t.substitute_all(known, renaming))
-
-
-def _is_range(escape: Term) -> bool:
-    """Whether it only says that an index is past some bound."""
-    return (
-        bool(escape.free)
-        and escape.op in (Op.LE, Op.LT)
-        and not reads(escape)
-        and not any(map(t.is_nonlinear, t.subterms(escape)))
-    )
-
-
-def _seen(formula: Term, view: dict[Term, Term]) -> Term:
-    """The stretch in which it holds will be sought, so its own bounds on the indices go."""
-    if not view:
-        return formula
-    formula = _plainly(t.substitute(formula, view))
-    if formula.sort is Sort.BOOL and len(parts := t.disjuncts(formula)) > 1:
-        return t.or_(*(part for part in parts if not _is_range(part)))
-    if formula.sort is Sort.BOOL and len(parts := t.conjuncts(formula)) > 1:
-        return t.and_(*(part for part in parts if not _is_range(part)))
-    return formula
-
-
-def _is_quantified(formula: Term) -> bool:
-    return any(part.op is Op.FORALL for part in t.subterms(formula))
-
-
-def _plain_variables(term: Term) -> list[Term]:
-    """Those outside the reads, and outside the tests of a choice."""
-    found, seen, stack = [], set(), [term]
-    while stack:
-        if (part := stack.pop()) not in seen and part.sort is Sort.INT:
-            seen.add(part)
-            found += [part] * (part.op is Op.VAR)
-            stack += reversed(part.args) if part.op not in (Op.SELECT, Op.APPLY, Op.FIRST_ZERO) else ()
-    return found
-
-
-def step_of(name: Term, index: Term) -> Term:
-    """By how much the index moves when the variable does, either way."""
-    parts = {rest: abs(c) for p, c in polynomial(index).items() if (rest := cofactor(p, (name,))) is not None}
-    return as_term(parts)
 
 
 def arity(term: Term) -> int | None:

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import combinations, product
 from math import gcd
 
-from oasis_engine.arrays.phrases import unwrapped
+from oasis_engine.arrays.spelling import unwrapped
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import tidied
 from oasis_engine.data.polynomial import as_term, polynomial, without_constant
