@@ -231,3 +231,17 @@ def test_sums_and_their_like():
             return c;
         }
     """)
+
+
+def test_a_declared_function_may_hang_on_each_member_that_it_reads():
+    check_c(r"""
+        struct pair { int a, b, c; };
+        /*@ axiomatic Worth {
+              logic integer worth{L}(struct pair *p, integer n) reads p->a, p->b;
+              axiom first{L}: \forall struct pair *p; worth(p, 0) == p->a;
+            } */
+        //@ ensures worth(p, 1) == \old(worth(p, 1));  // unknown
+        void read(struct pair *p) { p->b++; }
+        //@ ensures worth(p, 1) == \old(worth(p, 1));  // proved
+        void unread(struct pair *p) { p->c++; }
+    """)

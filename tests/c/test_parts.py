@@ -89,3 +89,20 @@ def test_a_loop_knows_the_predicates_of_the_contract():
 def test_induction_does_not_leave_the_type_of_a_variable():
     text = "unsigned g;\n//@ lemma wrong: g > -5 ==> g > 0;"
     assert [check.status for check in run(text, "c").checks] == ["violated"]
+
+
+def test_a_lemma_is_used_only_for_arrays_of_its_type():
+    check_c(r"""
+    /*@ logic integer Bytes(unsigned char *a, integer n) = n <= 0 ? 0 : Bytes(a, n - 1) + a[n - 1];
+        logic integer Words(int *a, integer n) = n <= 0 ? 0 : Words(a, n - 1) + a[n - 1];
+        lemma positive: \forall unsigned char *a; Bytes(a, 1) >= 0; */
+    int words[2];
+    int main(void) {
+        double share = 1.5;
+        unsigned char bytes[2];
+        words[0] = bytes[0] - 300;
+        if (share > 0) {
+            //@ check Bytes(&bytes[0], 1) >= 0 && Words(&words[0], 1) >= 0;  // unknown: floating-point
+        }
+    }
+    """)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import islice, pairwise, product
 
 from oasis_engine.data import terms as t
+from oasis_engine.data.frames import sources
 from oasis_engine.data.problem import Location, Transition
 from oasis_engine.data.terms import ZERO, Op, Sort
 from oasis_engine.frontend.c.flow.graph import Lemma
@@ -19,8 +20,9 @@ def helped(step: Transition, lemmas: Sequence[Lemma], locations: Sequence[Locati
     calls = [term for term in t.subterms(step.guard, *step.updates) if term.op is Op.APPLY]
     views = [pair for call in calls for pair in pairwise(call.args) if pair[0].sort is Sort.ARRAY]
     candidates = (*(cells for cells, _ in views), *step.updates, *held)
+    # A lemma may hold for its own type of cell alone. The values that were stored do not tell the type.
     ranges = {
-        cells: {t.cell_bounds(name) for name in t.variables(cells) if name.sort is Sort.ARRAY}
+        cells: {t.cell_bounds(name) for name in sources(cells)}
         for cells in candidates
         if cells.sort is Sort.ARRAY and not cells.free
     }

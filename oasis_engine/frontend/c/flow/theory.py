@@ -25,7 +25,7 @@ from oasis_engine.frontend.c.flow.operations import Unmodelled
 from oasis_engine.frontend.c.flow.values import as_number, as_truth
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.context import File
-from oasis_engine.frontend.c.types.ctype import Int, Pointer
+from oasis_engine.frontend.c.types.ctype import Int, Pointer, Record
 from oasis_engine.frontend.c.types.entities import Site
 from oasis_engine.frontend.c.types.theories import reached
 
@@ -192,15 +192,24 @@ def _widen(a: Abstraction, own: typed.Definition, has_cases: bool, is_whole: boo
         named and len(own.labels) > 1
     ):
         raise unread
+    members = [part.field for part in typed.walk(*own.reads) if isinstance(part, typed.Member) and part.field]
+    wholes = (each.type for each in own.reads if isinstance(each.type, Record))
+    members += [field for record in wholes for field in record.fields.values()]
     for source in pointers:
         lanes = [key for key in a.inputs if isinstance(key, Lane) and key.source == source]
         if isinstance(source.element, Int):
             lanes = [Lane(source, (), "", source.element)]
         elif not (lanes and is_whole):
             raise unread
+        for field in source.element.fields.values() if isinstance(source.element, Record) else ():
+            if field in members and isinstance(field.type, Int) and not field.width:
+                lanes.append(Lane(source, (field,), "", field.type))
         for lane in lanes:
             for label in own.labels:
                 a.input(lane._replace(label=label))
+    covered = [field for key in a.inputs if isinstance(key, Lane) for field in key.fields]
+    if any(field not in covered for field in members):
+        raise Unmodelled(f"`{own.name}`, which reads a member that its axioms do not speak of")
 
 
 def _shift(body: Term, parameters: Sequence[Term]) -> Term | None:
