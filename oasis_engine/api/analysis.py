@@ -192,7 +192,14 @@ class Analysis:
         self._load()
         describe = self._described(goal)
         request = Solve(
-            goal.host, goal.checks, describe, seconds, options.engine, options.plots, options.without
+            goal.host,
+            goal.checks,
+            describe,
+            seconds,
+            options.engine,
+            options.plots and not self._is_ending(goal),
+            options.without,
+            self._is_trying,
         )
         for reply in self._slot.ask(request, min(deadline, time.monotonic() + seconds + _OVERRUN)):
             if isinstance(reply, Outcome):
@@ -200,6 +207,12 @@ class Analysis:
                 self.evidence.revise(attempt)
                 self._relevant, self._news = reply.relevant, True
             self._update()
+
+    def _is_ending(self, goal: Goal) -> bool:
+        """Whether the pass has nothing to plot."""
+        return self._is_trying and all(
+            check in self.evidence.units[goal.host].endings for check in goal.checks
+        )
 
     def _described(self, goal: Goal) -> tuple[int, ...]:
         return () if self._document.language == "sygus" or self._is_trying else goal.describe
@@ -222,6 +235,7 @@ class Analysis:
             options.engine,
             options.plots,
             options.without,
+            self._is_trying,
         )
 
     def _recall(self, goal: Goal, digest: bytes | None) -> Attempt:

@@ -12,6 +12,7 @@ from oasis_engine.api.evidence import Attempt, Evidence
 from oasis_engine.api.numbering import Numbering, Numbers
 from oasis_engine.api.reliance import Ground
 from oasis_engine.api.results import Edit, Fact, Loop
+from oasis_engine.api.variants import writable_variants
 from oasis_engine.api.wording import all_of, operand, variable_of
 from oasis_engine.data.outcome import Claim, Invariant, Proved
 from oasis_engine.frontend.notation import is_acsl
@@ -23,11 +24,12 @@ Resting = Callable[[list[Ground]], Rests]
 
 
 class _Shown(NamedTuple):
-    """A loop without its edits, and the facts that they are to write, if there are to be any."""
+    """A loop without its edits, and the facts and the variant that they are to write, if any."""
 
     loop: Loop
     head: Head
     writable: tuple[str, ...] | None
+    variant: str | None = None
 
 
 def loops_of(document: Document, passes: Mapping[Evidence, Resting], numbering: Numbering) -> list[Loop]:
@@ -41,11 +43,20 @@ def loops_of(document: Document, passes: Mapping[Evidence, Resting], numbering: 
                 # Another loop's invariant may follow only from what was said of this one.
                 is_kept = old.loop.invariant and (old.loop.is_needed or described[old.loop.function] > 1)
                 shown[key] = _both(old, new) if is_kept else new
+    for clauses in (each for evidence in passes for each in writable_variants(document, evidence)):
+        if all(key in shown and shown[key].writable is not None for key in clauses):
+            for key, (facts, variant) in clauses.items():
+                old = shown[key]
+                shown[key] = old._replace(
+                    writable=(*(old.writable or ()), *facts), variant=old.variant or variant
+                )
     loops = [
-        loop
-        if facts is None
-        else replace(loop, edits=_edits(document, head, facts), framings=_framings(document, head, facts))
-        for loop, head, facts in shown.values()
+        each.loop
+        if each.writable is None
+        else replace(
+            each.loop, edits=_edits(document, each, each.head.assigns), framings=_framings(document, each)
+        )
+        for each in shown.values()
     ]
     return sorted(loops, key=lambda loop: loop.range.start)
 
@@ -210,14 +221,16 @@ def _names(facts: Iterable[Fact]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for fact in facts for name in fact.variables))
 
 
-def _edits(document: Document, head: Head, facts: Sequence[str]) -> tuple[Edit, ...]:
-    edits = document.annotator.edits(head.span, head.extent, facts, head.assigns)
+def _edits(document: Document, shown: _Shown, assigns: Sequence[str] | None) -> tuple[Edit, ...]:
+    head = shown.head
+    edits = document.annotator.edits(head.span, head.extent, shown.writable or (), assigns, shown.variant)
     return tuple(Edit(document.range((start, end)), text) for start, end, text in edits)
 
 
-def _framings(document: Document, head: Head, facts: Sequence[str]) -> tuple[tuple[Edit, ...], ...]:
+def _framings(document: Document, shown: _Shown) -> tuple[tuple[Edit, ...], ...]:
+    head = shown.head
     if head.guessed is None and not any(".." in place for place in head.assigns or ()):
         return ()
-    bare = _edits(document, head._replace(assigns=None), facts)
-    framed = (_edits(document, head._replace(assigns=each), facts) for each in (head.guessed, head.assigns))
+    bare = _edits(document, shown, None)
+    framed = (_edits(document, shown, each) for each in (head.guessed, head.assigns))
     return (*dict.fromkeys(edits for edits in framed if edits != bare), bare)

@@ -26,7 +26,7 @@ CHECKS = (
     "terminates",
     "lemma",
 )
-_TRIED = ("memory",)
+_TRIED = ("memory", "termination")
 _CLAUSES = {"assigns": "memory", "variant": "termination", "terminates": "termination", "lemma": "lemma"}
 """Each is tried wherever `assert` is checked, unless the kind that asks for it is listed."""
 
@@ -42,7 +42,7 @@ class Options:
     With no `target`, C is read for the compiler's own. `compiler` is the one whose headers are read: a
     path, a name on `PATH`, or "none" for the built-in headers. With None, the first on `PATH` serves.
 
-    With no list of `checks`, `memory` is `tried` after the default ones.
+    With no list of `checks`, `memory` and `termination` are `tried` after the default ones.
 
     `plots` asks for `Loop.plot`, and `contracts` for `Result.contracts`.
     `without` switches provers off, for the benchmarks.

@@ -17,6 +17,7 @@ from oasis_engine.workers.outline import Outline, Site
 from oasis_engine.workers.slot import Slot
 
 _LEAST_SHARE, _GREATEST_SHARE = 0.1, 0.3  # Of the time limit, for the tried checks.
+_ENDING_SHARE = 0.02  # Most loops take one query.
 _SECONDS_A_FUNCTION = 5.0
 
 
@@ -31,7 +32,8 @@ def check(
     """Raises `Unread` if the file cannot be read. With `only`, other functions are left out."""
     options, outline = document.options, document.read(slot, request)
     kinds = tuple([kind for kind in options.tried if kind in outline.unasked])
-    deadline = document.deadline - bool(kinds) * _LEAST_SHARE * options.timeout
+    share = _ENDING_SHARE if kinds == ("termination",) else _LEAST_SHARE * bool(kinds)
+    deadline = document.deadline - share * options.timeout
     if (outline.parts or outline.lemmas) and "assert" in options.checks:
         asked = Readings(slot, document, request, memory, only).best(outline, on_update, deadline)
         asked.explain(deadline)

@@ -165,7 +165,8 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
 
 
 def _add_reading(parser: _Parser) -> None:
-    kinds = f"some of {','.join(CHECKS)} (default: {','.join(_DEFAULTS.checks)}, and a try at memory)"
+    kinds = f"some of {','.join(CHECKS)} (default: {','.join(_DEFAULTS.checks)}"
+    kinds += f", and a try at {' and '.join(_DEFAULTS.tried[:2])})"
     parser.add_argument("--checks", type=_listed, default=_DEFAULTS.checks, metavar="LIST", help=kinds)
     many: dict[str, Any] = {"action": "append", "default": []}
     parser.add_argument("-I", dest="include_paths", metavar="DIR", help="look for headers here too", **many)

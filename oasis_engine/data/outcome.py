@@ -25,6 +25,7 @@ class Task:
 
     `describe` lists the locations that should show what holds in them even if no proof needs it.
     `samples` asks for states to plot. `without` switches provers off, to measure what each adds.
+    If it `is_tried`, nobody asked whether the loops end, and that gets only a few cheap attempts.
     """
 
     problem: Problem
@@ -35,6 +36,7 @@ class Task:
     describe: tuple[int, ...] = ()
     samples: bool = False
     without: tuple[str, ...] = ()
+    is_tried: bool = False
 
 
 @dataclass(frozen=True, slots=True)

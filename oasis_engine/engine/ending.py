@@ -79,8 +79,9 @@ class Endings:
 
     def _returns(self, check: Check) -> Judging:
         problem, endings = self._task.problem, self
-        if check.given != (TRUE, TRUE):
-            endings = Endings(replace(self._task, problem=_under(problem, check)), self._notation, self._smt)
+        if check.given != (TRUE, TRUE) or self._task.is_tried:  # What the user wrote gets all the provers.
+            task = replace(self._task, problem=_under(problem, check), is_tried=False)
+            endings = Endings(task, self._notation, self._smt)
         verdicts: dict[int, Verdict] = {}
 
         def refutation(loop: int) -> Generator[bool, None, Violated | None]:

@@ -39,6 +39,7 @@ from oasis_engine.transform.rounds import alone, body_of, ranked, recurring, ret
 Deciding = Generator[bool, None, Verdict | None]
 
 _FIRST_GUESSES, _MOST_GUESSES, _MOST_DOUBTS, _MOST_SUSPECTS = 3, 30, 3, 10
+_MOST_TRIES = 8  # Guesses at the ranks of a loop that nobody asked about.
 _MINIMISING_SHARE = 0.3
 
 
@@ -58,6 +59,7 @@ class Rounds:
         self._measures = Measures(self._whole, loop)
         self._nothing: Invariants = (TRUE,) * len(self._whole.locations)
         self._later: list[Deciding] = []
+        self._tries = 0
 
     @cached_property
     def _alone(self) -> Problem:
@@ -99,6 +101,8 @@ class Rounds:
         for ranks in guesses if returns(self._whole, self._loop) else [[]]:
             if proved := self._at_once(ranks):
                 return proved
+        if self._task.is_tried:
+            yield True  # The other tried checks come first.
         has_context = any(step.target == self._loop and step.source not in (ENTRY, self._loop, *self._inner)
                           for step in self._whole.transitions)  # fmt: skip
         with contextlib.ExitStack() as stack:
@@ -112,6 +116,8 @@ class Rounds:
             ):
                 if verdict := (yield from search):
                     return verdict
+            if self._task.is_tried:
+                return Undecided("a short search found no variant, and no run that stays in it")
             yield True
             return (yield from in_turns(self._later))
 
@@ -130,6 +136,9 @@ class Rounds:
         task = replace(self._task, problem=problem, checks=(0,), engine="auto")
         return afresh(task, 0, self._smt)
 
+    def _is_spent(self) -> bool:
+        return self._task.is_tried and self._tries >= _MOST_TRIES
+
     def _try(self, problem: Problem, ranks: list[Term]) -> Generator[bool, None, Verdict | Path | None]:
         """With the cheap provers. If they do not decide it, the others get their turn later."""
 
@@ -137,6 +146,7 @@ class Rounds:
             with contextlib.closing(search):
                 return self._judged(ranks, (yield from search))
 
+        self._tries += 1
         ended, found = yield from cheap_part(search := self._test(ranked(problem, self._loop, ranks)))
         if not ended:
             self._later.append(rest())
@@ -170,6 +180,8 @@ class Rounds:
         for tier in self._measures.tiers():
             measures, doubts = list(dict.fromkeys(measures + tier)), 0
             for _ in range(_MOST_GUESSES):
+                if self._is_spent():
+                    return None
                 if doubts == _MOST_DOUBTS or (ranks := learner.learn(measures)) is None:
                     break
                 if isinstance(answer := (yield from self._try(problem, ranks)), Proved):

@@ -68,7 +68,12 @@ class Annotator:
         self._text, self._language = text, language
 
     def edits(
-        self, span: Offsets, extent: Offsets, facts: Sequence[str], assigns: Sequence[str] | None
+        self,
+        span: Offsets,
+        extent: Offsets,
+        facts: Sequence[str],
+        assigns: Sequence[str] | None,
+        variant: str | None = None,
     ) -> list[Insertion]:
         """For the loop whose keyword is at `span`. In SyGuS, the one fact is the whole `define-fun`.
 
@@ -88,9 +93,23 @@ class Annotator:
         if self._language == "c" and nameable and not frame_is_written:
             clauses.append("loop assigns " + (", ".join(assigns or ()) or "\\nothing"))
         clauses = [f"{clause};" for clause in dict.fromkeys(clauses) if _squeezed(clause) not in said]
-        if not clauses:
-            return []
-        return [self._merged(comments[0], span[0], clauses) if comments else self._comment(span[0], clauses)]
+        has_variant = any(clause[1] == "variant" for clause in _CLAUSE.finditer(written))
+        last = [f"loop variant {variant};"] if variant and not has_variant else []
+        if not comments:
+            return [self._comment(span[0], clauses + last)] if clauses or last else []
+        edits = [self._merged(comments[0], span[0], clauses)] if clauses else []
+        edits += [self._merged(comments[0], span[0], last, is_last=True)] if last else []
+        if len(edits) == 2 and edits[0].start == edits[1].start:
+            return [edits[0]._replace(text=edits[0].text + edits[1].text)]
+        return edits
+
+    def can_write(self, span: Offsets, terms: Iterable[str]) -> bool:
+        """Whether `edits` would leave out none of these facts or variants."""
+        return (
+            self._language == "c"
+            and self._opens_loop(span[0])
+            and all(self._can_say(each, _FORMULA) for each in terms)
+        )
 
     def contracts(self, wanted: Sequence[tuple[int, Sequence[str]]]) -> list[list[Insertion]]:
         """For the function that starts at each offset, the edits that give it these preconditions."""
@@ -165,21 +184,22 @@ class Annotator:
         newline = self._newline(offset) + before
         return Insertion(offset, offset, f"/*@ {f'{newline}    '.join(clauses)} */{newline}")
 
-    def _merged(self, comment: Offsets, loop: int, clauses: list[str]) -> Insertion:
+    def _merged(self, comment: Offsets, loop: int, clauses: list[str], is_last: bool = False) -> Insertion:
         """After the leading invariants: ACSL wants behaviors and the variant last."""
         start, end = comment
         code = _code(self._text[start:end])
         written = list(_CLAUSE.finditer(code))
         later = next((c for c in written if c[1] != "invariant" or c[0].startswith("for")), None)
-        anchor = later or written[-1]
+        anchor = later if later and not is_last else written[-1]
         before = self._before(start + anchor.start())
         gap = " "
         stands_alone = re.fullmatch(r"\s*(/\*@)?[\s@]*", before) and _LINE_END.search(self._text, start, loop)
         if self._text[start + 1] == "*" and stands_alone:
             gap = self._newline(start) + before.replace("/*@", "   ")
-        if later is None and code.rstrip().endswith(";"):
+        is_closed = code.rstrip().endswith(";")
+        if is_last or (later is None and is_closed):
             offset = start + len(code.rstrip())
-            return Insertion(offset, offset, gap + gap.join(clauses))
+            return Insertion(offset, offset, ";" * (not is_closed) + gap + gap.join(clauses))
         return Insertion(start + anchor.start(), start + anchor.start(), gap.join(clauses) + gap)
 
     def _before(self, offset: int) -> str:

@@ -37,6 +37,7 @@ class Solve(NamedTuple):
     engine: Engine
     samples: bool
     without: tuple[str, ...]
+    is_tried: bool
 
 
 class Retrace(NamedTuple):

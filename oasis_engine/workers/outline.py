@@ -42,6 +42,7 @@ class Head(NamedTuple):
     after: int
     guessed: tuple[str, ...] | None
     test: Offsets | None
+    has_variant: bool
 
 
 class Site(NamedTuple):
@@ -196,6 +197,7 @@ def _head(location: Location, host: str) -> Head:
         location.after,
         location.guessed,
         location.test and _offsets(location.test),
+        bool(location.variant),
     )
 
 

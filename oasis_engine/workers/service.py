@@ -168,6 +168,7 @@ class Service:
             request.describe,
             request.samples,
             request.without,
+            request.is_tried,
         )
         for outcome in solve(task, notation_for(task.language, self._program.platform), stop):
             reply(_as_definition(outcome, task.problem) if task.language == "sygus" else outcome)

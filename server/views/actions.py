@@ -56,9 +56,8 @@ def as_commands(
 def _insertions(report: Report, loops: Sequence[Loop], versioned: bool) -> Iterator[types.CodeAction]:
     chosen = [loop for loop in loops if loop.edits]
     for loop in chosen:
-        verb = "Strengthen" if loop.written else "Insert"
         yield types.CodeAction(
-            label(f"{verb} invariant: {one_line(wording.formula(report, loop), _TITLE_WIDTH)}"),
+            label(_title(report, loop)),
             Kind.QuickFix,
             is_preferred=len(chosen) == 1,
             edit=_workspace_edit(report, loop.edits, versioned),
@@ -68,6 +67,14 @@ def _insertions(report: Report, loops: Sequence[Loop], versioned: bool) -> Itera
     if chosen and len(every) > 1:
         edit = _workspace_edit(report, [edit for loop in every for edit in loop.edits], versioned)
         yield types.CodeAction(f"Insert all {len(every)} invariants of this file", Kind.QuickFix, edit=edit)
+
+
+def _title(report: Report, loop: Loop) -> str:
+    text = "".join(edit.text for edit in loop.edits)
+    if loop.variant and "loop variant" in text and not (loop.invariant and "loop invariant" in text):
+        return f"Insert variant: {one_line(loop.variant[0], _TITLE_WIDTH)}"
+    verb = "Strengthen" if loop.written else "Insert"
+    return f"{verb} invariant: {one_line(wording.formula(report, loop), _TITLE_WIDTH)}"
 
 
 def _workspace_edit(report: Report, edits: Sequence[Edit], versioned: bool) -> types.WorkspaceEdit:
