@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from oasis_engine.certify.proofs import Rejected, certify, state_of
+from oasis_engine.certify.proofs import WORKS, Rejected, certify, state_of
 from oasis_engine.certify.runs import Run, replay
 from oasis_engine.data.evaluate import compiled
 from oasis_engine.data.outcome import Proved, Undecided, Violated
@@ -29,6 +29,7 @@ def certify_ending(
     invariants: Invariants,
     inner: Collection[int],
     smt: Smt,
+    works: Sequence[int] = WORKS,
 ) -> Proved:
     """That the loop has only so many rounds, unless one of the `inner` loops does not end.
 
@@ -38,7 +39,7 @@ def certify_ending(
         raise Rejected("a loop within it was not shown to end")
     if not set(variables(*ranks)) <= set(problem.unbounded.locations[loop].terms):
         raise Rejected("the variant mentions a variable that its loop lacks")
-    return certify(ranked(problem.unbounded, loop, ranks), invariants, [0], "ranking", smt)
+    return certify(ranked(problem.unbounded, loop, ranks), invariants, [0], "ranking", smt, works)
 
 
 def certify_returning(problem: Problem, ended: Collection[int]) -> Proved:
@@ -112,6 +113,14 @@ def run_on(problem: Problem, loop: int, path: Path, choices: Sequence[Move], smt
     with suppress(Rejected):
         return replay_to(problem, loop, Path(tuple(moves[: ends[-1]])), smt)[0] if ends else None
     return None
+
+
+def certify_fitting(
+    problem: Problem, loop: int, path: Path, choices: Sequence[Move], invariants: Invariants, smt: Smt
+) -> None:
+    """As `certify_endless`, with no overflow on the way."""
+    _, values = replay_to(problem, loop, path, smt)
+    certify(recurring(problem, loop, values, choices, fits=True), invariants, [0], "recurrence", smt)
 
 
 def may_overflow(problem: Problem, choices: Sequence[Move], invariants: Invariants, smt: Smt) -> bool:

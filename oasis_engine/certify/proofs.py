@@ -24,6 +24,7 @@ from oasis_engine.smt.solver import WORK, Solver, Status
 from oasis_engine.smt.straight import straight
 from oasis_engine.smt.validity import has_products, satisfiable
 
+WORKS = (WORK, 30 * WORK)
 _MOST_FORKS, _LONGEST_RUN, _CHUNK = 200, 3_000_000, 5000
 
 
@@ -32,22 +33,32 @@ class Rejected(Exception):
 
 
 def certify(
-    problem: Problem, invariants: Invariants, checks: Collection[int], prover: str, smt: Smt
+    problem: Problem,
+    invariants: Invariants,
+    checks: Collection[int],
+    prover: str,
+    smt: Smt,
+    works: Sequence[int] = WORKS,
 ) -> Proved:
-    """Check that the invariants hold at the start, survive each step, and rule out the checks' failures."""
+    """Check that the invariants hold at the start, survive each step, and rule out the checks' failures.
+
+    `works` are the limits that each query is tried under, in turn.
+    """
     if any(problem.checks[check].loop is not None for check in checks):
         raise Rejected("invariants alone do not show that a loop ends")
     for location, invariant in zip(problem.locations, invariants, strict=True):
         if not set(variables(invariant)) <= set(location.terms):
             raise Rejected("the invariant mentions a variable that its loop lacks")
     for check, step in problem.edges:
-        if (check < 0 or check in checks) and not _keeps(problem, invariants, step, smt):
+        if (check < 0 or check in checks) and not _keeps(problem, invariants, step, smt, works):
             failed = "hold at the start" if step.source == ENTRY else "survive a step"
             raise Rejected(f"the invariant was not shown to {'imply the check' if check >= 0 else failed}")
     return Proved(prover)
 
 
-def _keeps(problem: Problem, invariants: Invariants, step: Transition, smt: Smt) -> bool:
+def _keeps(
+    problem: Problem, invariants: Invariants, step: Transition, smt: Smt, works: Sequence[int]
+) -> bool:
     assigned = dict(zip(state_of(problem, step.target), step.updates, strict=True))
     after = substitute(holding_at(invariants, step.target), assigned)
     if after is TRUE:
@@ -57,7 +68,7 @@ def _keeps(problem: Problem, invariants: Invariants, step: Transition, smt: Smt)
     return all(
         any(
             satisfiable(smt, and_(premise, not_(goal)), work) is Status.UNSAT
-            for work in (WORK, 30 * WORK)
+            for work in works
             for premise in premises
         )
         for goal in (conjuncts(after) if has_products(after) or after.is_logical else [after])

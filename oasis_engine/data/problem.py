@@ -115,7 +115,7 @@ class Location:
     `after` is the set of the problem's conditions that a run may pass before it comes here.
     `watches` say how a failing run shows memory here.
     `variant` is the user's own, and `test` the place of the loop's condition. The loops `inside` it
-    are so by the text, even if no run comes back from them.
+    are so by the text, even if no run comes back from them. One that `has_exit` has a branch that leaves it.
     """
 
     variables: tuple[Variable, ...]
@@ -131,6 +131,7 @@ class Location:
     variant: tuple[Term, ...] = ()
     test: Span | None = None
     inside: tuple[int, ...] = ()
+    has_exit: bool = True
     predicates: tuple[tuple[str, tuple[Term, ...], Term], ...] = ()
 
     @property

@@ -10,7 +10,8 @@ from oasis_engine.data.outcome import Proved, Task, Undecided, Verdict, Violated
 from oasis_engine.data.problem import ENTRY, Check, Notation, Problem
 from oasis_engine.data.terms import TRUE
 from oasis_engine.engine.portfolio import in_turns
-from oasis_engine.engine.rounds import Deciding, Rounds
+from oasis_engine.engine.rounds import Rounds
+from oasis_engine.engine.trials import Deciding
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.lower import hoping
 from oasis_engine.transform.rounds import body_of
@@ -19,12 +20,16 @@ Judging = Generator[bool, None, Verdict]
 
 
 class Endings:
-    """Those of one task. A loop that is inside another is decided once for both."""
+    """Those of one task. A loop that is inside another is decided once for both.
+
+    A clause that the user wrote gets all the provers, even if it is only tried.
+    """
 
     def __init__(self, task: Task, notation: Notation, smt: Smt) -> None:
         self._task, self._notation, self._smt = task, notation, smt
         self._searches: dict[int, Deciding] = {}
         self._verdicts: dict[int, Verdict] = {}
+        self._plain: dict[int, Proved | None] = {}
 
     def decide(self, check: Check) -> Judging:
         assert check.loop is not None
@@ -35,9 +40,30 @@ class Endings:
             if check.loop == ENTRY or not isinstance(verdict, Proved):
                 return verdict
             return (yield from self._doubt(self._task.problem.locations[check.loop].inside)) or verdict
-        if (work := self._rounds(check.loop)) is None:
+        if (work := self._rounds(check.loop, is_written=True)) is None:
             return _TOO_LARGE
         return (yield from work.as_written()) or Undecided("no prover found an invariant or a failing run")
+
+    def at_once(self, check: Check) -> Proved | None:
+        """A proof that takes no search."""
+        if check.kind != "termination" or check.loop is None or check.loop == ENTRY:
+            return None
+        loops = [*self._task.problem.locations[check.loop].inside, check.loop]
+        proofs = [
+            self._at_once(loop) if all(map(self._at_once, self._inner(loop))) else None for loop in loops
+        ]
+        return proofs[-1] if all(proofs) else None
+
+    def _at_once(self, loop: int) -> Proved | None:
+        """That is, given that the loops within end."""
+        if loop not in self._plain:
+            work = self._rounds(loop)
+            self._plain[loop] = work.at_once() if work else None
+        return self._plain[loop]
+
+    def _inner(self, loop: int) -> list[int]:
+        assert self._task.problem.unbounded is not None
+        return body_of(self._task.problem.unbounded, loop)[1:] if loop != ENTRY else []
 
     def close(self) -> None:
         for search in self._searches.values():
@@ -54,19 +80,20 @@ class Endings:
                 yield is_dear
         return self._verdicts[loop]
 
-    def _rounds(self, loop: int) -> Rounds | None:
+    def _rounds(self, loop: int, is_written: bool = False) -> Rounds | None:
+        task = replace(self._task, is_tried=False) if is_written else self._task
         if loop != ENTRY:
-            return Rounds(self._task, loop, self._notation, self._smt)
+            return Rounds(task, loop, self._notation, self._smt)
         if (descent := self._task.problem.descent) is None:
             return None
-        task = replace(self._task, problem=replace(descent, unbounded=descent))
+        task = replace(task, problem=replace(descent, unbounded=descent))
         return Rounds(task, 0, self._notation, self._smt, is_recursion=True)
 
     def _search(self, loop: int) -> Deciding:
-        problem = self._task.problem
-        assert problem.unbounded is not None
-        if loop != ENTRY and (doubt := (yield from self._doubt(body_of(problem.unbounded, loop)[1:]))):
-            return doubt
+        if verdict := (yield from self._doubt(self._inner(loop))) or self._at_once(loop):
+            return verdict
+        if self._task.is_tried:
+            yield True  # The other tried checks come first.
         work = self._rounds(loop)
         return (yield from work.decide()) if work else _TOO_LARGE
 
@@ -79,7 +106,7 @@ class Endings:
 
     def _returns(self, check: Check) -> Judging:
         problem, endings = self._task.problem, self
-        if check.given != (TRUE, TRUE) or self._task.is_tried:  # What the user wrote gets all the provers.
+        if check.given != (TRUE, TRUE) or self._task.is_tried:
             task = replace(self._task, problem=_under(problem, check), is_tried=False)
             endings = Endings(task, self._notation, self._smt)
         verdicts: dict[int, Verdict] = {}

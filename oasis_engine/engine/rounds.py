@@ -1,4 +1,4 @@
-"""Does a loop end? Each guess at a rank, or at a run that stays, is a check for the provers of safety."""
+"""Does a loop end? Each guess at a rank is a check for the provers of safety."""
 
 from __future__ import annotations
 
@@ -10,37 +10,31 @@ from functools import cached_property
 from oasis_engine.certify import Rejected
 from oasis_engine.certify.ending import (
     certify_ending,
-    certify_endless,
-    may_overflow,
     replay_slip,
-    replay_to,
-    run_on,
 )
+from oasis_engine.certify.proofs import WORKS
 from oasis_engine.data import terms as t
-from oasis_engine.data.outcome import Endless, Proved, Task, Undecided, Variant, Verdict, Violated
-from oasis_engine.data.problem import ENTRY, Notation, Problem, within
+from oasis_engine.data.outcome import Proved, Task, Undecided, Variant, Verdict
+from oasis_engine.data.problem import ENTRY, Notation, Problem
 from oasis_engine.data.system import Invariants, Path
 from oasis_engine.data.terms import TRUE, Term
-from oasis_engine.engine.attempt import Attempt, Found, cheap_part
-from oasis_engine.engine.conditions import afresh
+from oasis_engine.engine.attempt import Found, cheap_part
 from oasis_engine.engine.ledger import is_said
 from oasis_engine.engine.portfolio import in_turns
-from oasis_engine.explain.minimise import minimise
-from oasis_engine.explain.tidy import in_reading_order
+from oasis_engine.engine.recurrence import Recurrence
+from oasis_engine.engine.trials import Deciding, Trials
+from oasis_engine.explain.tidy import tidy
 from oasis_engine.explain.worded import Worded, with_pointers
 from oasis_engine.smt.context import Smt
-from oasis_engine.smt.solver import WORK, Solver, Status
+from oasis_engine.smt.solver import WORK
 from oasis_engine.termination.measures import Measures
 from oasis_engine.termination.ranking import Learner
-from oasis_engine.termination.runs import Suspect, Suspects, last_round, sample
-from oasis_engine.transform.project import project
-from oasis_engine.transform.rounds import alone, body_of, ranked, recurring, returns
+from oasis_engine.termination.runs import last_round, sample
+from oasis_engine.transform.rounds import alone, body_of, ranked, returns, untouched
 
-Deciding = Generator[bool, None, Verdict | None]
-
-_FIRST_GUESSES, _MOST_GUESSES, _MOST_DOUBTS, _MOST_SUSPECTS = 3, 30, 3, 10
+_FIRST_GUESSES, _MOST_GUESSES, _MOST_DOUBTS = 3, 30, 3
 _MOST_TRIES = 8  # Guesses at the ranks of a loop that nobody asked about.
-_MINIMISING_SHARE = 0.3
+_BRIEF = (WORK // 10,)
 
 
 class Rounds:
@@ -58,7 +52,7 @@ class Rounds:
         self._inner = body_of(self._whole, loop)[1:]
         self._measures = Measures(self._whole, loop)
         self._nothing: Invariants = (TRUE,) * len(self._whole.locations)
-        self._later: list[Deciding] = []
+        self._trials = Trials(task, notation, smt)
         self._tries = 0
 
     @cached_property
@@ -73,14 +67,14 @@ class Rounds:
             return self._proved([], self._nothing) if is_idle else Undecided("its value is not modelled")
         if proved := self._at_once(ranks):
             return proved
-        found = yield from self._test(ranked(self._whole, loop, ranks))
+        found = yield from self._trials.test(ranked(self._whole, loop, ranks))
         if found is None or not isinstance(found.answer, Path):
             return self._judged(ranks, found)
         if self._is_recursion:
             return Undecided("it seems not to fall from zero or more in each call")
         if not problem.locations[loop].variant:
             return None
-        found = yield from self._test(ranked(problem, loop, problem.locations[loop].variant))
+        found = yield from self._trials.test(ranked(problem, loop, problem.locations[loop].variant))
         if found and not isinstance(found.answer, Path):
             return Undecided("it falls only as long as no other check fails, and no signed value overflows")
         with contextlib.suppress(Rejected):
@@ -89,52 +83,49 @@ class Rounds:
         return None
 
     def _at_once(self, ranks: Sequence[Term]) -> Proved | None:
-        """From any state: one query, for a loop with none inside."""
+        """With no search for invariants. That is one query, for a loop with none inside."""
+        invariants = untouched(self._whole, self._loop, ranks[0]) if ranks and self._inner else self._nothing
         with contextlib.suppress(Rejected):
-            if not self._inner and self._always_falls(ranks):
-                return self._proved(ranks, self._nothing)
+            return self._proved(ranks, invariants, _BRIEF) if invariants else None
+        return None
+
+    @cached_property
+    def _guesses(self) -> list[list[Term]]:
+        written = [list(variant) for variant in [self._whole.locations[self._loop].variant] if variant]
+        return [*written, *([guard] for guard in self._measures.guards[:_FIRST_GUESSES])]
+
+    def at_once(self) -> Proved | None:
+        guesses = self._guesses if returns(self._whole, self._loop) else [[]]
+        return next(filter(None, map(self._at_once, guesses)), None) or self._closing_in()
+
+    def _closing_in(self) -> Proved | None:
+        """A loop that goes on while two values differ needs one of them to stay below the other."""
+        for gap in () if self._inner else self._measures.gaps:
+            invariants = tuple(
+                tidy(t.le(t.ZERO, gap)) if n == self._loop else TRUE for n in range(len(self._nothing))
+            )
+            with contextlib.suppress(Rejected):
+                return self._proved([gap], invariants, _BRIEF)
         return None
 
     def decide(self) -> Deciding:
-        written = [list(variant) for variant in [self._whole.locations[self._loop].variant] if variant]
-        guesses = [*written, *([guard] for guard in self._measures.guards[:_FIRST_GUESSES])]
-        for ranks in guesses if returns(self._whole, self._loop) else [[]]:
-            if proved := self._at_once(ranks):
-                return proved
-        if self._task.is_tried:
-            yield True  # The other tried checks come first.
         has_context = any(step.target == self._loop and step.source not in (ENTRY, self._loop, *self._inner)
                           for step in self._whole.transitions)  # fmt: skip
-        with contextlib.ExitStack() as stack:
-            stack.callback(self._close)
+        runs = Recurrence(self._task, self._loop, self._measures.relevant, self._trials, self._smt)
+        with contextlib.closing(self._trials):
             for search in (
-                self._from_guesses(guesses[: 1 + len(written)]),
-                self._refute(is_periodic=True),
+                self._from_guesses(self._guesses[: 1 + bool(self._whole.locations[self._loop].variant)]),
+                *[runs.refute(is_periodic=True)] * (not self._is_recursion),
                 self._rank(self._alone),
                 *[self._rank(self._whole)] * has_context,
-                self._refute(is_periodic=False),
+                *[runs.refute(is_periodic=False)] * (not self._is_recursion),
             ):
                 if verdict := (yield from search):
                     return verdict
             if self._task.is_tried:
                 return Undecided("a short search found no variant, and no run that stays in it")
             yield True
-            return (yield from in_turns(self._later))
-
-    def _close(self) -> None:
-        for search in self._later:
-            search.close()
-
-    def _always_falls(self, ranks: Sequence[Term]) -> bool:
-        failures = ranked(self._whole, self._loop, ranks).checks[0].failures
-        formula = t.and_(
-            t.or_(*(each.guard for each in failures)), *map(within, self._whole.typed(self._loop))
-        )
-        return Solver(self._smt, formula, work=WORK // 10).check() is Status.UNSAT
-
-    def _test(self, problem: Problem) -> Attempt:
-        task = replace(self._task, problem=problem, checks=(0,), engine="auto")
-        return afresh(task, 0, self._smt)
+            return (yield from in_turns(self._trials.later))
 
     def _is_spent(self) -> bool:
         return self._task.is_tried and self._tries >= _MOST_TRIES
@@ -147,25 +138,16 @@ class Rounds:
                 return self._judged(ranks, (yield from search))
 
         self._tries += 1
-        ended, found = yield from cheap_part(search := self._test(ranked(problem, self._loop, ranks)))
+        ended, found = yield from cheap_part(search := self._trials.test(ranked(problem, self._loop, ranks)))
         if not ended:
-            self._later.append(rest())
+            self._trials.later.append(rest())
         return found.answer if found and isinstance(found.answer, Path) else self._judged(ranks, found)
 
     def _judged(self, ranks: list[Term], found: Found | None) -> Proved | None:
-        for invariants in self._proofs(found):
+        for invariants in self._trials.proofs(found):
             with contextlib.suppress(Rejected):
                 return self._proved(ranks, invariants)
         return None
-
-    def _proofs(self, found: Found | None) -> list[Invariants]:
-        """A short one, and then the one that was found."""
-        if found is None or isinstance(found.answer, Path):
-            return []
-        with self._smt.within(_MINIMISING_SHARE):
-            facts = minimise(project(found.system, t.variables(*found.answer)), found.answer, self._smt, True)
-        both = tuple(t.and_(*own) for own in facts), found.answer
-        return [t.substitute_all(each, found.meaning) for each in dict.fromkeys(both)]
 
     def _from_guesses(self, guesses: list[list[Term]]) -> Deciding:
         for ranks in guesses:
@@ -195,18 +177,20 @@ class Rounds:
                 yield False
         return None
 
-    def _proved(self, ranks: Sequence[Term], invariants: Invariants) -> Proved:
+    def _proved(self, ranks: Sequence[Term], invariants: Invariants, works: Sequence[int] = WORKS) -> Proved:
         places = self._whole.locations
         spelt = [Worded([], places[self._loop], self._notation).number(rank) for rank in ranks]
         ranks = [term for _, term in spelt]
-        proved = certify_ending(self._task.problem, self._loop, ranks, invariants, self._inner, self._smt)
+        proved = certify_ending(
+            self._task.problem, self._loop, ranks, invariants, self._inner, self._smt, works
+        )
         facts, is_whole = {}, self._can_name(ranks, self._loop)
         for place, (invariant, location) in enumerate(zip(invariants, places, strict=True)):
             own = [
                 fact for fact in t.conjuncts(invariant) if set(location.terms).issuperset(t.variables(fact))
             ]
-            facts[place] = self._texts(
-                [fact for fact in own if not is_said(fact, location, self._smt)], place
+            facts[place] = self._trials.texts(
+                [fact for fact in own if not is_said(fact, location, self._smt)], location
             )
             changed = {each.term for each in location.variables if each.changed}
             is_kept = place not in self._inner or changed.isdisjoint(t.variables(*ranks))
@@ -218,66 +202,3 @@ class Rounds:
     def _can_name(self, terms: Sequence[Term], place: int) -> bool:
         hidden = {each.term for each in self._whole.locations[place].variables if each.hidden}
         return hidden.isdisjoint(t.variables(*terms))
-
-    def _texts(self, facts: list[Term], place: int) -> tuple[str, ...]:
-        location = self._whole.locations[place]
-        worded = Worded(in_reading_order(facts, location), location, self._notation) if facts else None
-        return (
-            tuple(with_pointers(self._notation.show(fact)) for fact in worded.facts.values())
-            if worded
-            else ()
-        )
-
-    @cached_property
-    def _suspects(self) -> list[Suspect]:
-        """Those with the shortest runs first."""
-        found: list[Suspect] = []
-        if self._is_recursion:
-            return found
-        for suspect in Suspects(self._task.problem, self._loop, self._measures.relevant).at_random():
-            found += [suspect] if suspect else []
-            self._smt.seconds_left()
-            if len(found) == 2 * _MOST_SUSPECTS or sum(each.is_periodic for each in found) == 3:
-                break
-        return sorted(found, key=lambda each: sum(move.times for move in each.path.moves))
-
-    def _refute(self, is_periodic: bool) -> Deciding:
-        problem, doubts = self._task.problem, 0
-
-        def rest(suspect: Suspect, search: Attempt) -> Deciding:
-            with contextlib.closing(search):
-                return self._endless(suspect, (yield from search))
-
-        for suspect in [each for each in self._suspects if each.is_periodic == is_periodic][:_MOST_SUSPECTS]:
-            try:
-                _, values = replay_to(problem, self._loop, suspect.path, self._smt)
-            except Rejected:
-                continue
-            search = self._test(recurring(problem, self._loop, values, suspect.choices))
-            ended, found = yield from cheap_part(search)
-            if verdict := self._endless(suspect, found):
-                return verdict
-            doubts += not ended
-            self._later += [rest(suspect, search)] * (not ended and doubts <= _MOST_DOUBTS)
-        return None
-
-    def _endless(self, suspect: Suspect, found: Found | None) -> Violated | None:
-        problem, (path, choices, _), proofs = self._task.problem, suspect, self._proofs(found)
-        for invariants in proofs:
-            try:
-                run = certify_endless(problem, self._loop, path, choices, invariants, self._smt)
-                certify_endless(problem, self._loop, path, choices, proofs[-1], self._smt)
-            except Rejected:
-                continue
-            steps = [problem.transitions[move.edge] for move in choices]
-            pairs = [p for s in steps for p in zip(problem.locations[s.target].terms, s.updates, strict=True)]
-            read = t.variables(
-                *(s.guard for s in steps), *(u for n, u in pairs if n in self._measures.relevant)
-            )
-            waits = any(each.term in read and each.approximates is None for each in problem.inputs)
-            condition = self._texts(t.conjuncts(invariants[self._loop]), self._loop)
-            overflows = may_overflow(problem, choices, proofs[-1], self._smt)
-            is_meant = waits or invariants[self._loop] is TRUE
-            endless = Endless(self._loop, run.steps - 1, condition, overflows, is_meant)
-            return replace(run_on(problem, self._loop, path, choices, self._smt) or run, endless=endless)
-        return None

@@ -78,9 +78,16 @@ class _Work:
 
     def steps(self) -> Generator[None, None, None]:
         """The cheap provers for every check, then descriptions, then ever longer turns for the rest."""
-        attempts = {check: self._decide(check) for check in self.task.checks}
+        checks = self.task.problem.checks
+        for check in (check for check in self.task.checks if checks[check].loop is not None):
+            if proved := self._endings.at_once(checks[check]):
+                self.verdicts[check] = proved
+                yield
+        rest = [check for check in self.task.checks if check not in self.verdicts]
+        attempts = {c: self._decide(c) for c in sorted(rest, key=lambda c: checks[c].loop is not None)}
         try:
-            if len(self.task.problem.locations) + len(attempts) > _FEW:
+            safety = sum(checks[check].loop is None for check in attempts)
+            if len(self.task.problem.locations) + safety > _FEW and (safety or not attempts):
                 yield from self.ledger.describe()
             for check, search in attempts.items():
                 yield from self._advance(check, search, None)

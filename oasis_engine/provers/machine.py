@@ -66,7 +66,8 @@ def _inputs(names: list[Term], guard: Term) -> list[Input]:
 
 class Machine:
     """`spread` is how far from zero, or from a bound, inputs are drawn; `bold` draws the program's
-    own constants too. `negatives` is the share of the spread that lies below zero."""
+    own constants too. `negatives` is the share of the spread that lies below zero, and `extremes` the
+    share of the bounded inputs that are drawn at a bound."""
 
     def __init__(self, system: System) -> None:
         self.system = system
@@ -74,6 +75,7 @@ class Machine:
         self.spread = 8
         self.bold = False
         self.negatives = 0.3
+        self.extremes = 0.0
         self._moves: dict[int, list[_Action]] = {}
         self._failures: dict[int, list[_Action]] = {}
         self._actions = []
@@ -93,6 +95,8 @@ class Machine:
         chance = self.random.random()
         if entry.name.sort is Sort.BOOL:
             return chance < 0.5
+        if entry.low is not None and entry.high is not None and chance < self.extremes:
+            return entry.high if chance < 0.75 * self.extremes else entry.low
         if self.bold and chance < 0.3:
             value = self.random.choice(self.system.constants) + self.random.randint(-1, 2)
         elif chance > 0.8:

@@ -86,6 +86,14 @@ class Measures:
         return list(dict.fromkeys(map(tidied, [*gaps[:1], *lengths, *found])))
 
     @cached_property
+    def gaps(self) -> list[Term]:
+        """The distance, either way, between two values that must differ for the loop to go on."""
+        tests = (unwrapped(test) for guard in self._going[:1] for test in t.conjuncts(guard)[:2])
+        pairs = [test.args[0].args for test in tests if test.op is Op.NOT and test.args[0].op is Op.EQ]
+        gaps = [t.sub(*each) for a, b in pairs if a.sort is Sort.INT for each in ((b, a), (a, b))]
+        return [tidied(gap) for gap in gaps if gap.is_plain and self._is_usable(gap)]
+
+    @cached_property
     def _numbers(self) -> list[Term]:
         return [name for name in self.relevant if name.sort is Sort.INT][:_MOST_VARIABLES]
 

@@ -21,6 +21,8 @@ from oasis_engine.transform.simplify import functional
 _RUNS, _LENGTH, _MOST_ROUNDS = 60, 60, 240
 _SPREADS = (3, 8, 20, 5, 60, 200)
 _SUSPECT_RUNS, _STAY, _MOST_CHOICES = 150, 600, 6
+_SHORT_STAY = 80
+_EXTREME_RUNS = 15  # The last ones: a counter may have to wrap before it passes the largest value.
 
 
 def _machine(problem: Problem) -> Machine:
@@ -72,9 +74,13 @@ class Suspect(NamedTuple):
 
 
 class Suspects:
-    """`relevant` are the variables that decide whether the loop goes on."""
+    """`relevant` are the variables that decide whether the loop goes on.
 
-    def __init__(self, problem: Problem, loop: int, relevant: Sequence[Term]) -> None:
+    In a search that `is_brief`, a short stay is suspect enough if the inputs were small.
+    """
+
+    def __init__(self, problem: Problem, loop: int, relevant: Sequence[Term], is_brief: bool) -> None:
+        self._is_brief = is_brief
         self._loop, self._body = loop, body_of(problem, loop)
         self._whole = _machine(hoping(problem))
         system = self._whole.system
@@ -90,6 +96,7 @@ class Suspects:
         for run in range(_SUSPECT_RUNS):
             _vary(self._whole, run)
             _vary(self._machine, run)
+            self._whole.extremes = 0.6 * (run >= _SUSPECT_RUNS - _EXTREME_RUNS)
             steps: list[Step] = []
             for step in self._whole.walk(_LENGTH * (1 + run % 7)):
                 steps.append(step)
@@ -112,7 +119,9 @@ class Suspects:
         steps: list[Step] = []
         visits: dict[tuple[Any, ...], int] = {tuple(values[n] for n in self._places): 0}
         period = None
-        while len(steps) < _STAY and period is None:
+        is_small = machine.spread <= _SPREADS[1] and not (machine.bold or self._whole.extremes)
+        stay = _SHORT_STAY if self._is_brief and is_small else _STAY
+        while len(steps) < stay and period is None:
             own = (machine.take(*c, values) for c in choices if machine.system.edges[c[0]].source == place)
             if (step := next(filter(None, own), None)) is None:
                 if (
@@ -126,7 +135,7 @@ class Suspects:
             key = tuple(values[n] for n in self._places) if place == self._loop else None
             if key is not None and visits.setdefault(key, len(steps)) != len(steps):
                 period = visits[key]
-            if any(isinstance(value, int) and value.bit_length() > _STAY * 4 for value in values):
+            if len(steps) % 4 == 0 and any(isinstance(v, int) and v.bit_length() > _STAY * 4 for v in values):
                 break
         count = _settled(visits) if period is None else period
         used = dict.fromkeys((index, tuple(inputs)) for index, inputs, _ in steps[count:])

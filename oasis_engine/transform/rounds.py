@@ -20,7 +20,7 @@ from oasis_engine.data.problem import (
     Variable,
     within,
 )
-from oasis_engine.data.system import Move
+from oasis_engine.data.system import Invariants, Move
 from oasis_engine.data.terms import FALSE, TRUE, ZERO, Sort, Term
 from oasis_engine.transform.simplify import connected
 
@@ -112,6 +112,34 @@ def _relations(name: Term, rank: Term) -> list[Term]:
     return [t.le(ZERO, name), t.le(rank, name), t.lt(rank, name)]
 
 
+def untouched(problem: Problem, loop: int, rank: Term) -> Invariants | None:
+    """A guess at invariants for `ranked`, if the loops within leave the rank alone: it is as it was when
+    the round began, and so is what they leave alone of the tests that were passed."""
+    body, head = body_of(problem, loop), problem.locations[loop]
+    names: dict[int, dict[Term, Term]] = {loop: {name: name for name in head.terms}}
+    tests: dict[int, list[Term]] = {}
+    found, reached = [TRUE] * len(problem.locations), [loop]
+    for source in reached:
+        for step in (s for s in problem.transitions if s.source == source and s.target in body):
+            if step.target in names:
+                continue
+            pairs = zip(problem.locations[step.target].variables, step.updates, strict=True)
+            kept = {update: each.term for each, update in reversed(list(pairs)) if not each.changed}
+            own = names[step.target] = {name: kept[old] for name, old in names[source].items() if old in kept}
+            if not own.keys() >= set(t.variables(rank)):
+                return None
+            passed = t.conjuncts(step.guard) if source == loop else tests[source]
+            tests[step.target] = [test for test in passed if own.keys() >= set(t.variables(test))]
+            about = [
+                test
+                for test in tests[step.target]
+                if not set(t.variables(rank)).isdisjoint(t.variables(test))
+            ]
+            found[step.target] = t.substitute(t.and_(t.eq(saved(1)[0], rank), *about), own)
+            reached.append(step.target)
+    return tuple(found)
+
+
 def alone(problem: Problem, loop: int) -> Problem:
     """Only the loop, entered from any state of the loops before it. Its invariants are the problem's too."""
     body, steps = body_of(problem, loop), []
@@ -147,13 +175,16 @@ def _least(entry: Input) -> Term:
     return t.constant(max(entry.low or 0, min(entry.high or 0, 0)), entry.term.sort)
 
 
-def recurring(problem: Problem, loop: int, values: Sequence[Any], choices: Sequence[Move]) -> Problem:
+def recurring(
+    problem: Problem, loop: int, values: Sequence[Any], choices: Sequence[Move], fits: bool = False
+) -> Problem:
     """From a state of the loop, runs take these steps alone. Its one check is that they always can.
 
-    Signed values are unbounded in it.
+    Signed values are unbounded in it. If it `fits`, a step that overflows cannot be taken.
     """
     body, head = body_of(problem, loop), problem.locations[loop]
-    steps = [replace(chosen(problem, move), assumed=TRUE) for move in choices]
+    steps = [chosen(problem, move) for move in choices]
+    steps = [replace(s, guard=t.and_(s.guard, s.assumed) if fits else s.guard, assumed=TRUE) for s in steps]
     steps = [step for step in steps if step.source in body and step.target in body]
     start = [_known(name, value) for name, value in zip(head.terms, values, strict=True)]
     stuck = [t.not_(t.or_(*(step.guard for step in steps if step.source == place))) for place in body]

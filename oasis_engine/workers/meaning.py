@@ -41,6 +41,7 @@ def meaning_of(problem: Problem) -> Meaning:
                 place.watches,
                 place.variant,
                 place.inside,
+                place.has_exit,
             )
             for place in problem.locations
         ),

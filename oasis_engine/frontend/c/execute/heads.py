@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from oasis_engine.data.problem import Location, Variable
-from oasis_engine.data.terms import Sort, Term, add, mul, num, renamed
+from oasis_engine.data.terms import TRUE, Sort, Term, add, mul, num, renamed
 from oasis_engine.data.watches import Watch
 from oasis_engine.frontend.c.execute.footprints import Footprint
 from oasis_engine.frontend.c.flow import graph as flow
@@ -133,6 +133,7 @@ class Heads:
             guessed=guessed,
             watches=watches,
             test=node.head.test,
+            has_exit=_has_exit(body),
             inside=tuple(self._inlined.heads.index(each) for each in node.inside[1:] if each.head),
         ), held
 
@@ -201,6 +202,11 @@ class Heads:
                 elif target := step.pointer if isinstance(step, flow.Moved) else target_of(step):
                     variables.add(self._inlined.slots[target])
         return variables, writes
+
+
+def _has_exit(body: list[Node]) -> bool:
+    inside = set(body)
+    return any(not inside.issuperset(n.successors[: 1 if n.condition is TRUE else 2]) for n in body)
 
 
 def _listed(places: list[str | None]) -> Places:
