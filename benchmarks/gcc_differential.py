@@ -23,6 +23,7 @@ def main() -> int:
     parser.add_argument("--seconds", type=float, default=0.4, help="CPU time for each program's main")
     parser.add_argument("--reduce", action="store_true", help="print the smallest program with each fault")
     parser.add_argument("--pointers", action="store_true", help="pointer programs, under AddressSanitizer")
+    parser.add_argument("--endings", action="store_true", help="variants, and runs that never end")
     sys.path.insert(0, str(Path(__file__).parent.parent))
     faults = import_module("tests.gcc.faults")
     parser.add_argument("--fault", choices=faults.FAULTS, help="put this fault into the front end first")
@@ -32,14 +33,15 @@ def main() -> int:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    differential = import_module("tests.gcc.addresses" if arguments.pointers else "tests.gcc.differential")
+    oracle = "addresses" if arguments.pointers else "endings" if arguments.endings else "differential"
+    differential = import_module(f"tests.gcc.{oracle}")
     seeds = range(arguments.first, arguments.first + arguments.programs)
     totals: Counter[str] = Counter(faults=0)
     for start in range(0, len(seeds), _BATCH):
         faults, counts = differential.examine(seeds[start : start + _BATCH], arguments.seconds)
         totals.update(counts, faults=len(faults))
         for fault in faults:
-            if arguments.reduce and not arguments.pointers:
+            if arguments.reduce and oracle == "differential":
                 text, fault = differential.smallest(fault, arguments.seconds)
                 print("".join(f"{n:3} {line}\n" for n, line in enumerate(text.splitlines(), 1)), end="")
             print(f"seed {fault.seed}: {fault.kind}: {fault.detail}")

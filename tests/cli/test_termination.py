@@ -1,5 +1,6 @@
 """What the command line says of termination, and writes."""
 
+import io
 import json
 
 import pytest
@@ -10,12 +11,12 @@ from oasis_engine.cli.terminal import Paint
 from tests.support import run
 
 COUNTS = "void f(int n) { for (int i = 0; i < n; i++) {} }"
-WRAPS = "int f(unsigned char top) { int s = 0; for (unsigned char i = 0; i <= top; i++) s = (s + i) % 9; return s; }"
+WRAPS = "void f(unsigned char top) { int s = 0; for (unsigned char i = 0; i <= top; i++) s = (s + i) % 9; }"
 PHASES = "void f(int x, int y) { while (x > 0) { x += y; y--; } }"
 
 
 def said(program, **options):
-    return text.render(run(program, "c", **options), Options(**options), Paint(False))
+    return text.render(run(program, "c", **options), Options(**options), Paint(io.StringIO()))
 
 
 def test_a_proof_names_its_variant_and_assumes_nothing_of_overflow():
