@@ -30,7 +30,9 @@ def test_example(path):
 
 
 @pytest.mark.parametrize(
-    "path", sorted([*FOLDER.glob("*.*"), *FOLDER.glob("memory/*.c")]), ids=lambda path: path.name
+    "path",
+    sorted([*FOLDER.glob("*.*"), *FOLDER.glob("memory/*.c"), *FOLDER.glob("termination/*.c")]),
+    ids=lambda path: path.name,
 )
 def test_case(path):
     result = result_of(path, **({"timeout": 1} if path.name in UNDECIDED else {}))

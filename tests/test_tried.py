@@ -53,17 +53,16 @@ def test_an_open_tried_check_leaves_the_verdict_alone():
 
 def test_a_violated_tried_check_is_a_check():
     result = run(WALK % 13, "c")
-    assert (result.verdict, listed(result.checks), result.tried) == (
+    assert (result.verdict, listed(result.checks), listed(result.tried)) == (
         "unsafe",
         [(4, "memory", "violated")],
-        (),
+        [(3, "termination", "proved")],
     )
 
 
-def test_a_kind_that_may_be_meant_stays_tried_when_it_is_violated(monkeypatch):
-    monkeypatch.setattr("oasis_engine.api.report._MAY_BE_MEANT", ("memory",))
-    result = run(WALK % 13, "c")
-    assert (result.verdict, also_tried(result)) == ("safe", "1 of 1 tried memory check violated")
+def test_a_kind_that_may_be_meant_stays_tried_when_it_is_violated():
+    result = run("void f(int n) { while (n) {} }", "c")
+    assert (result.verdict, also_tried(result)) == ("safe", "1 of 1 tried termination check violated")
 
 
 def test_the_extension_offers_every_kind_and_lists_none_by_default():
@@ -74,8 +73,8 @@ def test_the_extension_offers_every_kind_and_lists_none_by_default():
 
 def test_a_loop_shows_the_invariant_of_a_tried_proof():
     result = run(WALK % 12, "c")
-    [loop], [tried] = result.loops, result.tried
-    assert (tried.status, tried.loops, loop.proves, loop.proves_tried) == ("proved", (0,), (), (0,))
+    [loop], [_, tried] = result.loops, result.tried
+    assert (tried.status, tried.loops, loop.proves, loop.proves_tried) == ("proved", (0,), (), (1,))
     assert "cursor" in loop.relevant and "laps" in loop.irrelevant
 
 
@@ -88,7 +87,7 @@ def test_a_loop_that_serves_both_passes_shows_and_writes_both():
         }
     """)
     [loop] = result.loops
-    assert (loop.proves, loop.proves_tried) == ((0,), (0,))
+    assert (loop.proves, loop.proves_tried) == ((0,), (1,))
     assert {"i", "k"} <= set(loop.relevant) and not {"i", "k"} & set(loop.irrelevant)
     assert all(fact.acsl in result.annotated() for fact in loop.facts)
 

@@ -15,5 +15,8 @@ def test_false_answers_are_found():
     lines = [generate(0)[0], "while (a != n) {", "a++;", "}", "while (u < 9) {", "u++;", "}", "}"]
     endless, proved = run("\n".join(lines), "c", checks=("termination",)).checks
     assert compare({0: (lines, [endless, proved])})[0] == []
-    wrong = [replace(endless, inputs=()), replace(proved, variant=("5 - u",))]
-    assert {fault.kind for fault in compare({0: (lines, wrong)})[0]} == {"false variant", "false endless run"}
+    for wrong, kind in (
+        (replace(endless, inputs=()), "false endless run"),
+        (replace(proved, variant=("5 - u",)), "false variant"),
+    ):
+        assert [fault.kind for fault in compare({0: (lines, [wrong])})[0]] == [kind]

@@ -18,11 +18,8 @@ async def test_a_loop_says_why_it_ends(editor):
     endings = [title.rpartition(" · ")[2] for title in await editor.lenses()]
     assert endings == ["ends: `n - i` falls", "can hang", "may run on"]
     assert "always ends: `n - i` falls" in await editor.hover("for (")
-    [edit] = (
-        next(a for title, a in (await editor.actions("for (")).items() if "Insert inv" in title)
-        .edit.document_changes[0]
-        .edits
-    )
+    [fix] = [a for title, a in (await editor.actions("for (")).items() if title.startswith("Insert inv")]
+    [edit] = fix.edit.changes[editor.uri]
     assert edit.new_text.endswith("loop variant n - i; */ ")
 
 
