@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import re
+import signal
 import subprocess
 import tempfile
 from collections import Counter
@@ -14,18 +15,33 @@ from pathlib import Path
 
 import sets
 
-from oasis_engine import Options, Session
+from oasis_engine import Options, Result, Session
+from oasis_engine.cli import annotating
 
 
-def open_goals(program: Path, seconds: int) -> list[str]:
-    """What WP could not prove or read."""
-    command = [*f"frama-c -wp -wp-prover z3 -wp-par 1 -wp-timeout {seconds}".split(), str(program)]
-    run = subprocess.run(command, cwd=program.parent, capture_output=True, text=True, check=False)
-    counts = re.search(r"Proved goals: +(\d+) / (\d+)", run.stdout)
-    if run.returncode == 0 and counts and counts[1] == counts[2]:
-        return []
-    goals = re.findall(r"Goal (\w+) : (?!Valid)", run.stdout)
-    return goals or [" ".join((run.stdout + run.stderr).split())[-300:]]
+def open_goals(program: Path, seconds: int, steps: int | None) -> list[str]:
+    """The first goal that WP could not prove, or what it could not read."""
+    command = f"frama-c -wp -wp-prover z3 -wp-par 1 -wp-timeout {seconds}".split()
+    command += ["-wp-steps", str(steps)] if steps else []
+    # WP takes the preconditions of a program's entry point for goals, which nothing can prove.
+    command += ["-lib-entry"] * bool(re.search(r"\bmain\s*\((?!\s*(void\s*)?\))", program.read_text("utf-8")))
+    output = ""
+    with subprocess.Popen(
+        [*command, program.name],
+        cwd=program.parent,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    ) as run:
+        for line in run.stdout or ():
+            output += line
+            if goal := re.search(r"Goal (\w+) : (?!Valid)", line):
+                run.send_signal(signal.SIGINT)
+                run.communicate()
+                return [goal[1]]
+    counts = re.search(r"Proved goals: +(\d+) / (\d+)", output)
+    is_complete = run.returncode == 0 and counts and counts[1] == counts[2]
+    return [] if is_complete else [" ".join(output.split())[-300:]]
 
 
 def main() -> None:
@@ -33,23 +49,36 @@ def main() -> None:
     sets.add_shared(parser)
     parser.add_argument("--set", default="c-loopy")
     parser.add_argument("--every", type=int, default=1, help="take every n-th program")
-    parser.add_argument("--timeout", type=int, default=10, help="seconds for a program, and for a goal of WP")
+    parser.add_argument("--timeout", type=int, default=10, help="seconds for a program")
+    parser.add_argument("--goal-timeout", type=int, help="seconds for a goal of WP; by default, the same")
+    parser.add_argument(
+        "--steps", type=int, help="z3's work for a goal, which a busy machine does not shorten"
+    )
+    parser.add_argument("--once", action="store_true", help="do not annotate the annotated program again")
     parser.add_argument("--keep", type=Path, help="a folder for the annotated programs that WP leaves open")
     arguments = parser.parse_args()
     root = arguments.shared / "benchmarks" / arguments.set
     options = Options(timeout=arguments.timeout, checks=("assert",))
     counts: Counter[str] = Counter()
     with Session(remember=False) as session, tempfile.TemporaryDirectory() as folder:
+
+        def check(text: str, options: Options) -> Result:
+            return session.check_text(text, "c", options)
+
         for path in sorted(root.rglob("*.c"))[:: arguments.every]:
             result = session.check_file(path, options)
             counts["programs"] += 1
             if result.verdict != "safe":
+                print(path.relative_to(root), result.verdict, flush=True)
                 continue
-            annotated = result.annotated()
+            annotated = annotating.annotated(result, options, check)
             program = Path(folder) / "annotated.c"
             program.write_text(annotated, encoding="utf-8", newline="")
-            goals = open_goals(program, arguments.timeout)
-            changes_again = session.check_text(annotated, "c", options).annotated() != annotated
+            goals = open_goals(program, arguments.goal_timeout or arguments.timeout, arguments.steps)
+            changes_again = (
+                not arguments.once
+                and annotating.annotated(check(annotated, options), options, check) != annotated
+            )
             counts.update(proved=1, completed=int(not goals), unstable=int(changes_again))
             if goals or changes_again:
                 print(path.relative_to(root), *goals, *["changes again"] * changes_again, flush=True)
@@ -62,7 +91,7 @@ def main() -> None:
     print(
         f"WP completes {counts['completed']} ({counts['completed'] / max(counts['proved'], 1):.1%}).", end=" "
     )
-    print(f"Annotating again changes {counts['unstable']}.")
+    print("" if arguments.once else f"Annotating again changes {counts['unstable']}.")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from oasis_engine.data.outcome import Engine, Plot, Vacuity
+from oasis_engine.data.outcome import Stretch as Stretch
 from oasis_engine.data.problem import CheckKind, Language, Platform
+from oasis_engine.data.watches import Row
 from oasis_engine.frontend.annotate import Insertion, apply
 
 Status = Literal["proved", "violated", "unknown"]
@@ -64,11 +66,16 @@ class Symbol:
 
 @dataclass(frozen=True, slots=True)
 class Fact:
-    """One conjunct of an invariant. `acsl` lacks the casts that only C's arithmetic needs."""
+    """One conjunct of an invariant. `acsl` lacks the casts that only C's arithmetic needs.
+
+    One on an array may have plain `words`, which quote code between backticks, and a `stretch` to draw.
+    """
 
     text: str
     variables: tuple[str, ...]
     acsl: str = ""
+    words: str = ""
+    stretch: Stretch | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +123,7 @@ class Step:
     """State number `index`, from 0, of a failing run: at a loop head, or at the check if it is last.
 
     `values` has variables, and the cells and fields that matter. `pointers` are such as `&buf[3]`.
+    `rows` have the arrays that matter, as far as the run uses them.
     """
 
     index: int
@@ -123,6 +131,7 @@ class Step:
     values: dict[str, int]
     header: HeaderPlace | None = None
     pointers: dict[str, str] = field(default_factory=dict)
+    rows: tuple[Row, ...] = ()
 
     @property
     def state(self) -> dict[str, int | str]:

@@ -11,6 +11,7 @@ from oasis_engine.api.wording import all_of, count, line, value
 from oasis_engine.data import outcome
 from oasis_engine.data.outcome import State, Violated
 from oasis_engine.data.problem import FAULT
+from oasis_engine.data.subscripts import numbered
 from oasis_engine.workers.outline import Site, Unit
 
 
@@ -20,11 +21,11 @@ def violated(document: Document, site: Site, check: Check, run: Violated, host: 
         span = host.heads[visit.location].span if visit.location >= 0 else site.span
         pointers = {name: _pointer(document, host, *spelt) for name, spelt in visit.pointers.items()}
         at, header = document.range(span), document.header(span)
-        trace.append(Step(visit.step, at, _real(visit.values), header, pointers))
+        trace.append(Step(visit.step, at, _real(visit.values), header, pointers, visit.rows))
     inputs = []
     for reading in run.readings:
         label, span, _ = host.inputs[reading.input]
-        name = label if reading.cell is None else label.replace("[]", f"[{reading.cell}]")
+        name = label if reading.cell is None else numbered(label, reading.cell, reading.strides)
         at, header = document.range(span), document.header(span)
         inputs.append(Input(name, at, reading.value, reading.step, reading.times, header))
     fault = _slip(*run.slip) if run.slip else _fault(document, host, run.visits[-1].values)

@@ -191,6 +191,17 @@ def built_in_headers(result: Result) -> str | None:
     return f"the built-in headers for {result.target.name} were read, not those of a compiler"
 
 
+def operand(formula: str) -> str:
+    """For a place beside `&&`."""
+    is_loose = any(each in formula for each in ("||", "?", "==>", "\\forall", "\\exists"))
+    return f"({formula})" if is_loose else formula
+
+
+def in_lines(facts: Sequence[str]) -> list[str]:
+    """Their conjunction, with a line for each."""
+    return [f"{operand(fact)} &&" for fact in facts[:-1]] + [operand(facts[-1])]
+
+
 def variable_of(name: str) -> str:
     """`s` of `s->top` and of `*s`. Any other name stands for itself."""
     return found[1] if (found := _PART.match(name)) else name
@@ -198,10 +209,6 @@ def variable_of(name: str) -> str:
 
 def all_of(texts: list[str]) -> str:
     return texts[0] if len(texts) == 1 else " && ".join(map(operand, texts))
-
-
-def operand(text: str) -> str:
-    return f"({text})" if any(loose in text for loose in ("||", "?", "==>")) else text
 
 
 def count(number: int, thing: str) -> str:

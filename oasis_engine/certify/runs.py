@@ -23,7 +23,7 @@ from oasis_engine.data.terms import (
     substitute_all,
     variables,
 )
-from oasis_engine.data.trace import Snapshot, Taken, cells_read, observed, visits
+from oasis_engine.data.trace import Snapshot, Taken, observed, visits
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import Status
 from oasis_engine.smt.validity import satisfiable
@@ -132,11 +132,11 @@ class Run:
 
     def violated(self, prover: str) -> Violated:
         last = list(self._last)[-_TRACE_END:] if self.steps > _WHOLE_TRACE else self._last
-        cells = cells_read(self.problem, self._taken)
+        shown, cells = visits(self.problem, self._taken, (*self._first, *last))
         readings = sorted(
-            [*(Reading(*entry) for entry in self.readings), *cells], key=lambda r: (r.step, r.input)
+            [*(Reading(step, input, value, times) for step, input, value, times in self.readings), *cells],
+            key=lambda r: (r.step, r.input),
         )
-        shown = visits(self.problem, self._taken, (*self._first, *last), bool(cells))
         return Violated(prover, shown, self.steps, tuple(readings))
 
 

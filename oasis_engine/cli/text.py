@@ -16,6 +16,7 @@ from oasis_engine.api.wording import (
     count,
     falling,
     in_header,
+    in_lines,
     is_quiet,
     line,
     listing,
@@ -46,7 +47,7 @@ _COLOURS = {
     "unknown": "yellow",
 }
 _UNWRITTEN = ("division", "bounds", "overflow", "memory")
-_LONGEST_LINE, _LEAD = 120, 40
+_LONGEST_LINE, _LEAD, _LONGEST_FORMULA = 120, 40, 80
 _MOST_COLUMNS, _END_ROWS = 10, 5
 
 
@@ -57,6 +58,7 @@ class _Remark(NamedTuple):
     notes: Sequence[str] = ()
     table: Sequence[str] = ()
     quoted: bool = True
+    continued: Sequence[str] = ()
 
 
 def render(result: Result, options: Options, paint: Paint) -> str:
@@ -118,7 +120,11 @@ def _loop(result: Result, loop: Loop, options: Options) -> _Remark:
     notes += [] if checks else _assumed(loop)
     if loop.variant and "termination" in options.tried:
         notes.append(f"ends: {falling(loop.variant)}")
-    return _Remark(loop.range, "invariant", loop.invariant or "", notes)
+    is_long = (
+        len(loop.invariant or "") > _LONGEST_FORMULA and len(loop.facts) > 1 and result.language != "sygus"
+    )
+    first, *rest = in_lines([fact.text for fact in loop.facts]) if is_long else [loop.invariant or ""]
+    return _Remark(loop.range, "invariant", first, notes, continued=rest)
 
 
 def _check(result: Result, check: Check, options: Options) -> _Remark:
@@ -186,6 +192,7 @@ def _layout(result: Result, lines: Lines, remark: _Remark, paint: Paint) -> Iter
     place = printable(result.file) + (f":{at.line}:{at.column}" if result.text else "")
     yield f"{paint(place + ':', 'bold')} {paint(remark.label + ':', colour)} {printable(remark.text)}"
     margin = " " * max(len(str(len(lines))) + 1, 4)
+    yield from (f"{margin}   {printable(each)}" for each in remark.continued)
     gutter = paint(f"{margin} |", "dim")
     if remark.quoted and result.text and (at.end or at.line > 1):
         before, marked, after = _excerpt(lines.text(at.line), at)

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from oasis_engine.data.problem import Language, Problem, Promise, Span
 from oasis_engine.data.terms import TRUE, Term, Value
-from oasis_engine.data.watches import Spelt
+from oasis_engine.data.watches import Row, Spelt
 
 Engine = Literal["auto", "oasis"]
 State = dict[str, Value]
@@ -39,10 +39,26 @@ class Task:
     is_tried: bool = False
 
 
+class Stretch(NamedTuple):
+    """What `holds` of the cells of an array from `low` on and before `end`, as texts for a drawing.
+
+    The loop may move either border. The invariant has the ends in `after` at or before `low`.
+    """
+
+    array: str
+    low: str
+    end: str
+    holds: str
+    low_moves: bool = False
+    end_moves: bool = False
+    after: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, slots=True)
 class Invariant:
     """A formula at a loop head: as the `text` to show, and as it was `certified`, over mathematical
-    integers. `facts` are its conjuncts: the text of each, its variables, and its certified text.
+    integers. `facts` are its conjuncts: the text of each, its variables, its certified text, and
+    for one on an array, its plain words and its stretch.
 
     `proves` lists the checks whose proof it is part of; it is empty if it only describes the loop.
     `missing` lists the certified facts that the loop's written invariants do not imply.
@@ -52,7 +68,7 @@ class Invariant:
     text: str
     certified: str
     relevant: tuple[str, ...]
-    facts: tuple[tuple[str, tuple[str, ...], str], ...]
+    facts: tuple[tuple[str, tuple[str, ...], str, str, Stretch | None], ...]
     proves: tuple[int, ...]
     missing: tuple[str, ...] = ()
     formula: Term = TRUE
@@ -62,20 +78,21 @@ class Invariant:
 class Visit:
     """A run's `step`-th state, from 0: at a loop head, or at the check if `location` is FAIL.
 
-    Values that rest on an approximation are left out.
+    Values that rest on an approximation are left out. `rows` show the arrays that matter.
     """
 
     step: int
     location: int
     values: State
     pointers: dict[str, Spelt] = field(default_factory=dict)
+    rows: tuple[Row, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Reading:
     """The value of `problem.inputs[input]`, read on the way to visit `step` and the `times - 1` next.
 
-    Of an array, it is that of one `cell`.
+    Of an array, it is that of one `cell`, for which these `strides` give the subscripts.
     """
 
     step: int
@@ -83,6 +100,7 @@ class Reading:
     value: Value
     times: int = 1
     cell: int | None = None
+    strides: tuple[int, ...] = ()
 
 
 class Variant(NamedTuple):

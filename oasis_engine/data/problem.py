@@ -52,6 +52,38 @@ class Message:
     text: str
 
 
+class Shape(NamedTuple):
+    """Of an array. The `strides` count the cells of an element of each dimension but the last.
+
+    `cell` is the name of the cells' type. It is reached through a pointer, unless it `is_array` by its type.
+    One that is at a label has the name `here` outside it. If its cells are the objects that pointers point
+    into, its `targets` give those numbers in words.
+    """
+
+    strides: tuple[Term, ...] = ()
+    cell: str = ""
+    is_array: bool = False
+    here: str = ""
+    targets: tuple[tuple[int, str], ...] = ()
+
+
+FLAT = Shape()
+
+
+class Signature(NamedTuple):
+    """How to write a call of a logic function, which has so many `labels`.
+
+    Each of its term's `inputs` comes from the parameter at a position, or from the static variable of a name;
+    it is read at the label at a position, and an array holds these fields of the elements. A pointer's arrays
+    come before its index. `unread` has what to give for each parameter, if no input comes from it.
+    """
+
+    function: Term
+    labels: int
+    inputs: tuple[tuple[int | str, int, str], ...]
+    unread: tuple[str, ...]
+
+
 @dataclass(frozen=True, slots=True)
 class Variable:
     """A variable at a loop head. Its term's name is what the user would call it there.
@@ -59,8 +91,9 @@ class Variable:
     The bounds are those of its type: every transition into the location keeps within them.
     A `hidden` variable cannot be named at the loop (it is shadowed, a caller's, or a temporary).
     A `ghost` is no part of the program: it holds what another variable was when the loop was entered.
-    One that `is_memory` is a cell, an array with `[]` for the index in its name, a size, or the position
+    One that `is_memory` is a cell, an array with `[]` for each subscript in its name, a size, or the position
     of a `pointer`, which is named `(pointer - start)`. One that `is_unnamed` holds a part of an expression.
+    One that `is_steady` is a parameter that keeps its value.
     """
 
     term: Term
@@ -72,6 +105,8 @@ class Variable:
     is_memory: bool = False
     pointer: str | None = None
     is_unnamed: bool = False
+    is_steady: bool = False
+    shape: Shape = FLAT
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +151,7 @@ class Location:
     `watches` say how a failing run shows memory here.
     `variant` is the user's own, and `test` the place of the loop's condition. The loops `inside` it
     are so by the text, even if no run comes back from them. One that `has_exit` has a branch that leaves it.
+    `macros` are the names that the function has for numbers.
     """
 
     variables: tuple[Variable, ...]
@@ -133,6 +169,8 @@ class Location:
     inside: tuple[int, ...] = ()
     has_exit: bool = True
     predicates: tuple[tuple[str, tuple[Term, ...], Term], ...] = ()
+    macros: tuple[tuple[str, int], ...] = ()
+    signatures: tuple[Signature, ...] = ()
 
     @property
     def terms(self) -> tuple[Term, ...]:

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import heapq
 from collections import defaultdict
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import UNSET, compiled, evaluate_all
 from oasis_engine.data.outcome import Reading, State, Visit
 from oasis_engine.data.problem import ENTRY, FAIL, Problem, Transition
+from oasis_engine.data.subscripts import numbered, row_name
 from oasis_engine.data.terms import Sort, Term, substitute_all, variables
-from oasis_engine.data.watches import Contents, Loaded, Pointer, Spelt, Watch
+from oasis_engine.data.watches import Contents, Loaded, Pointer, Row, Spelt, Watch
 
-_MOST_CELLS, _MOST_TRACED = 8, 2000
+_MOST_CELLS, _MOST_IN_ROWS, _MOST_TRACED = 8, 12, 2000
 
 
 class Taken(NamedTuple):
@@ -41,7 +43,7 @@ def observed(step: Transition) -> list[Term]:
     return [*(term for _, term in step.watched), *(term for watch in step.watches for term in watch.terms)]
 
 
-def cells_read(problem: Problem, taken: Sequence[Taken]) -> list[Reading]:
+def _cells_read(problem: Problem, taken: Sequence[Taken]) -> list[Reading]:
     """A solver fills in cells that nothing reads, so the run is made again to see which it does read."""
     exact = [(i, read) for i, read in enumerate(problem.inputs) if read.label and read.approximates is None]
     arrays = [(i, read) for i, read in exact if read.term.sort is Sort.ARRAY]
@@ -82,37 +84,71 @@ def _traced(cells: Any, seen: dict[int, Any]) -> Cells:
 
 
 def visits(
-    problem: Problem, taken: Sequence[Taken], snapshots: Sequence[Snapshot], cells_are_inputs: bool
-) -> tuple[Visit, ...]:
+    problem: Problem, taken: Sequence[Taken], snapshots: Sequence[Snapshot]
+) -> tuple[tuple[Visit, ...], list[Reading]]:
+    """With the cells of inputs that the run reads."""
+    read = _cells_read(problem, taken)
     seen = [_seen(problem, snapshot) for snapshot in snapshots]
     matter, indices = _deciding(problem, taken), defaultdict[str, list[int]](list)
     history: dict[str, list[Cells]] = defaultdict(list)
+    strides: dict[str, tuple[int, ...]] = {}
     for watch, values in (pair for _, watches in seen for pair in watches):
         if isinstance(watch, Loaded) and values[0] is True:
             matter.add(watch.name)
             indices[watch.name] += [values[1]] * isinstance(values[1], int)
         elif isinstance(watch, Contents) and isinstance(values[0], Cells):
             history[watch.name].append(values[0])
+            strides.setdefault(watch.name, _strides(values))
     cells = {
-        name: _chosen(each, indices[name], cells_are_inputs)
-        for name, each in history.items()
-        if name in matter
+        name: _chosen(each, indices[name], bool(read)) for name, each in history.items() if name in matter
+    }
+    read = [replace(each, strides=strides.get(problem.inputs[each.input].label, ())) for each in read]
+    windows = {
+        name: _window(
+            history[name], own, [e.cell or 0 for e in read if problem.inputs[e.input].label == name]
+        )
+        for name, own in cells.items()
     }
     shown = []
     for snapshot, (state, watches) in zip(snapshots, seen, strict=True):
         pointers: dict[str, Spelt] = {}
+        rows: list[Row] = []
         for watch, values in watches:
             if isinstance(watch, Pointer) and all(isinstance(each, int) for each in values):
                 pointers |= {watch.name: text} if (text := watch.spelt(*values)) else {}
             elif isinstance(watch, Contents) and isinstance(values[0], Cells):
                 state |= {
-                    watch.name.replace("[]", f"[{i}]"): values[0].at(i) for i in cells.get(watch.name, ())
+                    numbered(watch.name, i, _strides(values)): values[0].at(i)
+                    for i in cells.get(watch.name, ())
                 }
+                rows += _rows(watch.name, values[0], _strides(values), windows.get(watch.name, range(0)))
             elif isinstance(watch, Contents) and watch.name in matter:
                 state[watch.name] = values[0]
         known: State = {name: value for name, value in state.items() if isinstance(value, int)}
-        shown.append(Visit(snapshot.step, snapshot.transition.target, known, pointers))
-    return tuple(shown)
+        shown.append(Visit(snapshot.step, snapshot.transition.target, known, pointers, tuple(rows)))
+    return tuple(shown), read
+
+
+def _strides(values: Sequence[Any]) -> tuple[int, ...]:
+    return tuple(values[1:]) if all(isinstance(each, int) for each in values[1:]) else ()
+
+
+def _window(history: list[Cells], chosen: list[int], read: list[int]) -> range:
+    """From the start to the last cell that the run uses, or else the cells around a `chosen` one."""
+    written = [index for version in (history[0], history[-1]) for index in list(version.written)]
+    changed = [index for index in written if (history[0].at(index) == history[-1].at(index)) is not True]
+    used = [index for index in (*chosen, *read, *changed) if index >= 0]
+    end = max(used, default=-1) + 1
+    first = max(min(max(chosen, default=end) + _MOST_IN_ROWS // 2, end) - _MOST_IN_ROWS, 0)
+    return range(first, min(end, first + _MOST_IN_ROWS))
+
+
+def _rows(form: str, cells: Cells, strides: tuple[int, ...], window: range) -> Iterator[Row]:
+    width = strides[-1] if strides and strides[-1] > 0 else window.stop
+    for _, group in groupby(window, key=lambda index: index // width):
+        indices = list(group)
+        values = tuple(value if isinstance(value := cells.at(i), int) else None for i in indices)
+        yield Row(row_name(form, indices[0], strides), indices[0] % width, values)
 
 
 def _seen(problem: Problem, snapshot: Snapshot) -> tuple[dict[str, Any], list[tuple[Watch, list[Any]]]]:

@@ -52,10 +52,10 @@ class Pointer(NamedTuple):
 
 
 class Contents(NamedTuple):
-    """Its one term is a field, or an array with `[]` for the index in its name."""
+    """Its first term is a field, or an array with `[]` for each subscript in its name. Its strides follow."""
 
     name: str
-    terms: tuple[Term]
+    terms: tuple[Term, ...]
 
 
 class Loaded(NamedTuple):
@@ -63,6 +63,14 @@ class Loaded(NamedTuple):
 
     name: str
     terms: tuple[Term, Term]
+
+
+class Row(NamedTuple):
+    """Neighbouring cells in one state, from the `first` on. The `form` has one `[]`. None is not known."""
+
+    form: str
+    first: int
+    values: tuple[int | None, ...]
 
 
 Watch = Pointer | Contents | Loaded

@@ -201,10 +201,13 @@ def _by_what_is_known(problem: Problem, check: int, known: Invariants, smt: Smt)
 def _as_written(problem: Problem, check: int, smt: Smt) -> Attempt:
     """A proof by the user's own invariants alone."""
     written = [conjuncts(and_(*location.written)) for location in problem.locations]
-    for overflow in (False, True) if any(written) else ():
+    plain = [[fact for fact in own if not fact.is_logical] for own in written]
+    # Bounds alone prove most accesses, and cost far less than quantifiers.
+    is_easy = plain != written and problem.checks[check].kind in ("assigns", "bounds", "memory")
+    for facts, overflow in [(plain, False)] * is_easy + [(written, False), (written, True)] * any(written):
         system = with_bounds(system_of(problem, [check], overflow), problem, overflow)
         knowledge = Knowledge.empty(system)
-        learn(knowledge, (yield from staged(inductive_part(system, knowledge.facts, written, smt))))
+        learn(knowledge, (yield from staged(inductive_part(system, knowledge.facts, facts, smt))))
         if proof_by_facts(system, knowledge, smt):
             return Found("written", system, tuple(knowledge.facts), overflow)
     return None

@@ -6,14 +6,16 @@ import contextlib
 from collections.abc import Hashable, Iterator
 
 from oasis_engine.certify import Rejected, certify
-from oasis_engine.data.outcome import Invariant, Proved, Task
+from oasis_engine.data.outcome import Invariant, Proved, Stretch, Task
 from oasis_engine.data.problem import Location, Notation, within
 from oasis_engine.data.system import Invariants, System
-from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, not_, substitute_all, variables
+from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, lt, not_, substitute_all, variables
 from oasis_engine.explain.casts import with_casts
 from oasis_engine.explain.minimise import Facts, minimise, united
+from oasis_engine.explain.pointers import with_pointers
+from oasis_engine.explain.prose import Told
 from oasis_engine.explain.tidy import in_reading_order, tidy
-from oasis_engine.explain.worded import Worded, with_pointers
+from oasis_engine.explain.worded import Worded
 from oasis_engine.provers.induction import inductive_part
 from oasis_engine.smt.context import OutOfTime, Smt
 from oasis_engine.smt.solver import Status
@@ -161,14 +163,17 @@ class Ledger:
             location = problem.locations[place]
             # A callee's invariant is shown beside those of its other calls, in whose states it is false.
             given = text if location.function in ("", problem.name) else "true"
-            self._compiled[key] = self._notation.compiled([text, *parts], given, worded.scope)
+            texts, is_logical = [text, *parts], any(fact.is_logical for fact in facts)
+            self._compiled[key] = texts if is_logical else self._notation.compiled(texts, given, worded.scope)
         whole, *shown = map(with_pointers, self._compiled[key])
         parts = list(map(with_pointers, parts))
+        told = [worded.told(fact) if fact.is_logical else Told() for fact in facts]
+        words, stretches = [each.words for each in told], [self._placed(each, told, place) for each in told]
         return Invariant(
             whole if facts or self._task.language == "sygus" else "",
             with_pointers(text),
             worded.names(and_(*facts)),
-            tuple(zip(shown, map(worded.names, facts), parts, strict=True)),
+            tuple(zip(shown, map(worded.names, facts), parts, words, stretches, strict=True)),
             tuple(check for check, places in sorted(proves.items()) if place in places),
             tuple(
                 part
@@ -177,6 +182,21 @@ class Ledger:
             ),
             self.shown[place],
         )
+
+    def _placed(self, own: Told, told: list[Told], place: int) -> Stretch | None:
+        """With the ends of the other stretches that are known to lie before it."""
+        if not (own.stretch and own.range):
+            return None
+        known, after = and_(*(fact for fact in conjuncts(self.shown[place]) if fact.is_plain)), []
+        with contextlib.suppress(OutOfTime):
+            for _, other, range in told:
+                is_beside = other and other is not own.stretch and other.array == own.stretch.array
+                if other and range and is_beside and other.end != own.stretch.low:
+                    is_before = (
+                        satisfiable(self._smt, and_(known, lt(own.range.low, range.end))) is Status.UNSAT
+                    )
+                    after += [other.end] * is_before
+        return own.stretch._replace(after=tuple(after))
 
 
 def is_said(fact: Term, location: Location, smt: Smt) -> bool:

@@ -30,6 +30,7 @@ from oasis_engine.data.terms import (
     variables,
 )
 from oasis_engine.explain.equations import definitions, eliminated
+from oasis_engine.explain.quantified import wider
 from oasis_engine.explain.tidy import merged, tidy
 from oasis_engine.smt.algebra import linearised
 from oasis_engine.smt.context import OutOfTime, Smt
@@ -76,9 +77,7 @@ def minimise(
     pool = [
         sorted(
             dict.fromkeys(
-                part
-                for f in conjuncts(each)
-                for part in ([f] if f in written or f.is_logical else conjuncts(tidy(f)))
+                part for f in conjuncts(each) for part in ([f] if f in written else conjuncts(tidy(f)))
             ),
             key=lambda fact: (fact not in written, cost(fact)),
         )
@@ -222,7 +221,8 @@ class _Minimiser:
         waiting = self._dearest_first()
         while waiting:
             location, fact = waiting.pop(0)
-            for shorter in () if fact in self._written or fact.is_logical else _variants(fact, truncating):
+            variants = wider(fact) if fact.is_logical else _variants(fact, truncating)
+            for shorter in () if fact in self._written else variants:
                 if self._try(location, fact, shorter):
                     waiting[:0] = [(location, part) for part in conjuncts(shorter)]
                     changed = True

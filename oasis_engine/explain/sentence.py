@@ -90,9 +90,13 @@ def fresh_index(wanted: str, taken: Collection[str]) -> str:
     return next(name for name in chain([wanted, *"klmpq"], (f"k{n}" for n in count(1))) if name not in taken)
 
 
+def is_loose(text: str) -> bool:
+    return any(word in text for word in ("\\forall", "\\exists", "==>"))
+
+
 def without_brackets(text: str) -> str:
-    """A quantifier that is all of the text needs none."""
-    if not text.startswith(("(\\forall", "(\\exists")):
+    """A quantifier or an implication that is all of the text needs none."""
+    if not text.startswith("(") or not is_loose(text):
         return text
     depth = 0
     for position, character in enumerate(text):

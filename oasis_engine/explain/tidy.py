@@ -9,6 +9,7 @@ from oasis_engine.data.polynomial import at_most_zero, difference, is_zero, norm
 from oasis_engine.data.problem import Location
 from oasis_engine.data.terms import (
     BUILD,
+    DIVISIONS,
     Op,
     Sort,
     Term,
@@ -25,6 +26,7 @@ from oasis_engine.data.terms import (
     subterms,
     variables,
 )
+from oasis_engine.explain.quantified import cancelled, plainer
 
 _MOST_CLAUSES = 30
 _LARGEST_MODULUS = 1024
@@ -33,7 +35,7 @@ _LARGEST_MODULUS = 1024
 def tidy(formula: Term) -> Term:
     """Negations pushed inward, comparisons balanced, and two bounds that meet made an equation."""
     if formula.is_logical:
-        return and_(*(part if part.is_logical else tidy(part) for part in conjuncts(formula)))
+        return and_(*(part if part.is_logical else tidy(part) for part in conjuncts(plainer(formula))))
     positive: dict[Term, Term] = {}
     negative: dict[Term, Term] = {}
     for term in subterms(formula):
@@ -45,6 +47,7 @@ def tidy(formula: Term) -> Term:
             first, second = (_all, _any) if term.op is Op.AND else (_any, _all)
             positive[term], negative[term] = first(args), second(opposite)
         else:
+            args[:1] = map(cancelled, args[:1]) if term.op in DIVISIONS else args[:1]
             plain = BUILD[term.op](*args) if args else term
             positive[term] = _balanced(plain)
             if term.sort is Sort.BOOL:

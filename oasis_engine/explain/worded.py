@@ -2,41 +2,29 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Sequence
 
-from oasis_engine.data.binders import SUM, tidied
-from oasis_engine.data.problem import Location, Notation, Variable
-from oasis_engine.data.terms import (
-    ATOMS,
-    BUILD,
-    MINUS_ONE,
-    ZERO,
-    Op,
-    Sort,
-    Term,
-    add,
-    and_,
-    cell_bounds,
-    not_,
-    sub,
-    substitute,
-    subterms,
-    var,
-    variables,
-)
+from oasis_engine.data import terms as t
+from oasis_engine.data.binders import SUM, tidied, unfolded
+from oasis_engine.data.problem import FLAT, Location, Notation, Shape, Signature, Variable
+from oasis_engine.data.subscripts import cell_name, flat, subscripts
+from oasis_engine.data.terms import ATOMS, BUILD, MINUS_ONE, ZERO, Op, Sort, Term
+from oasis_engine.explain.macros import with_limits, with_macros
+from oasis_engine.explain.pointers import with_pointers
+from oasis_engine.explain.prose import Cell, Told, told
 from oasis_engine.explain.sentence import Sentence, fresh_index, without_brackets
 
 _WORD = 2**63
-_POSITION = r"\((?P<pointer>\w+) - (?P<start>[\w.]+(?:->[\w.]+)*)\)"
-_SIGN, _COUNT = r"(?P<sign><=?|>=?|[=!]=)", r"(?P<count>[\w]+)"
-_COMPARED = [
-    re.compile(rf"(?:^|(?<=&& )|(?<=\|\| )){form}(?=$| &&| \|\|)")
-    for form in (f"{_POSITION} {_SIGN} {_COUNT}", f"{_COUNT} {_SIGN} {_POSITION}")
-]
-_ALONE = re.compile(rf"(?:^|(?<=&& )|(?<=\|\| )|(?<=[<>=]= )|(?<=[<>] )){_POSITION}(?=$| &&| \|\|| [<>=!])")
-_AT_ENTRY = re.compile(r"\\at\((.*?), Pre\)")
-_MEASURE = re.compile(r"\\(?:offset|block_length)\(&?(.*?)\)(?: - |$)")
+_AT_A_LABEL = re.compile(r"\\at\((.*), (\w+)\)")
+_DISGUISE = re.compile(r"\\at\(([^,()]*), (?!LoopEntry)\w+\)|\(\([\w ]+ \*\)([^()]*)\)|\([\w ]+ \*\)")
+_MEASURE = re.compile(r"\\(?:offset|block_length|base_addr)\(&?(.*?)\)(?: - |$)")
+_FOLDS = {"\\sum": Op.ADD, "\\numof": Op.ADD, "\\product": Op.MUL}
+
+
+class _Nameless(Exception):
+    """The user has no words for a part of the fact."""
 
 
 class Worded:
@@ -50,124 +38,274 @@ class Worded:
         self._variables = {each.term: each for each in location.variables}
         self.scope = [_as_shown(each) for each in location.variables if each.term.sort is not Sort.ARRAY]
         self._meaning: dict[Term, Term] = {}
-        self._unspoken = [fact for fact in facts if self._is_unspoken(fact)]
-        self.facts = {fact: self._named(fact) for fact in facts if fact not in self._unspoken}
-        self.text = notation.show(and_(*self.facts.values()))
+        self._macros = {n: self._variable(name, t.num(n), n, n) for name, n in location.macros}
+        self.facts: dict[Term, Term] = {}
+        for fact in facts:
+            with contextlib.suppress(_Nameless):
+                self.facts[fact] = self._fact(fact)
+        self._unspoken = [fact for fact in facts if fact not in self.facts]
+        self.text = notation.show(t.and_(*self.facts.values()))
 
     def read_back(self) -> Term:
-        return and_(self._read(self.text), *self._unspoken)
+        return t.and_(self._read(self.text), *self._unspoken)
 
     def number(self, term: Term) -> tuple[str, Term]:
         """An integer's text, and what that is read as."""
-        text = self._notation.show(self._named(term))
-        read = self._read(f"0 <= ({text})")
-        return text, read.args[1] if read.args else term
+        text = self._show(term)
+        return text, self._read_number(text)
 
     def names(self, formula: Term) -> tuple[str, ...]:
-        read = set(variables(formula))
+        read = set(t.variables(formula))
         named = [each for each in self._location.variables if each.term in read]
-        return tuple(dict.fromkeys(name for each in named for name in names_of(each)))
+        aims = (
+            _MEASURE.search(text) for each in named for _, text in each.shape.targets if text in self.text
+        )
+        own = [name for each in named for name in names_of(each)]
+        return tuple(dict.fromkeys([*own, *(aim[1] for aim in aims if aim)]))
 
-    def _is_unspoken(self, fact: Term) -> bool:
-        read = [self._variables[name] for name in variables(fact) if name in self._variables]
+    def told(self, fact: Term) -> Told:
+        """Of one of the `facts`. One that holds only under a condition is not drawn."""
+        given, claim = _conditional(with_limits(fact, self._macros))
+        quantifier = claim.args[0] if claim.op is Op.NOT else claim
+        if quantifier.op is not Op.FORALL:
+            return Told()
+        try:
+            found = told(Sentence.of(quantifier, self._taken(quantifier), claim is not quantifier), self)
+        except _Nameless:
+            return Told()
+        return found if given is t.TRUE else Told(found.words and f"if `{self.say(given)}`, {found.words}")
+
+    def say(self, term: Term) -> str:
+        return with_pointers(self._show(term))
+
+    def cell(self, term: Term) -> Cell:
+        array, index = term.args
+        form, label = _form_of(array)
+        return Cell(form, subscripts(index, self._shape(array).strides), label)
+
+    def changes(self, term: Term) -> bool:
+        return any(self._variables[name].changed for name in t.variables(term) if name in self._variables)
+
+    def _fact(self, fact: Term) -> Term:
+        read = [self._variables[name] for name in t.variables(fact) if name in self._variables]
         is_sized = any(each.is_memory and "\\block_length" in each.term.name for each in read)
-        return any(e.is_unnamed and e.hidden for e in read) or (is_sized and not any(e.changed for e in read))
+        if any(e.is_unnamed and e.hidden for e in read) or (is_sized and not any(e.changed for e in read)):
+            raise _Nameless
+        given, claim = _conditional(fact := with_limits(fact, self._macros))
+        if given is t.TRUE:
+            return with_macros(self._named(fact), self._macros)
+        premise, conclusion = self._show(given), self._show(claim)
+        meaning = t.implies(self._read(premise), self._read(conclusion))
+        premise = f"({premise})" if given.op is Op.ITE else premise
+        conclusion = f"({conclusion})" if claim.op is Op.ITE else without_brackets(conclusion)
+        return self._variable(f"({premise} ==> {conclusion})", meaning)
+
+    def _show(self, term: Term, label: str = "") -> str:
+        """For a place within `\\at(..., label)`, if there is one."""
+        named = self._named(term)
+        moving = [name for name in t.variables(named) if not self._is_timeless(name)] if label else []
+        now = {name: self._variable(f"\\at({name.name}, Here)", self._meant(name)) for name in moving}
+        return self._notation.show(with_macros(t.substitute(named, now) if now else named, self._macros))
+
+    def _is_timeless(self, name: Term) -> bool:
+        own = self._variables.get(name)
+        return self._meant(name).op is Op.BOUND or bool(own and own.is_steady)
 
     def _named(self, fact: Term) -> Term:
         if fact.is_plain:
             return fact
         image: dict[Term, Term] = {}
-        quantifiers = [term for term in subterms(fact) if term.op is Op.FORALL]
-        for term in reversed(quantifiers):
-            if term not in image and term.free <= fact.free and term in subterms(fact, skip=image):
-                is_denied = not_(term) in subterms(fact, skip=image)
+        for term in reversed([term for term in t.subterms(fact) if term.op is Op.FORALL]):
+            if term not in image and term.free <= fact.free and term in t.subterms(fact, skip=image):
+                is_denied = t.not_(term) in t.subterms(fact, skip=image)
                 named = self._quantifier(term, is_denied)
-                image[term] = not_(named) if is_denied else named
-        for term in subterms(fact, skip=image):
-            args = [image[arg] for arg in term.args]
+                image[term] = t.not_(named) if is_denied else named
+        atoms = {
+            term: None for term in t.subterms(fact, skip=image) if term.op in ATOMS or term.op is Op.APPLY
+        }
+        for term in t.subterms(fact, skip=image | atoms):
+            image |= {term: aim} if term.op is Op.EQ and (aim := self._aim(*term.args)) else {}
+        for term in t.subterms(fact, skip=image | atoms):
+            for arg in term.args:
+                if arg in atoms and arg not in image:
+                    image[arg] = self._atom(arg)
             if term.op is Op.BOUND:
                 image[term] = self._variable(term.name, term)
-            elif term.op is Op.APPLY:
-                image[term] = self._variable(self._call(args), term)
             else:
-                image[term] = (
-                    self._atom(term, *args) if term.op in ATOMS else BUILD[term.op](*args) if args else term
-                )
-        return image[fact]
+                image[term] = BUILD[term.op](*(image[arg] for arg in term.args)) if term.args else term
+        return image[fact] if fact in image else self._atom(fact)
 
     def _variable(
         self, name: str, meaning: Term, low: int | None = -_WORD, high: int | None = _WORD - 1
     ) -> Term:
-        if (named := var(name, meaning.sort)) not in self._meaning:
+        if (named := t.var(name, meaning.sort)) not in self._meaning and named not in self._variables:
             self._meaning[named] = meaning
             self.scope.append(Variable(named, low, high))
         return named
 
+    def _meant(self, name: Term) -> Term:
+        return self._meaning.get(name, name)
+
     def _read(self, text: str) -> Term:
         spoken = self._notation.read(text, tuple(each.term for each in self.scope))
-        return substitute(spoken, self._meaning) if self._meaning else spoken
+        return t.substitute(spoken, self._meaning) if self._meaning else spoken
+
+    def _read_number(self, text: str) -> Term:
+        return self._read(f"({text}) <= {self._variable('|number|', t.bound('|number|')).name}").args[0]
+
+    def _taken(self, term: Term) -> set[str]:
+        taken = {*(each.name for each in (*term.free, *self._macros.values())), *self._location.unmodelled}
+        return taken | {word for each in self._variables for word in re.findall(r"\w+", each.name)}
 
     def _quantifier(self, term: Term, is_denied: bool) -> Term:
         """A variable whose name is its text, and whose meaning is what the parts of that are read as."""
-        taken = {*(each.name for each in (*self._variables, *term.free)), *self._location.unmodelled}
-        taken |= {word for each in self._variables for word in re.findall(r"\w+", each.name)}
-        sentence = Sentence.of(term, taken, is_denied)
-        premises = [[self._notation.show(self._named(side)) for side in each.args] for each in sentence.links]
-        others = [self._notation.show(self._named(each)) for each in (sentence.given, sentence.claim)]
+        sentence = Sentence.of(term, self._taken(term), is_denied)
+        premises = [[self._show(side) for side in each.args] for each in sentence.links]
+        others = [self._show(each) for each in (sentence.given, sentence.claim)]
         links = [f"{a} {link.op} {b}" for (a, b), link in zip(premises, sentence.links, strict=True)]
-        meaning = sentence.closed(and_(*map(self._read, [*links, others[0]])), self._read(others[1]))
+        meaning = sentence.closed(t.and_(*map(self._read, [*links, others[0]])), self._read(others[1]))
         return self._variable(f"({sentence.text(premises, *others)})", meaning)
 
-    def _call(self, args: list[Term]) -> str:
-        function, *rest = args
-        if function is SUM:
-            last = self._notation.show(tidied(add(rest[1], MINUS_ONE)))
-            index = fresh_index(
-                "k", {each.name for each in variables(*rest)} | set(re.findall(r"\w+", rest[0].name))
-            )
-            return f"\\sum(0, {last}, \\lambda integer {index}; {rest[0].name.replace('[]', f'[{index}]')})"
-        shown = [a.name.removesuffix("[]") if a.sort is Sort.ARRAY else self._notation.show(a) for a in rest]
-        return f"{function.name}({', '.join(shown)})"
-
-    def _atom(self, term: Term, one: Term, other: Term) -> Term:
-        show, offset = self._notation.show, ZERO
-        bounds: tuple[int | None, int | None] = -_WORD, _WORD - 1
+    def _atom(self, term: Term) -> Term:
+        if term.op is Op.APPLY:
+            return self._variable(self._call(term), term)
+        one, other = term.args
         if term.op is Op.SELECT:
-            name, bounds = one.name.replace("[]", f"[{show(other)}]"), cell_bounds(one)
-        elif term.op is Op.FIRST_ZERO:
-            start = one.name.removesuffix("[]") + ("" if other is ZERO else f" + ({show(other)})")
-            name, bounds, offset = f"strlen({start})", (0, 2 * _WORD - 1), other
-        else:
-            name = f"(({show(one)}) {term.op} ({show(other)}))"
-        name = re.sub(r"(?<![\w\]])\((\w+)\)", r"\1", name)
-        return add(self._variable(name, term if offset is ZERO else sub(term, term.args[1]), *bounds), offset)
+            if self._shape(one).targets:
+                raise _Nameless
+            return self._variable(*self._element(term), *t.cell_bounds(one))
+        if term.op is Op.FIRST_ZERO:
+            form, label = _form_of(one)
+            name = _at(f"strlen({self._pointer(one, form, other, label)})", label)
+            return t.add(self._variable(name, t.sub(term, other), 0, 2 * _WORD - 1), other)
+        name = f"(({self._show(one)}) {term.op} ({self._show(other)}))"
+        return self._variable(re.sub(r"(?<![\w\]])\((\w+)\)", r"\1", name), term)
+
+    def _element(self, term: Term) -> tuple[str, Term]:
+        """Its text, and the cell that its subscripts are read as."""
+        (form, places, label), (array, own) = self.cell(term), term.args
+        texts = [self._show(each, label) for each in places]
+        index = flat([*map(self._read_number, texts)], self._shape(array).strides)
+        return _at(cell_name(form, texts), label), term if tidied(index) is tidied(own) else t.select(
+            array, index
+        )
+
+    def _aim(self, one: Term, other: Term) -> Term | None:
+        """The equation, if it says which object a pointer in an array points into."""
+        cell, number = (other, one) if one.op is Op.CONST else (one, other)
+        targets = dict(self._shape(cell.args[0]).targets) if cell.op is Op.SELECT else {}
+        if number.op is not Op.CONST or not (target := targets.get(number.value)):
+            return None
+        name, meaning = self._element(cell)
+        name = name.removeprefix("\\base_addr(")[:-1] if number is ZERO else name
+        return t.eq(self._variable(name, meaning), self._variable(target, number))
+
+    def _shape(self, array: Term) -> Shape:
+        return self._variables[array].shape if array in self._variables else FLAT
+
+    def _pointer(self, array: Term, form: str, index: Term, label: str = "", is_exact: bool = False) -> str:
+        """To a cell. One that `is_exact` is no array, which ACSL does not convert to a pointer."""
+        if not form.endswith("[]"):
+            raise _Nameless
+        places = [self._show(each, label) for each in subscripts(index, self._shape(array).strides)]
+        if len(places) > 1 or (is_exact and self._shape(array).is_array):
+            return f"&{cell_name(form, places)}"
+        is_plain = index.op in (Op.VAR, Op.CONST, Op.BOUND) and not places[0].startswith("-")
+        return form[:-2] + ("" if index is ZERO else f" + {places[0] if is_plain else f'({places[0]})'}")
+
+    def _call(self, term: Term) -> str:
+        function, *arguments = term.args
+        if function is SUM:
+            last = tidied(t.add(arguments[1], MINUS_ONE))
+            return self._fold("\\sum", ZERO, last, t.select(arguments[0], index := self._index(term)), index)
+        if function.name in _FOLDS:
+            return self._written_fold(term)
+        if not (signature := next((s for s in self._location.signatures if s.function is function), None)):
+            raise _Nameless
+        return self._applied(signature, arguments)
+
+    def _index(self, term: Term) -> Term:
+        return t.bound(fresh_index("k", self._taken(term)))
+
+    def _fold(self, name: str, first: Term, last: Term, part: Term, index: Term) -> str:
+        low, high, body = map(self._show, (first, last, part))
+        return f"{name}({low}, {high}, \\lambda integer {index.name}; {body})"
+
+    def _written_fold(self, term: Term) -> str:
+        """Its definition is: nothing for an empty range, or else itself but for the last, with the last."""
+        (function, first, last, *rest), index = term.args, self._index(term)
+        step = unfolded(t.apply(function, first, index, *rest))
+        step = step.args[2] if step.op is Op.ITE else step
+        others = [each for each in step.args if each.op is not Op.APPLY or each.args[0] is not function]
+        if step.op is not _FOLDS[function.name] or len(others) != len(step.args) - 1:
+            raise _Nameless
+        part = BUILD[step.op](*others)
+        return self._fold(
+            function.name, first, last, t.ne(part, ZERO) if "numof" in function.name else part, index
+        )
+
+    def _applied(self, signature: Signature, arguments: list[Term]) -> str:
+        texts, labels = list(signature.unread), dict[int, str]()
+        arrays: dict[int | str, tuple[Term, str]] = {}
+        for argument, (parameter, label, fields) in zip(arguments, signature.inputs, strict=True):
+            if argument.sort is Sort.ARRAY:
+                form, own = _form_of(argument)
+                start = (self._variables[argument].shape.here or form).removesuffix(fields)
+                if (
+                    labels.setdefault(label, own) != own
+                    or arrays.setdefault(parameter, (argument, start))[1] != start
+                ):
+                    raise _Nameless
+                continue
+            text = (
+                self._pointer(*arrays[parameter], argument, is_exact=True)
+                if parameter in arrays
+                else self._show(argument)
+            )
+            if isinstance(parameter, int):
+                texts[parameter] = text
+            elif text not in (parameter, f"&{parameter}[0]") or (
+                parameter not in arrays and labels.setdefault(label, "")
+            ):
+                raise _Nameless
+        every = [labels.get(label) or "Here" for label in range(signature.labels)]
+        named = f"{{{', '.join(every)}}}" * (every != ["Here"])
+        return f"{signature.function.name}{named}" + f"({', '.join(texts)})" * bool(texts)
+
+
+def _conditional(fact: Term) -> tuple[Term, Term]:
+    """The premise and the conclusion of a fact that has a quantifier in only some of its cases."""
+    cases = t.disjuncts(fact) if fact.is_logical else [fact]
+    claims = [case for case in cases if any(each.op is Op.FORALL for each in t.subterms(case))] or cases
+    return t.and_(*(t.not_(case) for case in cases if case not in claims)), t.or_(*claims)
+
+
+def _form_of(array: Term) -> tuple[str, str]:
+    """Its name without the label that it may be at, and that."""
+    if array.op is not Op.VAR:
+        raise _Nameless
+    found = _AT_A_LABEL.fullmatch(array.name)
+    return (found[1], found[2]) if found else (array.name, "")
+
+
+def _at(text: str, label: str) -> str:
+    return f"\\at({text}, {label})" if label else text
 
 
 def names_of(variable: Variable) -> tuple[str, ...]:
     """The variables, fields and arrays of the user's that it tells of."""
     name = variable.term.name
-    if not variable.is_memory:
-        return (name,) * (not variable.is_unnamed)
-    name = _AT_ENTRY.sub(r"\1", name)
-    if variable.hidden or variable.pointer:
-        return () if variable.hidden else tuple(dict.fromkeys(name[1:-1].split(" - ", 1)))
-    return (measured[1] if (measured := _MEASURE.search(name)) else name.removesuffix("[]"),)
+    if variable.hidden if variable.is_memory else variable.is_unnamed:
+        return ()
+    if variable.is_memory and (found := _AT_A_LABEL.fullmatch(name)):
+        name = found[1]
+    while (bare := _DISGUISE.sub(lambda part: part[1] or part[2] or "", name)) != name:
+        name = bare
+    if variable.pointer:
+        return tuple(dict.fromkeys(name[1:-1].split(" - ", 1)))
+    return (re.sub(r"(\[\])+$", "", measured[1] if (measured := _MEASURE.search(name)) else name),)
 
 
 def _as_shown(variable: Variable) -> Variable:
     is_measure = variable.is_memory and variable.low is None and variable.term.sort is Sort.INT
     return Variable(variable.term, -_WORD, _WORD - 1) if is_measure else variable
-
-
-def with_pointers(text: str) -> str:
-    """`(p - a) <= 12` is `p <= a + 12`."""
-
-    def moved(found: re.Match[str]) -> str:
-        end = found["start"] + ("" if found["count"] == "0" else f" + {found['count']}")
-        sides = (found["pointer"], end) if found[0][0] == "(" else (end, found["pointer"])
-        return f"{sides[0]} {found['sign']} {sides[1]}"
-
-    text = without_brackets(text)
-    for pattern in _COMPARED:
-        text = pattern.sub(moved, text)
-    return _ALONE.sub(r"\g<pointer> - \g<start>", text)

@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from oasis_engine.data.problem import Language
+from oasis_engine.frontend.sums import after_includes, without_sums
 
 Offsets = tuple[int, int]
 
@@ -27,9 +28,12 @@ _LOOP_WORD = re.compile(r"\b(?:while|for|do)\b")
 _WORD = re.compile(r"[\w$]+")
 _CLAUSE = re.compile(r"(?:\bfor\b[\w\s,]+:[\s@]*)?(?:\bcheck\s+)?\bloop\s+(\w+)")
 _NAME = r"(?![0-9])[\w$]+"
+_BINDER = rf"\\(?:forall|exists|lambda) integer {_NAME}(?:, {_NAME})*;"
+_CLAUSE_END = re.compile(r";(?=\s*(?:loop\b|check\b|for\b|$))")
 # Whatever a file calls its variables, only these pieces reach a comment, and none can close it.
 _FORMULA = re.compile(
-    rf"(?:\\at\({_NAME}, (?:Pre|LoopEntry)\)|[\w$]+|(?!\*/|/[*/]|::|\?\?)[ ()+*/%<>=!&|?:-])++"
+    rf"(?:{_BINDER}|\\(?:at|sum|numof|product|null)\b|[\w$]+"
+    r"|(?!\*/|/[*/]|::|\?\?)[ ()\[\]{}.,+*/%<>=!&|?:-])++"
 )
 _LOCATION = re.compile(r"(?:\\at\(|, (?:Pre|LoopEntry)\)|(?!\*/|/[*/]|::)[\w$ ()\[\].+*/%>-])++")
 _PREDICATE = re.compile(r"(?:(?!\*/|/[*/])[\w$\\ (),.+*<>=!|-])++")
@@ -74,11 +78,13 @@ class Annotator:
         facts: Sequence[str],
         assigns: Sequence[str] | None,
         variant: str | None = None,
+        cells: Iterable[tuple[str, str]] = (),
     ) -> list[Insertion]:
         """For the loop whose keyword is at `span`. In SyGuS, the one fact is the whole `define-fun`.
 
         ACSL has no place for the invariant of a loop that is made by `goto` or lies inside a macro,
-        nor words for a variable that is out of scope there: these are left out.
+        nor words for a variable that is out of scope there: these are left out. `cells` has the type
+        of each array's cells.
         """
         if self._language == "sygus":
             return self._solution(extent[1], facts[0]) if facts else []
@@ -86,8 +92,9 @@ class Annotator:
             return []
         comments = self._annotations_before(span[0])
         written = " ".join(_code(self._text[start:end]) for start, end in comments)
-        said = {_squeezed(clause) for clause in written.split(";")}
-        clauses = [f"loop invariant {_in_acsl(fact)}" for fact in facts if self._can_say(fact, _FORMULA)]
+        said = {_squeezed(clause) for clause in _CLAUSE_END.split(written)}
+        sayable = [without_sums(f, dict(cells), self._text) for f in facts if self._can_say(f, _FORMULA)]
+        clauses = [f"loop invariant {_in_acsl(fact)}" for fact, _ in sayable]
         frame_is_written = any(clause[1] == "assigns" for clause in _CLAUSE.finditer(written))
         nameable = assigns is not None and all(self._can_say(each, _LOCATION) for each in assigns)
         if self._language == "c" and nameable and not frame_is_written:
@@ -95,13 +102,14 @@ class Annotator:
         clauses = [f"{clause};" for clause in dict.fromkeys(clauses) if _squeezed(clause) not in said]
         has_variant = any(clause[1] == "variant" for clause in _CLAUSE.finditer(written))
         last = [f"loop variant {variant};"] if variant and not has_variant else []
+        defined = [*dict.fromkeys(self._defined(*each) for _, needed in sayable for each in needed)]
         if not comments:
-            return [self._comment(span[0], clauses + last)] if clauses or last else []
+            return [*defined, self._comment(span[0], clauses + last)] if clauses or last else []
         edits = [self._merged(comments[0], span[0], clauses)] if clauses else []
         edits += [self._merged(comments[0], span[0], last, is_last=True)] if last else []
         if len(edits) == 2 and edits[0].start == edits[1].start:
-            return [edits[0]._replace(text=edits[0].text + edits[1].text)]
-        return edits
+            return [*defined, edits[0]._replace(text=edits[0].text + edits[1].text)]
+        return defined + edits
 
     def can_write(self, span: Offsets, terms: Iterable[str]) -> bool:
         """Whether `edits` would leave out none of these facts or variants."""
@@ -110,6 +118,11 @@ class Annotator:
             and self._opens_loop(span[0])
             and all(self._can_say(each, _FORMULA) for each in terms)
         )
+
+    def _defined(self, head: str, body: str) -> Insertion:
+        offset = after_includes(self._text)
+        newline = self._newline(offset)
+        return Insertion(offset, offset, f"/*@ {head} ={newline}      {body}; */{newline}")
 
     def contracts(self, wanted: Sequence[tuple[int, Sequence[str]]]) -> list[list[Insertion]]:
         """For the function that starts at each offset, the edits that give it these preconditions."""
@@ -144,7 +157,8 @@ class Annotator:
         return Insertion(offset, offset, gap.join(clauses) + gap)
 
     def _can_say(self, text: str, form: re.Pattern[str]) -> bool:
-        return bool(form.fullmatch(text)) and not (self._language == "c" and _RESERVED.search(text))
+        is_reserved = self._language == "c" and _RESERVED.search(re.sub(_BINDER, "", text))
+        return bool(form.fullmatch(text)) and not is_reserved
 
     def _opens_loop(self, offset: int) -> bool:
         """Is a loop's keyword here, or a macro that is one loop's head, such as `FOR(i, n)`?"""

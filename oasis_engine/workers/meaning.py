@@ -42,6 +42,9 @@ def meaning_of(problem: Problem) -> Meaning:
                 place.variant,
                 place.inside,
                 place.has_exit,
+                tuple([(v.is_steady, v.shape) for v in place.variables]),
+                place.macros,
+                place.signatures,
             )
             for place in problem.locations
         ),

@@ -31,6 +31,7 @@ class Head(NamedTuple):
     """A loop head. `names` are the variables that can be named there, modelled or not.
 
     `test` is the place of the loop's condition.
+    `cells` has each array with the type of its cells.
     """
 
     span: Offsets
@@ -43,6 +44,7 @@ class Head(NamedTuple):
     guessed: tuple[str, ...] | None
     test: Offsets | None
     has_variant: bool
+    cells: tuple[tuple[str, str], ...]
 
 
 class Site(NamedTuple):
@@ -198,6 +200,9 @@ def _head(location: Location, host: str) -> Head:
         location.guessed,
         location.test and _offsets(location.test),
         bool(location.variant),
+        tuple(
+            [((v.shape.here or v.term.name)[:-2], v.shape.cell) for v in location.variables if v.shape.cell]
+        ),
     )
 
 

@@ -65,7 +65,7 @@ def _insertions(report: Report, loops: Sequence[Loop], versioned: bool) -> Itera
     # The invariants of nested and consecutive loops are inductive only together.
     every = [loop for loop in report.result.loops if loop.edits]
     if chosen and len(every) > 1:
-        edit = _workspace_edit(report, [edit for loop in every for edit in loop.edits], versioned)
+        edit = _workspace_edit(report, [*dict.fromkeys(e for loop in every for e in loop.edits)], versioned)
         yield types.CodeAction(f"Insert all {len(every)} invariants of this file", Kind.QuickFix, edit=edit)
 
 

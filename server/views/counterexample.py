@@ -46,22 +46,36 @@ def stops(report: Report, check: Check) -> Iterator[Stop]:
                 reads[0].range, "input", f"Input{wording.header(reads[0])}", values, tuple(values), skipped
             )
             skipped = 0
-        changed = _changed(previous, step)
+        state, before = _with_rows(step), _with_rows(previous or step)
+        changed = tuple(name for name, own in state.items() if before.get(name, own) != own)
         if step is check.trace[-1] and check.endless:
             label = last_state(report.result, check).capitalize() + wording.header(step)
-            yield Stop(step.range, "loop", label, step.state, changed, skipped)
+            yield Stop(step.range, "loop", label, state, changed, skipped)
         elif step is check.trace[-1]:
-            yield Stop(step.range, "failure", wording.fails(report, check), step.state, changed, skipped)
+            yield Stop(
+                step.range, "failure", wording.fails(report, check), step.state | state, changed, skipped
+            )
         else:
             yield Stop(
                 step.range,
                 "loop",
                 f"State {step.index + 1:,}{wording.header(step)}",
-                step.state,
+                state,
                 changed,
                 skipped,
             )
         previous = step
+
+
+def _with_rows(step: Step) -> dict[str, int | str]:
+    """The state, with `a[0 .. 2] = {4, 1, 7}` in place of those cells."""
+    state = step.state
+    for form, first, values in (row for row in step.rows if len(row.values) > 1):
+        for index in range(first, first + len(values)):
+            state.pop(form.replace("[]", f"[{index}]"), None)
+        cells = ", ".join("?" if each is None else value(each) for each in values)
+        state[form.replace("[]", f"[{first} .. {first + len(values) - 1}]")] = f"{{{cells}}}"
+    return state
 
 
 def table(check: Check, markup: Markup) -> str:

@@ -6,22 +6,25 @@ from collections.abc import Sequence
 
 from lsprotocol import types
 
-from oasis_engine.api.results import Check, Loop, Range, Symbol
+from oasis_engine.api.results import Check, Fact, Loop, Range, Symbol
 from oasis_engine.api.wording import (
     NO_OVERFLOW,
     assumes_no_overflow,
     built_in_headers,
     ending,
     falling,
+    in_lines,
     is_conditional,
     listing,
     reading,
     standing,
+    variable_of,
 )
 from oasis_engine.data.problem import ENDINGS
 
 from ..text import touches
 from . import counterexample, wording
+from .diagram import diagram
 from .markup import Markup, one_line
 from .report import Report, is_undecided
 
@@ -65,6 +68,7 @@ class _Page:
             markup.strong("✓ Loop invariant")
             + (", proved conditionally" if is_conditional(loop) else ", proved for every iteration"),
             self._invariant(loop),
+            self._explained(loop.facts),
             markup.prose(wording.rests(self._report, loop)),
             self._labelled("Proves", [self._cite(check) for check in proved]) or "No check needs it.",
             markup.lines([f"{markup.strong(role)} {self._names(names)}" for role, names in roles if names]),
@@ -107,10 +111,17 @@ class _Page:
         if self._report.result.language == "sygus":
             where = "this problem"
         if parts := self._report.parts_of(loop, name):
-            facts = [one_line(fact.text) for fact in loop.facts if set(parts) & set(fact.variables)]
+            facts = [fact for fact in loop.facts if set(parts) & set(fact.variables)]
             subject = f"{self._names(parts)} {'are' if len(parts) > 1 else 'is'}"
             heading = f"{subject} {markup.strong('relevant')} to {where}. The invariant says:"
-            return markup.paragraphs(heading, self._block(facts))
+            drawn = [
+                fact
+                for fact in facts
+                if fact.stretch and variable_of(fact.stretch.array) == variable_of(name)
+            ]
+            return markup.paragraphs(
+                heading, self._block([one_line(f.text) for f in facts]), self._explained(drawn)
+            )
         heading = f"{subject} is {markup.strong('irrelevant')} to {where}"
         if not loop.is_needed:
             return f"{heading}: the invariant does not mention it."
@@ -190,8 +201,13 @@ class _Page:
         if self._report.result.language == "sygus":
             facts[-1] += ")"
             return self._block([f"(and {facts[0]}", *(f"     {fact}" for fact in facts[1:])])
-        facts = [f"({fact})" if "||" in fact or "?" in fact else fact for fact in facts]
-        return self._block([f"{fact} &&" for fact in facts[:-1]] + facts[-1:])
+        return self._block(in_lines(facts))
+
+    def _explained(self, facts: Sequence[Fact]) -> str:
+        """What they say of arrays, in words and as a drawing."""
+        markup, lines = self._markup, diagram(facts)
+        words = [markup.prose(f"{fact.words[0].upper()}{fact.words[1:]}.") for fact in facts if fact.words]
+        return markup.paragraphs(markup.lines(words), markup.block(lines, "text") if lines else "")
 
     def _block(self, lines: Sequence[str]) -> str:
         return self._markup.block(lines, "sygus" if self._report.result.language == "sygus" else "c")

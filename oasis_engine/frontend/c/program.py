@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections import ChainMap
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import accumulate
 
@@ -36,6 +36,7 @@ from oasis_engine.frontend.c.link.linking import Exposure, Links, Plan
 from oasis_engine.frontend.c.offers.supposing import Supposing
 from oasis_engine.frontend.c.symbols import symbols_of
 from oasis_engine.frontend.c.syntax import tree
+from oasis_engine.frontend.c.syntax.macro_uses import macros_within
 from oasis_engine.frontend.c.syntax.parse import parse
 from oasis_engine.frontend.c.target.model import Target
 from oasis_engine.frontend.c.types.entities import Refusal, Site
@@ -270,6 +271,9 @@ class _Reading:
         hidden = followed != callers or links.has_hidden_calls(name)
         span = moved(node.span, item.offset)
         problem = made.placed(self._offsets)
+        if self._unit.macro_uses:
+            places = (replace(each, macros=self._macros(each.function)) for each in problem.locations)
+            problem = replace(problem, locations=tuple(places))
         offers, waits = self._offers(links, name), tuple(self._waits(made))
         return Function(problem, span, followed, tuple(assumptions), hidden, offers, waits)
 
@@ -280,6 +284,11 @@ class _Reading:
                 texts = dict(reversed([*outside, *self._calling.outside(functions)]))
                 said = (self._message(site, text) for text, site in reversed(texts.items()))
                 yield Wait(check, tuple(functions), tuple(said), is_steered)
+
+    def _macros(self, function: str) -> tuple[tuple[str, int], ...]:
+        if (own := self._definitions.get(function)) is None:
+            return ()
+        return macros_within(self._text, moved(own.node.span, own.item.offset), self._unit.macro_uses)
 
     def _quote(self, site: Site) -> str:
         span: Span = moved(site.span, self._offsets[site.owner])

@@ -18,4 +18,4 @@ def notation_for(language: Language, platform: Platform | None = None) -> Notati
 
 def is_acsl(text: str) -> bool:
     """Has an invariant of a C file a word that only ACSL has? If not, it is to be read as C."""
-    return "\\" in text or "(integer)" in text
+    return "\\" in text or "(integer)" in text or "==>" in text

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from oasis_engine.data.problem import Location, Variable
-from oasis_engine.data.terms import TRUE, Sort, Term, add, mul, num, renamed
+from oasis_engine.data.problem import FLAT, Location, Variable
+from oasis_engine.data.terms import TRUE, Sort, Term, add, mul, num, renamed, substitute_all, variables
 from oasis_engine.data.watches import Watch
 from oasis_engine.frontend.c.execute.footprints import Footprint
 from oasis_engine.frontend.c.flow import graph as flow
@@ -93,7 +94,8 @@ class Heads:
         kept = {slot: name for slot, name in names.items() if slot.type and slot not in left_out}
         taken, starts = set(names.values()), set(node.head.entries.values())
         of_memory = self._storage and Names(self._storage, node, names)
-        variables, held = [], []
+        own, held = [], []
+        parameters = self._inlined.root.graph.parameters
         for slot in (*kept, *(slot for slot in live if slot not in kept)):
             naming = of_memory.of(self._roles[slot]) if of_memory and slot in self._roles else None
             if naming:
@@ -105,7 +107,7 @@ class Heads:
                 name = _unique(slot.name if slot in starts else alias(slot, graph), taken)
                 hidden = not name.startswith("\\at")
             type = slot.type if slot.term.sort is Sort.INT else None
-            variables.append(
+            own.append(
                 Variable(
                     renamed(slot.term, name),
                     type.low if type else None,
@@ -116,15 +118,18 @@ class Heads:
                     is_memory=naming is not None,
                     pointer=naming.pointer if naming else None,
                     is_unnamed=not slot.name,
+                    is_steady=bool(self._storage and slot in parameters and self._storage.is_steady(slot)),
+                    shape=naming.shape if naming else FLAT,
                 )
             )
             held.append(Held(slot, naming.start, naming.step) if naming else Held(slot))
         unmodelled = tuple(name for slot, name in names.items() if slot not in kept)
         span, extent = node.head.site.span, node.head.extent
-        values = self.constants | {h.slot: h.value(v.term) for h, v in zip(held, variables, strict=True)}
+        values = self.constants | {h.slot: h.value(v.term) for h, v in zip(held, own, strict=True)}
+        terms = {slot.term: value for slot, value in values.items()}
         (assigns, guessed), watches = self._assigns(node, body), self._watches(node, names, values)
         return Location(
-            tuple(variables),
+            tuple(_shaped(each, terms) for each in own),
             span,
             extent,
             graph.name,
@@ -135,6 +140,7 @@ class Heads:
             test=node.head.test,
             has_exit=_has_exit(body),
             inside=tuple(self._inlined.heads.index(each) for each in node.inside[1:] if each.head),
+            signatures=tuple(dict.fromkeys(s for each in self._inlined.graphs for s in each.signatures)),
         ), held
 
     def _watches(self, node: Node, names: dict[Slot, str], values: dict[Slot, Term]) -> tuple[Watch, ...]:
@@ -207,6 +213,15 @@ class Heads:
 def _has_exit(body: list[Node]) -> bool:
     inside = set(body)
     return any(not inside.issuperset(n.successors[: 1 if n.condition is TRUE else 2]) for n in body)
+
+
+def _shaped(variable: Variable, terms: dict[Term, Term]) -> Variable:
+    """With its strides in terms of the location's variables. It has no name if they lack one."""
+    if not (strides := variable.shape.strides):
+        return variable
+    if not terms.keys() >= set(variables(*strides)):
+        return replace(variable, hidden=True, shape=FLAT)
+    return replace(variable, shape=variable.shape._replace(strides=substitute_all(strides, terms)))
 
 
 def _listed(places: list[str | None]) -> Places:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import SUM, closed
-from oasis_engine.data.problem import Span
+from oasis_engine.data.problem import Signature, Span
 from oasis_engine.data.terms import ONE, ZERO, Sort, Term
 from oasis_engine.frontend.c.flow.arithmetic import Ranged, fits
 from oasis_engine.frontend.c.flow.operations import MOST_INLINED, Unmodelled, described, operation
@@ -89,6 +89,17 @@ class Function:
     assumptions: dict[str, Site] = field(default_factory=dict)
     absorbed: Sequence[typed.Law] = ()
     others: Sequence[Function] = ()
+
+    def signature(self) -> Signature:
+        own, inputs = self.definition, []
+        for key in self.inputs:
+            source, fields = (key.source, key.fields) if isinstance(key, Lane) else (key, ())
+            name = own.parameters.index(source.variable) if source.variable in own.parameters else None
+            label = own.labels.index(key.label) if key.label in own.labels else 0
+            members = "".join(f".{each.name}" for each in fields if each.name)
+            inputs.append((source.variable.name if name is None else name, label, members))
+        unread = ("0" if isinstance(each.type, Int) else "\\null" for each in own.parameters)
+        return Signature(self.term, len(own.labels), tuple(inputs), tuple(unread))
 
     def applied(self, arguments: Sequence[Term]) -> Term:
         own = t.apply(self.term, *arguments)

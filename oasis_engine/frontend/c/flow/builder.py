@@ -20,7 +20,7 @@ from oasis_engine.frontend.c.flow.storage import Globals, modelled, started
 from oasis_engine.frontend.c.flow.values import Moment, Place, Value, as_number, as_truth, obstacle
 from oasis_engine.frontend.c.types import ctype
 from oasis_engine.frontend.c.types import tree as typed
-from oasis_engine.frontend.c.types.ctype import ADDRESS, Array, Int, Length, Pointer, Record
+from oasis_engine.frontend.c.types.ctype import ADDRESS, Array, Int, Pointer, Record
 from oasis_engine.frontend.c.types.entities import Refusal, Site, Variable
 
 
@@ -63,7 +63,7 @@ class Builder(ABC):
         self.is_starting = False
         self.remembered: set[object] = set()
         self.initializers: dict[Slot, typed.Expression] = {}
-        self.lengths: dict[Length, Term] = {}
+        self.lengths = graph.lengths
         self.checked: set[tuple[CheckKind, typed.Node]] = set()
         self.result_type: ctype.Type = ctype.VOID
         self._pinned: Site | None = None

@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from oasis_engine.data.problem import CheckKind, Span
+from oasis_engine.data.problem import CheckKind, Signature, Span
 from oasis_engine.data.terms import TRUE, ZERO, Term, var
-from oasis_engine.frontend.c.types.ctype import VOID, Function, Int, Pointer, Type
+from oasis_engine.frontend.c.types.ctype import VOID, Function, Int, Length, Pointer, Type
 from oasis_engine.frontend.c.types.entities import Site
 from oasis_engine.frontend.c.types.tree import Expression
 
@@ -345,6 +345,8 @@ class Graph:
     laws: list[Term] = field(default_factory=list)
     lemmas: list[Lemma] = field(default_factory=list)
     aliases: dict[Term, Term] = field(default_factory=dict)
+    signatures: dict[Signature, None] = field(default_factory=dict)
+    lengths: dict[Length, Term] = field(default_factory=dict)
     implicit: list[Slot] = field(default_factory=list)
     unordered: list[tuple[Site, list[list[Term | str]]]] = field(default_factory=list)
     uses: dict[Slot, list[Span]] = field(default_factory=dict)

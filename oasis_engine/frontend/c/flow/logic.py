@@ -98,6 +98,7 @@ def _applied(b: Builder, node: typed.Applied, moment: Moment) -> Term:
             return term(b, own.body, inner._replace(promised=own.body if moment.promised is node else None))
         function = b.theory.function(own)
         b.applied[function] = None
+        b.graph.signatures |= dict.fromkeys(each.signature() for each in (function, *function.others))
         return function.applied(_arguments(b, function, {**moment.bound, **given}, labels, node.span))
 
 

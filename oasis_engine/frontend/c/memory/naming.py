@@ -7,15 +7,21 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from oasis_engine.data.polynomial import as_term, plus, polynomial, spelt
+from oasis_engine.data.problem import FLAT, Shape
 from oasis_engine.data.terms import Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.graph import Slot
 from oasis_engine.frontend.c.link.inlining import Node
+from oasis_engine.frontend.c.memory.dimensions import pointee, strides
 from oasis_engine.frontend.c.memory.objects import (
+    NULL,
+    TO_NULL,
+    UNSET,
     Lane,
     Object,
     Path,
     Target,
+    element,
     grid,
     is_byte,
     lane_grid,
@@ -23,7 +29,7 @@ from oasis_engine.frontend.c.memory.objects import (
 )
 from oasis_engine.frontend.c.memory.pointing import State
 from oasis_engine.frontend.c.memory.storage import Address, Role, Storage
-from oasis_engine.frontend.c.types.ctype import Array, Pointer, Type
+from oasis_engine.frontend.c.types.ctype import Array, Int, Pointer, Type
 
 
 @dataclass(eq=False)
@@ -39,13 +45,15 @@ class Written(flow.MemoryStep):
 class Naming(NamedTuple):
     """At a loop head, the slot is `start + step * v` for a variable `v` of that `name`, if it has one.
 
-    The name of an array has `[]` where the index goes. `pointer` is the variable whose position it is.
+    The name of an array has `[]` where each subscript goes, and its `shape` is in terms of slots.
+    `pointer` is the variable whose position it is.
     """
 
     name: str | None
     start: int = 0
     step: int = 1
     pointer: str | None = None
+    shape: Shape = FLAT
 
 
 def is_text(object: Object) -> bool:
@@ -87,13 +95,17 @@ def operand(text: str) -> str:
     return f"({text})" if text.startswith(("*", "&")) else text
 
 
-def _member(object: Object, pointer: str, path: Path, is_indexed: bool | None = None) -> str:
-    """The cell at `path` of the object that `pointer` points to."""
+def _member(
+    object: Object, pointer: str, path: Path, is_indexed: bool | None = None, unit: Type | None = None
+) -> str:
+    """The cell at `path` of the object that `pointer` points to. It is declared to point to a `unit`."""
     is_indexed = object.indexed if is_indexed is None else is_indexed
     fields = "".join(f".{each.name}" * bool(each.name) + "[]" * _rank(each.type) for each in path)
     if pointer.startswith("&"):
         return pointer[1:] + fields
     rank = _rank(object.slot.declared) if object.slot else 0
+    if unit and (is_indexed or rank or isinstance(unit, Array)):
+        rank = 1 + _rank(unit)
     if is_indexed or rank:
         return operand(pointer) + ("[]" if is_indexed else "[0]") * max(rank, 1) + fields
     return f"{operand(pointer)}->{fields[1:]}" if path else f"*{pointer}"
@@ -103,22 +115,35 @@ def _rank(type: Type) -> int:
     return 1 + _rank(type.element) if isinstance(type, Array) else 0
 
 
-def _lane(s: Storage, object: Object, lane: Lane, pointer: str | None) -> str | None:
+def _lane(s: Storage, object: Object, lane: Lane, pointer: str | None, unit: Type | None) -> Naming:
     if not pointer or object.is_many or (lane.is_raw and not is_byte(object.type)):
-        return None
+        return Naming(None)
     depth = lane_grid(s.machine, object, lane).depth
-    text = _member(object, pointer, lane.path, depth > sum(isinstance(f.type, Array) for f in lane.path))
-    return text if text.count("[]") == min(depth, 1) == depth else None
+    is_indexed = depth > sum(isinstance(f.type, Array) for f in lane.path)
+    text = _member(object, pointer, lane.path, is_indexed, unit)
+    found = strides(s, object, lane, unit, count := text.count("[]"))
+    if found is None or bool(count) != bool(depth):
+        return Naming(None)
+    is_array = any(isinstance(f.type, Array) for f in lane.path) or bool(
+        object.slot and pointer == object.name
+    )
+    cell = lane.type.name if count and isinstance(lane.type, Int) and not lane.type.enum else ""
+    return Naming(text, shape=Shape(found, cell, is_array))
+
+
+def _first_name(s: Storage, object: Object) -> str | None:
+    return pointer_to(object) or (holder.name if (holder := s.first_holders.get(object)) else None)
 
 
 def label(s: Storage, object: Object, lane: Lane) -> str:
     """For an input that fills the lane."""
-    return _lane(s, object, lane, pointer_to(object) or s.first_names.get(object)) or ""
+    pointer = _first_name(s, object)
+    return _lane(s, object, lane, pointer, pointee(s, object, pointer or "", {})).name or ""
 
 
 def name_at(s: Storage, object: Object, visible: flow.Visible | None) -> str | None:
     names = {each.slot: each.name for each in reversed(list(flow.innermost_first(visible))) if each.slot}
-    found = _pointer_at(s, object, names, s.pointing.state) or pointer_to(object) or s.first_names.get(object)
+    found = _pointer_at(s, object, names, s.pointing.state) or _first_name(s, object)
     return None if not found or found.startswith("&") else operand(found)
 
 
@@ -128,6 +153,10 @@ def _pointer_at(s: Storage, object: Object, names: dict[Slot, str], state: State
         return pointer_to(object)
     start = frozenset([Target(object)])
     fixed = [name for slot, name in names.items() if state.get(slot.term) == start and name]
+    # Where the allocation failed, no run that goes on has touched the block.
+    holder = s.first_holders.get(object) if object.kind == "heap" else None
+    if holder and holder in names and state.get(holder.term) == start | TO_NULL and s.is_set_once(holder):
+        fixed.append(names[holder])
     if fixed and not object.is_many:
         return object.name if object.name in fixed else fixed[0]
     if object.parent and not object.parent[0].written.keys() & object.parent[0].live_lanes:
@@ -143,7 +172,7 @@ class Names:
         self._s, self._node, self._names = s, node, names
         self._state = s.pointing.entering.get(node, {}) if state is None else state
 
-    def cell(self, object: Object, lane: Lane) -> str | None:
+    def cell(self, object: Object, lane: Lane) -> Naming:
         """For a failing run, which may also speak of a caller's variable."""
         pointer = self.pointer(object)
         if (
@@ -153,7 +182,9 @@ class Names:
             and object.frame in list(self._node.frame.active())[1:]
         ):
             pointer = pointer_to(object).replace(object.name, f"{object.slot.function}::{object.name}")
-        return _lane(self._s, object, lane, pointer and re.sub(r"\\at\((\w+), Pre\)", r"\\old(\1)", pointer))
+        unit = pointee(self._s, object, pointer or "", self._names)
+        pointer = pointer and re.sub(r"\\at\((\w+), Pre\)", r"\\old(\1)", pointer)
+        return _lane(self._s, object, lane, pointer, unit)
 
     def pointer(self, object: Object) -> str | None:
         found = _pointer_at(self._s, object, self._names, self._state)
@@ -167,9 +198,10 @@ class Names:
         if not isinstance(owner, Object) or (pointer := self.pointer(owner)) is None:
             return Naming(None)
         if lane is not None:
-            text = _lane(s, owner, lane, pointer) if part == "value" else None
-            label = self._label(at)
-            return Naming(text if at is None or text is None else label and f"\\at({text}, {label})")
+            label = "" if at is None else self._label(at)
+            if part != "value":
+                return self._pointers(owner, lane, pointer, part) if at is None else Naming(None)
+            return Naming(None) if label is None else self._contents(owner, lane, pointer, label)
         if part == "size" and s.slots[role].term.sort is Sort.INT:
             length = f"\\block_length({pointer})"
             return Naming(f"({length} - \\offset({pointer}))" if owner.kind == "outside" else length)
@@ -182,6 +214,41 @@ class Names:
         if isinstance(at[1], flow.Mark):
             return at[1].name or None
         return "Pre" if at[1] is frame.graph else "LoopEntry" if at[1] is self._node.head else None
+
+    def _contents(self, object: Object, lane: Lane, pointer: str, label: str = "") -> Naming:
+        """Under a label, the pointer too is read as it was then."""
+        s, names = self._s, self._names
+        here = self._contents(object, lane, pointer).name if label else None
+        if label == "Pre" and object.kind == "outside":
+            pointer, names = pointer_to(object), {}
+        unit = pointee(s, object, pointer, names)
+        is_steady = any(
+            each.name == pointer and s.is_steady(each) for each in s.inlined.root.graph.parameters
+        )
+        if label and names and not is_steady and not (object.slot and pointer == pointer_to(object)):
+            pointer = f"\\at({pointer}, Here)"
+        if unit and object.type and element(unit) != object.type:
+            if not isinstance(object.type, Int):
+                return Naming(None)
+            pointer, unit = f"(({object.type.name} *){pointer})", object.type
+        found = _lane(s, object, lane, pointer, unit)
+        if not (label and found.name):
+            return found
+        return Naming(f"\\at({found.name}, {label})", shape=found.shape._replace(here=here or ""))
+
+    def _pointers(self, object: Object, lane: Lane, pointer: str, part: str) -> Naming:
+        """For the objects or the offsets of the pointers in an array."""
+        found = self._contents(object, lane, pointer)
+        held = [each.object for each in ordered(object.holds.get(lane.path, ())) if each.object is not UNSET]
+        if not (found.name and "[]" in found.name and held):
+            return Naming(None)
+        if part == "offset":  # The problem counts from where a pointer of the caller's points.
+            is_plain = all(each.kind not in ("outside", "unknown") for each in held)
+            return found._replace(name=f"\\offset({found.name})" if is_plain else None)
+        starts = {each: self.pointer(each) for each in held if each.kind in ("variable", "heap", "stack")}
+        targets = [(each.number, f"\\base_addr({start})") for each, start in starts.items() if start]
+        shape = found.shape._replace(targets=((NULL.number, "\\null"), *targets))
+        return Naming(f"\\base_addr({found.name})", shape=shape)
 
     def _position(self, slot: Slot) -> Naming:
         every = self._state.get(slot.term, frozenset())
@@ -202,6 +269,10 @@ class Names:
                 if member.count("[]") == 1 == depth and member.endswith("[]")
                 else None
             )
+        unit = pointee(self._s, object, base, self._names) if base and not path else None
+        if base and unit and self._s.machine.size_of(unit) != own:
+            type = slot.declared.target if isinstance(slot.declared, Pointer) else None
+            base = f"({type.name} *){base}" if isinstance(type, Int) else None
         if name and base and own == step == width and len(every) == 1 and not object.is_many:
             return Naming(f"({name} - {base})", start, step, name)
         is_plain = name and (start, step) == (0, 1) and object.kind != "outside"
@@ -219,8 +290,12 @@ class Names:
             upto = next((i + 1 for i, f in enumerate(fields) if isinstance(f.type, Array)), len(fields))
             text = _member(object, pointer, fields[:upto]).replace("[]", "")
             return self._whole(text, fields[upto - 1].type if fields else None, object)
-        last = self._last(object)
+        last = self._last(object) if self._takes_one_subscript(object, pointer) else None
         return last and f"{operand(pointer)}[{last}]" if not object.punned and object.type else None
+
+    def _takes_one_subscript(self, object: Object, pointer: str) -> bool:
+        unit, size_of = pointee(self._s, object, pointer, self._names), self._s.machine.size_of
+        return not (unit and object.type) or size_of(unit) == size_of(object.type)
 
     def array(self, written: Written) -> tuple[str, int] | None:
         """What to index, and the size of an element, if the object is an array of no fixed length."""
@@ -230,14 +305,13 @@ class Names:
             return None
         if object.slot and object.slot in self._names and object.name:
             return (object.name, size) if object.size is None and _rank(object.slot.declared) == 1 else None
-        if not object.indexed:
-            return None
-        return (operand(pointer), size) if (pointer := self.pointer(object)) else None
+        pointer = self.pointer(object) if object.indexed else None
+        return (operand(pointer), size) if pointer and self._takes_one_subscript(object, pointer) else None
 
     def _whole(self, name: str, type: Type | None, object: Object) -> str | None:
         while isinstance(type, Array):
             if isinstance(type.length, int) and not type.is_variable and type.length > 0:
-                name += f"[0 .. {type.length - 1}]"
+                name += f"[0 .. {type.length - 1}]" if type.length > 1 else "[0]"
             elif _rank(type) == 1 and "[" not in name and (last := self._last(object)):
                 name += f"[{last}]"
             else:

@@ -122,7 +122,7 @@ def _step(s: Storage, step: Step) -> None:
             for target in (
                 s.address(step.value).targets if s.inlined.slots[step.target].name.isidentifier() else ()
             ):
-                s.first_names.setdefault(target.object, s.inlined.slots[step.target].name)
+                s.first_holders.setdefault(target.object, s.inlined.slots[step.target])
         case flow.Havoc() if is_pointer(step.target):
             s.point(
                 step.target,

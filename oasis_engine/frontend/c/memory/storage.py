@@ -75,7 +75,7 @@ class Storage:
     """`remembered` has the lanes that each label is asked for, and `measured` the variable-length arrays.
 
     `separations` are the ranges of two objects, or None for all of one, that a precondition says are apart.
-    `extents` are sizes in terms of variables that never change. `first_names` are those of pointers.
+    `extents` are sizes in terms of variables that never change. `first_holders` are pointer variables.
     `position` is that of the step being rewritten, in its node.
     `writable` says when a precondition has promised that an object may be written.
     `assumptions` are what the model takes for granted of the caller and of code elsewhere, in words.
@@ -89,8 +89,9 @@ class Storage:
         self.extents: dict[Object, Term] = {}
         self.writable: dict[Object, Term] = {}
         self.assumptions: dict[str, Site] = {}
-        self.first_names: dict[Object, str] = {}
+        self.first_holders: dict[Object, Slot] = {}
         self._assignments = Counter(target_of(step) for node in inlined.nodes for step in node.steps)
+        self._settings = Counter(s.target for n in inlined.nodes for s in n.steps if isinstance(s, flow.Set))
         self.inlined, self.pointing, self.world = inlined, pointing, pointing.world
         self.machine = self.world.machine
         self.steps: list[Step] = []
@@ -140,6 +141,10 @@ class Storage:
 
     def is_steady(self, slot: Slot) -> bool:
         return not self._assignments[slot.term] and slot.term not in self.inlined.root.graph.escaped
+
+    def is_set_once(self, slot: Slot) -> bool:
+        """Besides the value that a static variable starts with."""
+        return self._settings[slot.term] <= 1 + (slot.kind == "static")
 
     def fixed(self, value: Term, *key: Hashable) -> Term:
         """The value as it is now, for the rest of the function."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from oasis_engine.data.terms import Term, num
+from oasis_engine.data.terms import Term, num, substitute_all, variables
 from oasis_engine.data.watches import Contents, Layout, Pointer, Watch
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.graph import Slot
@@ -57,10 +57,14 @@ class Watching:
         for term in lanes:
             _, object, lane, _ = role = self.lanes[term]
             assert isinstance(object, Object) and lane
-            if not (cell := worded.cell(object, lane)):
+            named = worded.cell(object, lane)
+            if not (cell := named.name):
                 continue
             if role.part == "value":
-                found[term] = Contents(cell, (value,)) if (value := read(s.slots[role])) else None
+                value, strides = read(s.slots[role]), named.shape.strides
+                lengths = {name: now for name in variables(*strides) if (now := read(s.inlined.slots[name]))}
+                if value and len(lengths) == len(variables(*strides)):
+                    found[term] = Contents(cell, (value, *substitute_all(strides, lengths)))
             elif "[]" not in cell and (targets := object.holds.get(lane.path)):
                 found[term] = self._pointer(cell, role, targets, lane.type, function, read)
         return {term: watch for term, watch in found.items() if watch}

@@ -19,6 +19,7 @@ from oasis_engine.frontend.c.preprocess.lexer import OPEN
 from oasis_engine.frontend.c.preprocess.output import Preprocessed
 from oasis_engine.frontend.c.syntax import system, tree
 from oasis_engine.frontend.c.syntax.item import Parsed, Piece, parse_item
+from oasis_engine.frontend.c.syntax.macro_uses import macro_uses
 from oasis_engine.frontend.c.syntax.scopes import Meaning
 from oasis_engine.frontend.c.syntax.split import split
 from oasis_engine.frontend.c.syntax.tokens import after_annotation, ghost_code, mentions
@@ -69,6 +70,7 @@ def parse(text: str, language: Language, options: ReadOptions) -> tree.Unit:
         tuple(unseen),
         tuple(read.headers),
         toolchain.target,
+        tuple(macro_uses(text, read.tokens, 2 ** (toolchain.target.platform.int_bits - 1) - 1)),
     )
 
 

@@ -593,6 +593,14 @@ class Unseen(Node):
     has_code: bool
 
 
+class MacroUse(Node):
+    """A macro that stands for a number, at an offset of the file."""
+
+    offset: int
+    name: str
+    value: int
+
+
 class Unit(Node):
     """A file. Its messages, with spans from the start of the text, include those of its items.
 
@@ -608,3 +616,4 @@ class Unit(Node):
     unseen: tuple[Unseen, ...] = ()
     headers: tuple[Header, ...] = ()
     target: Target | None = None
+    macro_uses: tuple[MacroUse, ...] = ()
