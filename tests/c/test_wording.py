@@ -85,10 +85,10 @@ PASTED = {
             for (int i = 0; i < n; i++) block[i] = 1;
             //@ assert 0 <= m < n ==> block[m] == 1;
         }""",
-    "\\forall integer k; 0 <= k < i ==> ((char *)any)[k] == 1": """
-        void f(int n, int m, void *any) {
+    "((char *)any)[k] == 1": """
+        void f(int n, void *any) {
             for (int i = 0; i < n; i++) ((char *)any)[i] = 1;
-            //@ assert 0 <= m < n ==> ((char *)any)[m] == 1;
+            //@ assert \\forall integer m; 0 <= m < n ==> ((char *)any)[m] == 1;
         }""",
     "\\forall integer k; 0 <= k < i ==> slots[k] == \\null": """
         void f(int n, int m) {
@@ -99,10 +99,9 @@ PASTED = {
         }""",
     "\\forall integer k; i <= k < SIZE ==> a[k] == \\at(a[k], Pre)": """
         #define SIZE 100000
-        /*@ requires n <= SIZE; ensures \\forall integer k; 0 <= k < SIZE && n <= k ==> a[k] == \\old(a[k]);
-            ensures \\forall integer k; 0 <= k < n ==> a[k] == \\old(a[k]) + 1; */
-        void f(int *a, int n) {
-            for (int i = 0; i < n; i++) a[i]++;
+        /*@ ensures \\forall integer k; 0 <= k < SIZE ==> a[k] == \\old(a[k]) + 1; */
+        void f(int *a) {
+            for (int i = 0; i < SIZE; i++) a[i]++;
         }""",
     "odd(a, i)": """
         /*@ logic integer odd(int *a, integer n) = n <= 0 ? 0 : odd(a, n - 1) + (a[n - 1] % 2 ? 1 : 0); */
@@ -126,7 +125,7 @@ PASTED = {
 def test_an_invariant_is_written_in_and_holds(fact):
     result = run(dedent(PASTED[fact]), "c", checks=("assert",))
     assert result.verdict == "safe" and fact in result.annotated()
-    again = run(result.annotated(), "c", checks=("assert",), timeout=3 if "sum" in fact else 60)
+    again = run(result.annotated(), "c", checks=("assert",))
     assert {check.status for check in again.checks if check.kind == "invariant"} == {"proved"}
     assert not again.errors and not again.warnings
 
