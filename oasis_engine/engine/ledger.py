@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 
 from oasis_engine.certify import Rejected, certify
 from oasis_engine.data.outcome import Invariant, Proved, Stretch, Task
@@ -13,6 +13,7 @@ from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, lt, not_, subst
 from oasis_engine.explain.casts import with_casts
 from oasis_engine.explain.minimise import Facts, minimise, united
 from oasis_engine.explain.pointers import with_pointers
+from oasis_engine.explain.predicates import Application, application
 from oasis_engine.explain.prose import Told
 from oasis_engine.explain.tidy import in_reading_order, tidy
 from oasis_engine.explain.worded import Worded
@@ -27,6 +28,8 @@ from oasis_engine.transform.project import project
 _MINIMISING_SHARE = 0.6
 _DESCRIBING_SHARE = 0.7
 _REWORDING_SHARE = 0.3
+
+Applied = dict[Term, Application | None]
 
 
 class Ledger:
@@ -44,6 +47,7 @@ class Ledger:
         self._finished = False
         self._invariants: dict[int, Invariant] = {}
         self._reworded: dict[tuple[int, tuple[Term, ...]], list[Term]] = {}
+        self._applied: list[Applied] = [{} for _ in places]
         self._compiled: dict[Hashable, list[str]] = {}
 
     def invariants(self) -> dict[int, Invariant]:
@@ -126,9 +130,10 @@ class Ledger:
     def _show(self, facts: Facts, proves: dict[int, set[int]], prover: str = "") -> Proved:
         if self._task.language == "c":
             reworded = [self._with_casts(place, tuple(own)) for place, own in enumerate(facts)]
-            if reworded != facts:
+            applied = [self._with_predicates(place, own) for place, own in enumerate(reworded)]
+            if reworded != facts or any(any(each.values()) for each in applied):
                 with contextlib.suppress(Rejected):  # The solver finds remainders harder than cases.
-                    return self._certify(reworded, proves, prover)
+                    return self._certify(reworded, proves, prover, applied)
         return self._certify(facts, proves, prover)
 
     def _with_casts(self, place: int, facts: tuple[Term, ...]) -> list[Term]:
@@ -138,11 +143,23 @@ class Ledger:
                 self._reworded[place, facts] = with_casts(facts, location, self._written, self._smt)
         return self._reworded[place, facts]
 
-    def _certify(self, facts: Facts, proves: dict[int, set[int]], prover: str) -> Proved:
+    def _with_predicates(self, place: int, facts: list[Term]) -> Applied:
+        location, known = self._task.problem.locations[place], self._applied[place]
+        with contextlib.suppress(OutOfTime), self._smt.within(_REWORDING_SHARE):
+            for fact in (
+                fact for fact in facts if location.predicates and fact.is_logical and fact not in known
+            ):
+                known[fact] = application(fact, location, self._smt)
+        return {fact: known.get(fact) for fact in facts}
+
+    def _certify(
+        self, facts: Facts, proves: dict[int, set[int]], prover: str, applied: Sequence[Applied] = ()
+    ) -> Proved:
         problem = self._task.problem
         ordered = [in_reading_order(own, place) for own, place in zip(facts, problem.locations, strict=True)]
         worded = [
-            Worded(own, place, self._notation) for own, place in zip(ordered, problem.locations, strict=True)
+            Worded(own, problem.locations[place], self._notation, applied[place] if applied else None)
+            for place, own in enumerate(ordered)
         ]
         shown = tuple(each.read_back() for each in worded)
         # Checks that these very formulas were certified for need no second look.

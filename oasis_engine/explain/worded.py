@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import SUM, tidied, unfolded
@@ -13,6 +13,7 @@ from oasis_engine.data.subscripts import cell_name, flat, subscripts
 from oasis_engine.data.terms import ATOMS, BUILD, MINUS_ONE, ZERO, Op, Sort, Term
 from oasis_engine.explain.macros import with_limits, with_macros
 from oasis_engine.explain.pointers import with_pointers
+from oasis_engine.explain.predicates import Application
 from oasis_engine.explain.prose import Cell, Told, told
 from oasis_engine.explain.sentence import Sentence, fresh_index, without_brackets
 
@@ -31,9 +32,17 @@ class Worded:
     """`facts` are those to show, each with its form for the notation, whose variables are the `scope`.
 
     The others are on nameless parts of memory or of an expression, or on sizes that the loop leaves alone.
+    Those that are `applied` are said with a predicate of the user's.
     """
 
-    def __init__(self, facts: Sequence[Term], location: Location, notation: Notation) -> None:
+    def __init__(
+        self,
+        facts: Sequence[Term],
+        location: Location,
+        notation: Notation,
+        applied: Mapping[Term, Application | None] | None = None,
+    ) -> None:
+        self._applications = applied or {}
         self._location, self._notation = location, notation
         self._variables = {each.term: each for each in location.variables}
         self.scope = [_as_shown(each) for each in location.variables if each.term.sort is not Sort.ARRAY]
@@ -91,6 +100,9 @@ class Worded:
         is_sized = any(each.is_memory and "\\block_length" in each.term.name for each in read)
         if any(e.is_unnamed and e.hidden for e in read) or (is_sized and not any(e.changed for e in read)):
             raise _Nameless
+        if own := self._applications.get(fact):
+            texts = [self._show(each) for each in own.arguments]
+            return self._variable(own.text.format(*texts), own.meaning([*map(self._read_number, texts)]))
         given, claim = _conditional(fact := with_limits(fact, self._macros))
         if given is t.TRUE:
             return with_macros(self._named(fact), self._macros)

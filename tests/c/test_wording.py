@@ -90,12 +90,12 @@ PASTED = {
             for (int i = 0; i < n; i++) ((char *)any)[i] = 1;
             //@ assert \\forall integer m; 0 <= m < n ==> ((char *)any)[m] == 1;
         }""",
-    "\\forall integer k; 0 <= k < i ==> slots[k] == \\null": """
-        void f(int n, int m) {
-            if (n < 1) return;
-            int *slots[n];
-            for (int i = 0; i < n; i++) slots[i] = 0;
-            //@ assert 0 <= m < n ==> slots[m] == \\null;
+    "!Has(a, i, wanted)": """
+        /*@ predicate Has(int *a, integer n, integer v) = \\exists integer x; 0 <= x < n && a[x] == v; */
+        /*@ ensures !\\result ==> !Has(a, n, wanted); */
+        int f(int *a, int n, int wanted) {
+            for (int i = 0; i < n; i++) if (a[i] == wanted) return 1;
+            return 0;
         }""",
     "\\forall integer k; i <= k < SIZE ==> a[k] == \\at(a[k], Pre)": """
         #define SIZE 100000
@@ -128,6 +128,27 @@ def test_an_invariant_is_written_in_and_holds(fact):
     again = run(result.annotated(), "c", checks=("assert",))
     assert {check.status for check in again.checks if check.kind == "invariant"} == {"proved"}
     assert not again.errors and not again.warnings
+
+
+def test_an_array_of_pointers_is_named():
+    text = """void f(int n) {
+        if (n < 1) return;
+        int *slots[n];
+        for (int i = 0; i < n; i++) slots[i] = 0;
+        for (int i = 0; i < n; i++) assert(!slots[i]);
+    }"""
+    loop = run("#include <assert.h>\n" + text, "c", checks=("assert",)).loops[0]
+    assert "\\forall integer k; 0 <= k < i ==> slots[k] == \\null" in loop.invariant
+
+
+def test_here_is_read_within_another_label():
+    text = """void f(int *a) {
+        int i = 1;
+        a[1]++;
+        //@ assert a[i] == \\at(a[\\at(i, Here)], Pre) + 1;
+        //@ assert a[i] == \\at(\\at(a[i], Here), Pre) + 1;
+    }"""
+    assert [check.status for check in run(text, "c").checks] == ["proved", "violated"]
 
 
 def test_a_parameter_at_entry_is_relevant_by_its_name():

@@ -16,6 +16,8 @@ def at(b: Builder, label: str, moment: Moment) -> Moment:
         return moment.labels[label]._replace(
             bound=moment.bound, labels=moment.labels, promised=moment.promised
         )
+    if moment.name in ("here", "exit") and label not in ("", "Here", "Post", typed.ASSUMED):
+        moment = moment._replace(labels={**moment.labels, "Here": moment})
     if label in ("Pre", "Old"):
         return moment._replace(name="entry")
     if label == typed.ASSUMED:
