@@ -223,7 +223,9 @@ def _names(facts: Iterable[Fact]) -> tuple[str, ...]:
 
 def _edits(document: Document, shown: _Shown, assigns: Sequence[str] | None) -> tuple[Edit, ...]:
     head = shown.head
-    edits = document.annotator.edits(head.span, head.extent, shown.writable or (), assigns, shown.variant, head.cells)
+    edits = document.annotator.edits(
+        head.span, head.extent, shown.writable or (), assigns, shown.variant, head.cells
+    )
     return tuple(Edit(document.range((start, end)), text) for start, end, text in edits)
 
 

@@ -23,9 +23,9 @@ from oasis_engine.engine.ledger import is_said
 from oasis_engine.engine.portfolio import in_turns
 from oasis_engine.engine.recurrence import Recurrence
 from oasis_engine.engine.trials import Deciding, Trials
+from oasis_engine.explain.pointers import with_pointers
 from oasis_engine.explain.tidy import tidy
 from oasis_engine.explain.worded import Worded
-from oasis_engine.explain.pointers import with_pointers
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK
 from oasis_engine.termination.measures import Measures

@@ -22,7 +22,7 @@ from oasis_engine.engine.conditions import without_leaning
 from oasis_engine.engine.ledger import Ledger
 from oasis_engine.engine.portfolio import in_turns, staged
 from oasis_engine.engine.vacuity import Reach
-from oasis_engine.explain.worded import names_of
+from oasis_engine.explain.names import names_of
 from oasis_engine.smt.context import OutOfTime, Smt
 
 if TYPE_CHECKING:

@@ -13,9 +13,9 @@ from oasis_engine.data.terms import Term
 from oasis_engine.engine.attempt import Attempt, Found
 from oasis_engine.engine.conditions import afresh
 from oasis_engine.explain.minimise import minimise
+from oasis_engine.explain.pointers import with_pointers
 from oasis_engine.explain.tidy import in_reading_order
 from oasis_engine.explain.worded import Worded
-from oasis_engine.explain.pointers import with_pointers
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.project import project
 

@@ -12,20 +12,14 @@ from oasis_engine.data.problem import FLAT, Location, Notation, Shape, Signature
 from oasis_engine.data.subscripts import cell_name, flat, subscripts
 from oasis_engine.data.terms import ATOMS, BUILD, MINUS_ONE, ZERO, Op, Sort, Term
 from oasis_engine.explain.macros import with_limits, with_macros
+from oasis_engine.explain.names import MEASURE, Nameless, at_label, form_of, names_of
 from oasis_engine.explain.pointers import with_pointers
 from oasis_engine.explain.predicates import Application
 from oasis_engine.explain.prose import Cell, Told, told
 from oasis_engine.explain.sentence import Sentence, fresh_index, without_brackets
 
 _WORD = 2**63
-_AT_A_LABEL = re.compile(r"\\at\((.*), (\w+)\)")
-_DISGUISE = re.compile(r"\\at\(([^,()]*), (?!LoopEntry)\w+\)|\(\([\w ]+ \*\)([^()]*)\)|\([\w ]+ \*\)")
-_MEASURE = re.compile(r"\\(?:offset|block_length|base_addr)\(&?(.*?)\)(?: - |$)")
 _FOLDS = {"\\sum": Op.ADD, "\\numof": Op.ADD, "\\product": Op.MUL}
-
-
-class _Nameless(Exception):
-    """The user has no words for a part of the fact."""
 
 
 class Worded:
@@ -50,7 +44,7 @@ class Worded:
         self._macros = {n: self._variable(name, t.num(n), n, n) for name, n in location.macros}
         self.facts: dict[Term, Term] = {}
         for fact in facts:
-            with contextlib.suppress(_Nameless):
+            with contextlib.suppress(Nameless):
                 self.facts[fact] = self._fact(fact)
         self._unspoken = [fact for fact in facts if fact not in self.facts]
         self.text = notation.show(t.and_(*self.facts.values()))
@@ -60,15 +54,16 @@ class Worded:
 
     def number(self, term: Term) -> tuple[str, Term]:
         """An integer's text, and what that is read as."""
-        text = self._show(term)
+        try:
+            text = self._show(term)
+        except Nameless:
+            return "memory::measure", term
         return text, self._read_number(text)
 
     def names(self, formula: Term) -> tuple[str, ...]:
         read = set(t.variables(formula))
         named = [each for each in self._location.variables if each.term in read]
-        aims = (
-            _MEASURE.search(text) for each in named for _, text in each.shape.targets if text in self.text
-        )
+        aims = (MEASURE.search(text) for each in named for _, text in each.shape.targets if text in self.text)
         own = [name for each in named for name in names_of(each)]
         return tuple(dict.fromkeys([*own, *(aim[1] for aim in aims if aim)]))
 
@@ -80,7 +75,7 @@ class Worded:
             return Told()
         try:
             found = told(Sentence.of(quantifier, self._taken(quantifier), claim is not quantifier), self)
-        except _Nameless:
+        except Nameless:
             return Told()
         return found if given is t.TRUE else Told(found.words and f"if `{self.say(given)}`, {found.words}")
 
@@ -89,7 +84,7 @@ class Worded:
 
     def cell(self, term: Term) -> Cell:
         array, index = term.args
-        form, label = _form_of(array)
+        form, label = form_of(array)
         return Cell(form, subscripts(index, self._shape(array).strides), label)
 
     def changes(self, term: Term) -> bool:
@@ -99,7 +94,7 @@ class Worded:
         read = [self._variables[name] for name in t.variables(fact) if name in self._variables]
         is_sized = any(each.is_memory and "\\block_length" in each.term.name for each in read)
         if any(e.is_unnamed and e.hidden for e in read) or (is_sized and not any(e.changed for e in read)):
-            raise _Nameless
+            raise Nameless
         if own := self._applications.get(fact):
             texts = [self._show(each) for each in own.arguments]
             return self._variable(own.text.format(*texts), own.meaning([*map(self._read_number, texts)]))
@@ -184,11 +179,11 @@ class Worded:
         one, other = term.args
         if term.op is Op.SELECT:
             if self._shape(one).targets:
-                raise _Nameless
+                raise Nameless
             return self._variable(*self._element(term), *t.cell_bounds(one))
         if term.op is Op.FIRST_ZERO:
-            form, label = _form_of(one)
-            name = _at(f"strlen({self._pointer(one, form, other, label)})", label)
+            form, label = form_of(one)
+            name = at_label(f"strlen({self._pointer(one, form, other, label)})", label)
             return t.add(self._variable(name, t.sub(term, other), 0, 2 * _WORD - 1), other)
         name = f"(({self._show(one)}) {term.op} ({self._show(other)}))"
         return self._variable(re.sub(r"(?<![\w\]])\((\w+)\)", r"\1", name), term)
@@ -198,7 +193,7 @@ class Worded:
         (form, places, label), (array, own) = self.cell(term), term.args
         texts = [self._show(each, label) for each in places]
         index = flat([*map(self._read_number, texts)], self._shape(array).strides)
-        return _at(cell_name(form, texts), label), term if tidied(index) is tidied(own) else t.select(
+        return at_label(cell_name(form, texts), label), term if tidied(index) is tidied(own) else t.select(
             array, index
         )
 
@@ -218,7 +213,7 @@ class Worded:
     def _pointer(self, array: Term, form: str, index: Term, label: str = "", is_exact: bool = False) -> str:
         """To a cell. One that `is_exact` is no array, which ACSL does not convert to a pointer."""
         if not form.endswith("[]"):
-            raise _Nameless
+            raise Nameless
         places = [self._show(each, label) for each in subscripts(index, self._shape(array).strides)]
         if len(places) > 1 or (is_exact and self._shape(array).is_array):
             return f"&{cell_name(form, places)}"
@@ -233,7 +228,7 @@ class Worded:
         if function.name in _FOLDS:
             return self._written_fold(term)
         if not (signature := next((s for s in self._location.signatures if s.function is function), None)):
-            raise _Nameless
+            raise Nameless
         return self._applied(signature, arguments)
 
     def _index(self, term: Term) -> Term:
@@ -250,7 +245,7 @@ class Worded:
         step = step.args[2] if step.op is Op.ITE else step
         others = [each for each in step.args if each.op is not Op.APPLY or each.args[0] is not function]
         if step.op is not _FOLDS[function.name] or len(others) != len(step.args) - 1:
-            raise _Nameless
+            raise Nameless
         part = BUILD[step.op](*others)
         return self._fold(
             function.name, first, last, t.ne(part, ZERO) if "numof" in function.name else part, index
@@ -261,13 +256,13 @@ class Worded:
         arrays: dict[int | str, tuple[Term, str]] = {}
         for argument, (parameter, label, fields) in zip(arguments, signature.inputs, strict=True):
             if argument.sort is Sort.ARRAY:
-                form, own = _form_of(argument)
+                form, own = form_of(argument)
                 start = (self._variables[argument].shape.here or form).removesuffix(fields)
                 if (
                     labels.setdefault(label, own) != own
                     or arrays.setdefault(parameter, (argument, start))[1] != start
                 ):
-                    raise _Nameless
+                    raise Nameless
                 continue
             text = (
                 self._pointer(*arrays[parameter], argument, is_exact=True)
@@ -279,7 +274,7 @@ class Worded:
             elif text not in (parameter, f"&{parameter}[0]") or (
                 parameter not in arrays and labels.setdefault(label, "")
             ):
-                raise _Nameless
+                raise Nameless
         every = [labels.get(label) or "Here" for label in range(signature.labels)]
         named = f"{{{', '.join(every)}}}" * (every != ["Here"])
         return f"{signature.function.name}{named}" + f"({', '.join(texts)})" * bool(texts)
@@ -290,32 +285,6 @@ def _conditional(fact: Term) -> tuple[Term, Term]:
     cases = t.disjuncts(fact) if fact.is_logical else [fact]
     claims = [case for case in cases if any(each.op is Op.FORALL for each in t.subterms(case))] or cases
     return t.and_(*(t.not_(case) for case in cases if case not in claims)), t.or_(*claims)
-
-
-def _form_of(array: Term) -> tuple[str, str]:
-    """Its name without the label that it may be at, and that."""
-    if array.op is not Op.VAR:
-        raise _Nameless
-    found = _AT_A_LABEL.fullmatch(array.name)
-    return (found[1], found[2]) if found else (array.name, "")
-
-
-def _at(text: str, label: str) -> str:
-    return f"\\at({text}, {label})" if label else text
-
-
-def names_of(variable: Variable) -> tuple[str, ...]:
-    """The variables, fields and arrays of the user's that it tells of."""
-    name = variable.term.name
-    if variable.hidden if variable.is_memory else variable.is_unnamed:
-        return ()
-    if variable.is_memory and (found := _AT_A_LABEL.fullmatch(name)):
-        name = found[1]
-    while (bare := _DISGUISE.sub(lambda part: part[1] or part[2] or "", name)) != name:
-        name = bare
-    if variable.pointer:
-        return tuple(dict.fromkeys(name[1:-1].split(" - ", 1)))
-    return (re.sub(r"(\[\])+$", "", measured[1] if (measured := _MEASURE.search(name)) else name),)
 
 
 def _as_shown(variable: Variable) -> Variable:

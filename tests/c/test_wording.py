@@ -97,11 +97,17 @@ PASTED = {
             for (int i = 0; i < n; i++) if (a[i] == wanted) return 1;
             return 0;
         }""",
-    "\\forall integer k; i <= k < SIZE ==> a[k] == \\at(a[k], Pre)": """
+    "\\forall integer k; i <= k < n ==> a[k] == \\at(a[k], Pre)": """
+        /*@ ensures \\forall integer k; 0 <= k < n ==> a[k] == \\old(a[k]) + 1; */
+        void f(int *a, int n) {
+            for (int i = 0; i < n; i++) a[i]++;
+        }""",
+    "loop invariant i <= SIZE": """
         #define SIZE 100000
-        /*@ ensures \\forall integer k; 0 <= k < SIZE ==> a[k] == \\old(a[k]) + 1; */
-        void f(int *a) {
-            for (int i = 0; i < SIZE; i++) a[i]++;
+        void f(int n) {
+            int i = 0;
+            while (i < SIZE && i < n) i++;
+            //@ assert i <= SIZE;
         }""",
     "odd(a, i)": """
         /*@ logic integer odd(int *a, integer n) = n <= 0 ? 0 : odd(a, n - 1) + (a[n - 1] % 2 ? 1 : 0); */

@@ -118,8 +118,8 @@ def _examine(problem, notation, whole, seconds, lines, claims, describes=True):
         if (location.function or problem.name) in whole:
             hidden = {variable.term.name for variable in location.variables if variable.hidden}
             facts = outcome.invariants[index].facts if index in outcome.invariants else ()
-            named = [(text, acsl) for text, names, acsl in facts if hidden.isdisjoint(names)]
-            in_c = [] if any(is_acsl(text) for text, _, _ in facts) else [text for text, _ in named]
+            named = [(text, acsl) for text, names, acsl, *_ in facts if hidden.isdisjoint(names)]
+            in_c = [] if any(is_acsl(text) for text, *_ in facts) else [text for text, _ in named]
             in_c += [outcome.invariants[index].text] if in_c and len(in_c) == len(facts) else []
             calls[line(location)].append((in_c, [acsl for _, acsl in named if "\\" not in acsl]))
     for head, cases in calls.items():

@@ -15,6 +15,7 @@ from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.graph import Graph, Slot, Visible
 from oasis_engine.frontend.c.link.inlining import Frame, Inlined, Node, Skip, target_of
 from oasis_engine.frontend.c.link.linking import Exposure
+from oasis_engine.frontend.c.memory.assigned import Assigned
 from oasis_engine.frontend.c.memory.naming import Names, Written
 from oasis_engine.frontend.c.memory.storage import Storage
 from oasis_engine.frontend.c.memory.watching import Watching
@@ -173,7 +174,7 @@ class Heads:
         texts = [name for slot, name in names.items() if slot in written]
         if not (writes and self._storage):
             return tuple(texts), None
-        of_memory, guesses = Names(self._storage, head, names), dict[Written, list[str] | None]()
+        of_memory, guesses = Assigned(self._storage, head, names), dict[Written, list[str] | None]()
         whole = {write: of_memory.place(write) for write in writes}
         arrays = {w.object: array for w in writes if not head.frame.caller and (array := of_memory.array(w))}
         if arrays:

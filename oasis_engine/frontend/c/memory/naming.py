@@ -6,7 +6,6 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from oasis_engine.data.polynomial import as_term, plus, polynomial, spelt
 from oasis_engine.data.problem import FLAT, Shape
 from oasis_engine.data.terms import Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
@@ -83,7 +82,9 @@ def pointer_to(object: Object) -> str:
     if object.slot:
         return object.name if isinstance(object.slot.declared, Array) else f"&{object.name}"
     if object.parent:
-        return _member(object.parent[0], pointer_to(object.parent[0]), object.parent[1]).replace("[]", "[0]")
+        return member_of(object.parent[0], pointer_to(object.parent[0]), object.parent[1]).replace(
+            "[]", "[0]"
+        )
     return object.name
 
 
@@ -95,24 +96,24 @@ def operand(text: str) -> str:
     return f"({text})" if text.startswith(("*", "&")) else text
 
 
-def _member(
+def member_of(
     object: Object, pointer: str, path: Path, is_indexed: bool | None = None, unit: Type | None = None
 ) -> str:
     """The cell at `path` of the object that `pointer` points to. It is declared to point to a `unit`."""
     is_indexed = object.indexed if is_indexed is None else is_indexed
-    fields = "".join(f".{each.name}" * bool(each.name) + "[]" * _rank(each.type) for each in path)
+    fields = "".join(f".{each.name}" * bool(each.name) + "[]" * rank_of(each.type) for each in path)
     if pointer.startswith("&"):
         return pointer[1:] + fields
-    rank = _rank(object.slot.declared) if object.slot else 0
+    rank = rank_of(object.slot.declared) if object.slot else 0
     if unit and (is_indexed or rank or isinstance(unit, Array)):
-        rank = 1 + _rank(unit)
+        rank = 1 + rank_of(unit)
     if is_indexed or rank:
         return operand(pointer) + ("[]" if is_indexed else "[0]") * max(rank, 1) + fields
     return f"{operand(pointer)}->{fields[1:]}" if path else f"*{pointer}"
 
 
-def _rank(type: Type) -> int:
-    return 1 + _rank(type.element) if isinstance(type, Array) else 0
+def rank_of(type: Type) -> int:
+    return 1 + rank_of(type.element) if isinstance(type, Array) else 0
 
 
 def _lane(s: Storage, object: Object, lane: Lane, pointer: str | None, unit: Type | None) -> Naming:
@@ -120,7 +121,7 @@ def _lane(s: Storage, object: Object, lane: Lane, pointer: str | None, unit: Typ
         return Naming(None)
     depth = lane_grid(s.machine, object, lane).depth
     is_indexed = depth > sum(isinstance(f.type, Array) for f in lane.path)
-    text = _member(object, pointer, lane.path, is_indexed, unit)
+    text = member_of(object, pointer, lane.path, is_indexed, unit)
     found = strides(s, object, lane, unit, count := text.count("[]"))
     if found is None or bool(count) != bool(depth):
         return Naming(None)
@@ -161,7 +162,7 @@ def _pointer_at(s: Storage, object: Object, names: dict[Slot, str], state: State
         return object.name if object.name in fixed else fixed[0]
     if object.parent and not object.parent[0].written.keys() & object.parent[0].live_lanes:
         above = _pointer_at(s, object.parent[0], names, state)
-        return above and _member(object.parent[0], above, object.parent[1]).replace("[]", "[0]")
+        return above and member_of(object.parent[0], above, object.parent[1]).replace("[]", "[0]")
     return None
 
 
@@ -263,7 +264,7 @@ class Names:
         name, base = self._names.get(slot), self.pointer(object)
         own = self._s.machine.size_of(slot.declared.target) if isinstance(slot.declared, Pointer) else None
         if base and path:
-            member = _member(object, base, path, is_indexed=False)
+            member = member_of(object, base, path, is_indexed=False)
             base = (
                 member.removesuffix("[]")
                 if member.count("[]") == 1 == depth and member.endswith("[]")
@@ -277,59 +278,3 @@ class Names:
             return Naming(f"({name} - {base})", start, step, name)
         is_plain = name and (start, step) == (0, 1) and object.kind != "outside"
         return Naming(f"\\offset({name})" if is_plain else None, start, step)
-
-    def place(self, written: Written) -> str | None:
-        """It as a location of `loop assigns`, or more than it."""
-        object = written.object
-        if object.slot in self._names and object.name:
-            return self._whole(object.name, object.slot.declared if object.slot else None, object)
-        if (pointer := self.pointer(object)) is None or object.is_many:
-            return None
-        if not object.indexed and written.lane and not written.lane.is_raw:
-            fields = written.lane.path
-            upto = next((i + 1 for i, f in enumerate(fields) if isinstance(f.type, Array)), len(fields))
-            text = _member(object, pointer, fields[:upto]).replace("[]", "")
-            return self._whole(text, fields[upto - 1].type if fields else None, object)
-        last = self._last(object) if self._takes_one_subscript(object, pointer) else None
-        return last and f"{operand(pointer)}[{last}]" if not object.punned and object.type else None
-
-    def _takes_one_subscript(self, object: Object, pointer: str) -> bool:
-        unit, size_of = pointee(self._s, object, pointer, self._names), self._s.machine.size_of
-        return not (unit and object.type) or size_of(unit) == size_of(object.type)
-
-    def array(self, written: Written) -> tuple[str, int] | None:
-        """What to index, and the size of an element, if the object is an array of no fixed length."""
-        object = written.object
-        size = self._s.machine.size_of(object.type) if object.type and not object.punned else None
-        if object.is_many or not (size and isinstance(size, int)):
-            return None
-        if object.slot and object.slot in self._names and object.name:
-            return (object.name, size) if object.size is None and _rank(object.slot.declared) == 1 else None
-        pointer = self.pointer(object) if object.indexed else None
-        return (operand(pointer), size) if pointer and self._takes_one_subscript(object, pointer) else None
-
-    def _whole(self, name: str, type: Type | None, object: Object) -> str | None:
-        while isinstance(type, Array):
-            if isinstance(type.length, int) and not type.is_variable and type.length > 0:
-                name += f"[0 .. {type.length - 1}]" if type.length > 1 else "[0]"
-            elif _rank(type) == 1 and "[" not in name and (last := self._last(object)):
-                name += f"[{last}]"
-            else:
-                return None
-            type = type.element
-        return name
-
-    def _last(self, object: Object) -> str | None:
-        """The range of its elements, if variables that never change say it."""
-        extent, each = (
-            self._s.extents.get(object),
-            self._s.machine.size_of(object.type) if object.type else None,
-        )
-        if extent is None or not isinstance(each, int) or not each:
-            return None
-        names = {slot.term: name for slot, name in self._names.items()}
-        summands = polynomial(extent)
-        if any(c % each or any(factor not in names for factor in product) for product, c in summands.items()):
-            return None
-        last = as_term(plus({product: c // each for product, c in summands.items()}, {(): 1}, -1))
-        return f"0 .. {spelt(last, names)}"
