@@ -18,6 +18,8 @@ import sets
 from oasis_engine import Options, Result, Session
 from oasis_engine.cli import annotating
 
+_OTHER_GOAL = re.compile(r"^typed_\w*_(?:assert|requires|ensures)(?:_\w+)?$")
+
 
 def open_goals(program: Path, seconds: int, steps: int | None) -> list[str]:
     """The first goal that WP could not prove, or what it could not read."""
@@ -44,6 +46,27 @@ def open_goals(program: Path, seconds: int, steps: int | None) -> list[str]:
     return [] if is_complete else [" ".join(output.split())[-300:]]
 
 
+def variants(paths: list[Path], seconds: int) -> None:
+    """A program's variants count as proved if all its goals on variants and invariants are."""
+    counts: Counter[str] = Counter()
+    with Session(remember=False) as session, tempfile.TemporaryDirectory() as folder:
+        for path in paths:
+            result = session.check_file(path, Options(timeout=seconds))
+            annotated = result.annotated()
+            written = annotated.count("loop variant") - result.text.count("loop variant")
+            counts.update(loops=len(result.loops), written=written)
+            if written:
+                program = Path(folder) / "annotated.c"
+                program.write_text(annotated, encoding="utf-8", newline="")
+                goals = [goal for goal in open_goals(program, seconds) if not _OTHER_GOAL.search(goal)]
+                counts["proved"] += 0 if goals else written
+                if goals:
+                    print(path, *goals, flush=True)
+    print(
+        f"{counts['written']} variants are written for {counts['loops']} loops. WP proves {counts['proved']}."
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     sets.add_shared(parser)
@@ -56,8 +79,14 @@ def main() -> None:
     )
     parser.add_argument("--once", action="store_true", help="do not annotate the annotated program again")
     parser.add_argument("--keep", type=Path, help="a folder for the annotated programs that WP leaves open")
+    parser.add_argument(
+        "--variants", action="store_true", help="count the variants that are written, instead"
+    )
     arguments = parser.parse_args()
     root = arguments.shared / "benchmarks" / arguments.set
+    if arguments.variants:
+        variants(sorted(root.rglob("*.c"))[:: arguments.every], arguments.timeout)
+        return
     options = Options(timeout=arguments.timeout, checks=("assert",))
     counts: Counter[str] = Counter()
     with Session(remember=False) as session, tempfile.TemporaryDirectory() as folder:
