@@ -6,6 +6,7 @@ import contextlib
 from collections.abc import Generator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 
 from oasis_engine.certify import Rejected
 from oasis_engine.certify.ending import (
@@ -17,8 +18,8 @@ from oasis_engine.certify.ending import (
 )
 from oasis_engine.data import terms as t
 from oasis_engine.data.outcome import Endless, Task, Violated
-from oasis_engine.data.system import Path
-from oasis_engine.data.terms import Term
+from oasis_engine.data.system import Invariants, Path
+from oasis_engine.data.terms import TRUE, Term
 from oasis_engine.engine.attempt import Attempt, Found, cheap_part
 from oasis_engine.engine.trials import Deciding, Trials
 from oasis_engine.smt.context import Smt
@@ -47,6 +48,13 @@ class Recurrence:
                 break
         return sorted(found, key=lambda each: sum(move.times for move in each.path.moves))
 
+    def at_once(self) -> Violated | None:
+        """For a loop whose course no variable has a say in. Then no invariant is needed either."""
+        problem = self._task.problem
+        runs = islice(Suspects(problem, self._loop, (), is_brief=True).at_random(), _MOST_SUSPECTS)
+        suspect, nothing = next(filter(None, runs), None), (TRUE,) * len(problem.locations)
+        return self._shown(suspect, nothing, nothing) if suspect else None
+
     def refute(self, is_periodic: bool) -> Deciding:
         problem, doubts = self._task.problem, 0
 
@@ -68,24 +76,36 @@ class Recurrence:
         return None
 
     def _endless(self, suspect: Suspect, found: Found | None) -> Generator[bool, None, Violated | None]:
-        problem, (path, choices, _), proofs = self._task.problem, suspect, self._trials.proofs(found)
-        for invariants in proofs:
-            try:
+        proofs = self._trials.proofs(found)
+        run = next(filter(None, (self._shown(suspect, each, proofs[-1]) for each in proofs)), None)
+        if (
+            run
+            and run.endless
+            and run.endless.may_overflow
+            and not run.endless.is_meant
+            and suspect.is_periodic
+        ):
+            return replace(
+                run, endless=run.endless._replace(may_overflow=not (yield from self._fits(suspect)))
+            )
+        return run
+
+    def _shown(self, suspect: Suspect, short: Invariants, full: Invariants) -> Violated | None:
+        """The `short` invariants are for people. The `full` ones may tell more of overflow."""
+        problem, (path, choices, _) = self._task.problem, suspect
+        try:
+            for invariants in dict.fromkeys([short, full]):
                 run = certify_endless(problem, self._loop, path, choices, invariants, self._smt)
-                certify_endless(problem, self._loop, path, choices, proofs[-1], self._smt)
-            except Rejected:
-                continue
-            steps = [problem.transitions[move.edge] for move in choices]
-            pairs = [p for s in steps for p in zip(problem.locations[s.target].terms, s.updates, strict=True)]
-            read = t.variables(*(s.guard for s in steps), *(u for n, u in pairs if n in self._relevant))
-            waits = any(each.term in read and each.approximates is None for each in problem.inputs)
-            condition = self._trials.texts(t.conjuncts(invariants[self._loop]), problem.locations[self._loop])
-            overflows = may_overflow(problem, choices, proofs[-1], self._smt)
-            overflows = overflows and not (suspect.is_periodic and (yield from self._fits(suspect)))
-            is_meant = waits or not problem.locations[self._loop].has_exit
-            endless = Endless(self._loop, run.steps - 1, condition, overflows, is_meant)
-            return replace(run_on(problem, self._loop, path, choices, self._smt) or run, endless=endless)
-        return None
+        except Rejected:
+            return None
+        steps, head = [problem.transitions[move.edge] for move in choices], problem.locations[self._loop]
+        pairs = [p for s in steps for p in zip(problem.locations[s.target].terms, s.updates, strict=True)]
+        read = t.variables(*(s.guard for s in steps), *(u for n, u in pairs if n in self._relevant))
+        waits = any(each.term in read and each.approximates is None for each in problem.inputs)
+        condition = self._trials.texts(t.conjuncts(short[self._loop]), head)
+        overflows = may_overflow(problem, choices, full, self._smt)
+        endless = Endless(self._loop, run.steps - 1, condition, overflows, waits or not head.has_exit)
+        return replace(run_on(problem, self._loop, path, choices, self._smt) or run, endless=endless)
 
     def _fits(self, suspect: Suspect) -> Generator[bool, None, bool]:
         """Whether the variables that have no say in the loop's course stay within their types too."""

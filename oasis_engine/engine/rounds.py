@@ -96,7 +96,9 @@ class Rounds:
         return [*written, *([guard] for guard in self._measures.guards[:_FIRST_GUESSES])]
 
     def at_once(self) -> Proved | None:
-        guesses = self._guesses if returns(self._whole, self._loop) else [[]]
+        if not returns(self._whole, self._loop):
+            return self._at_once([])
+        guesses = self._guesses if self._measures.relevant else []
         return next(filter(None, map(self._at_once, guesses)), None) or self._closing_in()
 
     def _closing_in(self) -> Proved | None:
@@ -113,6 +115,8 @@ class Rounds:
         has_context = any(step.target == self._loop and step.source not in (ENTRY, self._loop, *self._inner)
                           for step in self._whole.transitions)  # fmt: skip
         runs = Recurrence(self._task, self._loop, self._measures.relevant, self._trials, self._smt)
+        if not (self._measures.relevant or self._is_recursion) and (run := runs.at_once()):
+            return run
         with contextlib.closing(self._trials):
             for search in (
                 self._from_guesses(self._guesses[: 1 + bool(self._whole.locations[self._loop].variant)]),
