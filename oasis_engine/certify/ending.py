@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from oasis_engine.certify.proofs import WORKS, Rejected, certify, state_of
+from oasis_engine.certify.proofs import Rejected, certify, state_of
 from oasis_engine.certify.runs import Run, replay
 from oasis_engine.data.evaluate import compiled
 from oasis_engine.data.outcome import Proved, Undecided, Violated
@@ -29,7 +29,7 @@ def certify_ending(
     invariants: Invariants,
     inner: Collection[int],
     smt: Smt,
-    works: Sequence[int] = WORKS,
+    is_brief: bool = False,
 ) -> Proved:
     """That the loop has only so many rounds, unless one of the `inner` loops does not end.
 
@@ -39,7 +39,7 @@ def certify_ending(
         raise Rejected("a loop within it was not shown to end")
     if not set(variables(*ranks)) <= set(problem.unbounded.locations[loop].terms):
         raise Rejected("the variant mentions a variable that its loop lacks")
-    return certify(ranked(problem.unbounded, loop, ranks), invariants, [0], "ranking", smt, works)
+    return certify(ranked(problem.unbounded, loop, ranks), invariants, [0], "ranking", smt, is_brief)
 
 
 def certify_returning(problem: Problem, ended: Collection[int]) -> Proved:

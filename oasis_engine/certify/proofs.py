@@ -17,6 +17,7 @@ from oasis_engine.data.terms import (
     not_,
     or_,
     substitute,
+    subterms,
     variables,
 )
 from oasis_engine.smt.context import Smt
@@ -24,7 +25,7 @@ from oasis_engine.smt.solver import WORK, Solver, Status
 from oasis_engine.smt.straight import straight
 from oasis_engine.smt.validity import has_products, satisfiable
 
-WORKS = (WORK, 30 * WORK)
+_LARGEST_BRIEF = 150
 _MOST_FORKS, _LONGEST_RUN, _CHUNK = 200, 3_000_000, 5000
 
 
@@ -38,11 +39,11 @@ def certify(
     checks: Collection[int],
     prover: str,
     smt: Smt,
-    works: Sequence[int] = WORKS,
+    is_brief: bool = False,
 ) -> Proved:
     """Check that the invariants hold at the start, survive each step, and rule out the checks' failures.
 
-    `works` are the limits that each query is tried under, in turn.
+    A try that `is_brief` asks one small query for each step, and does without the large premises.
     """
     if any(problem.checks[check].loop is not None for check in checks):
         raise Rejected("invariants alone do not show that a loop ends")
@@ -50,25 +51,27 @@ def certify(
         if not set(variables(invariant)) <= set(location.terms):
             raise Rejected("the invariant mentions a variable that its loop lacks")
     for check, step in problem.edges:
-        if (check < 0 or check in checks) and not _keeps(problem, invariants, step, smt, works):
+        if (check < 0 or check in checks) and not _keeps(problem, invariants, step, smt, is_brief):
             failed = "hold at the start" if step.source == ENTRY else "survive a step"
             raise Rejected(f"the invariant was not shown to {'imply the check' if check >= 0 else failed}")
     return Proved(prover)
 
 
-def _keeps(
-    problem: Problem, invariants: Invariants, step: Transition, smt: Smt, works: Sequence[int]
-) -> bool:
+def _keeps(problem: Problem, invariants: Invariants, step: Transition, smt: Smt, is_brief: bool) -> bool:
     assigned = dict(zip(state_of(problem, step.target), step.updates, strict=True))
     after = substitute(holding_at(invariants, step.target), assigned)
     if after is TRUE:
         return True
     premises = premises_of(problem, holding_at(invariants, step.source), step)
+    if is_brief:
+        small = (part for part in conjuncts(premises[-1]) if len(subterms(part)) <= _LARGEST_BRIEF)
+        is_small = len(subterms(after)) <= _LARGEST_BRIEF
+        return is_small and satisfiable(smt, and_(*small, not_(after)), WORK // 10) is Status.UNSAT
     held = set(conjuncts(holding_at(invariants, step.source)))
     return all(
         any(
             satisfiable(smt, and_(premise, not_(goal)), work) is Status.UNSAT
-            for work in works
+            for work in (WORK, 30 * WORK)
             for premise in premises
         )
         for goal in (conjuncts(after) if has_products(after) or after.is_logical else [after])

@@ -12,7 +12,6 @@ from oasis_engine.certify.ending import (
     certify_ending,
     replay_slip,
 )
-from oasis_engine.certify.proofs import WORKS
 from oasis_engine.data import terms as t
 from oasis_engine.data.outcome import Proved, Task, Undecided, Variant, Verdict
 from oasis_engine.data.problem import ENTRY, Notation, Problem
@@ -27,7 +26,6 @@ from oasis_engine.explain.pointers import with_pointers
 from oasis_engine.explain.tidy import tidy
 from oasis_engine.explain.worded import Worded
 from oasis_engine.smt.context import Smt
-from oasis_engine.smt.solver import WORK
 from oasis_engine.termination.measures import Measures
 from oasis_engine.termination.ranking import Learner
 from oasis_engine.termination.runs import last_round, sample
@@ -35,7 +33,6 @@ from oasis_engine.transform.rounds import alone, body_of, ranked, returns, untou
 
 _FIRST_GUESSES, _MOST_GUESSES, _MOST_DOUBTS = 3, 30, 3
 _MOST_TRIES = 8  # Guesses at the ranks of a loop that nobody asked about.
-_BRIEF = (WORK // 10,)
 
 
 class Rounds:
@@ -87,7 +84,7 @@ class Rounds:
         """With no search for invariants. That is one query, for a loop with none inside."""
         invariants = untouched(self._whole, self._loop, ranks[0]) if ranks and self._inner else self._nothing
         with contextlib.suppress(Rejected):
-            return self._proved(ranks, invariants, _BRIEF) if invariants else None
+            return self._proved(ranks, invariants, is_brief=True) if invariants else None
         return None
 
     @cached_property
@@ -108,7 +105,7 @@ class Rounds:
                 tidy(t.le(t.ZERO, gap)) if n == self._loop else TRUE for n in range(len(self._nothing))
             )
             with contextlib.suppress(Rejected):
-                return self._proved([gap], invariants, _BRIEF)
+                return self._proved([gap], invariants, is_brief=True)
         return None
 
     def decide(self) -> Deciding:
@@ -182,14 +179,14 @@ class Rounds:
                 yield False
         return None
 
-    def _proved(self, ranks: Sequence[Term], invariants: Invariants, works: Sequence[int] = WORKS) -> Proved:
+    def _proved(self, ranks: Sequence[Term], invariants: Invariants, is_brief: bool = False) -> Proved:
         places = self._whole.locations
         spelt = [Worded([], places[self._loop], self._notation).number(rank) for rank in ranks]
         ranks = [term for _, term in spelt]
         proved = certify_ending(
-            self._task.problem, self._loop, ranks, invariants, self._inner, self._smt, works
+            self._task.problem, self._loop, ranks, invariants, self._inner, self._smt, is_brief
         )
-        facts, is_whole = {}, self._can_name(ranks, self._loop)
+        facts, is_whole = {}, self._can_name(ranks, self._loop) and all(rank.is_plain for rank in ranks)
         for place, (invariant, location) in enumerate(zip(invariants, places, strict=True)):
             own = [
                 fact for fact in t.conjuncts(invariant) if set(location.terms).issuperset(t.variables(fact))

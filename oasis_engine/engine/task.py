@@ -119,10 +119,18 @@ class _Work:
     def _advance(
         self, check: int, search: Generator[bool, None, Verdict], seconds: float | None
     ) -> Iterator[None]:
-        """Run for so long, or with None, until the dear provers are next."""
-        end = time.monotonic() + (seconds or 0.0)
+        """Run for so long, or with None, until the dear provers are next.
+
+        The cheap provers are tried on so many guesses at why a loop ends that they too take turns.
+        """
+        ends = [c for c in self.task.checks if self.task.problem.checks[c].loop is not None]
+        has_rivals = check in ends and sum(each not in self.verdicts for each in ends) > 1
+        end = time.monotonic() + (seconds or _FIRST_TURN / 2)
         try:
-            while not next(search) or (seconds is not None and time.monotonic() < end):
+            while True:
+                is_dear, is_late = next(search), time.monotonic() >= end
+                if (is_dear and (seconds is None or is_late)) or (has_rivals and is_late):
+                    break
                 self.smt.seconds_left()
                 yield
         except StopIteration as stop:

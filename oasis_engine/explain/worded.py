@@ -55,7 +55,8 @@ class Worded:
     def number(self, term: Term) -> tuple[str, Term]:
         """An integer's text, and what that is read as."""
         try:
-            text = self._show(term)
+            named = term if term.is_plain else tidied(self._named(term))
+            text = self._notation.show(with_macros(named, self._macros))
         except Nameless:
             return "memory::measure", term
         return text, self._read_number(text)

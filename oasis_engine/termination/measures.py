@@ -25,6 +25,7 @@ class Measures:
         self._steps = [step for step in problem.transitions if step.source in body and step.target in body]
         self._steps.sort(key=lambda step: step.source != loop)
         self._going = [step.guard for step in self._steps if step.source == loop]
+        self._conditions = [each for step in self._steps for each in (step.guard, step.assumed)]
         self._state = set(self._head.terms)
         self._changed = {each.term for each in self._head.variables if each.changed}
         self._problem = problem
@@ -32,7 +33,7 @@ class Measures:
     @cached_property
     def relevant(self) -> list[Term]:
         """The variables that have a say in whether a round is followed by another."""
-        read = dict.fromkeys(t.variables(*(step.guard for step in self._steps)))
+        read = dict.fromkeys(t.variables(*self._conditions))
         pairs = [
             p
             for s in self._steps
@@ -79,11 +80,13 @@ class Measures:
             ]
         lengths = [
             t.sub(t.first_zero(*cell.args), cell.args[1])
-            for cell in t.subterms(*(unwrapped(step.guard) for step in self._steps))
+            for cell in t.subterms(*map(unwrapped, self._conditions))
             if cell.op is Op.SELECT and abs(cell.args[0].value) == 8 and self._is_usable(cell)
         ]
         gaps = [gap for gap in found if gap.is_plain]
-        return list(dict.fromkeys(map(tidied, [*gaps[:1], *lengths, *found])))
+        is_divided = any(part.op in (Op.DIV, Op.QUOT) for part in t.subterms(*gaps[:1]))
+        dividends = [name for name in t.variables(*gaps[:1]) if is_divided and name in self._changed][:1]
+        return list(dict.fromkeys(map(tidied, [*dividends, *gaps[:1], *lengths, *found])))
 
     @cached_property
     def gaps(self) -> list[Term]:

@@ -75,6 +75,18 @@ def test_a_loop_has_its_variant():
     assert ends("for (int i = 0; i < x; i++) y++; // proved").loops[0].variant == ("x - i",)
 
 
+@pytest.mark.parametrize(
+    ("loop", "variant"),
+    [
+        ("while (*s == ' ') s++;", "strlen(s)"),
+        ("while (u /= 10) x++;", "u"),
+        ("while (isspace(*s)) s++;", "strlen(s)"),
+    ],
+)
+def test_a_variant_is_short(loop, variant):
+    assert ends(f"int isspace(int); {loop} // proved").loops[0].variant == (variant,)
+
+
 def test_an_undefined_callee_is_assumed_to_return_and_is_named():
     [check] = ends("any(); for (int i = 0; i < 9; i++) y = any(); // proved").checks
     assert [each.text for each in check.assumptions] == ["`any` returns"]

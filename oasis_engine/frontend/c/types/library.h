@@ -25,8 +25,11 @@ int rand(void) __attribute__((input));
 int getchar(void) __attribute__((input));
 int {getc fgetc}(struct __file *) __attribute__((input));
 
+/*@ assigns \nothing; ensures c == 0 ==> \result == 0; */
+int {isalnum isalpha isblank isdigit isgraph islower isprint ispunct isspace isupper isxdigit}(int c);
+
 /*@ assigns \nothing; */
-int {isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit}(int);
+int iscntrl(int);
 int {tolower toupper abs}(int);
 long labs(long);
 long long llabs(long long);
