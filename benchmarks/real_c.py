@@ -42,7 +42,8 @@ def state(check: Check) -> str:
 
 
 def tally(result: Result) -> Counter[str]:
-    counts = Counter("memory " * (c.kind == "memory") + state(c) for c in (*result.checks, *result.tried))
+    checks = [*result.checks, *(check for check in result.tried if check.kind != "termination")]
+    counts = Counter("memory " * (c.kind == "memory") + state(c) for c in checks)
     counts.update(files=1, read=int(not result.errors), loops=len(result.loops))
     counts["with a fact"] = sum(loop.invariant is not None for loop in result.loops)
     return counts
