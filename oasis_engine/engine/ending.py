@@ -14,7 +14,7 @@ from oasis_engine.engine.rounds import Rounds
 from oasis_engine.engine.trials import Deciding
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.lower import hoping
-from oasis_engine.transform.rounds import body_of
+from oasis_engine.transform.rounds import body_of, outgrown
 
 Judging = Generator[bool, None, Verdict]
 
@@ -58,7 +58,7 @@ class Endings:
         """That is, given that the loops within end."""
         if loop not in self._plain:
             work = self._rounds(loop)
-            self._plain[loop] = work.at_once() if work else None
+            self._plain[loop] = work.at_once() if work and not self._overflow(loop) else None
         return self._plain[loop]
 
     def _inner(self, loop: int) -> list[int]:
@@ -95,7 +95,14 @@ class Endings:
         if self._task.is_tried:
             yield True  # The other tried checks come first.
         work = self._rounds(loop)
-        return (yield from work.decide()) if work else _TOO_LARGE
+        found = (yield from work.decide()) if work else _TOO_LARGE
+        return found if isinstance(found, Violated) else self._overflow(loop) or found
+
+    def _overflow(self, loop: int) -> Undecided | None:
+        """Without limits, such a loop would end. As compiled, it does not get that far."""
+        if loop != ENTRY and (counter := outgrown(self._task.problem, loop)):
+            return Undecided(f"its bound lies beyond all that the type of `{counter.term.name}` can hold")
+        return None
 
     def _doubt(self, loops: Sequence[int]) -> Generator[bool, None, Undecided | None]:
         for loop in loops:

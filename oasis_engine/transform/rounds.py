@@ -21,13 +21,13 @@ from oasis_engine.data.problem import (
     within,
 )
 from oasis_engine.data.system import Invariants, Move
-from oasis_engine.data.terms import FALSE, TRUE, ZERO, Sort, Term
+from oasis_engine.data.terms import FALSE, TRUE, ZERO, Op, Sort, Term
 from oasis_engine.transform.simplify import connected
 
 SLIP = ("|before|", "|after|")
 """What a failure of `ranked` watches: the first rank, as the round began and as it ends."""
 _BEGUN = t.var("|round begun|", Sort.BOOL)
-_MOST_CELLS = 64
+_MOST_CELLS, _CHAR_MAX = 64, 255
 
 
 def body_of(problem: Problem, loop: int) -> list[int]:
@@ -50,6 +50,22 @@ def body_of(problem: Problem, loop: int) -> list[int]:
     arrows = [pair for pair in ends if earlier.isdisjoint(pair)]
     inner = connected(loop, arrows) & connected(loop, [(b, a) for a, b in arrows])
     return [loop, *sorted(inner - {loop})]
+
+
+def outgrown(problem: Problem, loop: int) -> Variable | None:
+    """A signed variable that every round compares with a bound that no value of its type breaks."""
+    assert problem.unbounded is not None
+    body = body_of(problem.unbounded, loop)
+    steps = [step for step in problem.unbounded.transitions if step.source == loop and step.target in body]
+    tests = set.intersection(*(set(t.conjuncts(step.guard)) for step in steps)) if steps else set()
+    for each in problem.locations[loop].variables:
+        if each.changed and each.low is not None and each.high is not None and each.low < -_CHAR_MAX:
+            for test in tests:
+                if test.op in (Op.LE, Op.LT) and each.term in test.args:
+                    ends = {t.substitute(test, {each.term: t.num(end)}) for end in (each.low, each.high)}
+                    if ends == {TRUE}:
+                        return each
+    return None
 
 
 def falls(before: Sequence[Term], after: Sequence[Term]) -> Term:

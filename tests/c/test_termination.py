@@ -14,7 +14,7 @@ ENDING = {
     "by remainders": "while (u) { unsigned r = v % u; v = u; u = r; }",
     "by clearing bits": "while (u) u &= u - 1;",
     "at the end of a string": "while (*s) s++;",
-    "past the largest int": "while (x <= 2147483647) x++;",
+    "at the largest int": "while (x < 2147483647) x++;",
 }
 ENDLESS = {
     "steps over its goal": "if (x > 0) while (x != 0) x -= 2;",
@@ -39,6 +39,18 @@ def test_ends(loop):
 @pytest.mark.parametrize("loop", ENDLESS.values(), ids=ENDLESS)
 def test_need_not_end(loop):
     assert not ends(f"{loop} // violated").checks[0].needs
+
+
+@pytest.mark.parametrize(
+    "loop",
+    [
+        "while (x <= 2147483647) x++;",
+        "for (x = 0; x < 3000000000; x++) if (any()) break;",
+        "while (x > -3000000000) x -= 2;",
+    ],
+)
+def test_a_loop_does_not_end_at_a_bound_beyond_its_type(loop):
+    ends(f"{loop} // unknown: beyond all that the type of `x` can hold")
 
 
 def test_an_outer_loop_may_owe_its_progress_to_an_inner_one():
