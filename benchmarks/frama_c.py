@@ -29,7 +29,7 @@ def open_goals(program: Path, seconds: int, steps: int | None) -> list[str]:
     command += ["-lib-entry"] * bool(re.search(r"\bmain\s*\((?!\s*(void\s*)?\))", program.read_text("utf-8")))
     output = ""
     with subprocess.Popen(
-        [*command, program.name],
+        [*command, str(program)],
         cwd=program.parent,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
