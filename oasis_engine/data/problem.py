@@ -75,13 +75,13 @@ class Signature(NamedTuple):
 
     Each of its term's `inputs` comes from the parameter at a position, or from the static variable of a name;
     it is read at the label at a position, and an array holds these fields of the elements. A pointer's arrays
-    come before its index. `unread` has what to give for each parameter, if no input comes from it.
+    come before its index. `types` has each parameter's type of C: empty for `integer`, None for a pointer.
     """
 
     function: Term
     labels: int
     inputs: tuple[tuple[int | str, int, str], ...]
-    unread: tuple[str, ...]
+    types: tuple[str | None, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -146,7 +146,7 @@ class Location:
     `guessed` is another such list, whose ranges are guesses.
     `written` holds the user's own invariants: hints only, each also a check.
     `predicates` are those of the function's contract, to show facts with: a text such as `Sorted(a, {0})`,
-    a bound variable for each of its fields, and what it means here.
+    a bound variable for each of its fields, and what it means here. A field may have a C type as its format.
     `after` is the set of the problem's conditions that a run may pass before it comes here.
     `watches` say how a failing run shows memory here.
     `variant` is the user's own, and `test` the place of the loop's condition. The loops `inside` it

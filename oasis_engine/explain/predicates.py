@@ -56,8 +56,17 @@ def _candidates(fact: Term, location: Location) -> Iterator[Application]:
         is_denied = (body.op is Op.NOT) != (fact.op is Op.NOT)
         for arguments in islice(product(*pools), _MOST_CHOICES):
             found = Application("!" * is_denied + text, names, t.not_(body) if is_denied else body, arguments)
-            if set(_borders(found.meaning(arguments))) == set(borders):
+            if all(_fits(found, n) for n in range(len(names))) and set(
+                _borders(found.meaning(arguments))
+            ) == set(borders):
                 yield found
+
+
+def _fits(own: Application, position: int) -> bool:
+    """A cast to a parameter's type might change any other argument."""
+    argument = own.arguments[position]
+    is_small = argument.op is Op.CONST and 0 <= argument.value < 2**7
+    return f"{{{position}:" not in own.text or is_small or argument.op in (Op.VAR, Op.SELECT)
 
 
 def _is_number(term: Term) -> bool:

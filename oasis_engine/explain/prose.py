@@ -16,8 +16,11 @@ _VERBS = {
     "==": "equals", "!=": "differs from", "<=": "is at most", "<": "is less than", ">=": "is at least",
     ">": "is greater than",
 }  # fmt: skip
-_CONVERSE = {"<=": ">=", "<": ">"}
-_ORDERS = {"<=": "sorted", "<": "strictly rising", ">=": "sorted downwards", ">": "strictly falling"}
+_CONVERSE = {"<=": ">=", "<": ">", ">=": "<=", ">": "<"}
+_ORDERS = {
+    "<=": "sorted", "<": "strictly rising", ">=": "sorted downwards", ">": "strictly falling",
+    "!=": "free of repeats", "==": "uniform",
+}  # fmt: skip
 
 
 class Cell(NamedTuple):
@@ -92,7 +95,8 @@ class _Teller:
             block = cell_name(form, (self._dots(ranges[e]) if e.free else say(e) for e in subscripts))
             return Told(f"{subject} of `{block}` {verb}")
         array = cell_name(form, map(say, outer)).removesuffix("[]")
-        words = f"{subject} of `{array}` {self._between(ranges[last])} {verb}"
+        subject += f" of `{array}`" * (not is_named)
+        words = f"{subject} {self._between(ranges[last])} {verb}"
         return self._drawn(words, array, ranges[last], "some " * is_some + label)
 
     def _predicate(self, read: Term) -> tuple[str, str, bool]:
@@ -122,32 +126,46 @@ class _Teller:
         return (sign, right) if left is read else (_CONVERSE.get(sign, sign), left)
 
     def _of_pairs(self, one: Range | None, other: Range | None) -> Told | None:
-        sentence, links = self._sentence, self._sentence.links
-        names = list(links[1].args) if len(links) == 3 else sentence.names
+        sentence = self._sentence
+        inner = [link for link in sentence.links if all(side.free for side in link.args)]
+        names = list(inner[0].args) if inner else sentence.names
         reads = {
             c.subscripts[0]: read for read, c in self._cells.items() if not (c.label or c.subscripts[1:])
         }
-        if (
-            sentence.is_some
-            or sentence.given is not TRUE
-            or not set(names) == set(sentence.names) <= set(reads)
-        ):
+        if sentence.is_some or sentence.given is not TRUE or len(inner) > 1 or not set(names) <= set(reads):
             return None
         first, second = (reads[name] for name in names)
         if (compared := self._compared(first)) is None or compared[1] is not second:
             return None
         sign, (array, theirs) = compared[0], (self._cells[read].form for read in (first, second))
         name = array.removesuffix("[]")
-        if one and other and len(links) == 4:
-            words = f"every cell of `{name}` {self._between(one)} {_VERBS[sign]}"
-            words += f" every cell of `{theirs.removesuffix('[]')}` {self._between(other)}"
-            return self._drawn(words, name, one, f"{sign} all of {cell_name(theirs, [self._dots(other)])}")
-        if len(links) != 3 or [links[0].args[1], links[2].args[0]] != names or array != theirs:
+        if inner:
+            return self._of_order(name, sign, inner[0]) if array == theirs else None
+        if not (one and other):
             return None
-        whole = Range(_first(links[0]), _past(links[2]))
-        if whole.low.free or whole.end.free or sign not in _ORDERS:
+        words = f"every cell of `{name}` {self._between(one)} {_VERBS[sign]}"
+        words += f" every cell of `{theirs.removesuffix('[]')}` {self._between(other)}"
+        return self._drawn(words, name, one, f"{sign} all of {cell_name(theirs, [self._dots(other)])}")
+
+    def _of_order(self, array: str, sign: str, inner: Term) -> Told | None:
+        """For a cell and a later one. One of the two may be held to a part of the stretch."""
+        outer = [link for link in self._sentence.links if link is not inner]
+        lows = [[_first(link) for link in outer if link.args[1] is name] for name in inner.args]
+        ends = [[_past(link) for link in outer if link.args[0] is name] for name in inner.args]
+        if len(lows[0]) != 1 or len(ends[1]) != 1 or len(outer) > 3:
             return None
-        return self._drawn(f"`{name}` is {_ORDERS[sign]} {self._between(whole)}", name, whole, _ORDERS[sign])
+        whole = Range(lows[0][0], ends[1][0])
+        if len(outer) == 2:
+            return self._drawn(
+                f"`{array}` is {_ORDERS[sign]} {self._between(whole)}", array, whole, _ORDERS[sign]
+            )
+        if ends[0]:
+            part, others = Range(whole.low, ends[0][0]), f"later cell before `{self._say(whole.end)}`"
+        else:
+            part, sign = Range(lows[1][0], whole.end), _CONVERSE.get(sign, sign)
+            others = "earlier cell" + f" from `{self._say(whole.low)}` on" * (whole.low is not ZERO)
+        words = f"every cell of `{array}` {self._between(part)} {_VERBS[sign]} every {others}"
+        return self._drawn(words, array, part, f"{sign} all {others.split()[0]}")
 
     def _drawn(self, words: str, array: str, own: Range, label: str) -> Told:
         (low, end), (low_moves, end_moves) = map(self._say, own), map(self._speaker.changes, own)

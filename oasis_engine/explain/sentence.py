@@ -76,7 +76,10 @@ def _is_link(part: Term, names: list[Term]) -> bool:
 
 
 def _chained(links: list[Term]) -> list[Term]:
-    rest, found = sorted(links, key=lambda link: bool(link.args[0].free)), list[Term]()
+    rest, found = (
+        sorted(links, key=lambda link: (bool(link.args[0].free), not link.args[1].free)),
+        list[Term](),
+    )
     while rest:
         following = [
             link for link in rest if found and link.args[0] is found[-1].args[1] and link.args[0].free

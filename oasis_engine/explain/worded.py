@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import re
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import SUM, tidied, unfolded
@@ -20,6 +21,18 @@ from oasis_engine.explain.sentence import Sentence, fresh_index, without_bracket
 
 _WORD = 2**63
 _FOLDS = {"\\sum": Op.ADD, "\\numof": Op.ADD, "\\product": Op.MUL}
+
+
+class _Argument(NamedTuple):
+    """Its format is the parameter's type, to which ACSL converts no `integer` by itself."""
+
+    text: str
+    term: Term
+
+    def __format__(self, type: str) -> str:
+        if not type or self.term.op in (Op.VAR, Op.SELECT):
+            return self.text
+        return f"({type})" + (self.text if self.text.isalnum() else f"({self.text})")
 
 
 class Worded:
@@ -98,7 +111,10 @@ class Worded:
             raise Nameless
         if own := self._applications.get(fact):
             texts = [self._show(each) for each in own.arguments]
-            return self._variable(own.text.format(*texts), own.meaning([*map(self._read_number, texts)]))
+            return self._variable(
+                own.text.format(*map(_Argument, texts, own.arguments)),
+                own.meaning([*map(self._read_number, texts)]),
+            )
         given, claim = _conditional(fact := with_limits(fact, self._macros))
         if given is t.TRUE:
             return with_macros(self._named(fact), self._macros)
@@ -211,12 +227,12 @@ class Worded:
     def _shape(self, array: Term) -> Shape:
         return self._variables[array].shape if array in self._variables else FLAT
 
-    def _pointer(self, array: Term, form: str, index: Term, label: str = "", is_exact: bool = False) -> str:
-        """To a cell. One that `is_exact` is no array, which ACSL does not convert to a pointer."""
+    def _pointer(self, array: Term, form: str, index: Term, label: str = "") -> str:
+        """To a cell. ACSL does not convert an array to a pointer."""
         if not form.endswith("[]"):
             raise Nameless
         places = [self._show(each, label) for each in subscripts(index, self._shape(array).strides)]
-        if len(places) > 1 or (is_exact and self._shape(array).is_array):
+        if len(places) > 1 or self._shape(array).is_array:
             return f"&{cell_name(form, places)}"
         is_plain = index.op in (Op.VAR, Op.CONST, Op.BOUND) and not places[0].startswith("-")
         return form[:-2] + ("" if index is ZERO else f" + {places[0] if is_plain else f'({places[0]})'}")
@@ -253,7 +269,8 @@ class Worded:
         )
 
     def _applied(self, signature: Signature, arguments: list[Term]) -> str:
-        texts, labels = list(signature.unread), dict[int, str]()
+        texts = ["\\null" if type is None else format(_Argument("0", ZERO), type) for type in signature.types]
+        labels: dict[int, str] = {}
         arrays: dict[int | str, tuple[Term, str]] = {}
         for argument, (parameter, label, fields) in zip(arguments, signature.inputs, strict=True):
             if argument.sort is Sort.ARRAY:
@@ -266,12 +283,10 @@ class Worded:
                     raise Nameless
                 continue
             text = (
-                self._pointer(*arrays[parameter], argument, is_exact=True)
-                if parameter in arrays
-                else self._show(argument)
+                self._pointer(*arrays[parameter], argument) if parameter in arrays else self._show(argument)
             )
             if isinstance(parameter, int):
-                texts[parameter] = text
+                texts[parameter] = format(_Argument(text, argument), signature.types[parameter] or "")
             elif text not in (parameter, f"&{parameter}[0]") or (
                 parameter not in arrays and labels.setdefault(label, "")
             ):

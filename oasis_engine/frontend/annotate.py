@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from oasis_engine.data.problem import Language
-from oasis_engine.frontend.sums import after_includes, without_sums
+from oasis_engine.frontend.sums import Cells, after_includes, without_sums
 
 Offsets = tuple[int, int]
 
@@ -78,13 +78,12 @@ class Annotator:
         facts: Sequence[str],
         assigns: Sequence[str] | None,
         variant: str | None = None,
-        cells: Iterable[tuple[str, str]] = (),
+        cells: Cells = (),
     ) -> list[Insertion]:
         """For the loop whose keyword is at `span`. In SyGuS, the one fact is the whole `define-fun`.
 
         ACSL has no place for the invariant of a loop that is made by `goto` or lies inside a macro,
-        nor words for a variable that is out of scope there: these are left out. `cells` has the type
-        of each array's cells.
+        nor words for a variable that is out of scope there: these are left out.
         """
         if self._language == "sygus":
             return self._solution(extent[1], facts[0]) if facts else []
@@ -93,7 +92,7 @@ class Annotator:
         comments = self._annotations_before(span[0])
         written = " ".join(_code(self._text[start:end]) for start, end in comments)
         said = {_squeezed(clause) for clause in _CLAUSE_END.split(written)}
-        sayable = [without_sums(f, dict(cells), self._text) for f in facts if self._can_say(f, _FORMULA)]
+        sayable = [without_sums(f, cells, self._text) for f in facts if self._can_say(f, _FORMULA)]
         clauses = [f"loop invariant {_in_acsl(fact)}" for fact, _ in sayable]
         frame_is_written = any(clause[1] == "assigns" for clause in _CLAUSE.finditer(written))
         nameable = assigns is not None and all(self._can_say(each, _LOCATION) for each in assigns)

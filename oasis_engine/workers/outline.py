@@ -31,7 +31,7 @@ class Head(NamedTuple):
     """A loop head. `names` are the variables that can be named there, modelled or not.
 
     `test` is the place of the loop's condition.
-    `cells` has each array with the type of its cells.
+    `cells` has each array with the type of its cells, and whether it is no pointer.
     """
 
     span: Offsets
@@ -44,7 +44,7 @@ class Head(NamedTuple):
     guessed: tuple[str, ...] | None
     test: Offsets | None
     has_variant: bool
-    cells: tuple[tuple[str, str], ...]
+    cells: tuple[tuple[str, str, bool], ...]
 
 
 class Site(NamedTuple):
@@ -189,6 +189,7 @@ def _head(location: Location, host: str) -> Head:
         for variable in location.variables
         if not (variable.hidden or variable.ghost or variable.is_memory)
     ]
+    arrays = [variable for variable in location.variables if variable.shape.cell]
     return Head(
         _offsets(location.span),
         _offsets(location.extent),
@@ -200,9 +201,7 @@ def _head(location: Location, host: str) -> Head:
         location.guessed,
         location.test and _offsets(location.test),
         bool(location.variant),
-        tuple(
-            [((v.shape.here or v.term.name)[:-2], v.shape.cell) for v in location.variables if v.shape.cell]
-        ),
+        tuple([((v.shape.here or v.term.name)[:-2], v.shape.cell, v.shape.is_array) for v in arrays]),
     )
 
 

@@ -72,6 +72,20 @@ def test_a_second_lower_bound_may_go():
     assert shown(next(wider(fact))) == "\\forall integer k, l; i <= k <= l < n ==> a[k] <= a[l]"
 
 
+@pytest.mark.parametrize(
+    ("link", "words"),
+    [
+        (t.TRUE, "`a` is sorted before `n`"),
+        (t.lt(k, i), "every cell of `a` before `i` is at most every later cell before `n`"),
+        (t.le(i, m), "every cell of `a` from `i` to `n - 1` is at least every earlier cell"),
+    ],
+)
+def test_an_order_is_told_in_words(link, words):
+    links = t.and_(t.le(t.ZERO, k), t.lt(k, m), t.lt(m, n), link)
+    fact = t.forall(k, t.forall(m, t.implies(links, t.le(t.select(a, k), t.select(a, m)))))
+    assert Worded([fact], PLACE, notation_for("c")).told(fact).words == words
+
+
 PASTED = {
     "\\forall integer k; 0 <= k < i ==> A[k][2] == 7": """
         void f(int n, int m, int (*A)[5]) {
@@ -109,6 +123,10 @@ PASTED = {
             while (i < SIZE && i < n) i++;
             //@ assert i <= SIZE;
         }""",
+    "All(a, i, (int)0)": """
+        /*@ predicate All(int *a, integer n, int v) = \\forall integer x; 0 <= x < n ==> a[x] == v; */
+        /*@ ensures All(a, n, (int)0); */
+        void f(int *a, int n) { for (int i = 0; i < n; i++) a[i] = 0; }""",
     "odd(a, i)": """
         /*@ logic integer odd(int *a, integer n) = n <= 0 ? 0 : odd(a, n - 1) + (a[n - 1] % 2 ? 1 : 0); */
         /*@ requires n >= 0; ensures \\result == odd(a, n); */
@@ -117,7 +135,7 @@ PASTED = {
             for (int i = 0; i < n; i++) if (a[i] % 2) count++;
             return count;
         }""",
-    "sum_up_to(&a[0], i - 1)": """
+    "sum_up_to(a, i - 1)": """
         /*@ requires n >= 0; ensures \\result == \\sum(0, n - 1, \\lambda integer k; a[k]); */
         int f(int *a, int n) {
             int total = 0;

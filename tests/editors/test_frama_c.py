@@ -45,6 +45,17 @@ PROGRAMS = {
     "a range that a precondition gives": """
         /*@ requires \\valid(a + (0 .. n - 1)); assigns a[0 .. n - 1]; */
         void clear(int *a, int n) { for (int i = 0; i < n; i++) a[i] = 0; }""",
+    "the contents of an array": """
+        /*@ ensures \\forall integer k; 0 <= k < n ==> a[k] == 0; */
+        void clear(int *a, int n) { for (int i = 0; i < n; i++) a[i] = 0; }""",
+    "a sum of cells": """
+        //@ requires n > 0;
+        void f(const int *a, int n) {
+            int total = 0;
+            for (int i = 0; i < n; i++) total += a[i];
+            for (int i = 0; i < n; i++) total -= a[i];
+            //@ assert total == 0;
+        }""",
     "a variable-length array": """
         void f(int n) { if (n < 1) return; int a[n]; for (int i = 0; i < n; i++) a[i] = 0; }""",
     "a block from malloc": """

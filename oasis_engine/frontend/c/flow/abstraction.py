@@ -98,8 +98,11 @@ class Function:
             label = own.labels.index(key.label) if key.label in own.labels else 0
             members = "".join(f".{each.name}" for each in fields if each.name)
             inputs.append((source.variable.name if name is None else name, label, members))
-        unread = ("0" if isinstance(each.type, Int) else "\\null" for each in own.parameters)
-        return Signature(self.term, len(own.labels), tuple(inputs), tuple(unread))
+        types = (
+            each.type.name * bool(each.type.bits) if isinstance(each.type, Int) else None
+            for each in own.parameters
+        )
+        return Signature(self.term, len(own.labels), tuple(inputs), tuple(types))
 
     def applied(self, arguments: Sequence[Term]) -> Term:
         own = t.apply(self.term, *arguments)

@@ -45,7 +45,9 @@ def _text(b: Builder, node: typed.Applied) -> str | None:
     for parameter, argument in zip(node.definition.parameters, node.arguments, strict=True):
         match argument:
             case _ if isinstance(parameter.type, Int):
-                arguments.append(f"{{{fields}}}")
+                arguments.append(
+                    f"{{{fields}:{parameter.type.name}}}" if parameter.type.bits else f"{{{fields}}}"
+                )
                 fields += 1
             case (
                 typed.Load(place=typed.Named() as named)

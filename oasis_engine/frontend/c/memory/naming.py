@@ -125,9 +125,9 @@ def _lane(s: Storage, object: Object, lane: Lane, pointer: str | None, unit: Typ
     found = strides(s, object, lane, unit, count := text.count("[]"))
     if found is None or bool(count) != bool(depth):
         return Naming(None)
-    is_array = any(isinstance(f.type, Array) for f in lane.path) or bool(
-        object.slot and pointer == object.name
-    )
+    # Frama-C takes an array of variable length for a pointer.
+    is_own = bool(object.slot and pointer == object.name and object.size is not None)
+    is_array = is_own or any(isinstance(f.type, Array) for f in lane.path)
     cell = lane.type.name if count and isinstance(lane.type, Int) and not lane.type.enum else ""
     return Naming(text, shape=Shape(found, cell, is_array))
 
