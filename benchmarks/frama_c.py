@@ -18,13 +18,12 @@ import sets
 from oasis_engine import Options, Result, Session
 from oasis_engine.cli import annotating
 
-_OTHER_GOAL = re.compile(r"^typed_\w*_(?:assert|requires|ensures)(?:_\w+)?$")
 
-
-def open_goals(program: Path, seconds: int, steps: int | None) -> list[str]:
-    """The first goal that WP could not prove, or what it could not read."""
+def open_goals(program: Path, seconds: int, steps: int | None, only: str = "") -> list[str]:
+    """The first goal that WP could not prove, or what it could not read. `only` chooses properties."""
     command = f"frama-c -wp -wp-prover z3 -wp-par 1 -wp-timeout {seconds}".split()
     command += ["-wp-steps", str(steps)] if steps else []
+    command += [f"-wp-prop={only}"] if only else []
     # WP takes the preconditions of a program's entry point for goals, which nothing can prove.
     command += ["-lib-entry"] * bool(re.search(r"\bmain\s*\((?!\s*(void\s*)?\))", program.read_text("utf-8")))
     output = ""
@@ -58,7 +57,7 @@ def variants(paths: list[Path], seconds: int) -> None:
             if written:
                 program = Path(folder) / "annotated.c"
                 program.write_text(annotated, encoding="utf-8", newline="")
-                goals = [goal for goal in open_goals(program, seconds) if not _OTHER_GOAL.search(goal)]
+                goals = open_goals(program, seconds, None, "@variant,@invariant,@assigns")
                 counts["proved"] += 0 if goals else written
                 if goals:
                     print(path, *goals, flush=True)
