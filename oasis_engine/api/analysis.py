@@ -25,6 +25,7 @@ _OVERRUN = 2.0  # A slice may have to load CP-SAT.
 _UPDATE_SECONDS = 0.2
 _RETRACING_SECONDS, _RETRACING_SHARE = 0.15, 0.1  # Set aside for each function, and at most in all.
 _LONGEST_RETRACING = 2.0
+_GLANCING_SHARE, _FEW_FUNCTIONS = 0.7, 4
 _SUPPOSING_SHARE = 0.3
 
 
@@ -64,6 +65,7 @@ class Analysis:
             _RETRACING_SECONDS * sum(map(_may_rest_on_checks, units)), _RETRACING_SHARE * limit
         )
         self._reserve += _SUPPOSING_SHARE * limit * self._document.options.contracts
+        self._glance(time.monotonic() + _GLANCING_SHARE * self._left())
         while self._left() > 0 and self._round():
             pass
         for attempt in self.evidence.open_attempts():
@@ -110,6 +112,20 @@ class Analysis:
                 for reply in self._slot.ask(request, self._document.deadline):
                     if isinstance(reply, Supposed):
                         attempt.supposed, self._news = reply, True
+
+    def _glance(self, end: float) -> None:
+        """Most loops take one query, and the time may not last for a search in each function."""
+        units, alone = self.evidence.units, self.evidence.alone
+        hosts = [
+            h for h, a in alone.items() if any(units[h].sites[c].kind == "termination" for c in a.goal.checks)
+        ]
+        for host in hosts if len(hosts) > _FEW_FUNCTIONS and not self._is_trying else ():
+            if time.monotonic() < end and units[host].is_deferred:
+                self._lower(alone[host])
+            attempt, seconds = alone.get(host), min(end - time.monotonic(), _LONGEST_FIRST_SLICE)
+            if attempt and seconds > 0 and not (attempt.seconds or units[host].is_deferred):
+                with suppress(Overdue, Failed):
+                    self._solve(attempt, seconds, is_glance=True)
 
     def _round(self) -> bool:
         """Make the first attempts that are due, or else try the others for longer. Was any made?"""
@@ -187,7 +203,7 @@ class Analysis:
             self._slot.loaded = None
             raise Failed("a header changed while the file was being checked")
 
-    def _solve(self, attempt: Attempt, seconds: float) -> None:
+    def _solve(self, attempt: Attempt, seconds: float, is_glance: bool = False) -> None:
         options, goal, deadline = self._document.options, attempt.goal, self._document.deadline
         self._load()
         describe = self._described(goal)
@@ -197,9 +213,10 @@ class Analysis:
             describe,
             seconds,
             options.engine,
-            options.plots and not self._is_ending(goal),
+            options.plots and not (is_glance or self._is_ending(goal)),
             options.without,
             self._is_trying,
+            is_glance,
         )
         for reply in self._slot.ask(request, min(deadline, time.monotonic() + seconds + _OVERRUN)):
             if isinstance(reply, Outcome):

@@ -26,6 +26,7 @@ class Task:
     `describe` lists the locations that should show what holds in them even if no proof needs it.
     `samples` asks for states to plot. `without` switches provers off, to measure what each adds.
     If it `is_tried`, nobody asked whether the loops end, and that gets only a few cheap attempts.
+    One that `is_glance` only proves that those loops end which take no search.
     """
 
     problem: Problem
@@ -37,6 +38,7 @@ class Task:
     samples: bool = False
     without: tuple[str, ...] = ()
     is_tried: bool = False
+    is_glance: bool = False
 
 
 class Stretch(NamedTuple):

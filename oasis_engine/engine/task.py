@@ -83,6 +83,8 @@ class _Work:
             if proved := self._endings.at_once(checks[check]):
                 self.verdicts[check] = proved
                 yield
+        if self.task.is_glance:
+            return
         rest = [check for check in self.task.checks if check not in self.verdicts]
         attempts = {c: self._decide(c) for c in sorted(rest, key=lambda c: checks[c].loop is not None)}
         try:

@@ -38,6 +38,7 @@ class Solve(NamedTuple):
     samples: bool
     without: tuple[str, ...]
     is_tried: bool
+    is_glance: bool
 
 
 class Retrace(NamedTuple):

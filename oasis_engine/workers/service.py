@@ -169,6 +169,7 @@ class Service:
             request.samples,
             request.without,
             request.is_tried,
+            request.is_glance,
         )
         for outcome in solve(task, notation_for(task.language, self._program.platform), stop):
             reply(_as_definition(outcome, task.problem) if task.language == "sygus" else outcome)

@@ -104,6 +104,13 @@ def test_an_undefined_callee_is_assumed_to_return_and_is_named():
     assert [each.text for each in check.assumptions] == ["`any` returns"]
 
 
+def test_each_of_many_functions_gets_its_answer():
+    plain = [f"void f{n}(int x) {{ while (x > {n}) x--; }} // proved" for n in range(5)]
+    hard = "void g(int x, int y) { while (x > 0) { x += y; y--; } } // proved"
+    result = check_c("\n".join([hard, *plain]), checks=("termination",))
+    assert all(loop.variant for loop in result.loops) and result.loops[-1].invariant
+
+
 def test_no_run_leans_on_an_approximation():
     ends("for (double d = 0; d < 9; d += 1) x = 0; // unknown")
 
