@@ -201,6 +201,8 @@ class Check:
 
     That a loop ends, or a call that `is_recursive`, is proved by a `variant` as for a `Loop`, and refuted by
     a run that is `endless`.
+
+    One that is not proved is `silenced` if a comment says to ignore it. It then has no say in the verdict.
     """
 
     range: Range
@@ -227,6 +229,7 @@ class Check:
     variant: tuple[str, ...] = ()
     endless: Endless | None = None
     is_recursive: bool = False
+    silenced: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -264,7 +267,7 @@ class Result:
 
     @property
     def verdict(self) -> Verdict:
-        statuses = {check.status for check in self.checks}
+        statuses = {check.status for check in self.checks if not check.silenced}
         if self.errors:
             return "error"
         return "unsafe" if "violated" in statuses else "unknown" if "unknown" in statuses else "safe"
