@@ -132,7 +132,7 @@ class Analysis:
         attempts = self.evidence.open_attempts()
         attempts = [attempt for attempt in attempts if not self._had_its_share(attempt, len(attempts))]
         fresh = [attempt for attempt in attempts if not attempt.seconds]
-        fresh.sort(key=lambda attempt: not attempt.goal.checks)
+        fresh.sort(key=lambda attempt: (not self._is_in_focus(attempt), not attempt.goal.checks))
         rivals = len(attempts) - len(fresh)
         batch = fresh or sorted(attempts, key=lambda attempt: attempt.goal.host == attempt.goal.owner)
         deferred = {number for number, unit in enumerate(self.evidence.units) if unit.is_deferred}
@@ -159,6 +159,10 @@ class Analysis:
                 rivals += attempt.spent
                 made = True
         return made
+
+    def _is_in_focus(self, attempt: Attempt) -> bool:
+        (start, end), focus = self.evidence.units[attempt.goal.owner].span, self._document.focus
+        return focus is not None and start <= focus[1] and focus[0] <= end
 
     def _lower(self, attempt: Attempt) -> None:
         try:

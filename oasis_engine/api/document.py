@@ -36,6 +36,7 @@ class Document:
     options: Options
     path: str | None
     start: float
+    focus: Offsets | None = None
     _headers: tuple[Header, ...] = ()
     _header_lines: dict[int, Lines] = field(default_factory=dict)
 

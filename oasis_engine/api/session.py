@@ -101,13 +101,15 @@ class Session:
         document: str | None = None,
         function: str | None = None,
         on_update: Callable[[Result], None] | None = None,
+        focus: tuple[int, int] | None = None,
     ) -> Job[Result]:
         """`path` finds headers. A `document`, named for an editor, stays with one worker and gets its
-        symbols. With `function`, only that one is checked. The job can be cancelled while it runs."""
+        symbols. With `function`, only that one is checked. The functions that touch the `focus`, two offsets
+        into the text, go first. The job can be cancelled while it runs."""
         _require(text, language)
 
         def work(slot: Slot) -> Result:
-            source = Document(text, language, options, path, time.monotonic())
+            source = Document(text, language, options, path, time.monotonic(), focus)
             return self._check(slot, source, document is not None, on_update, function)
 
         return self._solvers.submit(work, document, patient=len(text) > _LARGE_TEXT)

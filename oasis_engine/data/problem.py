@@ -374,6 +374,7 @@ class Deferred(NamedTuple):
     before. `checks` are its own, and `lowered` gives the reason if it is past a limit."""
 
     name: str
+    span: Span
     checks: tuple[tuple[Span, CheckKind], ...]
     lowered: Callable[[], Function | str]
     is_ready: bool

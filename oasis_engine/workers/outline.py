@@ -5,6 +5,7 @@ These are tuples, which cross a pipe several times faster than dataclasses do.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from oasis_engine.data.problem import (
@@ -81,19 +82,20 @@ class Unit(NamedTuple):
     """
 
     name: str
-    callers: tuple[str, ...]
-    hidden_calls: bool
-    assumptions: tuple[Remark, ...]
-    heads: tuple[Head, ...]
+    span: Offsets
     sites: tuple[Site, ...]
-    inputs: tuple[tuple[str, Offsets, str | None], ...]
-    digest: bytes | None
-    premises: tuple[Given, ...]
-    pasts: tuple[Past, ...]
-    traps: frozenset[Site]
-    linked: frozenset[Site]
-    notes: tuple[Remark, ...]
-    endings: dict[int, Ending]
+    callers: tuple[str, ...] = ()
+    hidden_calls: bool = False
+    assumptions: tuple[Remark, ...] = ()
+    heads: tuple[Head, ...] = ()
+    inputs: tuple[tuple[str, Offsets, str | None], ...] = ()
+    digest: bytes | None = None
+    premises: tuple[Given, ...] = ()
+    pasts: tuple[Past, ...] = ()
+    traps: frozenset[Site] = frozenset()
+    linked: frozenset[Site] = frozenset()
+    notes: tuple[Remark, ...] = ()
+    endings: Mapping[int, Ending] = {}
     is_deferred: bool = False
 
 
@@ -147,9 +149,7 @@ def names_in(program: Program) -> set[str]:
 def unit_of(function: Function | Deferred, names: set[str], digest: bytes | None) -> Unit:
     if isinstance(function, Deferred):
         own = tuple([Site(_offsets(span), kind, function.name) for span, kind in function.checks])
-        return Unit(
-            function.name, (), False, (), (), own, (), None, (), (), frozenset(), frozenset(), (), {}, True
-        )
+        return Unit(function.name, _offsets(function.span), own, is_deferred=True)
     problem = function.problem
     # A check of a function that has no problem of its own, such as a header's, falls to the caller.
     sites = [
@@ -158,11 +158,12 @@ def unit_of(function: Function | Deferred, names: set[str], digest: bytes | None
     ]
     return Unit(
         problem.name,
+        _offsets(function.span),
+        tuple(sites),
         function.callers,
         function.hidden_calls,
         _remarks(function.assumptions),
         tuple([_head(location, problem.name) for location in problem.locations]),
-        tuple(sites),
         tuple([(read.label, _offsets(read.span), read.approximates) for read in problem.inputs]),
         digest,
         tuple([Given(p.role, Site(_offsets(p.span), p.kind, p.function)) for p in problem.premises]),

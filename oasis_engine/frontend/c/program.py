@@ -231,7 +231,8 @@ class _Reading:
             else:
                 self._unasked.add(kind)
         is_ready = (plan, *self._setting(links, name)) in self._known
-        return Deferred(name, tuple(checks), lowered, is_ready)
+        _, item, node = self._definitions[name]
+        return Deferred(name, moved(node.span, item.offset), tuple(checks), lowered, is_ready)
 
     def _setting(
         self, links: Links, name: str
