@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from oasis_engine.api.results import (
         Check,
         Contract,
+        Critique,
         Edit,
         Endless,
         Fact,
@@ -32,6 +33,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Check",
     "Contract",
+    "Critique",
     "Edit",
     "Endless",
     "Fact",

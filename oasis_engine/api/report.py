@@ -12,8 +12,8 @@ from oasis_engine.api.loops import Resting, Rests, loops_of
 from oasis_engine.api.needs import contracts_of, needs_of
 from oasis_engine.api.numbering import Numbering
 from oasis_engine.api.reliance import Ground, Reliance, grounds_of
-from oasis_engine.api.results import Check, Result, Symbol
-from oasis_engine.api.runs import violated
+from oasis_engine.api.results import Check, Critique, Result, Symbol
+from oasis_engine.api.runs import critique_of, violated
 from oasis_engine.api.wording import where
 from oasis_engine.data.outcome import Proved, Undecided, Vacuity, Violated
 from oasis_engine.workers.outline import Definition, Site, Unit
@@ -117,6 +117,7 @@ def _check(
         header=document.header(site.span),
         trap=any(site in host.traps for host in hosts),
         is_recursive=site.kind == "termination" and _is_call(evidence, site),
+        critique=_critique(document, evidence, site, finding),
     )
     if isinstance(verdict, Proved):
         remarks = [each.assumptions for each in hosts] + [each.assumptions for each in endings]
@@ -140,6 +141,21 @@ def _check(
         pending=not final and bool(finding.open),
         timed_out=final and (bool(finding.open) or is_out_of_time(verdict)),
     )
+
+
+def _critique(document: Document, evidence: Evidence, site: Site, finding: Finding) -> Critique | None:
+    """An invariant that could not be read may be the very one that is missing."""
+    for attempt, check in finding.grounds:
+        verdict = attempt.verdict(check)
+        if isinstance(verdict, Violated):
+            found = verdict.critique
+        elif (found := attempt.outcome.critiques.get(check)) is not None:
+            unread = {(each.kind, each.function) for each, _ in evidence.outline.open_checks}
+            is_own = attempt.goal.host == attempt.goal.owner
+            found = found if is_own and ("invariant", site.function) not in unread else None
+        if found:
+            return critique_of(document, site, found, evidence.units[attempt.goal.host])
+    return None
 
 
 def _is_call(evidence: Evidence, site: Site) -> bool:

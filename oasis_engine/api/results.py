@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from oasis_engine.data.outcome import Engine, Plot, Vacuity
+from oasis_engine.data.outcome import Engine, Flaw, Plot, Vacuity
 from oasis_engine.data.outcome import Stretch as Stretch
 from oasis_engine.data.problem import CheckKind, Language, Platform
 from oasis_engine.data.watches import Row
@@ -184,6 +184,24 @@ class Endless:
 
 
 @dataclass(frozen=True, slots=True)
+class Critique:
+    """What is wrong with the written invariants of the `loop`, as a check shows it.
+
+    The `states` are at the loop's head. The invariant is `false on entry` in the one. It is `not kept`, or
+    `not inductive`, from the first to the second; the former are on a run. It is `too weak` if it allows a
+    state from which the check fails. If the first `is_unreached`, that is proved.
+
+    With the `additions`, each a fact in ACSL at its loop, they are certified to prove the check.
+    """
+
+    flaw: Flaw
+    loop: Range
+    states: tuple[Step, ...]
+    is_unreached: bool = False
+    additions: tuple[Message, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class Check:
     """Something to prove.
 
@@ -201,6 +219,8 @@ class Check:
 
     That a loop ends, or a call that `is_recursive`, is proved by a `variant` as for a `Loop`, and refuted by
     a run that is `endless`.
+
+    A `critique` tells how a written invariant is false, or why the written ones do not prove the check.
 
     One that is not proved is `silenced` if a comment says to ignore it. It then has no say in the verdict.
     """
@@ -229,6 +249,7 @@ class Check:
     variant: tuple[str, ...] = ()
     endless: Endless | None = None
     is_recursive: bool = False
+    critique: Critique | None = None
     silenced: bool = False
 
 

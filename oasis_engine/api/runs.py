@@ -6,22 +6,17 @@ import re
 from dataclasses import replace
 
 from oasis_engine.api.document import Document
-from oasis_engine.api.results import Check, Endless, Input, Step
+from oasis_engine.api.results import Check, Critique, Endless, Input, Step
 from oasis_engine.api.wording import all_of, count, line, value
 from oasis_engine.data import outcome
-from oasis_engine.data.outcome import State, Violated
+from oasis_engine.data.outcome import State, Violated, Visit
 from oasis_engine.data.problem import FAULT
 from oasis_engine.data.subscripts import numbered
 from oasis_engine.workers.outline import Site, Unit
 
 
 def violated(document: Document, site: Site, check: Check, run: Violated, host: Unit) -> Check:
-    trace = []
-    for visit in run.visits:
-        span = host.heads[visit.location].span if visit.location >= 0 else site.span
-        pointers = {name: _pointer(document, host, *spelt) for name, spelt in visit.pointers.items()}
-        at, header = document.range(span), document.header(span)
-        trace.append(Step(visit.step, at, _real(visit.values), header, pointers, visit.rows))
+    trace = [_step(document, host, replace(each, values=_real(each.values)), site) for each in run.visits]
     inputs = []
     for reading in run.readings:
         label, span, _ = host.inputs[reading.input]
@@ -33,6 +28,18 @@ def violated(document: Document, site: Site, check: Check, run: Violated, host: 
     return replace(
         check, prover=run.prover, trace=tuple(trace), steps=run.steps, inputs=tuple(inputs), fault=fault
     )
+
+
+def critique_of(document: Document, site: Site, found: outcome.Critique, host: Unit) -> Critique:
+    states = tuple(_step(document, host, visit, site) for visit in found.states)
+    additions = document.messages(tuple((host.heads[place].span, text) for place, text in found.additions))
+    return Critique(found.flaw, states[0].range, states, found.is_unreached, additions)
+
+
+def _step(document: Document, host: Unit, visit: Visit, site: Site) -> Step:
+    span = host.heads[visit.location].span if visit.location >= 0 else site.span
+    pointers = {name: _pointer(document, host, *spelt) for name, spelt in visit.pointers.items()}
+    return Step(visit.step, document.range(span), visit.values, document.header(span), pointers, visit.rows)
 
 
 def _slip(before: int, after: int) -> str:

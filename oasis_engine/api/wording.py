@@ -234,5 +234,16 @@ def bindings(values: Mapping[str, int | str]) -> str:
     return listing(f"{name} = {value(number)}" for name, number in values.items())
 
 
+def with_rows(step: Step) -> dict[str, int | str]:
+    """The state, with `a[0 .. 2] = {4, 1, 7}` in place of those cells."""
+    state = step.state
+    for form, first, values in (row for row in step.rows if len(row.values) > 1):
+        for index in range(first, first + len(values)):
+            state.pop(form.replace("[]", f"[{index}]"), None)
+        cells = ", ".join("?" if each is None else value(each) for each in values)
+        state[form.replace("[]", f"[{first} .. {first + len(values) - 1}]")] = f"{{{cells}}}"
+    return state
+
+
 def reading(read: Input) -> str:
     return f"{read.name} = {value(read.value)}" + (f" ({read.times:,} times)" if read.times > 1 else "")

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from oasis_engine.certify.blame import blamed, mishaps
+from oasis_engine.certify.breach import Breach
 from oasis_engine.certify.proofs import Rejected, state_of
 from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import Unknown, compiled
@@ -45,7 +46,7 @@ def replay(problem: Problem, path: Path, check: int, prover: str, smt: Smt) -> V
 
 
 def _replayed(problem: Problem, path: Path, check: int, prover: str, smt: Smt) -> Violated | Undecided:
-    run = Run(problem, smt)
+    run = Run(problem, smt, Breach.of(problem, problem.checks[check]))
     edges = problem.edges
     for move in path.moves:
         owner, step = edges[move.edge]
@@ -61,8 +62,8 @@ def _replayed(problem: Problem, path: Path, check: int, prover: str, smt: Smt) -
 
 
 class Run:
-    def __init__(self, problem: Problem, smt: Smt) -> None:
-        self.problem, self.smt = problem, smt
+    def __init__(self, problem: Problem, smt: Smt, breach: Breach | None = None) -> None:
+        self.problem, self.smt, self._breach = problem, smt, breach
         self.location = ENTRY
         self.steps = 0
         self.readings: list[list[int]] = []
@@ -108,6 +109,8 @@ class Run:
             self.values = found[start:]
             record = Snapshot(self.steps, step, self.values)
             (self._first if self.steps < _TRACE_END else self._last).append(record)
+            if self._breach:
+                self._breach.see(record)
             self.steps += 1
             if not self.steps % 65536:
                 self.smt.seconds_left()
@@ -137,7 +140,8 @@ class Run:
             [*(Reading(step, input, value, times) for step, input, value, times in self.readings), *cells],
             key=lambda r: (r.step, r.input),
         )
-        return Violated(prover, shown, self.steps, tuple(readings))
+        critique = self._breach.critique() if self._breach else None
+        return Violated(prover, shown, self.steps, tuple(readings), critique=critique)
 
 
 def _leaning_on(unknown: Unknown) -> Undecided:

@@ -15,6 +15,7 @@ from oasis_engine.data.watches import Row, Spelt
 
 Engine = Literal["auto", "oasis"]
 State = dict[str, Value]
+Flaw = Literal["false on entry", "not kept", "not inductive", "too weak"]
 Vacuity = Literal["unreachable", "contradictory requires", "contradictory assumption"]
 """Why no run gets to a check."""
 
@@ -131,6 +132,19 @@ class Endless(NamedTuple):
     is_meant: bool
 
 
+class Critique(NamedTuple):
+    """What is wrong with a loop's written invariants, shown by one state at its head, or by those before and
+    after a round. If the first `is_unreached`, a certified invariant rules it out.
+
+    With the `additions`, each a location and a fact in ACSL, they were certified to prove the check.
+    """
+
+    flaw: Flaw
+    states: tuple[Visit, ...]
+    is_unreached: bool = False
+    additions: tuple[tuple[int, str], ...] = ()
+
+
 @dataclass(frozen=True, slots=True)
 class Proved:
     """Made by the certifier alone. That a loop ends comes with a `variant`."""
@@ -144,7 +158,8 @@ class Violated:
     """Made by replay alone. `visits` is cut in the middle if the run, of `steps` states, is long.
 
     A run that is `endless` is shown for a few of the rounds that it then makes. One in whose last round a
-    written variant does not fall has the two values of that as its `slip`.
+    written variant does not fall has the two values of that as its `slip`. A written invariant may have a
+    `critique`.
     """
 
     prover: str
@@ -153,6 +168,7 @@ class Violated:
     readings: tuple[Reading, ...]
     endless: Endless | None = None
     slip: tuple[int, int] | None = None
+    critique: Critique | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -187,7 +203,8 @@ class Outcome:
 
     A check that is not in `verdicts` is still open: more time could decide it. `relevant` is the
     current guess at the variables that matter. `vacuous` has the proved checks that no run gets to,
-    unless that is their point. The other dicts are keyed by location.
+    unless that is their point. `critiques` are of checks that are not violated. The other dicts are keyed by
+    location.
     """
 
     verdicts: dict[int, Verdict] = field(default_factory=dict)
@@ -195,6 +212,7 @@ class Outcome:
     relevant: tuple[str, ...] = ()
     plots: dict[int, Plot] = field(default_factory=dict)
     vacuous: dict[int, Vacuity] = field(default_factory=dict)
+    critiques: dict[int, Critique] = field(default_factory=dict)
 
 
 class Need(NamedTuple):

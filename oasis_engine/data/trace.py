@@ -17,7 +17,7 @@ from oasis_engine.data.subscripts import numbered, row_name
 from oasis_engine.data.terms import Sort, Term, substitute_all, variables
 from oasis_engine.data.watches import Contents, Loaded, Pointer, Row, Spelt, Watch
 
-_MOST_CELLS, _MOST_IN_ROWS, _MOST_TRACED = 8, 12, 2000
+_MOST_CELLS, MOST_IN_ROWS, _MOST_TRACED = 8, 12, 2000
 
 
 class Taken(NamedTuple):
@@ -62,9 +62,7 @@ def _cells_read(problem: Problem, taken: Sequence[Taken]) -> list[Reading]:
         contents = evaluate_all([given[name] for name in own], {})
         for number in range(first, min(first + times, _MOST_TRACED)):
             new = [(number, input, dict[int, Any]()) for input, _ in own.values()]
-            found = advance(
-                *values, *(_traced(each, log[2]) for each, log in zip(contents, new, strict=True))
-            )
+            found = advance(*values, *(traced(each, log[2]) for each, log in zip(contents, new, strict=True)))
             logs += [log for log, when in zip(new, found, strict=False) if when is not False]
             values = found[len(own) + 1 :]
     return [
@@ -74,7 +72,7 @@ def _cells_read(problem: Problem, taken: Sequence[Taken]) -> list[Reading]:
     ]
 
 
-def _traced(cells: Any, seen: dict[int, Any]) -> Cells:
+def traced(cells: Any, seen: dict[int, Any]) -> Cells:
     def at(index: int) -> Any:
         if index not in seen and len(seen) < _MOST_TRACED:
             seen[index] = cells.at(index)
@@ -98,7 +96,7 @@ def visits(
             indices[watch.name] += [values[1]] * isinstance(values[1], int)
         elif isinstance(watch, Contents) and isinstance(values[0], Cells):
             history[watch.name].append(values[0])
-            strides.setdefault(watch.name, _strides(values))
+            strides.setdefault(watch.name, strides_of(values))
     cells = {
         name: _chosen(each, indices[name], bool(read)) for name, each in history.items() if name in matter
     }
@@ -118,10 +116,10 @@ def visits(
                 pointers |= {watch.name: text} if (text := watch.spelt(*values)) else {}
             elif isinstance(watch, Contents) and isinstance(values[0], Cells):
                 state |= {
-                    numbered(watch.name, i, _strides(values)): values[0].at(i)
+                    numbered(watch.name, i, strides_of(values)): values[0].at(i)
                     for i in cells.get(watch.name, ())
                 }
-                rows += _rows(watch.name, values[0], _strides(values), windows.get(watch.name, range(0)))
+                rows += rows_of(watch.name, values[0], strides_of(values), windows.get(watch.name, range(0)))
             elif isinstance(watch, Contents) and watch.name in matter:
                 state[watch.name] = values[0]
         known: State = {name: value for name, value in state.items() if isinstance(value, int)}
@@ -129,7 +127,7 @@ def visits(
     return tuple(shown), read
 
 
-def _strides(values: Sequence[Any]) -> tuple[int, ...]:
+def strides_of(values: Sequence[Any]) -> tuple[int, ...]:
     return tuple(values[1:]) if all(isinstance(each, int) for each in values[1:]) else ()
 
 
@@ -139,11 +137,11 @@ def _window(history: list[Cells], chosen: list[int], read: list[int]) -> range:
     changed = [index for index in written if (history[0].at(index) == history[-1].at(index)) is not True]
     used = [index for index in (*chosen, *read, *changed) if index >= 0]
     end = max(used, default=-1) + 1
-    first = max(min(max(chosen, default=end) + _MOST_IN_ROWS // 2, end) - _MOST_IN_ROWS, 0)
-    return range(first, min(end, first + _MOST_IN_ROWS))
+    first = max(min(max(chosen, default=end) + MOST_IN_ROWS // 2, end) - MOST_IN_ROWS, 0)
+    return range(first, min(end, first + MOST_IN_ROWS))
 
 
-def _rows(form: str, cells: Cells, strides: tuple[int, ...], window: range) -> Iterator[Row]:
+def rows_of(form: str, cells: Cells, strides: tuple[int, ...], window: range) -> Iterator[Row]:
     width = strides[-1] if strides and strides[-1] > 0 else window.stop
     for _, group in groupby(window, key=lambda index: index // width):
         indices = list(group)

@@ -37,12 +37,13 @@ class Ledger:
         self._task, self._notation, self._smt = task, notation, smt
         places = task.problem.locations
         self.shown: Invariants = (TRUE,) * len(places)
+        self.worded: list[Worded] = []
         self._written = {part for place in places for part in conjuncts(and_(*place.written))}
         self._needed: Facts = [[] for _ in places]
         self._described: Facts = [[] for _ in places]
         self._undescribed = list(task.describe)
         self._proves: dict[int, set[int]] = {}
-        self._overflow = False
+        self.overflow = False
         self._joined = False
         self._finished = False
         self._invariants: dict[int, Invariant] = {}
@@ -81,7 +82,7 @@ class Ledger:
         proved = self._show(united(needed, self._described), proves, prover)
         self._joined |= any(self._needed) and needed != self._needed
         self._needed, self._proves, self._finished = needed, proves, False
-        self._overflow |= overflow
+        self.overflow |= overflow
         return proved
 
     def describe(self) -> Iterator[None]:
@@ -106,7 +107,7 @@ class Ledger:
         problem = self._task.problem
         if self._joined:
             self._joined = False
-            system = with_bounds(system_of(problem, self._proves, self._overflow), problem, self._overflow)
+            system = with_bounds(system_of(problem, self._proves, self.overflow), problem, self.overflow)
             needed = self._minimised(system, tuple(and_(*facts) for facts in self._needed))
             with contextlib.suppress(Rejected):
                 self._show(united(needed, self._described), self._proves)
@@ -165,7 +166,7 @@ class Ledger:
         # Checks that these very formulas were certified for need no second look.
         checks = [check for check in proves if shown != self.shown or check not in self._proves]
         proved = certify(problem, shown, checks, prover, self._smt)
-        self.shown = shown
+        self.shown, self.worded = shown, worded
         self._invariants = {
             place: self._invariant(place, worded[place], proves)
             for place in range(len(shown))

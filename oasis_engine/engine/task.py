@@ -26,6 +26,7 @@ from oasis_engine.explain.names import names_of
 from oasis_engine.smt.context import OutOfTime, Smt
 
 if TYPE_CHECKING:
+    from oasis_engine.engine.critic import Critic
     from oasis_engine.engine.ending import Endings
 
 _HEARTBEAT = 0.25
@@ -64,6 +65,11 @@ class _Work:
         self._runs = exhaust(task.problem)
         self._exhausted: dict[int, Proved] | None = None
         self._vacuous: dict[int, Vacuity] = {}
+        self._critic: Critic | None = None
+        if any(place.written for place in task.problem.locations):
+            from oasis_engine.engine import critic
+
+            self._critic = critic.Critic(task, self.ledger, smt)
 
     def outcome(self) -> Outcome:
         guesses = [names for check, names in self._relevant.items() if check not in self.verdicts]
@@ -74,7 +80,10 @@ class _Work:
         )
         known = [named[term] for terms in guesses for term in terms if term in named]
         relevant = tuple(dict.fromkeys(name for each in known for name in names_of(each)))
-        return Outcome(dict(self.verdicts), self.ledger.invariants(), relevant, {}, dict(self._vacuous))
+        critiques = self._critic.critiques(self.verdicts) if self._critic else {}
+        return Outcome(
+            dict(self.verdicts), self.ledger.invariants(), relevant, {}, dict(self._vacuous), critiques
+        )
 
     def steps(self) -> Generator[None, None, None]:
         """The cheap provers for every check, then descriptions, then ever longer turns for the rest."""
@@ -111,6 +120,8 @@ class _Work:
     def _finish(self) -> Iterator[None]:
         yield from self.ledger.finish()
         self._look_for_vacuity(c for c, verdict in self.verdicts.items() if isinstance(verdict, Proved))
+        if self._critic:
+            yield from self._critic.review(self.verdicts)
 
     def _look_for_vacuity(self, checks: Iterable[int]) -> None:
         self._reach.adopt(self.ledger.shown)

@@ -99,6 +99,15 @@ def minimise(
     ]
 
 
+def fewest(system: System, free: Facts, offered: Facts, smt: Smt) -> Facts:
+    """Cut a proof down without rewording it. The `offered` facts go before the `free` ones."""
+    pool = [[*own, *sorted(more, key=cost)] for own, more in zip(free, offered, strict=True)]
+    minimiser = _Minimiser(system, pool, [[] for _ in pool], {fact for own in free for fact in own}, smt)
+    with contextlib.suppress(_Spent, OutOfTime):
+        minimiser.drop_facts()
+    return minimiser.facts
+
+
 class _Minimiser:
     """`facts` is a proof at all times."""
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import re
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from oasis_engine.data import terms as t
@@ -59,11 +60,17 @@ class Worded:
         for fact in facts:
             with contextlib.suppress(Nameless):
                 self.facts[fact] = self._fact(fact)
-        self._unspoken = [fact for fact in facts if fact not in self.facts]
+        self.unspoken = [fact for fact in facts if fact not in self.facts]
         self.text = notation.show(t.and_(*self.facts.values()))
 
     def read_back(self) -> Term:
-        return t.and_(self._read(self.text), *self._unspoken)
+        return t.and_(self._read(self.text), *self.unspoken)
+
+    @cached_property
+    def texts(self) -> dict[Term, str]:
+        """The text of each of the `facts`, by what it is read back as."""
+        texts = map(self._notation.show, self.facts.values())
+        return {self._read(text): with_pointers(text) for text in texts}
 
     def number(self, term: Term) -> tuple[str, Term]:
         """An integer's text, and what that is read as."""

@@ -1,0 +1,57 @@
+"""What is said of written invariants that are false, or are no proof, so that all front ends say the same."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from oasis_engine.api.results import Check, Critique, Result, Step
+from oasis_engine.api.wording import all_of, bindings, where, with_rows, words
+
+
+class Said(NamedTuple):
+    """The `flaw` in a clause, the `states` with their labels, `why` they show it, and any `remedy`."""
+
+    flaw: str
+    states: list[tuple[str, Step]]
+    why: str
+    remedy: str | None
+
+    @property
+    def lines(self) -> list[str]:
+        """All but the flaw."""
+        states = [f"{label}: {bindings(with_rows(step))}" for label, step in self.states]
+        return [*states, *filter(None, [self.why, self.remedy])]
+
+
+def said_of(result: Result, check: Check, critique: Critique) -> Said:
+    flaw, why, labels = _told(result, check, critique)
+    states = [(label, step) for label, step in zip(labels, critique.states, strict=True) if step.state]
+    return Said(flaw, states, why, _remedy(critique))
+
+
+def _told(result: Result, check: Check, critique: Critique) -> tuple[str, str, list[str]]:
+    rounds = ["before the body", "after the body"]
+    reach = "no run reaches it" if critique.is_unreached else "it is not known whether a run reaches it"
+    reach = "" if check.status == "proved" and not critique.is_unreached else f"; {reach}"
+    if critique.flaw == "false on entry":
+        return "this loop invariant is false on entry", "", ["on entry"]
+    if critique.flaw == "not kept":
+        return "this loop invariant is not kept by the body", "", rounds
+    if critique.flaw == "not inductive":
+        flaw = "this loop invariant is " + "true, but " * (check.status == "proved") + "not inductive"
+        return flaw, f"the first state satisfies all that is written{reach}", rounds
+    noun = "invariant" if check.kind == "invariant" else words(result, check).noun
+    return (
+        f"the invariant of the loop {where(critique.states[0])} is too weak for this {noun}",
+        f"the {noun} can fail from that state{reach}",
+        ["it allows"],
+    )
+
+
+def _remedy(critique: Critique) -> str | None:
+    parts = []
+    for loop, first in {each.range: each for each in critique.additions}.items():
+        facts = all_of([each.text for each in critique.additions if each.range == loop])
+        is_plain = loop == critique.loop and all(each.range == loop for each in critique.additions)
+        parts.append(f"`{facts}`" + f" to the loop {where(first)}" * (not is_plain))
+    return f"add {', and '.join(parts)}" if parts else None

@@ -1,0 +1,85 @@
+"""Loop heads: the steps that end a round, the written invariants, and states as people see them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from oasis_engine.data.cells import Cells
+from oasis_engine.data.evaluate import compiled
+from oasis_engine.data.outcome import State, Visit
+from oasis_engine.data.problem import ENTRY, Check, Location, Problem
+from oasis_engine.data.subscripts import numbered
+from oasis_engine.data.terms import Term, not_, or_, variables
+from oasis_engine.data.trace import MOST_IN_ROWS, rows_of, strides_of, traced
+from oasis_engine.data.watches import Contents, Pointer, Row, Spelt
+
+
+def outside(problem: Problem, place: int) -> set[int]:
+    """Where a run can be before it first comes to the head. A step to it from elsewhere ends a round."""
+    found, size = {ENTRY}, 0
+    while len(found) > size:
+        size = len(found)
+        found |= {step.target for step in problem.transitions if step.source in found} - {place}
+    return found
+
+
+def head_of(problem: Problem, check: Check) -> int | None:
+    """The loop whose written invariant the check is. One that never goes round has no head."""
+    sources = {step.source for step in check.failures}
+    if check.kind != "invariant" or len(sources) != 1 or (place := sources.pop()) == ENTRY:
+        return None
+    location = problem.locations[place]
+    return place if location.function == check.function and check.span.end <= location.span.start else None
+
+
+def claim_of(check: Check) -> Term:
+    """What a written invariant says of the state at its head."""
+    return not_(or_(*(step.guard for step in check.failures)))
+
+
+def glimpses(
+    location: Location, place: int, states: Sequence[tuple[int, Sequence[Any]]], about: Sequence[Term]
+) -> tuple[Visit, ...]:
+    """Some numbered states at one head, with only the variables and cells that the terms read."""
+    read = set(variables(*about))
+    watches = [
+        w for w in location.watches if read.intersection(variables(*w.terms[: 2 - isinstance(w, Contents)]))
+    ]
+    windows = _windows(location, [values for _, values in states], about)
+    shown = []
+    for step, values in states:
+        pairs = zip(location.variables, values, strict=True)
+        state = {v.term.name: n for v, n in pairs if v.term in read and not (v.is_memory or v.is_unnamed)}
+        pointers: dict[str, Spelt] = {}
+        rows: list[Row] = []
+        for watch in watches:
+            own = compiled(location.terms, watch.terms)(*values)
+            if isinstance(watch, Pointer) and all(isinstance(each, int) for each in own):
+                pointers |= {watch.name: text} if (text := watch.spelt(*own)) else {}
+            elif isinstance(watch, Contents) and isinstance(own[0], Cells):
+                window = windows.get(watch.terms[0], range(0))
+                state |= {numbered(watch.name, i, strides_of(own)): own[0].at(i) for i in window}
+                rows += rows_of(watch.name, own[0], strides_of(own), window)
+            elif isinstance(watch, Contents):
+                state[watch.name] = own[0]
+        known: State = {name: value for name, value in state.items() if isinstance(value, int)}
+        shown.append(Visit(step, place, known, pointers, tuple(rows)))
+    return tuple(shown)
+
+
+def _windows(location: Location, states: list[Sequence[Any]], about: Sequence[Term]) -> dict[Term, range]:
+    """For each array, the stretch up to the last cell that is read in any of the states."""
+    seen: dict[Term, set[int]] = {}
+    run = compiled(location.terms, about)
+    for values in states:
+        logs = {name: dict[int, Any]() for name in location.terms}
+        pairs = zip(location.terms, values, strict=True)
+        run(*(traced(value, logs[name]) if isinstance(value, Cells) else value for name, value in pairs))
+        for name, log in logs.items():
+            seen.setdefault(name, set()).update(log)
+    return {
+        name: range(max(min(cells), max(cells) + 1 - MOST_IN_ROWS), max(cells) + 1)
+        for name, cells in seen.items()
+        if cells
+    }
