@@ -31,19 +31,20 @@ def said_of(result: Result, check: Check, critique: Critique) -> Said:
 
 def _told(result: Result, check: Check, critique: Critique) -> tuple[str, str, list[str]]:
     rounds = ["before the body", "after the body"]
-    reach = "no run reaches it" if critique.is_unreached else "it is not known whether a run reaches it"
-    reach = "" if check.status == "proved" and not critique.is_unreached else f"; {reach}"
+    reach = (
+        "but no run reaches it" if critique.is_unreached else "and it is not known whether a run reaches it"
+    )
     if critique.flaw == "false on entry":
-        return "this loop invariant is false on entry", "", ["on entry"]
+        return words(result, check).fails, "", ["on entry"]
     if critique.flaw == "not kept":
-        return "this loop invariant is not kept by the body", "", rounds
+        return words(result, check).fails, "", rounds
     if critique.flaw == "not inductive":
         flaw = "this loop invariant is " + "true, but " * (check.status == "proved") + "not inductive"
-        return flaw, f"the first state satisfies all that is written{reach}", rounds
+        return flaw, f"the written invariants allow the first state, {reach}", rounds
     noun = "invariant" if check.kind == "invariant" else words(result, check).noun
     return (
         f"the invariant of the loop {where(critique.states[0])} is too weak for this {noun}",
-        f"the {noun} can fail from that state{reach}",
+        f"that state leads to a failure, {reach}",
         ["it allows"],
     )
 

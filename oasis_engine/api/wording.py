@@ -59,6 +59,9 @@ def words(result: Result, check: Check) -> Words:
     said = _RECURSION if check.is_recursive else said
     if check.endless and check.endless.may_overflow:
         return said._replace(fails=f"{said.fails}, or overflows")
+    if check.critique and check.status == "violated":
+        how = "is false on entry" if check.critique.flaw == "false on entry" else "is not kept by the body"
+        return said._replace(fails=f"this loop invariant {how}")
     if check.vacuous:
         verb = "is safe" if check.kind in ("division", "bounds", "overflow", "memory") else "holds"
         verb = "ends" if check.kind == "termination" else verb

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable
 
-from oasis_engine.api.results import Check, HeaderPlace, Loop, Message, Range, Result
+from oasis_engine.api.results import Check, Critique, HeaderPlace, Loop, Message, Range, Result, Step
 from oasis_engine.data.problem import Platform
 
 Object = dict[str, object]
@@ -102,19 +102,28 @@ def _check(result: Result, check: Check) -> Object:
             needs=[need.text for need in check.needs],
             **basis(result, check),
             **ending(check),
+            critique=check.critique and _critique(check.critique),
             trace=[
-                {
-                    "line": step.range.line,
-                    "values": step.values,
-                    **_if_any(pointers=step.pointers),
-                    "step": step.index,
-                    **header(step.header),
-                }
+                {"line": step.range.line, **_state(step), "step": step.index, **header(step.header)}
                 for step in check.trace
             ],
             steps=check.steps,
         ),
         **({"inputs": inputs} if check.status == "violated" else {}),
+    }
+
+
+def _state(step: Step) -> Object:
+    return {"values": step.values, **_if_any(pointers=step.pointers)}
+
+
+def _critique(critique: Critique) -> Object:
+    additions = [{**_place(each.range, each.header), "fact": each.text} for each in critique.additions]
+    return {
+        "flaw": critique.flaw,
+        **_place(critique.loop, critique.states[0].header),
+        "states": [*map(_state, critique.states)],
+        **_if_any(unreached=critique.is_unreached, add=additions),
     }
 
 

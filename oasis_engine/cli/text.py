@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from oasis_engine.api.critiques import said_of
 from oasis_engine.api.options import Options
 from oasis_engine.api.results import Check, Loop, Range, Result
 from oasis_engine.api.wording import (
@@ -128,6 +129,14 @@ def _loop(result: Result, loop: Loop, options: Options) -> _Remark:
 
 
 def _check(result: Result, check: Check, options: Options) -> _Remark:
+    remark = _verdict(result, check, options)
+    if check.critique is None:
+        return remark
+    said = said_of(result, check, check.critique)
+    return remark._replace(notes=[*[said.flaw] * (check.status != "violated"), *said.lines, *remark.notes])
+
+
+def _verdict(result: Result, check: Check, options: Options) -> _Remark:
     text = headline(result, check)
     if check.status == "violated":
         table, hidden = _table(check)

@@ -134,7 +134,7 @@ class Endless(NamedTuple):
 
 class Critique(NamedTuple):
     """What is wrong with a loop's written invariants, shown by one state at its head, or by those before and
-    after a round. If the first `is_unreached`, a certified invariant rules it out.
+    after a round. If the first `is_unreached`, a certified proof rules it out.
 
     With the `additions`, each a location and a fact in ACSL, they were certified to prove the check.
     """

@@ -97,7 +97,7 @@ class Critic:
         for step, fails in obligations:
             if witness := witnesses.find(step, fails, conjuncts(shown[step.source])):
                 added = self._added(number) if is_proved else []
-                return self._told(witness, problem.checks[number], fails, added)
+                return self._told(witness, problem.checks[number], fails, added, is_proved)
         return None
 
     def _granted(self, place: int) -> list[Term]:
@@ -135,7 +135,7 @@ class Critic:
             return []
         return [[fact for fact in own if fact in kept] for own, kept in zip(offered, needed, strict=True)]
 
-    def _told(self, witness: Witness, check: Check, fails: Term, added: Facts) -> Critique:
+    def _told(self, witness: Witness, check: Check, fails: Term, added: Facts, is_proved: bool) -> Critique:
         place, step = witness.step.source, witness.step
         location = self._problem.locations[place]
         known = [*(added[place] if added else ()), *conjuncts(self._ledger.shown[place])]
@@ -151,6 +151,6 @@ class Critic:
         return Critique(
             "not inductive" if step.target == place else "too weak",
             glimpses(location, place, states, about),
-            bool(broken),
+            is_proved or bool(broken),
             tuple((i, self._said(i)[fact]) for i, own in enumerate(added) for fact in own),
         )

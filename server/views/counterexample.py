@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import Literal
 
 from oasis_engine.api.results import Check, Input, Range, Step
-from oasis_engine.api.wording import last_state, line, listing, value
+from oasis_engine.api.wording import last_state, line, listing, value, with_rows
 
 from . import wording
 from .markup import Markup
@@ -46,7 +46,7 @@ def stops(report: Report, check: Check) -> Iterator[Stop]:
                 reads[0].range, "input", f"Input{wording.header(reads[0])}", values, tuple(values), skipped
             )
             skipped = 0
-        state, before = _with_rows(step), _with_rows(previous or step)
+        state, before = with_rows(step), with_rows(previous or step)
         changed = tuple(name for name, own in state.items() if before.get(name, own) != own)
         if step is check.trace[-1] and check.endless:
             label = last_state(report.result, check).capitalize() + wording.header(step)
@@ -65,17 +65,6 @@ def stops(report: Report, check: Check) -> Iterator[Stop]:
                 skipped,
             )
         previous = step
-
-
-def _with_rows(step: Step) -> dict[str, int | str]:
-    """The state, with `a[0 .. 2] = {4, 1, 7}` in place of those cells."""
-    state = step.state
-    for form, first, values in (row for row in step.rows if len(row.values) > 1):
-        for index in range(first, first + len(values)):
-            state.pop(form.replace("[]", f"[{index}]"), None)
-        cells = ", ".join("?" if each is None else value(each) for each in values)
-        state[form.replace("[]", f"[{first} .. {first + len(values) - 1}]")] = f"{{{cells}}}"
-    return state
 
 
 def table(check: Check, markup: Markup) -> str:

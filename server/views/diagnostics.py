@@ -9,7 +9,7 @@ from lsprotocol.types import DiagnosticSeverity as Severity
 from oasis_engine.api.results import Check, Loop, Range
 from oasis_engine.api.wording import bindings, count, is_conditional, listing
 
-from . import counterexample, wording
+from . import counterexample, critique, wording
 from .markup import one_line
 from .report import Report, is_undecided
 
@@ -32,6 +32,10 @@ def diagnostics(report: Report, *, invariants: bool, related: bool) -> Iterator[
             yield _diagnostic(report, check.range, Severity.Warning, "undecided", message)
         elif report.is_qualified(check):
             yield _qualified(report, check)
+        if check.critique and check.status != "violated":
+            yield _diagnostic(
+                report, check.range, Severity.Information, "critique", critique.message(report, check)
+            )
     if invariants:
         yield from (_invariant(report, loop) for loop in report.result.loops if loop.invariant)
 
@@ -55,7 +59,7 @@ def _invariant(report: Report, loop: Loop) -> Diagnostic:
 
 
 def _violation(report: Report, check: Check, related: bool) -> Diagnostic:
-    message = wording.failure(report, check)
+    message = critique.message(report, check) or wording.failure(report, check)
     severity, code = (
         (Severity.Warning, "endless") if check in report.hanging else (Severity.Error, "violated")
     )

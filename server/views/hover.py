@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 from lsprotocol import types
 
@@ -23,7 +23,7 @@ from oasis_engine.api.wording import (
 from oasis_engine.data.problem import ENDINGS
 
 from ..text import touches
-from . import counterexample, wording
+from . import counterexample, critique, wording
 from .diagram import diagram
 from .markup import Markup, one_line
 from .report import Report, is_undecided
@@ -31,6 +31,7 @@ from .report import Report, is_undecided
 _WIDTH = 64
 _MOST_SECTIONS = 3
 _MOST_ITEMS = 6
+_NO_INVARIANT = "The proof needs no loop invariant."
 
 
 def hover(report: Report, offset: int, markup: Markup) -> types.Hover | None:
@@ -39,13 +40,19 @@ def hover(report: Report, offset: int, markup: Markup) -> types.Hover | None:
     found: list[tuple[Range | None, str]] = [
         (loop.range, page.loop(loop)) for loop in report.result.loops if touches(loop.range, offset)
     ]
+    checks = [check for check in report.result.checks + report.result.tried if touches(check.range, offset)]
+    checks.sort(key=lambda check: (check.status == "proved", check.range.end - check.range.start))
+    verdicts = [
+        (check.range, section)
+        for check in checks[:_MOST_SECTIONS]
+        for section in (critique.section(report, check, markup), page.check(check))
+        if section
+    ]
     if (named := report.symbol_at(offset)) and named[0].kind == "variable":
         found += [(named[1], section) for section in page.variable(named[0], offset)]
     elif (member := report.member_at(offset)) and (named := report.symbol_at(member[1])):
         found += [(None, section) for section in page.variable(named[0], offset, member[0])]
-    checks = [check for check in report.result.checks + report.result.tried if touches(check.range, offset)]
-    checks.sort(key=lambda check: (check.status == "proved", check.range.end - check.range.start))
-    found += [(check.range, page.check(check)) for check in checks[:_MOST_SECTIONS]]
+    found += verdicts
     if not found:
         return None
     kind = types.MarkupKind.Markdown if markup.markdown else types.MarkupKind.PlainText
@@ -54,9 +61,20 @@ def hover(report: Report, offset: int, markup: Markup) -> types.Hover | None:
 
 
 class _Page:
+    """It says each thing once: a section leaves out what an earlier one has."""
+
     def __init__(self, report: Report, markup: Markup) -> None:
         self._report = report
         self._markup = markup
+        self._said: set[Hashable] = set()
+
+    def _is_new(self, thing: Hashable) -> bool:
+        is_new = thing not in self._said
+        self._said.add(thing)
+        return is_new
+
+    def _once(self, text: str) -> str:
+        return text if self._is_new(text) else ""
 
     def loop(self, loop: Loop) -> str:
         markup = self._markup
@@ -69,7 +87,7 @@ class _Page:
             + (", proved conditionally" if is_conditional(loop) else ", proved for every iteration"),
             self._invariant(loop),
             self._explained(loop.facts),
-            markup.prose(wording.rests(self._report, loop)),
+            self._rests(loop),
             self._labelled("Proves", [self._cite(check) for check in proved]) or "No check needs it.",
             markup.lines([f"{markup.strong(role)} {self._names(names)}" for role, names in roles if names]),
             self._assumed(loop),
@@ -113,15 +131,17 @@ class _Page:
         if parts := self._report.parts_of(loop, name):
             facts = [fact for fact in loop.facts if set(parts) & set(fact.variables)]
             subject = f"{self._names(parts)} {'are' if len(parts) > 1 else 'is'}"
-            heading = f"{subject} {markup.strong('relevant')} to {where}. The invariant says:"
+            heading = f"{subject} {markup.strong('relevant')} to {where}."
+            said = [] if loop.range in self._said else [one_line(fact.text) for fact in facts]
             drawn = [
                 fact
                 for fact in facts
                 if fact.stretch and variable_of(fact.stretch.array) == variable_of(name)
             ]
-            return markup.paragraphs(
-                heading, self._block([one_line(f.text) for f in facts]), self._explained(drawn)
+            heading = (
+                markup.paragraphs(f"{heading} The invariant says:", self._block(said)) if said else heading
             )
+            return markup.paragraphs(heading, self._explained(drawn))
         heading = f"{subject} is {markup.strong('irrelevant')} to {where}"
         if not loop.is_needed:
             return f"{heading}: the invariant does not mention it."
@@ -159,14 +179,19 @@ class _Page:
         why = f": {falling(check.variant)}" * bool(check.variant)
         return markup.paragraphs(
             f"{heading} {markup.prose(wording.holds(report, check) + why)}.",
-            markup.prose(wording.rests(report, check)),
-            *(
-                markup.paragraphs(f"By the invariant on line {loop.range.line}:", self._invariant(loop))
-                for loop in loops
-            ),
-            "" if loops or check.header or check.kind in ENDINGS else "The proof needs no loop invariant.",
+            self._rests(check),
+            *map(self._by, loops),
+            "" if loops or check.header or check.kind in ENDINGS else self._once(_NO_INVARIANT),
             self._assumed(check),
         )
+
+    def _by(self, loop: Loop) -> str:
+        cited, block = f"By the invariant on line {loop.range.line}", self._invariant(loop)
+        return self._markup.paragraphs(f"{cited}:", block) if block else f"{cited}."
+
+    def _rests(self, proof: Loop | Check) -> str:
+        is_new = self._is_new((proof.rests_on, proof.rests_on_tried))
+        return self._markup.prose(wording.rests(self._report, proof)) * is_new
 
     def _next_step(self, check: Check) -> str:
         if check not in self._report.marked:
@@ -176,6 +201,8 @@ class _Page:
 
     def _run(self, check: Check) -> str:
         markup = self._markup
+        if not self._is_new((check.range, check.kind)):
+            return ""
         inputs = listing(markup.code(reading(read)) for read in check.inputs)
         return markup.paragraphs(
             f"{markup.strong('Inputs')} {inputs}" if inputs else "",
@@ -194,6 +221,8 @@ class _Page:
 
     def _invariant(self, loop: Loop) -> str:
         """A long invariant gets a line for each conjunct."""
+        if not self._is_new(loop.range):
+            return ""
         formula = wording.formula(self._report, loop)
         facts = [one_line(fact.text) for fact in loop.facts]
         if len(formula) <= _WIDTH or len(facts) < 2:
@@ -222,10 +251,13 @@ class _Page:
         assumed = [self._markup.prose(message.text) for message in subject.assumptions]
         assumed += [NO_OVERFLOW] * assumes_no_overflow(self._report.result, subject)
         assumed += filter(None, [built_in_headers(self._report.result)])
-        return self._markup.paragraphs(self._labelled("Assumed", assumed), self._called_from(subject.callers))
+        listed = self._labelled("Assumed", [*filter(self._is_new, assumed)])
+        return self._markup.paragraphs(listed, self._called_from(subject.callers))
 
     def _called_from(self, callers: Sequence[str]) -> str:
-        return f"Checked as the function is called from {self._names(callers)}." if callers else ""
+        return (
+            self._once(f"Checked as the function is called from {self._names(callers)}.") if callers else ""
+        )
 
     def _labelled(self, label: str, items: Sequence[str]) -> str:
         if len(items) < 2:
