@@ -390,6 +390,18 @@ class Header(NamedTuple):
     site: Span
 
 
+class Silence(NamedTuple):
+    """A comment silences the checks in the `span` that are of these `kinds`, or all if it lists none."""
+
+    span: Span
+    kinds: tuple[str, ...]
+
+
+Stamp = tuple[int, int, int, int] | None
+"""The state of a file, or None if there is no such file."""
+Stamps = tuple[tuple[str, Stamp], ...]
+
+
 class Platform(NamedTuple):
     """What a C file was read for. With no `compiler`, the headers were the built-in ones."""
 
@@ -410,7 +422,7 @@ class Program:
 
     `unasked` are the kinds of which the file has checks, though they were not asked for. `parts` are the
     callees with loops that their contracts could stand for. `lemmas` are those that bear on an annotation,
-    each by the name of the function that checks it.
+    each by the name of the function that checks it. `sources` are the files that were read or sought.
     """
 
     language: Language
@@ -425,6 +437,8 @@ class Program:
     deferred: tuple[Deferred, ...] = ()
     parts: tuple[str, ...] = ()
     lemmas: tuple[str, ...] = ()
+    silences: tuple[Silence, ...] = ()
+    sources: Stamps = ()
 
 
 class Notation(Protocol):

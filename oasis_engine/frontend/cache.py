@@ -15,20 +15,26 @@ from contextlib import suppress
 from functools import cache
 from typing import Generic, TypeVar
 
+from oasis_engine.data.problem import Stamp
+from oasis_engine.data.problem import Stamps as Stamps
+
 T = TypeVar("T")
-Stamp = tuple[int, int, int, int] | None
-Stamps = tuple[tuple[str, Stamp], ...]
 
 _MAX_FILES = 500
 _MAX_IN_MEMORY = 128
 
 
 def stamp(path: str) -> Stamp:
-    """It changes when the file is written, replaced, made or removed."""
+    """It changes when the file is written, replaced, made or removed.
+
+    That of a folder, named with a separator at its end, only tells that it is there.
+    """
     try:
         status = os.stat(path)
     except (OSError, ValueError):
         return None
+    if path.endswith(os.sep):
+        return 0, 0, 0, 0
     return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
 
 
@@ -38,6 +44,22 @@ def stamps(paths: Iterable[str]) -> Stamps:
 
 def are_fresh(taken: Stamps) -> bool:
     return all(stamp(path) == then for path, then in taken)
+
+
+class Seen(dict[str, Stamp]):
+    """The files that a reading looked at, each with its stamp from before it was first read."""
+
+    def is_file(self, path: str) -> bool:
+        return self.setdefault(path, stamp(path)) is not None and os.path.isfile(path)
+
+    def is_folder(self, path: str) -> bool:
+        return self.setdefault(named := os.path.join(path, ""), stamp(named)) is not None and os.path.isdir(
+            path
+        )
+
+    def add(self, taken: Iterable[tuple[str, Stamp]]) -> None:
+        for path, then in taken:
+            self.setdefault(path, then)
 
 
 def load(name: str, recipe: bytes) -> bytes | None:

@@ -39,6 +39,15 @@ class Source:
         return self.mark + text.encode(self.encoding)
 
 
+def path_in(folder: str, path: str) -> str:
+    """After a symbolic link, `..` is the parent of its target."""
+    joined = os.path.join(folder, path)
+    plain = os.path.abspath(joined)
+    if ".." not in joined or (real := os.path.realpath(joined)) == os.path.realpath(plain):
+        return plain
+    return real
+
+
 def load(path: str | os.PathLike[str]) -> Source:
     try:
         if stat.S_ISDIR(os.stat(path).st_mode):
@@ -52,8 +61,8 @@ def load(path: str | os.PathLike[str]) -> Source:
         raise SourceError(f"cannot read the file: {reason.lower()}") from None
 
 
-def decode(data: bytes) -> Source:
-    check_size(len(data))
+def decode(data: bytes, limit: int = MAX_FILE_BYTES) -> Source:
+    check_size(len(data), limit)
     source = _decode(data)
     sample = source.text[:4096]
     if "\0" in source.text or len(_CONTROL.findall(sample)) > 2 + len(sample) // 20:
@@ -61,9 +70,9 @@ def decode(data: bytes) -> Source:
     return source
 
 
-def check_size(size: int) -> None:
-    if size > MAX_FILE_BYTES:
-        raise SourceError(f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
+def check_size(size: int, limit: int = MAX_FILE_BYTES) -> None:
+    if size > limit:
+        raise SourceError(f"the file is larger than the limit of {limit // 2**20} MB")
 
 
 def _decode(data: bytes) -> Source:

@@ -20,7 +20,9 @@ from oasis_engine.data.problem import (
     Platform,
     Program,
     Role,
+    Silence,
     Span,
+    Stamps,
 )
 
 Offsets = tuple[int, int]
@@ -110,6 +112,8 @@ class Outline(NamedTuple):
     unasked: tuple[CheckKind, ...] = ()
     parts: tuple[str, ...] = ()
     lemmas: tuple[str, ...] = ()
+    silences: tuple[Silence, ...] = ()
+    sources: Stamps = ()
 
     def is_like(self, other: Outline) -> bool:
         """Whether both are of one program, though they may differ in what is still deferred."""
@@ -139,6 +143,8 @@ def outline(program: Program, units: list[Unit]) -> Outline:
         program.unasked,
         program.parts,
         program.lemmas,
+        program.silences,
+        program.sources,
     )
 
 

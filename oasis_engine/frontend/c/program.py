@@ -72,8 +72,9 @@ def read_c(text: str, language: Language, options: ReadOptions) -> Program:
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES_PER_LEVEL * MAX_DEPTH))
     unit = parse(text, language, options)
     if unit.target is None:
-        return Program(language, errors=unit.errors, warnings=unit.warnings)
-    return _Reading(text, language, unit, unit.target, options).program()
+        return Program(language, errors=unit.errors, warnings=unit.warnings, sources=unit.sources)
+    program = _Reading(text, language, unit, unit.target, options).program()
+    return replace(program, silences=unit.silences, sources=unit.sources)
 
 
 def _deferred(links: Links) -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
-from oasis_engine.data.terms import Term
+from oasis_engine.data.terms import Op, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import pointers
 from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS
@@ -79,9 +79,21 @@ def _check_divisor(b: Builder, node: typed.Binary | typed.Update, left: Value, r
 
 
 def compute(b: Builder, sign: str, left: Term, right: Term, type: Int, span: Span) -> Value:
+    if type.signed and type.bits and b.file.machine.model.wraps and _is_exact_unbounded(sign, right, type):
+        exact, target = b.temporary(UNBOUNDED), b.temporary(type)
+        b.emit(flow.Compute(exact, sign, left, right, UNBOUNDED, b.site(span), b.visible))
+        b.emit(flow.Wrap(target, exact, type))
+        return Value(type, target)
     target = b.temporary(type)
     b.emit(flow.Compute(target, sign, left, right, type, b.site(span), b.visible))
     return Value(type, target)
+
+
+def _is_exact_unbounded(sign: str, right: Term, type: Int) -> bool:
+    """Whether it may overflow, and means the same in a wider type. A shift by a variable always wraps."""
+    return sign in ("+", "-", "*", "/", "%") or (
+        sign == "<<" and right.op is Op.CONST and 0 <= right.value < type.bits
+    )
 
 
 def unary(b: Builder, node: typed.Unary, operand: Value) -> Value:

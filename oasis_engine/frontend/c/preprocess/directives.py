@@ -7,8 +7,10 @@ in macro expansions, and because expansion must be bounded and quick enough for 
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 
 from oasis_engine.data.problem import Header, Message, Span
 from oasis_engine.frontend.c.limits import (
@@ -25,44 +27,73 @@ from oasis_engine.frontend.c.preprocess.macros import Macro, definition
 from oasis_engine.frontend.c.preprocess.operators import Operators
 from oasis_engine.frontend.c.preprocess.output import Doubt, Inclusion, Packing, Preprocessed, SystemText
 from oasis_engine.frontend.c.preprocess.predefined import predefined
-from oasis_engine.frontend.c.preprocess.search import BUILT_IN, CPP_HEADERS, Found, Search, built_in
+from oasis_engine.frontend.c.preprocess.search import (
+    BUILT_IN,
+    CPP_HEADERS,
+    Found,
+    Search,
+    built_in,
+    folders_of,
+)
 from oasis_engine.frontend.c.target.choose import Toolchain
-from oasis_engine.frontend.cache import digest, stamps
+from oasis_engine.frontend.cache import Seen, digest
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.source import SourceError, load
 
 _CONDITIONALS = frozenset({"if", "ifdef", "ifndef", "elif", "elifdef", "elifndef", "else", "endif"})
 _IGNORED = frozenset({"", "ident", "sccs", "warning", "assert", "unassert"})
 _STOPS = frozenset(["abort", "exit", "_Exit", "_exit", "__builtin_trap"])
+_TRIGRAPH = re.compile(r"\?\?[=/'()!<>-]")
 _DIRECTIVES = ("define", "undef", "include", "pragma", "error", *sorted(_CONDITIONALS))
 
 
-def preprocess(text: str, options: ReadOptions, toolchain: Toolchain) -> Preprocessed:
-    file = File(Found(options.path) if options.path else None, text, lex(text))
-    reader = _Reader(file, predefined(toolchain, options), toolchain, options.include_paths)
-    reader.doubts.settled.update(options.undefines)
-    return reader.read()
+def preprocess(
+    text: str, options: ReadOptions, toolchain: Toolchain, seen: Seen | None = None
+) -> Preprocessed:
+    """Each file that is read or looked for is put in `seen`, even if the text is then refused."""
+    file, build = File(Found(options.path) if options.path else None, text, lex(text)), options.build
+    search = Search(folders_of(options, toolchain), Seen() if seen is None else seen)
+    reader = _Reader(file, predefined(toolchain, options), toolchain, search)
+    reader.doubts.settled.update(options.undefines, build.undefines)
+    reader.output.packings += [Packing(0, build.packing)] * (build.packing != 0)
+    has_trigraphs = build.has_trigraphs or "__STRICT_ANSI__" in reader.macros.defined
+    output = reader.read(build.forced, build.folder)
+    doubt = build.doubt or toolchain.doubt
+    for each in (text, *(header.text for header in output.headers)) if has_trigraphs else ():
+        if trigraph := _TRIGRAPH.search(each):
+            doubt = (
+                doubt or f"the project's flags make a trigraph of `{trigraph[0]}`, and that is not followed"
+            )
+    if doubt:
+        output.doubts.insert(0, Doubt(0, MAX_TOKENS, doubt))
+        output.warnings.insert(0, Message(Span(0, 0), f"no check can be decided: {doubt}"))
+    return output
 
 
 class _Reader(Operators):
     """Reads the user's file with their headers, or else one system header with all that it includes."""
 
-    def __init__(
-        self, file: File, defined: dict[str, Macro], toolchain: Toolchain, own: tuple[str, ...]
-    ) -> None:
-        super().__init__(file, defined, toolchain, Search(own, toolchain.folders))
-        self._own = own
+    def __init__(self, file: File, defined: dict[str, Macro], toolchain: Toolchain, search: Search) -> None:
+        super().__init__(file, defined, toolchain, search)
         self._texts: dict[str, str] = {}
         self._free = len(file.text) + 1
         self._includes = self._read = 0
 
-    def read(self) -> Preprocessed:
-        tokens, runs = self.output.tokens, self._runs(self.file)
+    def read(self, forced: tuple[str, ...] = (), folder: str = "") -> Preprocessed:
+        tokens, runs = self.output.tokens, chain(self._forced(forced, folder), self._runs(self.file))
         for run in runs:
             self.macros.expand(run, tokens, runs)
             if len(tokens) > MAX_TOKENS:
                 raise too_many_tokens(*tokens[MAX_TOKENS][1:])
         return self.output
+
+    def _forced(self, names: tuple[str, ...], folder: str) -> Iterator[list[Token]]:
+        """The headers of `-include`. Their `#include` is the very start of the file."""
+        file = self.file
+        for name in names:
+            found, self.file = self.search.find(name, Found(os.path.join(folder, "-"))), file
+            if not (found and file.found and found.path == file.found.path):
+                yield from self._include(name, found, Span(0, 0))
 
     def _runs(self, file: File) -> Iterator[list[Token]]:
         """The tokens between directives that the conditionals keep."""
@@ -92,7 +123,7 @@ class _Reader(Operators):
                 if name in _CONDITIONALS:
                     self._conditional(name, tokens[2:], span)
                 elif name in ("include", "include_next", "import"):
-                    yield from self._include(tokens[2:], span, name == "include_next")
+                    yield from self._include(*self.header(tokens[2:], span, name == "include_next"), span)
                 else:
                     self._directive(name, tokens[1:] if name.isdigit() else tokens[2:], span)
             except RefusalError:
@@ -173,8 +204,7 @@ class _Reader(Operators):
         tests = len(parameters) == 1 and not macro.variadic and any(each in body for each in parameters)
         return tests and body[-1] not in ("}", ";") and not _STOPS.isdisjoint(self.macros.reached(body))
 
-    def _include(self, tokens: list[Token], span: Span, goes_on: bool) -> Iterator[list[Token]]:
-        name, found = self.header(tokens, span, goes_on)
+    def _include(self, name: str, found: Found | None, span: Span) -> Iterator[list[Token]]:
         shown, outer = "".join(filter(str.isprintable, name))[:200], self.file
         self._includes += 1
         if self._includes > MAX_INCLUDES:
@@ -222,8 +252,12 @@ class _Reader(Operators):
 
     def _include_system(self, found: Found, shown: str, span: Span) -> None:
         defined, output, position = self.macros.defined, self.output, len(self.output.tokens)
-        header = self.toolchain.key, self.search.key, found
+        header = self.toolchain.key, self.search.folders, found
+        # A library that sees this puts inline bodies and macros in place of the functions that we model.
+        hidden = {name: defined.pop(name) for name in ("__OPTIMIZE__",) if name in defined}
         effect = system.effect_of(header, defined, partial(self._read_system, found, shown, span))
+        defined |= hidden
+        self.search.seen.add(effect.sources)
         for name, macro in effect.after.items():
             if macro:
                 defined[name] = macro
@@ -243,7 +277,10 @@ class _Reader(Operators):
 
     def _read_system(self, found: Found, shown: str, span: Span) -> system.Effect:
         before = self.macros.defined
-        reader = _Reader(File(None, "", []), dict(before), self.toolchain, self._own)
+        seen = Seen()
+        if not found.path.startswith(BUILT_IN):
+            seen.is_file(found.path)
+        reader = _Reader(File(None, "", []), dict(before), self.toolchain, Search(self.search.folders, seen))
         reader.is_system, reader.macros.consulted = True, set()
         reader.output.packings.append(Packing(0, pragmas.packing(reader.macros)))
         reader.file = reader._open(found, shown, span)
@@ -251,6 +288,7 @@ class _Reader(Operators):
         try:
             output, after = reader.read(), reader.macros.defined
         except RefusalError as error:
+            self.search.seen.add(seen.items())
             raise RefusalError(span, f"in `{shown}`: {error}") from None
         consulted = frozenset(reader.macros.consulted)
         words, packings = tuple([str(token[0]) for token in output.tokens]), tuple(output.packings)
@@ -261,5 +299,5 @@ class _Reader(Operators):
             SystemText(digest((words, packings)), words, packings),
             tuple(output.missing),
             tuple(output.partial),
-            stamps([*reader._texts, *reader.search.tried]),
+            tuple(seen.items()),
         )

@@ -67,7 +67,7 @@ class Operators:
             return words[0][1:-1], self.search.find(words[0][1:-1], beside, first)
         if words[0] == "<" and ">" in words:
             name = "".join(words[1 : words.index(">")])
-            return name, self.search.find(name, None, first)
+            return name, self.search.find(name, None, max(first, self.search.folders.quoted))
         if is_word(words[0]):
             return words[0], None  # a macro from a header that is missing
         curly = ", with straight quotes" if words[0][:1] in ("“", "”", "„") else ""

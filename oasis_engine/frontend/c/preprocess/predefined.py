@@ -8,6 +8,7 @@ from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.limits import ReadError, RefusalError
 from oasis_engine.frontend.c.preprocess.lexer import lex
 from oasis_engine.frontend.c.preprocess.macros import UNKNOWN_STRING, Macro, definition
+from oasis_engine.frontend.c.preprocess.pragmas import PACKING
 from oasis_engine.frontend.c.target.choose import Toolchain
 from oasis_engine.frontend.options import ReadOptions
 
@@ -17,7 +18,9 @@ _COUNTS = "__LINE__", "__COUNTER__", "__INCLUDE_LEVEL__"
 
 def predefined(toolchain: Toolchain, options: ReadOptions) -> dict[str, Macro]:
     defined = dict(_of_compiler(toolchain.predefined, toolchain.queries))
-    for define in options.defines:
+    for name in options.build.undefines:
+        defined.pop(name, None)
+    for define in (*options.build.defines, *options.defines):
         name, equals, value = " ".join(define.splitlines()).partition("=")
         try:
             defined |= _definitions(f"#define {name} {value if equals else 1}")
@@ -25,6 +28,8 @@ def predefined(toolchain: Toolchain, options: ReadOptions) -> dict[str, Macro]:
             raise RefusalError(Span(0, 0), f"the define {define!r} is not NAME or NAME=VALUE") from None
     for name in options.undefines:
         defined.pop(name, None)
+    if (packing := options.build.packing) != 0:
+        defined[PACKING] = Macro(body=(str(packing or ""),))
     return defined
 
 

@@ -7,6 +7,11 @@ import re
 from functools import cache
 from typing import NamedTuple
 
+from oasis_engine.frontend.c.target.choose import Toolchain
+from oasis_engine.frontend.cache import Seen
+from oasis_engine.frontend.options import ReadOptions
+from oasis_engine.frontend.source import path_in
+
 BUILT_IN = "<built-in>"
 _SECTION = re.compile(r"^// ((?:<\S+> )+)may define (.*)\n", re.MULTILINE)
 _STANDARD = re.compile(
@@ -55,28 +60,54 @@ def built_in(name: str) -> BuiltIn | None:
     return _built_in().get(name) or (BuiltIn("", ".*") if _STANDARD.fullmatch(name) else None)
 
 
-class Search:
-    """`tried` are the user's paths that were looked at: a file that appears there changes the answer."""
+class Folders(NamedTuple):
+    """In the order of the search. The first `quoted` are only for `#include "..."`.
 
-    def __init__(self, own: tuple[str, ...], system: tuple[str, ...]) -> None:
-        # As for the compiler, a system folder keeps its place and its kind when it is also given with -I.
-        self._own = tuple(each for each in own if os.path.abspath(each) not in system)
-        self._system = system
-        self.key = tuple(map(os.path.abspath, self._own))
-        self.tried: list[str] = []
+    `has_built_in` says that the built-in headers stand for the system's.
+    """
+
+    own: tuple[str, ...]
+    system: tuple[str, ...]
+    quoted: int
+    has_built_in: bool
+
+
+def folders_of(options: ReadOptions, toolchain: Toolchain) -> Folders:
+    build, library = options.build, toolchain.folders
+    if build.sysroot and library:
+        library = _under(build.sysroot, library)
+    if not build.has_library:
+        library = tuple(filter(_is_the_compilers, library))
+    system = tuple(dict.fromkeys((*build.system_paths, *library, *build.late_paths)))
+    # As for the compiler, a system folder keeps its place and its kind when it is also given with -I.
+    given = dict.fromkeys(map(os.path.abspath, (*options.include_paths, *build.include_paths)))
+    own = (*build.quote_paths, *(each for each in given if each not in system))
+    return Folders(own, system, len(build.quote_paths), not toolchain.folders)
+
+
+def _under(root: str, folders: tuple[str, ...]) -> tuple[str, ...]:
+    moved = [each if _is_the_compilers(each) else os.path.normpath(root + each) for each in folders]
+    return (*moved, os.path.join(root, "usr", "include"), os.path.join(root, "include"))
+
+
+def _is_the_compilers(folder: str) -> bool:
+    """It has the headers that come with no library."""
+    return os.path.isfile(os.path.join(folder, "stdarg.h")) and not os.path.isfile(
+        os.path.join(folder, "stdio.h")
+    )
+
+
+class Search:
+    """All that it looks at is `seen`, even in vain: a file that appears there changes the answer."""
+
+    def __init__(self, folders: Folders, seen: Seen) -> None:
+        self.folders, self.seen = folders, seen
 
     def find(self, name: str, beside: Found | None, first: int = 0) -> Found | None:
-        name = name.replace("\\", "/")
-        if beside and self._exists(
-            path := os.path.join(os.path.dirname(beside.path), name), beside.is_system
-        ):
-            return beside._replace(path=os.path.abspath(path))
-        for number, folder in list(enumerate((*self._own, *self._system)))[first:]:
-            is_system = number >= len(self._own)
-            if self._exists(path := os.path.join(folder, name), is_system):
-                return Found(os.path.abspath(path), is_system and not os.path.isabs(name), number + 1)
-        return Found(f"{BUILT_IN}{name}", True) if not self._system and built_in(name) else None
-
-    def _exists(self, path: str, is_system: bool) -> bool:
-        self.tried += [] if is_system else [path]
-        return os.path.isfile(path)
+        name, (own, system, _, has_built_in) = name.replace("\\", "/"), self.folders
+        if beside and self.seen.is_file(path := path_in(os.path.dirname(beside.path), name)):
+            return beside._replace(path=path)
+        for number, folder in list(enumerate((*own, *system)))[first:]:
+            if self.seen.is_file(path := path_in(folder, name)):
+                return Found(path, number >= len(own) and not os.path.isabs(name), number + 1)
+        return Found(f"{BUILT_IN}{name}", True) if has_built_in and built_in(name) else None

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
-from oasis_engine.data.problem import Header, Language, Message, Span
+from oasis_engine.data.problem import Header, Language, Message, Silence, Span
 from oasis_engine.frontend.c.limits import RefusalError
 from oasis_engine.frontend.c.preprocess.directives import preprocess
 from oasis_engine.frontend.c.preprocess.lexer import OPEN
@@ -21,9 +22,11 @@ from oasis_engine.frontend.c.syntax import system, tree
 from oasis_engine.frontend.c.syntax.item import Parsed, Piece, parse_item
 from oasis_engine.frontend.c.syntax.macro_uses import macro_uses
 from oasis_engine.frontend.c.syntax.scopes import Meaning
+from oasis_engine.frontend.c.syntax.silences import silences
 from oasis_engine.frontend.c.syntax.split import split
 from oasis_engine.frontend.c.syntax.tokens import after_annotation, ghost_code, mentions
 from oasis_engine.frontend.c.target.choose import TargetError, choose
+from oasis_engine.frontend.cache import Seen
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.source import SourceError, check_size
 
@@ -32,10 +35,20 @@ _MAX_ERRORS = 100
 
 def parse(text: str, language: Language, options: ReadOptions) -> tree.Unit:
     """Never raises: a faulty item is `Unreadable`, and a file past the limits has no items."""
+    seen = Seen()
+    unit = _parse(text, language, options, seen)
+    return replace(unit, sources=tuple(seen.items()))
+
+
+def _parse(text: str, language: Language, options: ReadOptions, seen: Seen) -> tree.Unit:
     try:
         check_size(len(text))
-        toolchain = choose(options.target, options.compiler) if language == "c" else choose("x86_64", "none")
-        read = preprocess(text, options, toolchain)
+        is_c = language == "c"
+        toolchain = (
+            choose(options.target, options.compiler, options.build) if is_c else choose("x86_64", "none")
+        )
+        seen.add(toolchain.sources)
+        read = preprocess(text, options, toolchain, seen)
     except (SourceError, TargetError) as error:
         return tree.Unit((), (Message(Span(0, 0), str(error)),))
     except RefusalError as error:
@@ -61,6 +74,8 @@ def parse(text: str, language: Language, options: ReadOptions) -> tree.Unit:
         tree.Unseen(span, reason, mentions(words, in_strings=True), has_code and cutting.is_between(position))
         for position, span, reason, words, has_code in read.skipped
     ]
+    comments = list(silences(cutting.buffers, items))
+    warnings += [each for each in comments if isinstance(each, Message)]
     return tree.Unit(
         tuple(items),
         tuple(errors),
@@ -71,6 +86,7 @@ def parse(text: str, language: Language, options: ReadOptions) -> tree.Unit:
         tuple(read.headers),
         toolchain.target,
         tuple(macro_uses(text, read.tokens, 2 ** (toolchain.target.platform.int_bits - 1) - 1)),
+        tuple(each for each in comments if isinstance(each, Silence)),
     )
 
 
@@ -87,8 +103,8 @@ def _last_read(path: str | None) -> dict[Piece, Parsed]:
 class _Cutting:
     def __init__(self, text: str, read: Preprocessed, is_script: bool) -> None:
         self._read, self._is_script = read, is_script
-        self._buffers = [Header("", 0, text, Span(0, 0)), *read.headers]
-        self._bases = [buffer.base for buffer in self._buffers]
+        self.buffers = [Header("", 0, text, Span(0, 0)), *read.headers]
+        self._bases = [buffer.base for buffer in self.buffers]
         self._texts: tuple[str, ...]
         self._starts: tuple[int, ...]
         self._ends: tuple[int, ...]
@@ -128,7 +144,7 @@ class _Cutting:
             piece = piece._replace(texts=ghost_code(piece.texts)) if is_ghost else piece
             node, key, declared, errors, warnings = current[piece] = known.get(piece) or parse_item(piece)
             self._meanings |= declared
-            is_own, pack = offset < len(self._buffers[0].text) + 1, system.packing(read.packings, first, stop)
+            is_own, pack = offset < len(self.buffers[0].text) + 1, system.packing(read.packings, first, stop)
             key += b"" if is_own and pack == 0 and not doubt else ascii((is_own, pack, doubt)).encode()
             origin: Literal["file", "header"] = "file" if is_own else "header"
             yield tree.Item(
@@ -147,7 +163,7 @@ class _Cutting:
         return found
 
     def _buffer(self, offset: int) -> Header:
-        return self._buffers[bisect_right(self._bases, offset) - 1]
+        return self.buffers[bisect_right(self._bases, offset) - 1]
 
     def _is_at_margin(self, index: int) -> bool:
         buffer = self._buffer(self._starts[index])
@@ -156,7 +172,7 @@ class _Cutting:
     def _piece(self, first: int, stop: int) -> tuple[int, Piece]:
         """In an item that is put together from several files, what a header gave stands at its `#include`."""
         texts, starts, ends = self._texts[first:stop], self._starts[first:stop], self._ends[first:stop]
-        own = self._buffers[0]
+        own = self.buffers[0]
         buffer = own if self._is_script else self._buffer(min(starts))
         if max(ends, default=0) > buffer.base + len(buffer.text):
             spans = [

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, dataclass_transform
 
-from oasis_engine.data.problem import Header, Message, Span
+from oasis_engine.data.problem import Header, Message, Silence, Span, Stamps
 from oasis_engine.frontend.c.target.model import Target
 
 
@@ -617,3 +617,5 @@ class Unit(Node):
     headers: tuple[Header, ...] = ()
     target: Target | None = None
     macro_uses: tuple[MacroUse, ...] = ()
+    silences: tuple[Silence, ...] = ()
+    sources: Stamps = ()

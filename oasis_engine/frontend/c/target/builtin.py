@@ -10,6 +10,7 @@ import re
 import sys
 from dataclasses import replace
 
+from oasis_engine.frontend.c.target.dialect import macros_under, model_under
 from oasis_engine.frontend.c.target.model import DataModel, Scalar
 from oasis_engine.frontend.c.target.table import target_named
 
@@ -95,16 +96,16 @@ def host() -> str:
     return target_named(f"{os.uname().machine}-{sys.platform}") or "x86_64-linux"
 
 
-def predefined(name: str) -> str:
+def predefined(name: str, flags: tuple[str, ...] = ()) -> str:
     """As `cc -dM -E` would print them."""
     architecture, _, system = name.partition("-")
     listed = " ".join(_MACROS.get(part, "") for part in {architecture: 0, system: 0, name: 0})
-    macros = {}
+    macros: dict[str, str | None] = {}
     for each in f"{_EVERYWHERE} {listed}".split():
         macro, _, value = each.partition("=")
         macros[macro] = UNKNOWN + macro if value == "?" else value or "1"
-    macros |= _of_types(name, MODELS[name])
-    text = "".join(f"#define {macro} {value}\n" for macro, value in macros.items())
+    macros |= _of_types(name, model_under(MODELS[name], flags)) | macros_under(flags)
+    text = "".join(f"#define {macro} {value}\n" for macro, value in macros.items() if value)
     return text + _OF_MICROSOFT * (system in ("windows", "mingw"))
 
 

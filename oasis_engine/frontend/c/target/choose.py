@@ -5,15 +5,17 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 
-from oasis_engine.frontend.c.target import builtin, compiler
+from oasis_engine.frontend.c.target import builtin, compiler, dialect
 from oasis_engine.frontend.c.target.compiler import CompilerError
 from oasis_engine.frontend.c.target.model import Target
 from oasis_engine.frontend.c.target.probe import QUERIES, Report, probe
 from oasis_engine.frontend.c.target.table import TARGETS, target_named
-from oasis_engine.frontend.cache import Shelf, are_fresh, digest
+from oasis_engine.frontend.cache import Shelf, Stamps, are_fresh, digest
+from oasis_engine.frontend.options import NO_BUILD, Build
 
 _USUAL = ("cc", "gcc", "clang")
 _OPERAND = re.compile(r'[A-Za-z_]\w*(::\w+)?|"-W[-\w+=#]+"', re.ASCII)
@@ -37,7 +39,9 @@ class TargetError(Exception):
 class Toolchain(NamedTuple):
     """`key` changes whenever the rest does. With no `program`, all is from our table.
 
-    `folders` hold the system's headers. There are none if the built-in ones are to be read.
+    `folders` hold the system's headers. There are none if the built-in ones are to be read. The
+    program is run with the `flags`, and what it said rests on the `sources`. A `doubt` says why the project's
+    own compiler may give a file another meaning.
     """
 
     target: Target
@@ -46,6 +50,9 @@ class Toolchain(NamedTuple):
     queries: tuple[str, ...]
     folders: tuple[str, ...] = ()
     program: str | None = None
+    flags: tuple[str, ...] = ()
+    sources: Stamps = ()
+    doubt: str | None = None
 
     def ask(self, query: str, operand: str, likely: Callable[[], Iterable[str]]) -> str | None:
         """The number that `__has_attribute(operand)` or its like gives, if it is known.
@@ -60,7 +67,7 @@ class Toolchain(NamedTuple):
             for operands in ([operand, *filter(_OPERAND.fullmatch, likely())], [operand]):
                 text = "".join(f"{query}({each})\n" for each in operands)
                 try:
-                    failed, output, _ = compiler.run(self.program, text, "-E", "-P", "-w")
+                    failed, output, _ = compiler.run(self.program, text, *self.flags, "-E", "-P", "-w")
                 except CompilerError:
                     return None
                 numbers = output.split()
@@ -72,43 +79,76 @@ class Toolchain(NamedTuple):
         return answers.get((query, operand))
 
 
-def choose(target: str | None, chosen: str | None) -> Toolchain:
-    """A compiler serves only if it is for the target."""
+def choose(target: str | None, chosen: str | None, build: Build = NO_BUILD) -> Toolchain:
+    """A compiler serves only if it is for the target. The user's `target` wins over the project's."""
     name = target and target_named(target)
     if target and not name:
         raise TargetError(f"unknown target {target!r}: choose from {', '.join(TARGETS)}")
-    for program in () if chosen == "none" else (chosen,) if chosen else _USUAL:
+    flags = tuple(flag for flag in build.dialect if dialect.respelled(flag) == flag)
+    built_for = target_named(build.triple) if build.triple else None
+    plain = _first_compiler(chosen, build.prefers_clang)
+    own = plain.target.name if plain else builtin.host()
+    is_elsewhere = bool(build.triple and not built_for and build.triple.split("-")[0] != own.split("-")[0])
+    if name:
+        flags = tuple(flag for flag in flags if not dialect.is_of_machine(flag))
+        built_for, is_elsewhere = name, False
+    if plain and plain.program and built_for in (None, own):
+        found = _with_flags(plain.program, flags)
+    else:
+        found = _of_table(built_for or own, flags)
+    if is_elsewhere:
+        advice = "choose its compiler with --compiler, or a like machine with --target"
+        found = found._replace(doubt=f"the file is built for `{build.triple}`, an unknown target; {advice}")
+    if build.wraps:
+        found = found._replace(target=replace(found.target, model=replace(found.target.model, wraps=True)))
+    return found
+
+
+def _first_compiler(chosen: str | None, prefers_clang: bool) -> Toolchain | None:
+    usual = ("clang",) * prefers_clang + _USUAL
+    for program in () if chosen == "none" else (chosen,) if chosen else usual:
         try:
-            toolchain = _of_compiler(program)
+            return _of_compiler(program)
         except CompilerError as error:
             if chosen:
                 advice = "choose another with --compiler, or `none` for the built-in headers"
                 raise TargetError(f"the compiler `{chosen}` cannot be used: {error}; {advice}") from None
-            continue
-        if name in (None, toolchain.target.name):
-            return toolchain
-        break
-    return _of_table(name or builtin.host())
+    return None
+
+
+def _with_flags(program: str, flags: tuple[str, ...]) -> Toolchain:
+    """A compiler that refuses them is not the project's, and may well be for another machine."""
+    try:
+        return _of_compiler(program, flags)
+    except CompilerError:
+        refused = " ".join([flag for flag in flags if dialect.is_of_machine(flag)] or flags)
+        advice = "choose the project's compiler with --compiler, or its machine with --target"
+        return _of_compiler(program)._replace(doubt=f"{program} does not take `{refused}`; {advice}")
 
 
 @cache
-def _of_table(name: str) -> Toolchain:
+def _of_table(name: str, flags: tuple[str, ...] = ()) -> Toolchain:
+    name, unheeded = dialect.machine_under(name, flags)
     count = 1 if name.endswith("windows") else len(QUERIES) if name.endswith("macos") else 6
-    return Toolchain(Target(name, builtin.MODELS[name]), name, builtin.predefined(name), (*QUERIES[:count],))
+    target = Target(name, dialect.model_under(builtin.MODELS[name], flags))
+    doubt = unheeded and f"only a compiler for {name} can tell what `{unheeded}` does; use --compiler"
+    key = " ".join((name, *flags))
+    return Toolchain(target, key, builtin.predefined(name, flags), (*QUERIES[:count],), doubt=doubt)
 
 
-def _of_compiler(program: str) -> Toolchain:
+def _of_compiler(program: str, flags: tuple[str, ...] = ()) -> Toolchain:
     path = compiler.locate(program)
     if path is None:
         raise CompilerError("there is no such program" + " on PATH" * (not os.path.dirname(program)))
-    key = path, compiler.settings()
-    return _of_report(path, _reports.get(key, partial(probe, path), lambda report: are_fresh(report.sources)))
+    key = path, flags, compiler.settings()
+    report = _reports.get(key, partial(probe, path, flags), lambda report: are_fresh(report.sources))
+    return _of_report(path, flags, report)
 
 
 @cache
-def _of_report(path: str, report: Report) -> Toolchain:
+def _of_report(path: str, flags: tuple[str, ...], report: Report) -> Toolchain:
     """A compiler that is installed without a C library still knows its target."""
     has_library = any(os.path.isfile(os.path.join(folder, "stdio.h")) for folder in report.folders)
     target = Target(report.name, report.model, path if has_library else None)
-    folders = report.folders if has_library else ()
-    return Toolchain(target, digest((path, report)), report.predefined, report.queries, folders, path)
+    folders, key = report.folders if has_library else (), digest((path, flags, report))
+    return Toolchain(target, key, report.predefined, report.queries, folders, path, flags, report.sources)

@@ -1,4 +1,4 @@
-"""Finding and running the user's compiler. It gets fixed flags, and text of ours on its standard input."""
+"""Finding and running the user's compiler. It gets listed flags, and text of ours on its standard input."""
 
 from __future__ import annotations
 

@@ -21,7 +21,8 @@ class DataModel:
 
     `bit_fields` names the rules of their layout: those of x86 System V, ARM's, or ones that we lack.
     `enums` are at least as wide as `int`, as narrow as their values allow, always `int`, or not known.
-    `largest_alignment` is what the attribute `aligned` means with no number.
+    `largest_alignment` is what the attribute `aligned` means with no number. Signed arithmetic `wraps`
+    under `-fwrapv`.
     """
 
     char_is_signed: bool = True
@@ -41,6 +42,7 @@ class DataModel:
     bit_fields: Literal["x86", "arm", "unknown"] = "x86"
     enums: Literal["wide", "narrow", "int", "unknown"] = "wide"
     largest_alignment: int | None = 16
+    wraps: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from oasis_engine.frontend.c.target.builtin import MODELS
 from oasis_engine.frontend.c.target.compiler import CompilerError, run
+from oasis_engine.frontend.c.target.dialect import is_of_layout
 from oasis_engine.frontend.c.target.model import DataModel, Scalar
 from oasis_engine.frontend.cache import Stamps, stamps
 
@@ -47,9 +48,9 @@ class Report(NamedTuple):
     sources: Stamps
 
 
-def probe(path: str) -> Report:
+def probe(path: str, flags: tuple[str, ...] = ()) -> Report:
     asking = "".join(f"#ifdef {query}\n#define __oasis{query}\n#endif\n" for query in QUERIES)
-    failed, text, remarks = run(path, asking, "-E", "-dM", "-v")
+    failed, text, remarks = run(path, asking, *flags, "-E", "-dM", "-v")
     macros = dict(re.findall(r"^#define (\w+) ?(.*?)\r?$", text, re.M))
     listed = re.search(r"^#include <\.\.\.> search starts here:(.*?)^End of search", remarks, re.M | re.S)
     if failed or not listed or "__SIZEOF_INT__" not in macros:
@@ -62,9 +63,14 @@ def probe(path: str) -> Report:
     workers = re.findall(r'^ "?(.+?)"? (?:-E|-cc1) ', remarks, re.M)
     triple = re.search(r"^Target: (\S+)", remarks, re.M)
     name, model = _identify(macros, triple[1] if triple else "an unnamed target")
+    if (
+        any(map(is_of_layout, flags))
+        and run(path, "#include <stdio.h>\n#include <errno.h>\n", *flags, "-E")[0]
+    ):
+        absent, folders = [*absent, *folders], ()  # The library is installed for another layout only.
     return Report(
         name,
-        confirmed(model, path),
+        confirmed(model, path, *flags),
         re.sub(r"^#define __oasis.*\n", "", text, flags=re.M),
         tuple(query for query in QUERIES if f"__oasis{query}" in macros),
         folders,

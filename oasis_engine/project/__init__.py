@@ -1,0 +1,1 @@
+"""How a project builds its files: compilation databases, and the flags in them."""
