@@ -80,6 +80,7 @@ class Document:
 
     def result(self, **fields: Any) -> Result:
         seconds = time.monotonic() - self.start
+        fields["_header_texts"] = tuple([header.text for header in self._headers])
         return Result(self.path or "<text>", self.text, self.language, self.options.engine, seconds, **fields)
 
     def refusal(self, cause: str) -> Result:

@@ -242,9 +242,8 @@ def _of(attempt: Attempt, check: int) -> Finding:
 
 def _together(parts: list[Finding]) -> Finding:
     """The verdict on all the parts at once."""
-    for part in parts:
-        if isinstance(part.verdict, Violated):
-            return part
+    if violated := [(part.verdict, part) for part in parts if isinstance(part.verdict, Violated)]:
+        return max(violated, key=lambda pair: pair[0].is_certain)[1]
     undecided = [part for part in parts if isinstance(part.verdict, Undecided)]
     if undecided:
         return undecided[0]._replace(open=tuple(attempt for part in undecided for attempt in part.open))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from oasis_engine.api.document import Document
 from oasis_engine.api.evidence import Attempt, Evidence, is_out_of_time
@@ -11,6 +11,7 @@ from oasis_engine.api.wording import where
 from oasis_engine.data import outcome
 from oasis_engine.data.outcome import Proved
 from oasis_engine.data.problem import ENDINGS
+from oasis_engine.frontend.annotate import Annotator, Insertion
 from oasis_engine.workers.outline import Site
 
 
@@ -55,6 +56,12 @@ def needs_of(document: Document, evidence: Evidence) -> dict[Site, tuple[Need, .
     for site, _ in evidence.outline.open_checks:
         found.pop(site, None)
     return found
+
+
+def requiring(text: str, function: int, needs: Iterable[Need]) -> list[Insertion]:
+    """The edits that write the preconditions among these needs before the function at this offset."""
+    wanted = [need.text for need in needs if need.kind == "requires"]
+    return Annotator(text, "c").contracts([(function, wanted)])[0]
 
 
 def contracts_of(document: Document, evidence: Evidence) -> tuple[Contract, ...]:

@@ -220,6 +220,9 @@ class Check:
     That a loop ends, or a call that `is_recursive`, is proved by a `variant` as for a `Loop`, and refuted by
     a run that is `endless`.
 
+    A violated division, index, access or overflow check `is_certain` if it was shown that no choice of
+    arguments, globals and results of undefined functions gets a run safely through it.
+
     A `critique` tells how a written invariant is false, or why the written ones do not prove the check.
 
     One that is not proved is `silenced` if a comment says to ignore it. It then has no say in the verdict.
@@ -251,6 +254,7 @@ class Check:
     is_recursive: bool = False
     critique: Critique | None = None
     silenced: bool = False
+    is_certain: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -279,6 +283,7 @@ class Result:
     target: Platform | None = None
     contracts: tuple[Contract, ...] = ()
     tried: tuple[Check, ...] = ()
+    _header_texts: tuple[str, ...] = field(default=(), repr=False, compare=False)
     _symbols: Callable[[], tuple[Symbol, ...]] = field(default=tuple, repr=False, compare=False)
 
     @property

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from oasis_engine.certify.blame import blamed, mishaps
 from oasis_engine.certify.breach import Breach
+from oasis_engine.certify.certainty import is_certain
 from oasis_engine.certify.proofs import Rejected, state_of
 from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import Unknown, compiled
 from oasis_engine.data.outcome import Reading, Undecided, Violated
-from oasis_engine.data.problem import ENTRY, FAIL, Problem, Transition, within
+from oasis_engine.data.problem import ENDINGS, ENTRY, FAIL, IMPLICIT, Problem, Transition, within
 from oasis_engine.data.system import Move, Path
 from oasis_engine.data.terms import (
     FALSE,
@@ -25,7 +28,7 @@ from oasis_engine.data.terms import (
     variables,
 )
 from oasis_engine.data.trace import Snapshot, Taken, observed, visits
-from oasis_engine.smt.context import Smt
+from oasis_engine.smt.context import OutOfTime, Smt
 from oasis_engine.smt.solver import Status
 from oasis_engine.smt.validity import satisfiable
 
@@ -42,6 +45,16 @@ def replay(problem: Problem, path: Path, check: int, prover: str, smt: Smt) -> V
         verdict = _leaning_on(Unknown(met[0]))
     if isinstance(verdict, Undecided) and verdict.approximation is not None:
         return _leaning_on(Unknown(blamed(problem, path, check, verdict.approximation)))
+    own = problem.checks[check]
+    if isinstance(verdict, Violated) and own.kind in IMPLICIT and own.kind not in ENDINGS:
+
+        def fails(other: Problem) -> bool:
+            with suppress(Rejected):
+                return isinstance(_replayed(other, path, check, prover, smt), Violated)
+            return False
+
+        with suppress(OutOfTime):
+            return replace(verdict, is_certain=is_certain(problem, path, check, fails, smt))
     return verdict
 
 

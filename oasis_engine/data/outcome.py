@@ -159,7 +159,7 @@ class Violated:
 
     A run that is `endless` is shown for a few of the rounds that it then makes. One in whose last round a
     written variant does not fall has the two values of that as its `slip`. A written invariant may have a
-    `critique`.
+    `critique`. The failure of a check that nobody wrote may be shown to be certain.
     """
 
     prover: str
@@ -169,6 +169,7 @@ class Violated:
     endless: Endless | None = None
     slip: tuple[int, int] | None = None
     critique: Critique | None = None
+    is_certain: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -36,6 +36,8 @@ CheckKind = Literal[
 ]  # fmt: skip
 ENDINGS: tuple[CheckKind, ...] = ("termination", "variant", "terminates")
 """The kinds of check that are about whether runs end."""
+IMPLICIT: tuple[CheckKind, ...] = ("division", "bounds", "overflow", "memory", "termination")
+"""The kinds of check that nobody wrote."""
 Role = Literal["requires", "assume", "ensures", "unchecked"]
 
 
@@ -115,7 +117,8 @@ class Input:
 
     If `approximates` names a construct, the program cannot choose the value: the engine does not
     know it, and no counterexample may lean on it. One with a `hope` is a truth value that is false in any
-    counterexample, as when an allocation does not fail. The text says so, in ACSL if it can.
+    counterexample, as when an allocation does not fail. The text says so, in ACSL if it can. One that
+    `is_free` is nobody's to restrict: it comes from outside by way of the library, or was never set.
     """
 
     term: Term
@@ -127,6 +130,7 @@ class Input:
     when: Term = TRUE
     approximates: str | None = None
     hope: str | None = None
+    is_free: bool = False
 
 
 def within(name: Variable | Input, wide: bool = True) -> Term:

@@ -179,6 +179,7 @@ class Execution:
             when,
             step.approximates,
             step.hope,
+            step.is_free,
         )
         findings.inputs.append((read, step.site.owner))
         if step.consumed:

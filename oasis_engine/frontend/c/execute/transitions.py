@@ -107,6 +107,7 @@ class Draft:
                 i.when,
                 i.approximates,
                 i.hope,
+                i.is_free,
             )
             for i, owner in zip(problem.inputs, of_inputs, strict=True)
         ]

@@ -258,12 +258,14 @@ class Builder(ABC):
 
     def arbitrary(self, slot: Slot, span: Span) -> flow.Havoc:
         low, high = (slot.type.low, slot.type.high) if slot.type else (None, None)
-        return flow.Havoc(slot.term, slot.name, self.site(span), low, high)
+        return flow.Havoc(slot.term, slot.name, self.site(span), low, high, is_free=True)
 
-    def read_input(self, type: Int, label: str, span: Span) -> Value:
+    def read_input(self, type: Int, label: str, span: Span, is_free: bool = False) -> Value:
         """A value that the program's environment is free to choose."""
         target = self.temporary(type)
-        self.emit(flow.Havoc(target, label, self.site(span), type.low, type.high, consumed=True))
+        self.emit(
+            flow.Havoc(target, label, self.site(span), type.low, type.high, consumed=True, is_free=is_free)
+        )
         return Value(type, target)
 
     def approximate(

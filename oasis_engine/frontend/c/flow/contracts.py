@@ -247,7 +247,9 @@ def _result(
     if result is not None and isinstance(type, Int):
         low, high, facts = _range(result, type, facts)
         if routine.input or not (routine.library or routine.doubt):
-            read = flow.Havoc(result, f"{routine.name}()", b.site(span), low, high, consumed=True)
+            read = flow.Havoc(
+                result, f"{routine.name}()", b.site(span), low, high, consumed=True, is_free=routine.input
+            )
         else:
             read = flow.Havoc(result, what, b.site(span), low, high, what)
         block.instructions.insert(position, read)

@@ -58,7 +58,7 @@ def _unread_result(b: Builder, routine: Routine, node: typed.Call) -> t.Term:
     """Whether a string is ended, or a character is no space, hangs on it."""
     label, type = f"{routine.name}()", b.file.machine.int
     value = (
-        b.read_input(type, label, node.span)
+        b.read_input(type, label, node.span, is_free=True)
         if routine.input
         else b.approximate(type, f"the result of `{routine.name}`", node.span)
     )
@@ -137,7 +137,7 @@ def _scan(
             place, label = places.whole(b, named.variable), named.variable.name
         is_free = is_input and not width and letter != "n" and isinstance(place.type, Int)
         is_free = is_free and not (letter == "c" and _ends_a_field(conversion))
-        new = b.read_input(place.type, label, span) if is_free and isinstance(place.type, Int) else None
+        new = b.read_input(place.type, label, span, True) if is_free and isinstance(place.type, Int) else None
         if new and new.term is not None and _skips_space(conversion):
             b.emit(flow.Assume(t.and_(*(t.ne(new.term, t.num(ord(space))) for space in _SPACES))))
         places.store(b, place, new or b.approximate(place.type, cause, span), span)
@@ -146,7 +146,16 @@ def _scan(
         length = t.num(int(width)) if letter == "c" else b.temporary()
         if letter != "c":
             b.emit(
-                flow.Havoc(length, label, site, 1, most, None if is_input and letter == "s" else label, True)
+                flow.Havoc(
+                    length,
+                    label,
+                    site,
+                    1,
+                    most,
+                    None if is_input and letter == "s" else label,
+                    True,
+                    is_free=True,
+                )
             )
         pointers.check(b, "writes", pointer, t.add(length, t.num(letter != "c")), node)
         if letter == "c":

@@ -102,7 +102,7 @@ class Havoc(NamedTuple):
     """Any value in bounds. A `consumed` one is an input even if nothing reads it.
 
     A truth value with a `hope` is false in every failing run that counts: the text says what that takes.
-    A pointer that `approximates` nothing is one that was never set.
+    A pointer that `approximates` nothing is one that was never set. `is_free` is as for an `Input`.
     """
 
     target: Term
@@ -113,6 +113,7 @@ class Havoc(NamedTuple):
     approximates: str | None = None
     consumed: bool = False
     hope: str | None = None
+    is_free: bool = False
 
 
 class Assume(NamedTuple):

@@ -36,12 +36,24 @@ def read_line(b: Builder, routine: Routine, values: list[Value], result: Term, s
     with b.given(t.ne(result, ZERO)):
         high = most.value if most.op is t.Op.CONST and most.value > 0 else None
         b.emit(
-            flow.Havoc(length, label, b.site(span), 0, high, None if routine.input else cause, routine.input)
+            flow.Havoc(
+                length,
+                label,
+                b.site(span),
+                0,
+                high,
+                None if routine.input else cause,
+                routine.input,
+                is_free=True,
+            )
         )
         b.emit(flow.Assume(t.and_(t.le(length, most), t.or_(t.lt(ZERO, length), t.eq(most, ZERO)))))
         put(b, to, length, cause, span, routine.input)
         if routine.input:
-            char, ends = b.file.machine.char, b.read_input(BOOL, "whether a newline ends the line", span)
+            char, ends = (
+                b.file.machine.char,
+                b.read_input(BOOL, "whether a newline ends the line", span, is_free=True),
+            )
             with b.given(t.and_(t.lt(ZERO, length), b.truth(ends, span))):
                 last = pointers.advance(b, to, t.sub(length, ONE), char, span)
                 b.emit(memory.Store(last, t.num(t.NEWLINE), char, b.site(span)))
