@@ -14,7 +14,7 @@ def subscripts(index: Term, strides: Sequence[Term]) -> list[Term]:
     """`strides` count the cells of an element of each dimension but the last."""
     found, rest = [], polynomial(index)
     for stride in map(polynomial, strides):
-        whole, rest = _divided(rest, stride) if stride else ({}, rest)
+        whole, rest = divided(rest, stride) if stride else ({}, rest)
         found.append(as_term(whole))
     return [*found, as_term(rest) if strides else index]
 
@@ -45,7 +45,7 @@ def _numbers(form: str, index: int, strides: Sequence[int]) -> list[str]:
     return [str(each.value) for each in subscripts(num(index), [*map(num, strides)])]
 
 
-def _divided(dividend: Polynomial, divisor: Polynomial) -> tuple[Polynomial, Polynomial]:
+def divided(dividend: Polynomial, divisor: Polynomial) -> tuple[Polynomial, Polynomial]:
     lead, quotient, rest = min(divisor, key=graded), dict[tuple[Term, ...], int](), dict(dividend)
     for _ in range(_MOST_STEPS):
         # Beside a variable, `- 1` is a step along the row. Alone, it is the end of the row before.

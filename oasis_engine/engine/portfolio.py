@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from oasis_engine.data.system import Knowledge, Path, Proof, Search, System
 from oasis_engine.data.terms import Sort, Term
-from oasis_engine.provers import bounded, houdini, simulation, spacer
+from oasis_engine.provers import bounded, digits, houdini, simulation, spacer
 from oasis_engine.provers.induction import proof_by_facts
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.validity import has_products
@@ -56,6 +56,7 @@ def _cheap(system: System) -> list[tuple[str, Prover]]:
         ("simulation", simulation.shallow, numeric),
         ("houdini", houdini.plain, numeric),
         ("bounded", partial(bounded.search, depth=4), numeric),
+        ("digits", digits.search, numeric),
         ("polynomial", _late("provers.polynomial"), numeric and products),
         ("phases", houdini.flagged, numeric and booleans > 1),
         ("spacer", spacer.brief, not products),
@@ -68,6 +69,7 @@ def _cheap(system: System) -> list[tuple[str, Prover]]:
 def _dear(system: System) -> list[tuple[str, Prover, float, float]]:
     """Each prover with its share of the time, and how long the others run before it starts."""
     provers: list[tuple[str, Prover, float, float]] = [
+        ("strides", _late("provers.strides"), 6, 0),
         ("phases", houdini.phased, 6, 0),
         ("acceleration", _late("provers.acceleration"), 1, 0),
         ("simulation", simulation.deep, 2, 0),

@@ -10,8 +10,10 @@ from oasis_engine.data.polynomial import plus, polynomial
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Edge, Invariants, System
 from oasis_engine.data.terms import (
+    DIVISIONS,
     FALSE,
     TRUE,
+    ZERO,
     Op,
     Sort,
     Term,
@@ -19,6 +21,7 @@ from oasis_engine.data.terms import (
     conjuncts,
     constants,
     is_nonlinear,
+    lt,
     mod,
     not_,
     num,
@@ -29,7 +32,7 @@ from oasis_engine.data.terms import (
     subterms,
     variables,
 )
-from oasis_engine.explain.equations import definitions, eliminated
+from oasis_engine.explain.equations import cleared, definitions, eliminated, factored
 from oasis_engine.explain.quantified import wider
 from oasis_engine.explain.tidy import merged, tidy
 from oasis_engine.smt.algebra import linearised
@@ -88,12 +91,15 @@ def minimise(
         if not any(term.is_logical for term in (*proof, *system.terms)):
             minimiser.select()
         minimiser.drop_facts()
+        if minimiser.avoid_products(pool):
+            minimiser.drop_facts()
         if minimiser.shorten_facts(truncating) | minimiser.use_equations():
             minimiser.drop_facts()
+        minimiser.guard_divisors(pool)
     return [
         [
             *(fact for fact in facts if fact in written),
-            *merged([fact for fact in facts if fact not in written]),
+            *map(factored, merged([fact for fact in facts if fact not in written])),
         ]
         for facts in minimiser.facts
     ]
@@ -225,6 +231,23 @@ class _Minimiser:
         while len(facts := self._dearest_first()) > 1 and sum(self._try(*fact, TRUE) for fact in facts):
             pass
 
+    def avoid_products(self, pool: Facts) -> bool:
+        """A model that reads products as variables calls for bounds on them, where a plain one would do."""
+        before = list(self.facts)
+        for location, fact in self._dearest_first() if self._products else ():
+            if fact.op in (Op.LE, Op.LT) and has_products(fact) and fact not in self._written:
+                plain = (f for f in pool[location] if f.op in (Op.LE, Op.LT) and cost(f) < cost(fact))
+                self._try(location, fact, and_(*(f for f in plain if not has_products(f))))
+        return self.facts != before
+
+    def guard_divisors(self, pool: Facts) -> None:
+        """The solver does not mind a division by zero, but readers and compilers do."""
+        for location, facts in enumerate(self.facts if self._products else ()):
+            for divisor in dict.fromkeys(p.args[1] for p in subterms(*facts) if p.op in DIVISIONS):
+                is_positive = lt(ZERO, divisor)
+                if is_positive in pool[location] and not self._impossible(and_(*facts, not_(is_positive))):
+                    self._try(location, TRUE, is_positive)
+
     def shorten_facts(self, truncating: bool) -> bool:
         changed = False
         waiting = self._dearest_first()
@@ -272,9 +295,10 @@ def _length(facts: Iterable[Term]) -> int:
 
 
 def _variants(fact: Term, truncating: bool) -> Iterator[Term]:
-    """The fact without one operand of a conjunction or disjunction, the largest first. Then,
-    for C, with a wrap-around as a conversion, and with C's remainders."""
+    """An equation without its division. The fact without one operand of a conjunction or disjunction, the
+    largest first. Then, for C, with no wrap-around or with a conversion, and with C's remainders."""
     parts = subterms(fact)
+    yield from cleared(fact)
     cuts = [(part, arg) for part in parts if part.op in (Op.AND, Op.OR) for arg in part.args]
     for part, arg in sorted(cuts, key=lambda cut: cost(cut[1]), reverse=True):
         rest = (and_ if part.op is Op.AND else or_)(*(other for other in part.args if other is not arg))
@@ -283,6 +307,7 @@ def _variants(fact: Term, truncating: bool) -> Iterator[Term]:
         if part.op is Op.ITE and part.sort is Sort.INT:
             gap = plus(polynomial(part.args[1]), polynomial(part.args[2]), -1)
             if list(gap) == [()] and abs(gap[()]) in _WORD_RANGES:
+                yield substitute(fact, {part: part.args[2]})
                 yield substitute(fact, {part: mod(part.args[2], num(abs(gap[()])))})
     if truncating and (remainders := {part: rem(*part.args) for part in parts if _is_remainder(part)}):
         yield substitute(fact, remainders)

@@ -209,8 +209,10 @@ class Worded:
             form, label = form_of(one)
             name = at_label(f"strlen({self._pointer(one, form, other, label)})", label)
             return t.add(self._variable(name, t.sub(term, other), 0, 2 * _WORD - 1), other)
-        name = f"(({self._show(one)}) {term.op} ({self._show(other)}))"
-        return self._variable(re.sub(r"(?<![\w\]])\((\w+)\)", r"\1", name), term)
+        suffix = "ULL" * (one.op is Op.CONST and one.value >= _WORD)
+        name = f"(({self._show(one)}{suffix}) {term.op} ({self._show(other)}))"
+        limits = (0, one.value) if term.op is Op.SHIFT_RIGHT and one.op is Op.CONST and one.value > 0 else ()
+        return self._variable(re.sub(r"(?<![\w\]])\((\w+)\)", r"\1", name), term, *limits)
 
     def _element(self, term: Term) -> tuple[str, Term]:
         """Its text, and the cell that its subscripts are read as."""

@@ -90,9 +90,10 @@ def by_cases(formula: Term, depth: int = _MOST_SPLITS) -> Term:
 def with_laws(formula: Term) -> Term:
     """The formula and instances of the laws of arithmetic that linearising it would lose."""
     divisions = [term for term in subterms(formula) if term.op in DIVISIONS and not term.free]
+    strides = [law for term in divisions for law in _stride_laws(term, formula)][:_MOST_ORDERINGS]
     formula = and_(formula, *map(division_law, divisions))
     multiples = list(islice(_multiples(formula), _MOST_MULTIPLES))
-    return and_(formula, *multiples, *islice(_orderings(_monomials(formula)), _MOST_ORDERINGS))
+    return and_(formula, *strides, *multiples, *islice(_orderings(_monomials(formula)), _MOST_ORDERINGS))
 
 
 def division_law(term: Term) -> Term:
@@ -104,6 +105,23 @@ def division_law(term: Term) -> Term:
     sign = and_(implies(le(ZERO, dividend), le(ZERO, left)), implies(le(dividend, ZERO), le(left, ZERO)))
     exact = eq(dividend, add(mul(divisor, whole(dividend, divisor)), left))
     return implies(ne(divisor, ZERO), and_(exact, small, sign if truncates else le(ZERO, left)))
+
+
+def _stride_laws(term: Term, formula: Term) -> Iterator[Term]:
+    """Multiples of a variable divisor do not change divisibility, and lie at least that far apart."""
+    dividend, divisor = term.args
+    if divisor.op is not Op.VAR:
+        return
+    whole = (quot if term.op in (Op.QUOT, Op.REM) else div)(dividend, divisor)
+    if term is whole:
+        yield implies(and_(lt(ONE, divisor), le(ZERO, dividend)), le(mul(num(2), whole), dividend))
+        return
+    rest = as_term({product: c for product, c in polynomial(dividend).items() if divisor not in product})
+    is_exact = TRUE if rest is ZERO else eq(BUILD[term.op](rest, divisor), ZERO)
+    yield implies(ne(divisor, ZERO), eq(eq(term, ZERO), is_exact))
+    products = (part for part in subterms(formula) if part.op is Op.MUL and divisor in part.args)
+    for count in dict.fromkeys(mul(*cofactor(part.args, (divisor,)) or ()) for part in products):
+        yield from (ordering(divisor, whole, each) for each in (count, neg(count)))
 
 
 def _monomials(formula: Term) -> list[Monomial]:

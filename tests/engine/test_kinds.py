@@ -13,6 +13,8 @@ PROVERS = (
     "spacer",
     "acceleration",
     "table",
+    "strides",
+    "digits",
     "oasis",
 )
 

@@ -1,0 +1,62 @@
+"""A variable that moves in strides of a size that is itself a variable: congruences with that modulus."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from oasis_engine.data.evaluate import evaluate
+from oasis_engine.data.polynomial import (
+    Polynomial,
+    as_term,
+    at_most_zero,
+    difference,
+    plus,
+    polynomial,
+    scaled,
+)
+from oasis_engine.data.system import Knowledge, Proof, Search, System
+from oasis_engine.data.terms import ZERO, Op, Term, eq, is_comparison, mod, subterms
+from oasis_engine.provers.features import features
+from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
+from oasis_engine.smt.context import Smt
+
+_MOST_STRIDES, _MOST_LIMITS, _MOST_STATES = 3, 4, 40
+
+
+def search(system: System, knowledge: Knowledge, smt: Smt) -> Search:
+    candidates = []
+    for place, states in enumerate(knowledge.reachable):
+        guesses = dict.fromkeys(_guesses(system, place))
+        kept = [g for g in guesses if all(evaluate(g, each) is not False for each in states[:_MOST_STATES])]
+        candidates.append(kept)
+    if not any(guess.op is Op.EQ for own in candidates for guess in own):
+        return None
+    # These facts stay out of the shared ones: they would give every prover products to deal with.
+    trial = Knowledge(knowledge.reachable, list(knowledge.facts), knowledge.hints)
+    learn(trial, (yield from inductive_part(system, knowledge.facts, candidates, smt)))
+    return Proof(tuple(trial.facts)) if proof_by_facts(system, trial, smt) else None
+
+
+def _guesses(system: System, place: int) -> Iterator[Term]:
+    """The distance to zero, or to a limit, is a whole number of strides. So the limit is not passed."""
+    strides = list(dict.fromkeys(_strides(system, place)))[:_MOST_STRIDES]
+    conditions = filter(is_comparison, features(system, place).conditions) if strides else ()
+    limits = [*map(difference, conditions)]
+    for name, stride in strides:
+        yield eq(mod(name, stride), ZERO)
+        for limit in [each for each in limits if abs(each.get((name,), 0)) == 1][:_MOST_LIMITS]:
+            for distance in (limit, plus(limit, {(): 1}, -1)):
+                rest = {product: c * limit[name,] for product, c in distance.items() if stride not in product}
+                yield eq(mod(as_term(rest), stride), ZERO)
+                yield from (at_most_zero(scaled(distance, sign)) for sign in (1, -1))
+
+
+def _strides(system: System, place: int) -> Iterator[tuple[Term, Term]]:
+    """Each variable with those, left alone by the loop, of which a round may add a multiple to it."""
+    state = system.locations[place]
+    rounds = [edge for edge in system.edges if edge.source == edge.target == place]
+    steady = [name for i, name in enumerate(state) if all(edge.updates[i] is name for edge in rounds)]
+    for name, update in (pair for edge in rounds for pair in zip(state, edge.updates, strict=True)):
+        for term in (term for term in subterms(update) if term.op is Op.ADD and name not in steady):
+            gain: Polynomial = plus(polynomial(term), {(name,): 1}, -1)
+            yield from ((name, each) for each in steady if gain and all(each in product for product in gain))
