@@ -42,6 +42,9 @@ class Options:
     With no `target`, C is read for the compiler's own. `compiler` is the one whose headers are read: a
     path, a name on `PATH`, or "none" for the built-in headers. With None, the first on `PATH` serves.
 
+    `database` is the folder of a `compile_commands.json` or `compile_flags.txt`, or that file, or "none".
+    With None, one is looked for above each C file. The other options win over its flags.
+
     With no list of `checks`, `memory` and `termination` are `tried` after the default ones.
 
     `plots` asks for `Loop.plot`, and `contracts` for `Result.contracts`.
@@ -56,6 +59,7 @@ class Options:
     undefines: tuple[str, ...] = ()
     target: str | None = None
     compiler: str | None = None
+    database: str | None = None
     plots: bool = False
     contracts: bool = False
     without: tuple[str, ...] = ()
@@ -82,6 +86,10 @@ class Options:
             object.__setattr__(self, "compiler", os.fspath(self.compiler))
             if not self.compiler:
                 raise ValueError("the compiler must be a path, a name on PATH, or none")
+        if self.database is not None:
+            object.__setattr__(self, "database", os.fspath(self.database))
+            if not self.database or "\0" in self.database:
+                raise ValueError("the compilation database must be a folder, a file, or none")
         for kind in self.checks:
             if kind not in CHECKS:
                 raise ValueError(f"unknown check {kind!r}: choose from {', '.join(CHECKS)}")

@@ -44,6 +44,8 @@ def report(
         check = _check(document, each, site, finding, tuple(proving[site]), is_final, restings[each])
         if site in needs and check.status != "proved":
             check = replace(check, needs=needs[site])
+        if check.status != "proved" and document.is_silenced(site):
+            check = replace(check, silenced=True)
         (tried if is_tried[site] else checks).append(check)
     variants = {c.range: c.variant for c in checks + tried if c.variant and not (c.is_recursive or c.header)}
     return document.result(
@@ -57,7 +59,7 @@ def report(
         _symbols=_Symbols(document, outline.symbols),
         final=final,
         relevant=relevant,
-        assumes_no_overflow=document.language == "c" and "overflow" not in document.options.checks,
+        assumes_no_overflow=document.assumes_no_overflow,
         target=outline.platform,
         contracts=contracts_of(document, evidence),
     )

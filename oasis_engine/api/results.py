@@ -8,9 +8,10 @@ from typing import Literal, NamedTuple
 
 from oasis_engine.data.outcome import Engine, Flaw, Plot, Vacuity
 from oasis_engine.data.outcome import Stretch as Stretch
-from oasis_engine.data.problem import CheckKind, Language, Platform
+from oasis_engine.data.problem import CheckKind, Language, Platform, Stamps
 from oasis_engine.data.watches import Row
 from oasis_engine.frontend.annotate import Insertion, apply
+from oasis_engine.frontend.cache import are_fresh
 
 Status = Literal["proved", "violated", "unknown"]
 Verdict = Literal["safe", "unsafe", "unknown", "error"]
@@ -258,6 +259,18 @@ class Check:
 
 
 @dataclass(frozen=True, slots=True)
+class Database:
+    """The `file` that gave the flags. If it has no entry for the text, they are those of the `lender`.
+
+    `caveats` are sentences on flags that were not followed, or are not known.
+    """
+
+    file: str
+    lender: str | None = None
+    caveats: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class Result:
     """All that is known about `text`; loops and checks are in source order.
 
@@ -265,7 +278,7 @@ class Result:
     variables that matter to the checks being worked on. `assumes_no_overflow` says that the proofs
     hold for the runs in which no signed arithmetic overflows. `target` is what a C file was read for.
     The `tried` checks have no say in the verdict. One that is violated is among the `checks`, unless it
-    is that a loop ends.
+    is that a loop ends. `database` is where the flags of a C file came from.
     """
 
     file: str
@@ -284,12 +297,23 @@ class Result:
     contracts: tuple[Contract, ...] = ()
     tried: tuple[Check, ...] = ()
     _header_texts: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    database: Database | None = None
+    _sources: Stamps = field(default=(), repr=False, compare=False)
     _symbols: Callable[[], tuple[Symbol, ...]] = field(default=tuple, repr=False, compare=False)
 
     @property
     def symbols(self) -> tuple[Symbol, ...]:
         """Made on demand: a large file has thousands, and most results are never asked for them."""
         return self._symbols()
+
+    @property
+    def depends_on(self) -> tuple[str, ...]:
+        """The files that were read, and those that were looked for in vain."""
+        return tuple([path for path, _ in self._sources])
+
+    def is_stale(self) -> bool:
+        """Whether one of the files that it depends on has since changed, come or gone."""
+        return not are_fresh(self._sources)
 
     @property
     def verdict(self) -> Verdict:

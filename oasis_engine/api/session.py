@@ -19,6 +19,7 @@ from oasis_engine.api.options import Options
 from oasis_engine.api.report import report
 from oasis_engine.api.results import Result, refusal
 from oasis_engine.data.problem import Language
+from oasis_engine.frontend.cache import Seen, stamps
 from oasis_engine.frontend.source import SourceError, load
 from oasis_engine.workers.messages import Warm
 from oasis_engine.workers.pool import Pool
@@ -124,13 +125,14 @@ class Session:
             start = time.monotonic()
             if os.path.isdir(path) and not sources_in(path):
                 return refusal(path, None, options.engine, "this folder has no .c, .loop or .sl file")
+            seen = Seen(stamps([os.path.abspath(path)]))
             try:
                 text = load(path).text
             except SourceError as error:
                 return refusal(path, language, options.engine, str(error))
             if language is None:
                 return refusal(path, language, options.engine, why_not_ours(path))
-            return self._check(slot, Document(text, language, options, path, start))
+            return self._check(slot, Document(text, language, options, path, start, seen=seen))
 
         return self._solvers.submit(work)
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from oasis_engine.api.files import shortened
 from oasis_engine.api.results import Check, Input, Loop, Message, Result, Step
 from oasis_engine.data.outcome import Vacuity
 from oasis_engine.data.problem import ENDINGS
@@ -120,16 +121,17 @@ def last_state(result: Result, check: Check) -> str:
 
 def also_tried(result: Result) -> str | None:
     """`3 of 5 tried memory checks undecided`."""
-    kinds = {check.kind for check in result.tried}
-    what = count(len(result.tried), f"tried {min(kinds)} check" if len(kinds) == 1 else "tried check")
+    tried = [check for check in result.tried if not check.silenced]
+    kinds = {check.kind for check in tried}
+    what = count(len(tried), f"tried {min(kinds)} check" if len(kinds) == 1 else "tried check")
     numbers = {
-        "violated": sum(c.status == "violated" and not _is_meant(c) for c in result.tried),
-        "undecided": sum(c.status == "unknown" for c in result.tried),
-        "meant to run on": sum(map(_is_meant, result.tried)),
+        "violated": sum(c.status == "violated" and not _is_meant(c) for c in tried),
+        "undecided": sum(c.status == "unknown" for c in tried),
+        "meant to run on": sum(map(_is_meant, tried)),
     }
     if open := [(number, label) for label, number in numbers.items() if number]:
         return ", ".join(f"{n:,} {f'of {what} ' * (not i)}{label}" for i, (n, label) in enumerate(open))
-    return f"{what} proved{qualified(result.tried)}" if kinds else None
+    return f"{what} proved{qualified(tried)}" if kinds else None
 
 
 def standing(check: Check) -> str:
@@ -150,7 +152,8 @@ def resting(result: Result, proof: Check | Loop) -> str | None:
     }
     what = f"the {words(result, checks[0]).noun}" if len(checks) == 1 else count(len(checks), "check")
     verb = "is" if len(checks) == 1 else "are"
-    return f"rests on {what} {where(*checks)}, which {verb} {' or '.join(sorted(states))}"
+    silenced = ", and silenced" * all(check.silenced for check in checks)
+    return f"rests on {what} {where(*checks)}, which {verb} {' or '.join(sorted(states))}{silenced}"
 
 
 def safe_if(check: Check) -> str | None:
@@ -192,6 +195,14 @@ def built_in_headers(result: Result) -> str | None:
     if result.target is None or result.target.compiler:
         return None
     return f"the built-in headers for {result.target.name} were read, not those of a compiler"
+
+
+def flags_from(result: Result) -> list[str]:
+    """Which database was used, and its caveats."""
+    if (database := result.database) is None:
+        return []
+    lent = f", as for {shortened(database.lender)}" if database.lender else ""
+    return [f"the flags are from {shortened(database.file)}{lent}", *database.caveats]
 
 
 def operand(formula: str) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ _SOLVERS = {"z3": "z3-solver", "OR-Tools (CP-SAT)": "ortools", "python-flint": "
 _EXAMPLES = """examples:
   oasis check ring_buffer.c            prove its assertions, divisions and array bounds
   oasis check --jobs 2 src/            all .c, .loop and .sl files in a folder
+  oasis check -p build                 all C files of build/compile_commands.json
   oasis solve tickets.sl               answer a SyGuS-Inv problem
   oasis annotate --in-place search.c   write the invariants into the file, in ACSL
   oasis lower --to horn paper.loop     the same problem for a Horn clause solver
@@ -26,6 +28,7 @@ _EXAMPLES = """examples:
 `oasis COMMAND --help` lists a command's options."""
 _CHECK = """examples:
   oasis check -I include -DSIZE=64 queue.c
+  oasis check -p build
   oasis check --checks assert,overflow --timeout 60 sum.c
   oasis check --format sarif --jobs 2 src/ > oasis.sarif
   echo 'i = 0; while (i < 9) i++; assert(i == 9);' | oasis check -
@@ -108,16 +111,25 @@ def parse(words: Sequence[str]) -> Arguments:
             undefines=tuple(given.pop("undefines", ())),
             target=given.pop("target", None),
             compiler=given.pop("compiler", None),
+            database=given.pop("database", None),
             contracts=given.pop("contracts", False),
         )
     except ValueError as error:
         parser.error(str(error))
+    if not given["paths"] and options.database in (None, "none"):
+        parser.error("name a PATH, or a project with -p")
+    if given.get("jobs") is None:
+        given["jobs"] = 1 if given["paths"] else _cores()
     arguments = Arguments(words[0], options=options, **given)
     if arguments.jobs < 1:
         parser.error("--jobs must be at least 1")
     if arguments.in_place and arguments.paths == ["-"]:
         parser.error("--in-place needs a file, not standard input")
     return arguments
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
@@ -139,10 +151,11 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
         return parser
 
     check = command("check", "prove each check, or show a run that breaks it", _CHECK)
-    check.add_argument("paths", nargs="+", metavar="PATH", help="files or folders; - is standard input")
+    check.add_argument("paths", nargs="*", metavar="PATH", help="files or folders; - is standard input")
     formats = "json is one object for each file, one a line (default: text)"
     check.add_argument("--format", choices=("text", "json", "sarif"), default="text", help=formats)
-    check.add_argument("--jobs", "-j", type=int, default=1, metavar="N", help="files at once (default: 1)")
+    at_once = "files at once (default: 1, or one for each core with -p and no PATH)"
+    check.add_argument("--jobs", "-j", type=int, metavar="N", help=at_once)
 
     solve = command("solve", "answer a SyGuS-Inv problem", _SOLVE)
     solve.add_argument("paths", nargs=1, metavar="FILE.sl", help="- is standard input")
@@ -178,6 +191,8 @@ def _add_reading(parser: _Parser) -> None:
     parser.add_argument("--target", metavar="NAME", help=targets)
     compiler = "the compiler whose headers are read, or none for the built-in ones (default: one on PATH)"
     parser.add_argument("--compiler", metavar="PATH|none", help=compiler)
+    database = "the folder of compile_commands.json or compile_flags.txt (default: one above the file)"
+    parser.add_argument("-p", dest="database", metavar="DIR|none", help=database)
 
 
 def _listed(text: str) -> tuple[str, ...]:

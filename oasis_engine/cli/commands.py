@@ -14,9 +14,18 @@ from oasis_engine.api.results import InputError, Result, refusal
 from oasis_engine.api.session import Session
 from oasis_engine.cli import annotating, text
 from oasis_engine.cli.arguments import Arguments
-from oasis_engine.cli.inputs import STDIN, Opened, expand, open_source, replace_file
+from oasis_engine.cli.inputs import (
+    STDIN,
+    Opened,
+    expand,
+    open_database,
+    open_source,
+    project_files,
+    replace_file,
+)
 from oasis_engine.cli.terminal import Paint, Progress, printable
 from oasis_engine.data.problem import Language
+from oasis_engine.project.lookup import NO_DATABASE
 
 _BAD_INPUT = 2
 _STATUSES = {"error": _BAD_INPUT, "unsafe": 1, "unknown": 3}
@@ -24,8 +33,11 @@ _REDRAW_SECONDS = 0.15
 
 
 def check(session: Session, arguments: Arguments) -> int:
-    paths = expand(arguments.paths)
-    jobs = deque(_submit(session, arguments, path) for path in paths)
+    try:
+        paths = _paths(arguments)
+        jobs = deque(_submit(session, arguments, path) for path in paths)
+    except InputError as error:
+        paths, jobs = [error.result.file], deque([_refused(error, arguments)])
     progress, paint, start = Progress(len(paths)), Paint(sys.stdout), time.monotonic()
     verdicts: Counter[str] = Counter()
     results = []
@@ -39,7 +51,7 @@ def check(session: Session, arguments: Arguments) -> int:
 
             print(render(result), flush=True)
         else:
-            results.append(replace(result, text=""))
+            results.append(replace(result, text="", _sources=()))
     if arguments.format == "sarif":
         from oasis_engine.cli.sarif import log
 
@@ -49,15 +61,26 @@ def check(session: Session, arguments: Arguments) -> int:
     return next((status for verdict, status in _STATUSES.items() if verdicts[verdict]), 0)
 
 
+def _paths(arguments: Arguments) -> list[str]:
+    """A database that cannot be used is one error, not one for each file."""
+    chosen = arguments.options.database
+    database = open_database(chosen) if chosen and chosen != NO_DATABASE else None
+    return project_files(database) if database and not arguments.paths else expand(arguments.paths)
+
+
+def _refused(error: InputError, arguments: Arguments) -> Future[Result]:
+    refused: Future[Result] = Future()
+    refused.set_result(replace(error.result, engine=arguments.options.engine))
+    return refused
+
+
 def _submit(session: Session, arguments: Arguments, path: str) -> Future[Result]:
     if path != STDIN:
         return session.submit_file(path, arguments.options, language=arguments.language)
     try:
         return _submit_opened(session, arguments, open_source(path, arguments.language))
     except InputError as error:
-        refused: Future[Result] = Future()
-        refused.set_result(replace(error.result, engine=arguments.options.engine))
-        return refused
+        return _refused(error, arguments)
 
 
 def _submit_opened(session: Session, arguments: Arguments, opened: Opened) -> Future[Result]:

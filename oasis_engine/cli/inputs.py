@@ -7,10 +7,12 @@ import os
 import sys
 from typing import NamedTuple
 
-from oasis_engine.api.files import guess_language, is_cpp, language_of, sources_in, why_not_ours
+from oasis_engine.api.files import guess_language, is_cpp, language_of, shortened, sources_in, why_not_ours
 from oasis_engine.api.results import InputError, refusal
 from oasis_engine.data.problem import Language
+from oasis_engine.frontend.cache import Seen
 from oasis_engine.frontend.source import MAX_FILE_BYTES, Source, SourceError, decode, load
+from oasis_engine.project.database import Database, DatabaseError, database_at
 
 STDIN = "-"
 
@@ -25,6 +27,26 @@ def expand(paths: list[str]) -> list[str]:
     """Each folder's files in its place. A folder with none stays, so that it gets its error."""
     found = [(os.path.isdir(path) and path != STDIN and sources_in(path)) or [path] for path in paths]
     return [path for group in found for path in group]
+
+
+def open_database(path: str) -> Database:
+    """Raises `InputError`."""
+    try:
+        return database_at(os.path.abspath(path), Seen())
+    except DatabaseError as error:
+        raise InputError(refusal(shortened(error.path), None, "auto", str(error))) from None
+
+
+def project_files(found: Database) -> list[str]:
+    """Its C files, each once. Raises `InputError` if there are none."""
+    paths = (
+        [each.path for each in found.entries]
+        if found.lists_files
+        else sources_in(os.path.dirname(found.path))
+    )
+    if files := sorted({shortened(path) for path in paths if path.endswith(".c")}):
+        return files
+    raise InputError(refusal(shortened(found.path), None, "auto", "this project has no C file"))
 
 
 def open_source(path: str, language: Language | None = None, fallback: Language | None = None) -> Opened:

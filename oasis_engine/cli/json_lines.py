@@ -19,6 +19,7 @@ def render(result: Result) -> str:
             "seconds": round(result.seconds, 3),
             "engine": result.engine,
             **({"target": target(result.target)} if result.target else {}),
+            **database(result),
             "loops": [_loop(result, loop) for loop in result.loops],
             "checks": [_check(result, check) for check in result.checks],
             "tried": [_check(result, check) for check in result.tried],
@@ -42,6 +43,12 @@ def target(platform: Platform) -> Object:
         "headers": "system" if platform.compiler else "built-in",
         **_if_any(compiler=platform.compiler),
     }
+
+
+def database(result: Result) -> Object:
+    if (used := result.database) is None:
+        return {}
+    return {"database": {"file": used.file, **_if_any(lender=used.lender, caveats=used.caveats)}}
 
 
 def _loop(result: Result, loop: Loop) -> Object:
@@ -96,6 +103,7 @@ def _check(result: Result, check: Check) -> Object:
         **_if_any(
             function=check.function,
             callers=check.callers,
+            silenced=check.silenced,
             prover=check.prover,
             reason=check.reason,
             fault=check.fault,

@@ -24,7 +24,7 @@ from oasis_engine.api.wording import (
     reading,
     safe_if,
 )
-from oasis_engine.cli.json_lines import basis, ending, header, target
+from oasis_engine.cli.json_lines import basis, database, ending, header, target
 from oasis_engine.cli.phrases import headline
 
 Object = dict[str, object]
@@ -75,12 +75,14 @@ def _artifact(result: Result) -> Object:
         ],
         "assumptions": [NO_OVERFLOW] * result.assumes_no_overflow,
         **({"target": target(result.target)} if result.target else {}),
+        **database(result),
     }
     return {"location": _file(result.file), "roles": ["analysisTarget"], "properties": properties}
 
 
 def _details(result: Result, check: Check) -> Object:
-    return {**header(check.header), **basis(result, check), **ending(check)}
+    silenced = {"silenced": True} if check.silenced else {}
+    return {**header(check.header), **silenced, **basis(result, check), **ending(check)}
 
 
 def _results(result: Result) -> Iterator[Object]:
@@ -97,13 +99,14 @@ def _results(result: Result) -> Iterator[Object]:
         yield from (found("input", level, message.text, message.range) for message in messages)
     for check in (*result.checks, *(each for each in result.tried if not is_quiet(each))):
         text = "; ".join(filter(None, [headline(result, check), safe_if(check)]))
-        needs = {"properties": {"needs": [need.text for need in check.needs]}} if check.needs else {}
+        more: Object = {"suppressions": [{"kind": "inSource"}]} if check.silenced else {}
+        more |= {"properties": {"needs": [need.text for need in check.needs]}} if check.needs else {}
         if check.status == "unknown":
-            yield found("undecided", "warning", text, check.range) | needs
+            yield found("undecided", "warning", text, check.range) | more
         elif check.status == "violated":
             flows = [{"threadFlows": [{"locations": list(_flow(result, check))}]}]
             level = "warning" if check in result.tried else "error"
-            yield found(check.kind, level, text, check.range) | {"codeFlows": flows} | needs
+            yield found(check.kind, level, text, check.range) | {"codeFlows": flows} | more
 
 
 def _flow(result: Result, check: Check) -> Iterator[Object]:

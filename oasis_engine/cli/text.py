@@ -16,6 +16,7 @@ from oasis_engine.api.wording import (
     built_in_headers,
     count,
     falling,
+    flags_from,
     in_header,
     in_lines,
     is_quiet,
@@ -69,11 +70,13 @@ def render(result: Result, options: Options, paint: Paint) -> str:
     )
     if any(c.status == "proved" and assumes_no_overflow(result, c) for c in result.checks + result.tried):
         summary += paint(f"  note: {NO_OVERFLOW}; `--checks` with `overflow` proves that too", "dim") + "\n"
-    if kinds := sorted({c.kind for c in result.tried if c.status == "unknown" and is_quiet(c)}):
+    if kinds := sorted(
+        {c.kind for c in result.tried if c.status == "unknown" and is_quiet(c) and not c.silenced}
+    ):
         asking = ",".join([*options.checks, *kinds])
         summary += paint(f"  note: `--checks {asking}` asks for the tried checks too", "dim") + "\n"
-    if note := built_in_headers(result):
-        summary += paint(f"  note: {note}", "dim") + "\n"
+    for note in filter(None, [built_in_headers(result), *flags_from(result)]):
+        summary += paint(f"  note: {printable(note)}", "dim") + "\n"
     only_refused = result.errors and not result.text
     return remarks(result, options, paint) + ("" if only_refused else summary)
 
@@ -87,21 +90,26 @@ def totals(verdicts: Counter[str], seconds: float, paint: Paint) -> str:
 
 
 def _tally(result: Result) -> str:
-    statuses = Counter[str](check.status for check in result.checks)
+    statuses = Counter[str](check.status for check in result.checks if not check.silenced)
     labels = {"proved": "proved" + qualified(result.checks), "violated": "violated", "unknown": "undecided"}
     parts = [f"{count(statuses[key], 'check')} {label}" for key, label in labels.items() if statuses[key]]
     asked = ", ".join([count(len(result.errors), "error")] * bool(result.errors) + parts)
-    return "; ".join(filter(None, [asked, also_tried(result)])) or "nothing to prove"
+    hidden = sum(check.silenced for check in result.checks + result.tried)
+    silenced = f"{count(hidden, 'check')} silenced" * bool(hidden)
+    return "; ".join(filter(None, [asked, also_tried(result), silenced])) or "nothing to prove"
 
 
 def remarks(result: Result, options: Options, paint: Paint) -> str:
+    checks, tried = (
+        [each for each in listed if not each.silenced] for listed in (result.checks, result.tried)
+    )
     found = [
         *(_Remark(error.range, "error", error.text) for error in result.errors),
         *(_Remark(warning.range, "warning", warning.text) for warning in result.warnings),
         *(_loop(result, loop, options) for loop in result.loops if loop.invariant),
-        *(_check(result, check, options) for check in result.checks),
-        *(_as_tried(_check(result, check, options)) for check in result.tried if not is_quiet(check)),
-        *(_tried(result, check) for check in result.tried if is_quiet(check) and check.needs),
+        *(_check(result, check, options) for check in checks),
+        *(_as_tried(_check(result, check, options)) for check in tried if not is_quiet(check)),
+        *(_tried(result, check) for check in tried if is_quiet(check) and check.needs),
     ]
     lines = Lines(result.text)
     found.sort(key=lambda remark: remark.range.start)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from oasis_engine.frontend.cache import Seen
-from oasis_engine.frontend.source import SourceError, load
+from oasis_engine.frontend.source import SourceError, load, path_in
 
 _MOST_RESPONSE_FILES = 64
 _POSIX_WORD = re.compile(r"""(?:[^\s"'\\]++|\\.?|"(?:[^"\\]++|\\.?)*+"?|'[^']*+'?)++""", re.DOTALL)
@@ -59,7 +58,7 @@ def _expanded(command: Command, folder: str, seen: Seen) -> Iterator[str]:
         if not (word := waiting.pop()).startswith("@") or word.startswith(("@rpath", "@loader_", "@exec")):
             yield word
             continue
-        path, opened = os.path.join(folder, word[1:]), opened + 1
+        path, opened = path_in(folder, word[1:]), opened + 1
         try:
             if opened > _MOST_RESPONSE_FILES or not seen.is_file(path):
                 raise SourceError

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from oasis_engine.frontend.cache import Seen
-from oasis_engine.frontend.options import Build
+from oasis_engine.frontend.options import NO_BUILD, Build
 from oasis_engine.project.commands import command_of
 from oasis_engine.project.database import DatabaseError, ancestors, database_above, database_at
 from oasis_engine.project.flags import meaning_of
@@ -20,7 +20,7 @@ _MOST_LEVELS = 5
 class Lookup(NamedTuple):
     """`lender` is the file whose entry served, if that is another. `trouble` is why a database did not."""
 
-    build: Build
+    build: Build = NO_BUILD
     database: str | None = None
     lender: str | None = None
     caveats: tuple[str, ...] = ()
@@ -30,7 +30,7 @@ class Lookup(NamedTuple):
 def look_up(path: str | None, chosen: str | None, seen: Seen) -> Lookup:
     """Raises `DatabaseError` if the database that the user has `chosen` cannot be used."""
     if chosen == NO_DATABASE or not (path or chosen):
-        return Lookup(Build())
+        return Lookup()
     path, trouble = path or os.path.abspath("-"), None
     try:
         database = database_at(os.path.abspath(chosen), seen) if chosen else database_above(path, seen)
