@@ -120,7 +120,7 @@ class Document:
             fields["warnings"] = (Message(START, project.trouble), *fields.get("warnings", ()))
         if isinstance(project, Lookup) and project.database:
             fields["database"] = Database(project.database, project.lender, project.caveats)
-        fields["_sources"] = tuple(self.seen.items())
+        fields["stamps"] = tuple(self.seen.items())
         fields["_header_texts"] = tuple([header.text for header in self._headers])
         return Result(self.path or "<text>", self.text, self.language, self.options.engine, seconds, **fields)
 

@@ -22,18 +22,6 @@ def is_cpp(path: str) -> bool:
     return _extension(path) in _CPP
 
 
-def looks_like_cpp(header: str) -> bool:
-    """A `.h` may be in either language. One that asks for `__cplusplus` is meant for C too."""
-    import re
-
-    code = re.sub(r'//[^\r\n]*|/\*.*?(?:\*/|\Z)|"(?:[^"\\\r\n]|\\.)*+"', " ", header, flags=re.DOTALL)
-    signs = (
-        r"\bnamespace\s+[\w:]+\s*[{;]|\btemplate\s*<|\bclass\s+\w[^;(){}=]{0,200}[{;]|\b(?:public|private)\s*:(?!\s*\d)"
-        r"|\bstd::|#\s*include\s*<\w+>|^\s*@(?:interface|protocol)\b"
-    )
-    return "__cplusplus" not in code and re.search(signs, code, re.MULTILINE) is not None
-
-
 def shortened(path: str) -> str:
     """From the current folder, if it is within that."""
     try:

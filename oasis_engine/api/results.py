@@ -11,7 +11,7 @@ from oasis_engine.data.outcome import Stretch as Stretch
 from oasis_engine.data.problem import CheckKind, Language, Platform, Stamps
 from oasis_engine.data.watches import Row
 from oasis_engine.frontend.annotate import Insertion, apply
-from oasis_engine.frontend.cache import are_fresh
+from oasis_engine.frontend.cache import are_fresh as are_fresh
 
 Status = Literal["proved", "violated", "unknown"]
 Verdict = Literal["safe", "unsafe", "unknown", "error"]
@@ -278,7 +278,8 @@ class Result:
     variables that matter to the checks being worked on. `assumes_no_overflow` says that the proofs
     hold for the runs in which no signed arithmetic overflows. `target` is what a C file was read for.
     The `tried` checks have no say in the verdict. One that is violated is among the `checks`, unless it
-    is that a loop ends. `database` is where the flags of a C file came from.
+    is that a loop ends. `database` is where the flags of a C file came from. `stamps` are the states of
+    the files that it `depends_on`.
     """
 
     file: str
@@ -298,7 +299,7 @@ class Result:
     tried: tuple[Check, ...] = ()
     _header_texts: tuple[str, ...] = field(default=(), repr=False, compare=False)
     database: Database | None = None
-    _sources: Stamps = field(default=(), repr=False, compare=False)
+    stamps: Stamps = field(default=(), repr=False, compare=False)
     _symbols: Callable[[], tuple[Symbol, ...]] = field(default=tuple, repr=False, compare=False)
 
     @property
@@ -309,11 +310,11 @@ class Result:
     @property
     def depends_on(self) -> tuple[str, ...]:
         """The files that were read, and those that were looked for in vain."""
-        return tuple([path for path, _ in self._sources])
+        return tuple([path for path, _ in self.stamps])
 
     def is_stale(self) -> bool:
         """Whether one of the files that it depends on has since changed, come or gone."""
-        return not are_fresh(self._sources)
+        return not are_fresh(self.stamps)
 
     @property
     def verdict(self) -> Verdict:

@@ -51,7 +51,7 @@ def check(session: Session, arguments: Arguments) -> int:
 
             print(render(result), flush=True)
         else:
-            results.append(replace(result, text="", _sources=()))
+            results.append(replace(result, text="", stamps=()))
     if arguments.format == "sarif":
         from oasis_engine.cli.sarif import log
 
@@ -90,8 +90,10 @@ def _submit_opened(session: Session, arguments: Arguments, opened: Opened) -> Fu
 def _await(job: Future[Result], progress: Progress, done: int, path: str, arguments: Arguments) -> Result:
     start = time.monotonic()
     try:
-        while progress.on and not wait([job], _REDRAW_SECONDS).done:
-            progress.show(done, path, time.monotonic() - start, arguments.options.timeout)
+        # A wait with no end would sleep through a Ctrl-C that another thread receives.
+        while not wait([job], _REDRAW_SECONDS).done:
+            if progress.on:
+                progress.show(done, path, time.monotonic() - start, arguments.options.timeout)
         if error := job.exception():
             return refusal(path, None, arguments.options.engine, f"internal error in oasis ({error!r})")
         return job.result()
