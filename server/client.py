@@ -12,11 +12,14 @@ from .documents import Document
 from .rpc import StrictProtocol
 from .settings import Settings
 from .views.diagnostics import Diagnostic, diagnostics
+from .views.inline import code_lenses
 from .views.markup import label
+from .views.report import Report
 from .views.status import status
 
 # Long enough for a quick result to take the place of the last without a blank in between.
 _PUBLISH_DELAY = 0.1
+_MOST_REMINDERS = 6
 
 
 class Client:
@@ -28,6 +31,8 @@ class Client:
         self._due: dict[str, asyncio.TimerHandle] = {}
         self._published: dict[str, tuple[int, list[Diagnostic]]] = {}
         self._told: set[str] = set()
+        self._checking: set[str] = set()
+        self._reminders: dict[str, asyncio.TimerHandle] = {}
 
     def publish_soon(self, document: Document) -> None:
         if document.uri not in self._due:
@@ -38,11 +43,12 @@ class Client:
     def publish(self, document: Document) -> None:
         if timer := self._due.pop(document.uri, None):
             timer.cancel()
+        self._renew_lenses(document, _MOST_REMINDERS)
+        if self.capability("workspace.inlayHint.refreshSupport"):
+            self.server.workspace_inlay_hint_refresh(None)
         report = document.report
         related = bool(self.capability("textDocument.publishDiagnostics.relatedInformation"))
-        found = list(
-            diagnostics(report, invariants="diagnostic" in self.settings.show_invariants, related=related)
-        )
+        found = list(diagnostics(report, self.settings, related=related))
         version, before = self._published.get(report.uri, (report.version, []))
         if report.phase != "running" or (version, before) != (report.version, found):
             self._published[report.uri] = report.version, found
@@ -50,19 +56,39 @@ class Client:
             self._rpc.notify_json(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, params)
         if self.capability("experimental.oasisStatus"):
             self._rpc.notify_json(protocol.STATUS, status(report, dimming=self.settings.dim_irrelevant))
-        if self.capability("workspace.inlayHint.refreshSupport"):
-            self.server.workspace_inlay_hint_refresh(None)
-        if self.capability("workspace.codeLens.refreshSupport"):
+
+    def lenses(self, report: Report) -> list[types.CodeLens]:
+        is_renewed = bool(self.capability("workspace.codeLens.refreshSupport"))
+        self._checking.discard(report.uri)
+        self._checking.update([report.uri] * (report.phase == "running"))
+        return list(code_lenses(report, is_renewed=is_renewed))
+
+    def _renew_lenses(self, document: Document, reminders: int) -> None:
+        """VS Code drops the request if its editor loses the focus just then, and "Checking…" would stay.
+
+        So it is repeated until the client has asked. A document out of sight is asked for when it is shown.
+        """
+        if timer := self._reminders.pop(document.uri, None):
+            timer.cancel()
+        is_behind = document.uri in self._checking and document.phase != "running"
+        if self.capability("workspace.codeLens.refreshSupport") and (
+            is_behind or reminders == _MOST_REMINDERS
+        ):
             self.server.workspace_code_lens_refresh(None)
+            if is_behind and reminders:
+                self._reminders[document.uri] = asyncio.get_running_loop().call_later(
+                    2 ** (_MOST_REMINDERS - reminders), self._renew_lenses, document, reminders - 1
+                )
 
     def fall_silent(self) -> None:
-        for timer in self._due.values():
+        for timer in (*self._due.values(), *self._reminders.values()):
             timer.cancel()
 
     def withdraw(self, uri: str) -> None:
         if timer := self._due.pop(uri, None):
             timer.cancel()
         self._published.pop(uri, None)
+        self._checking.discard(uri)
         self.server.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, []))
 
     def tell(self, message: str, kind: types.MessageType = types.MessageType.Info) -> None:

@@ -66,7 +66,7 @@ async def choose_action(ls: Server, *arguments: Any) -> None:
     action = offered.get(answer.title) if answer else None
     if action is None:
         return
-    if document.report.version != report.version:
+    if document.version != report.version:
         ls.client.tell("The file has changed since the actions were offered.")
     elif action.command:
         done = _COMMANDS[action.command.command](ls, document.uri, arguments[1:] and arguments[1])

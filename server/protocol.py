@@ -18,13 +18,15 @@ SHOW_SYSTEM = "oasis.showSystem"  # uri, position?
 
 STATUS = "oasis/status"
 """Server to client, if the client's capabilities hold `experimental: {"oasisStatus": true}`."""
+VIEW = "oasis/view"
+"""Client to server: `{textDocument, range}`, the part of a document that is in view."""
 PLOT = "oasis/plot"
 """`TextDocumentPositionParams` to `Plot`, or to null if there is nothing to plot there."""
 SYSTEM = "oasis/system"
 """`TextDocumentPositionParams` to `System`, or to null if no function there could be read."""
 
 FileState = Literal["off", "unchecked", "running", "proved", "violated", "undecided", "error", "empty"]
-MarkState = Literal["running", "proved", "qualified", "violated", "undecided"]
+MarkState = Literal["running", "proved", "qualified", "violated", "needs", "undecided", "outdated"]
 
 
 class Position(TypedDict):
@@ -81,13 +83,15 @@ class Counterexample(TypedDict):
 class Status(TypedDict):
     """All that is known of one version of a document. It replaces the status before it.
 
-    `summary` is a few words, for a status bar; `detail` is a sentence, for its tooltip.
+    `summary` is a few words, for a status bar; `detail` is a sentence, for its tooltip. A file that is
+    violated need not have a bug: it may only fail for some inputs.
     """
 
     uri: str
     version: int
     state: FileState
     summary: str
+    hasBug: bool
     detail: str
     marks: list[Mark]
     loops: list[Loop]

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from lsprotocol import types
 
+from . import protocol
+from .rpc import View
 from .server import Server
 from .views import actions, inline, navigation
 from .views.hover import hover as hover_at
@@ -16,7 +18,7 @@ async def current(server: Server, uri: str) -> Report | None:
     document = server.scheduler.documents.get(uri)
     if document is None:
         return None
-    version = document.report.version
+    version = document.version
     report = await document.current()
     return report if report.version == version else None
 
@@ -29,15 +31,25 @@ async def hover(ls: Server, params: types.HoverParams) -> types.Hover | None:
 
 
 async def inlay_hints(ls: Server, params: types.InlayHintParams) -> list[types.InlayHint]:
-    report = await current(ls, params.text_document.uri)
-    shown = "inlayHint" in ls.scheduler.settings.show_invariants
-    return list(inline.inlay_hints(report, params.range)) if report and shown else []
+    document = ls.scheduler.documents.get(params.text_document.uri)
+    if document and not ls.client.capability("experimental.oasisView"):
+        view(ls, View(params.text_document, params.range))
+    if document is None or "inlayHint" not in ls.scheduler.settings.show_invariants:
+        return []
+    return list(inline.inlay_hints(await document.at_hand(), params.range))
+
+
+def view(ls: Server, params: View) -> None:
+    if document := ls.scheduler.documents.get(params.text_document.uri):
+        document.look_at(params.range.start.line, params.range.end.line)
 
 
 async def code_lenses(ls: Server, params: types.CodeLensParams) -> list[types.CodeLens]:
-    report = await current(ls, params.text_document.uri)
-    shown = "codeLens" in ls.scheduler.settings.show_invariants
-    return list(inline.code_lenses(report)) if report and shown else []
+    """Even if the text changes meanwhile: an empty answer would make the lines jump."""
+    document = ls.scheduler.documents.get(params.text_document.uri)
+    if document is None or "codeLens" not in ls.scheduler.settings.show_invariants:
+        return []
+    return ls.client.lenses(await document.at_hand())
 
 
 async def code_actions(ls: Server, params: types.CodeActionParams) -> list[types.CodeAction | types.Command]:
@@ -76,6 +88,7 @@ async def definition(ls: Server, params: types.DefinitionParams) -> types.Locati
 def register(server: Server) -> None:
     server.feature(types.TEXT_DOCUMENT_HOVER)(hover)
     server.feature(types.TEXT_DOCUMENT_INLAY_HINT)(inlay_hints)
+    server.feature(protocol.VIEW)(view)
     server.feature(types.TEXT_DOCUMENT_CODE_LENS, types.CodeLensOptions())(code_lenses)
     server.feature(types.TEXT_DOCUMENT_CODE_ACTION)(code_actions)
     server.feature(types.TEXT_DOCUMENT_DOCUMENT_SYMBOL)(symbols)

@@ -29,6 +29,19 @@ class _PositionRequest:
     params: types.TextDocumentPositionParams
 
 
+@attrs.define
+class View:
+    text_document: types.TextDocumentIdentifier
+    range: types.Range
+
+
+@attrs.define
+class _ViewNotification:
+    method: str
+    jsonrpc: str
+    params: View
+
+
 class StrictProtocol(LanguageServerProtocol):
     """Every request gets an answer, and nothing is kept of a message once it is handled."""
 
@@ -53,7 +66,7 @@ class StrictProtocol(LanguageServerProtocol):
     def get_message_type(self, method: str) -> type[Any] | None:
         if method in (protocol.PLOT, protocol.SYSTEM):
             return _PositionRequest
-        return super().get_message_type(method)
+        return _ViewNotification if method == protocol.VIEW else super().get_message_type(method)
 
     def structure_message(self, data: dict[str, Any]) -> Any:
         """pygls drops a message that it cannot convert, and whoever waits for it waits for ever."""

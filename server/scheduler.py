@@ -12,12 +12,13 @@ import os
 import re
 from collections.abc import Awaitable, Callable, Collection
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from pygls.uris import to_fs_path
 
 from oasis_engine.api.options import Options
-from oasis_engine.api.results import Message, Range, Result
+from oasis_engine.api.results import START, Message, Result
 from oasis_engine.api.session import Session
 
 from .client import Client
@@ -28,6 +29,8 @@ from .text import Text
 
 _TYPING_PAUSE = 0.4
 _READING_PAUSE = 0.15
+_VIEW_PAUSE, _LONG_TEXT = 0.3, 10_000  # For a long text, it is worth waiting to hear what is in view.
+_LOOKS = ("show_invariants", "dim_irrelevant", "severity")
 _ANY_INCLUDE = re.compile(r"\binclude")
 _LOCAL_INCLUDE = re.compile(r"\binclude(?!\s*<)")
 
@@ -54,9 +57,7 @@ class Scheduler:
         self._client.settings = settings
         if settings.workers != before.workers:
             self.session.resize(settings.workers)
-        looks = replace(
-            before, show_invariants=settings.show_invariants, dim_irrelevant=settings.dim_irrelevant
-        )
+        looks = replace(before, **{name: getattr(settings, name) for name in _LOOKS})
         looks_only = settings == replace(looks, workers=settings.workers)
         if not (self._configured and looks_only):
             self._configured = True
@@ -76,20 +77,21 @@ class Scheduler:
         self._start_over(document)
 
     def edit(self, document: Document, version: int, text: Text) -> None:
-        self._renew(document, version, text)
+        document.edit(version, text)
+        self._renew(document)
         # A document without a file would wait for its save for ever.
         if self.settings.run == "type" or (self.settings.run == "save" and document.path is None):
             self.check(document, delay=_TYPING_PAUSE)
 
     def save(self, document: Document) -> None:
-        if self.settings.run != "request" and document.report.phase != "running":
+        if self.settings.run != "request" and document.phase != "running":
             self.check(document)
 
     def headers_changed(self, uris: Collection[str]) -> None:
         """Starting over is cheap: a function whose meaning is the same is not solved again."""
         directive = _ANY_INCLUDE if self.settings.include_paths else _LOCAL_INCLUDE
         for document in self.documents.values():
-            if document.uri not in uris and directive.search(document.report.text.source):
+            if document.uri not in uris and directive.search(document.text.source):
                 self._start_over(document)
 
     def close(self, uri: str) -> None:
@@ -109,14 +111,27 @@ class Scheduler:
             return
         self._stop(document)
         # A save must not undo what more time has found on the same text.
-        seconds = seconds or max(self.settings.time_limit, document.report.seconds)
+        seconds = seconds or max(self.settings.time_limit, document.seconds)
         if not delay:
             document.start(seconds)
         document.checking = asyncio.create_task(self._check(document, seconds, delay))
+        document.checking.add_done_callback(partial(self._ended, document))
+
+    def _ended(self, document: Document, task: asyncio.Task[None]) -> None:
+        """A document is running only while its task is. Whoever stops a task gives the document its next
+        phase, and every other end comes by here: a result, a fault of ours, or a job that was cancelled."""
+        if document.checking is not task:
+            return
+        document.checking = None
+        if not task.cancelled() and (error := task.exception()):
+            document.finish(_failure(document, error))
+        elif document.phase == "running":
+            document.cancel()
+        self._client.publish(document)
 
     def cancel(self, document: Document) -> None:
         self._stop(document)
-        if document.report.phase == "running":
+        if document.phase == "running":
             document.cancel()
             self._client.publish(document)
 
@@ -125,7 +140,7 @@ class Scheduler:
         if document.sampling:
             document.sampling.cancel()
         options = replace(self.options(document), plots=True)
-        source = document.report.text.source
+        source = document.text.source
         job = self.session.submit(source, document.language, options, path=document.path, function=function)
         sampling = document.sampling = asyncio.wrap_future(job)
         try:
@@ -137,7 +152,8 @@ class Scheduler:
     def options(self, document: Document) -> Options:
         settings = self.settings
         return Options(
-            timeout=max(settings.time_limit, document.report.seconds),
+            timeout=max(settings.time_limit, document.seconds),
+            engine=settings.engine,
             checks=settings.checks,
             include_paths=tuple(self._include_path(document, path) for path in settings.include_paths),
             defines=settings.defines,
@@ -161,15 +177,15 @@ class Scheduler:
         return self._configured and document.language in self.settings.languages
 
     def _start_over(self, document: Document) -> None:
-        self._renew(document, document.report.version, document.report.text)
+        document.reset()
+        self._renew(document)
         if self.settings.run != "request":
             self.check(document)
 
-    def _renew(self, document: Document, version: int, text: Text) -> None:
+    def _renew(self, document: Document) -> None:
         self._stop(document)
         if document.sampling:
             document.sampling.cancel()
-        document.reset(version, text)
         if self._is_enabled(document):
             document.reading = document.reading or asyncio.create_task(self._read(document))
         elif self._configured:
@@ -188,12 +204,12 @@ class Scheduler:
             await document.until_wanted(_READING_PAUSE)
             if document.is_known:
                 break
-            text, options = document.report.text, self.options(document)
+            text, options = document.text, self.options(document)
             generation = document.generation
             job = self.session.read(text.source, document.language, options, path=document.path)
             result = await _result(document, asyncio.wrap_future(job))
             if document.generation == generation and not document.is_known:
-                document.learn(result)
+                document.learn(result, is_checked=False)
                 self._show(document)
         document.reading = None
 
@@ -202,6 +218,8 @@ class Scheduler:
             await asyncio.sleep(delay)
             document.start(seconds)
         self._client.publish_soon(document)
+        if len(document.text.source) > _LONG_TEXT and document.focus is None:
+            await document.until_seen(_VIEW_PAUSE)
         task = asyncio.current_task()
 
         def on_cancel() -> None:
@@ -210,27 +228,25 @@ class Scheduler:
 
         with Progress(self._client, document, on_cancel) as progress:
 
-            def on_update(partial: Result) -> None:
-                if document.checking is task:
-                    document.learn(partial)
+            def on_update(so_far: Result) -> None:
+                if document.checking is task and document.phase == "running":
+                    document.learn(so_far, is_checked=True)
                     progress.update()
                     self._show(document)
 
             job = self.session.submit(
-                document.report.text.source,
+                document.text.source,
                 document.language,
                 self.options(document),
                 path=document.path,
                 document=document.uri,
                 on_update=_on_the_loop(on_update),
+                focus=document.focus,
             )
-            document.learn(await _result(document, asyncio.wrap_future(job)))
-        document.checking = None
-        document.enter("done")
-        self._show(document)
+            document.finish(await asyncio.wrap_future(job))
 
     def _show(self, document: Document) -> None:
-        if document.report.phase == "running":
+        if document.phase == "running":
             self._client.publish_soon(document)
         else:
             self._client.publish(document)
@@ -247,10 +263,14 @@ def _on_the_loop(callback: Callable[[Result], None]) -> Callable[[Result], None]
 
 
 async def _result(document: Document, job: Awaitable[Result]) -> Result:
-    """Even a fault of ours ends in a result, or the document would be "running" for ever."""
+    """Even a fault of ours ends in a result, or requests would wait for ever."""
     try:
         return await job
     except Exception as error:
-        logger.exception("Checking %s failed", document.uri)
-        message = Message(Range(0, 0, 1, 1, 1, 1), f"OASIS failed on this file: {error!r}")
-        return Result(document.uri, document.report.text.source, document.language, errors=(message,))
+        return _failure(document, error)
+
+
+def _failure(document: Document, error: BaseException) -> Result:
+    logger.error("Checking %s failed", document.uri, exc_info=error)
+    message = Message(START, f"OASIS failed on this file: {error!r}")
+    return Result(document.uri, document.text.source, document.language, errors=(message,))

@@ -118,7 +118,7 @@ def did_open(ls: Server, params: types.DidOpenTextDocumentParams) -> None:
 
 def did_change(ls: Server, params: types.DidChangeTextDocumentParams) -> None:
     if document := ls.scheduler.documents.get(params.text_document.uri):
-        text = reduce(Text.changed, params.content_changes, document.report.text)
+        text = reduce(Text.changed, params.content_changes, document.text)
         ls.scheduler.edit(document, params.text_document.version, text)
 
 

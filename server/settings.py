@@ -4,14 +4,26 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from oasis_engine.api.options import CHECKS, TARGETS, Options, is_macro_name, target_named
+from lsprotocol.types import DiagnosticSeverity
+
+from oasis_engine.api.options import CHECKS, ENGINES, TARGETS, Options, is_macro_name, target_named
+from oasis_engine.data.outcome import Engine
 
 SECTION = "oasis"
 MAX_SECONDS = 86_400
 MAX_WORKERS = 64
+_LEVELS = {level.name.lower(): level for level in DiagnosticSeverity} | {"off": None}
+_FAILURES = ("violated", "needs", "endless")
+_OF_CHECKS = (*_FAILURES, "undecided", "vacuous", "conditional", "critique")
+_GRADED = (
+    *_OF_CHECKS,
+    *("invariant", "input", "outdated"),
+    *CHECKS,
+    *(f"{kind}.{code}" for kind in CHECKS for code in _OF_CHECKS),
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +40,18 @@ class Settings:
     undefines: tuple[str, ...] = ()
     target: str = ""
     compiler: str = ""
+    engine: Engine = "auto"
+    severity: Mapping[str, str] = field(default_factory=dict)
+
+    def level(self, usual: DiagnosticSeverity, code: str, check: str = "") -> DiagnosticSeverity | None:
+        """For a diagnostic with this code, on this kind of check. None if it is not to be shown.
+
+        A kind alone grades its failures only, unless it is off. As in `checks`, contracts count as `assert`.
+        """
+        kind = check if check in CHECKS or not check else "assert"
+        is_graded = code in _FAILURES or self.severity.get(kind) == "off"
+        names = (f"{kind}.{code}", kind * is_graded, code)
+        return next((_LEVELS[self.severity[name]] for name in names if name in self.severity), usual)
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,6 +104,14 @@ _RULES = {
         lambda value: isinstance(value, str) and (not value or target_named(value) is not None),
     ),
     "compiler": _Rule("compiler", "an absolute path, a name on the PATH, or none", _is_compiler),
+    "engine": _Rule("engine", " or ".join(ENGINES), lambda value: value in ENGINES),
+    "severity": _Rule(
+        "severity",
+        f"an object from kinds of diagnostic or of check to one of {', '.join(_LEVELS)}",
+        lambda value: (
+            isinstance(value, Mapping) and all(k in _GRADED and v in [*_LEVELS] for k, v in value.items())
+        ),
+    ),
 }
 
 

@@ -50,6 +50,19 @@ class Text:
         offsets, extra = self._wide
         return offset + extra[bisect_left(offsets, offset)]
 
+    def line_start(self, line: int) -> int:
+        """Lines count from 0."""
+        return self._starts[line] if 0 <= line < len(self._starts) else len(self.source)
+
+    def lines_around(self, start: int, end: int) -> str:
+        return self.source[self._starts[bisect_right(self._starts, start) - 1] : self.line_end(end)]
+
+    def between(self, start: int, end: int) -> Range:
+        first, last = bisect_right(self._starts, start), bisect_right(self._starts, end)
+        return Range(
+            start, end, first, start - self._starts[first - 1] + 1, last, end - self._starts[last - 1] + 1
+        )
+
     def line_end(self, offset: int) -> int:
         """Where the line that holds `offset` ends, before its line break."""
         end = _LINE_END.search(self.source, offset)

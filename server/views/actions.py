@@ -7,15 +7,15 @@ from collections.abc import Iterator, Sequence
 from lsprotocol import types
 from lsprotocol.types import CodeActionKind as Kind
 
-from oasis_engine.api.results import Edit, Loop, Range
+from oasis_engine.api.results import Check, Edit, Loop, Range
 
 from .. import protocol
 from ..settings import more_time
-from . import wording
-from .markup import label, one_line
+from . import fixes, wording
+from .findings import findings
+from .fixes import Fix
+from .markup import label
 from .report import Report, is_undecided
-
-_TITLE_WIDTH = 60
 
 
 def code_actions(report: Report, selected: types.Range, *, versioned: bool) -> Iterator[types.CodeAction]:
@@ -28,9 +28,21 @@ def code_actions(report: Report, selected: types.Range, *, versioned: bool) -> I
     checks = [check for check in report.marked if is_selected(check.range)]
     proving = {index for check in checks for index in check.loops}
     loops = [loop for index, loop in enumerate(result.loops) if index in proving or is_selected(loop.range)]
-    if not loops and not checks:
+    faulted = [check for each in findings(report) for check in each.checks if is_selected(check.range)]
+    if not (loops or checks or faulted):
         return
-    yield from _insertions(report, loops, versioned)
+
+    def quick(fix: Fix, is_preferred: bool = False) -> types.CodeAction:
+        edit = _workspace_edit(report, fix.edits, versioned)
+        return types.CodeAction(label(fix.title), Kind.QuickFix, is_preferred=is_preferred, edit=edit)
+
+    insertions = list(_insertions(report, loops, faulted))
+    yield from (quick(fix, len(insertions) == 1) for fix in insertions)
+    yield from map(quick, _all_invariants(report) if any(loop.edits for loop in loops) else ())
+    unproved = (check for check in faulted if check.status != "proved")
+    yield from map(
+        quick, {f.title: f for check in unproved for f in fixes.for_silence(report, check)}.values()
+    )
     nearby = checks + [check for loop in loops for check in report.open_beside(loop)]
     if report.phase == "running":
         yield _command("Stop checking", protocol.CANCEL, report.uri)
@@ -46,35 +58,26 @@ def as_commands(
     report: Report, selected: types.Range, found: Sequence[types.CodeAction]
 ) -> list[types.CodeAction | types.Command]:
     """For clients that take only commands. Their way to an edit is the menu of the code lens."""
+    is_of_loop = any(action.edit and "invariant" in action.title for action in found)
     menu = types.Command(
-        "Insert invariant…", command=protocol.ACTIONS, arguments=[report.uri, selected.start]
+        "Insert invariant…" if is_of_loop else "Quick fixes…",
+        command=protocol.ACTIONS,
+        arguments=[report.uri, selected.start],
     )
     commands = [action.command for action in found if action.command]
     return [*([menu] if len(commands) < len(found) else []), *commands]
 
 
-def _insertions(report: Report, loops: Sequence[Loop], versioned: bool) -> Iterator[types.CodeAction]:
-    chosen = [loop for loop in loops if loop.edits]
-    for loop in chosen:
-        yield types.CodeAction(
-            label(_title(report, loop)),
-            Kind.QuickFix,
-            is_preferred=len(chosen) == 1,
-            edit=_workspace_edit(report, loop.edits, versioned),
-        )
-    # The invariants of nested and consecutive loops are inductive only together.
-    every = [loop for loop in report.result.loops if loop.edits]
-    if chosen and len(every) > 1:
-        edit = _workspace_edit(report, [*dict.fromkeys(e for loop in every for e in loop.edits)], versioned)
-        yield types.CodeAction(f"Insert all {len(every)} invariants of this file", Kind.QuickFix, edit=edit)
+def _insertions(report: Report, loops: Sequence[Loop], checks: Sequence[Check]) -> Iterator[Fix]:
+    yield from {fix.title: fix for check in checks for fix in fixes.for_needs(report, check)}.values()
+    yield from (fixes.for_loop(report, loop) for loop in loops if loop.edits)
 
 
-def _title(report: Report, loop: Loop) -> str:
-    text = "".join(edit.text for edit in loop.edits)
-    if loop.variant and "loop variant" in text and not (loop.invariant and "loop invariant" in text):
-        return f"Insert variant: {one_line(loop.variant[0], _TITLE_WIDTH)}"
-    verb = "Strengthen" if loop.written else "Insert"
-    return f"{verb} invariant: {one_line(wording.formula(report, loop), _TITLE_WIDTH)}"
+def _all_invariants(report: Report) -> Iterator[Fix]:
+    """The invariants of nested and consecutive loops are inductive only together."""
+    if len(every := [loop for loop in report.result.loops if loop.edits]) > 1:
+        edits = [*dict.fromkeys(edit for loop in every for edit in loop.edits)]
+        yield Fix(f"Insert all {len(every)} invariants of this file", edits)
 
 
 def _workspace_edit(report: Report, edits: Sequence[Edit], versioned: bool) -> types.WorkspaceEdit:

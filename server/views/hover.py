@@ -158,8 +158,11 @@ class _Page:
                 self._run(check),
             )
         if check.status == "violated":
+            verdict = (
+                "⚠ Counterexample, for some inputs" if report.is_avoidable(check) else "✗ Counterexample"
+            )
             return markup.paragraphs(
-                markup.strong(markup.prose(f"✗ Counterexample{wording.header(check)}")),
+                markup.strong(markup.prose(f"{verdict}{wording.header(check)}")),
                 markup.prose(wording.fault(check)),
                 self._run(check),
                 markup.prose(wording.needs(check)),
@@ -194,6 +197,8 @@ class _Page:
         return self._markup.prose(wording.rests(self._report, proof)) * is_new
 
     def _next_step(self, check: Check) -> str:
+        if check.silenced:
+            return " A comment silences it."
         if check not in self._report.marked:
             kind, setting = map(self._markup.code, (check.kind, "oasis.checks"))
             return f" It was only tried: list {kind} in the setting {setting} to ask for it."

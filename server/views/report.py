@@ -6,22 +6,32 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from oasis_engine.api.results import Check, Loop, Range, Result, Symbol
 from oasis_engine.api.wording import is_quiet, variable_of
+from oasis_engine.data.problem import ENDINGS, IMPLICIT
 
 from ..text import Text, touches
 
-Phase = Literal["off", "unchecked", "running", "cancelled", "done"]
+Phase = Literal["off", "foreign", "unchecked", "running", "cancelled", "done"]
+"""A header that turns out to be C++ is `foreign`."""
 
 _MEMBER = re.compile(r"(\w+)(?:(?:\[[^][]*\])?\s*(?:\.|->)\s*\w+)+")
 _LONGEST_MEMBER = 200
 
 
+class Outdated(NamedTuple):
+    """The place of a result that an edit has put in doubt. `said` is its warning, or the loop's invariant."""
+
+    range: Range
+    is_loop: bool
+    said: str
+
+
 @dataclass(frozen=True)
 class Report:
-    """`seconds` is the time limit of the last run on this text."""
+    """`seconds` is the time limit of the last run on this text. Nothing `outdated` is in the `result`."""
 
     uri: str
     version: int
@@ -29,11 +39,21 @@ class Report:
     result: Result
     phase: Phase = "unchecked"
     seconds: float = 0
+    outdated: tuple[Outdated, ...] = ()
 
     @cached_property
     def marked(self) -> list[Check]:
         """The checks that get marks and warnings. The other tried ones show only in hovers."""
-        return [*self.result.checks, *(check for check in self.result.tried if not is_quiet(check))]
+        tried = (check for check in self.result.tried if not is_quiet(check))
+        return [check for check in (*self.result.checks, *tried) if not check.silenced]
+
+    def is_avoidable(self, check: Check) -> bool:
+        """Nobody wrote it, and it was not shown to fail but for some arguments, globals or results."""
+        is_implicit = self.result.language == "c" and check.kind in IMPLICIT and check.kind not in ENDINGS
+        return check.status == "violated" and is_implicit and not check.is_certain
+
+    def extent_of(self, function: str) -> Range | None:
+        return self._functions.get(function)
 
     @cached_property
     def _checks_by_function(self) -> dict[str, list[Check]]:
@@ -123,7 +143,7 @@ class Report:
 
     def is_qualified(self, proof: Check | Loop) -> bool:
         """Is there more to say than "proved"? A check that is still being worked on is no news yet."""
-        if any(not check.pending for check in self.result.assumed_by(proof)):
+        if any(not (check.pending and self.phase == "running") for check in self.result.assumed_by(proof)):
             return True
         return isinstance(proof, Check) and proof.vacuous is not None
 
@@ -131,6 +151,12 @@ class Report:
         """The violated checks whose run passes the loop's head."""
         failing = (check for check in self.violated if check.kind != "termination")
         return [check for check in failing if any(step.range == loop.range for step in check.trace)]
+
+    @cached_property
+    def loop_places(self) -> list[Range]:
+        """Those of C are known once the text is read, long before each function has had its turn."""
+        symbols = self.result.symbols if self.result.language == "c" else ()
+        return [symbol.range for symbol in symbols if symbol.kind == "loop"]
 
     def ending(self, loop: Loop) -> Check | None:
         """The check that the loop ends."""
@@ -144,7 +170,9 @@ class Report:
     @cached_property
     def hanging(self) -> list[Check]:
         """The tried checks of loops that never end, though they do not look meant to."""
-        return [check for check in self.result.tried if check.endless and not is_quiet(check)]
+        return [
+            check for check in self.result.tried if check.endless and not (is_quiet(check) or check.silenced)
+        ]
 
     def open_beside(self, loop: Loop) -> list[Check]:
         """The checks of the loop's function that have no verdict."""
@@ -154,6 +182,8 @@ class Report:
         """The loop's irrelevant variables that no other loop of its function needs. There are none
         while a check of the function is not proved, since any variable may matter to that."""
         if not loop.is_needed or any(c.status != "proved" for c in self._checks_by_function[loop.function]):
+            return []
+        if any(check.silenced and check.function == loop.function for check in self.result.checks):
             return []
         return [name for name in loop.irrelevant if name not in self._needed_by_function[loop.function]]
 
@@ -166,7 +196,9 @@ class Report:
 
     @cached_property
     def violated(self) -> list[Check]:
-        return [check for check in self.result.checks if check.status == "violated"]
+        """Those that are bugs come first."""
+        found = (check for check in self.result.checks if check.status == "violated" and not check.silenced)
+        return sorted(found, key=self.is_avoidable)
 
 
 def mentions(symbol: Symbol) -> tuple[Range, ...]:

@@ -27,6 +27,7 @@ def status(report: Report, *, dimming: bool) -> protocol.Status:
         "version": report.version,
         "state": state,
         "summary": summary,
+        "hasBug": not all(map(report.is_avoidable, report.violated)),
         "detail": detail,
         "marks": list(_marks(report)),
         "loops": [_loop(report, loop, dimming) for loop in report.result.loops],
@@ -66,9 +67,12 @@ def plot(report: Report, loop: Loop) -> protocol.Plot | None:
 def _overview(report: Report) -> tuple[protocol.FileState, str, str]:
     """The file counts as proved only if all of it was read and each of its checks is proved."""
     result = report.result
-    total = len(result.checks)
+    checks = [check for check in result.checks if not check.silenced]
+    total = len(checks)
     if report.phase == "off":
         return "off", "off", "This language is switched off in the setting oasis.languages."
+    if report.phase == "foreign":
+        return "off", "C++", "This header is C++, and OASIS reads C only."
     if report.phase == "running":
         return "running", "checking", f"Checking: {progress(report)[0]}."
     if result.errors:
@@ -77,17 +81,23 @@ def _overview(report: Report) -> tuple[protocol.FileState, str, str]:
         return "error", count(len(result.errors), "error"), detail
     if report.phase == "cancelled":
         return "unchecked", "cancelled", "The run was cancelled before it was complete."
-    if report.violated:
-        first_violated = report.violated[0]
-        detail = f"Line {first_violated.range.line}: {wording.failure(report, first_violated)}"
-        return "violated", f"{len(report.violated)} of {total} violated", detail
-    if any(check.pending for check in result.checks) or (report.phase == "unchecked" and not total):
-        return "unchecked", "not checked", "This text has not been checked yet."
-    if undecided := [check for check in result.checks if is_undecided(check)]:
+    if report.phase == "unchecked" or any(check.pending for check in checks):
+        kept = " The results that the edit cannot have changed are kept." * any(not c.pending for c in checks)
+        return "unchecked", "not checked", f"This text has not been checked yet.{kept}"
+    if bugs := [check for check in report.violated if not report.is_avoidable(check)]:
+        detail = f"Line {bugs[0].range.line}: {wording.failure(report, bugs[0])}"
+        return "violated", f"{len(bugs)} of {total} violated", detail
+    if needy := report.violated:
+        detail = f"Line {needy[0].range.line}: {wording.needing(report, needy[0])}"
+        return "violated", f"{len(needy)} of {total} can fail", detail
+    if undecided := [check for check in checks if is_undecided(check)]:
         detail = (
             f"Line {undecided[0].range.line}{wording.header(undecided[0])}: {wording.reason(undecided[0])}"
         )
         return "undecided", f"{len(undecided)} of {total} undecided", detail
+    if silenced := len(result.checks) - total:
+        said = f"Not proved, and silenced by a comment: {count(silenced, 'check')}."
+        return "undecided", f"{total} proved{qualified(checks)}, {silenced} silenced", said
     if not total:
         return (
             "empty",
@@ -102,12 +112,16 @@ def _marks(report: Report) -> Iterator[protocol.Mark]:
     for check in (check for check in report.marked if check not in report.hanging):
         if report.is_qualified(check):
             yield {"range": report.text.plain_range(check.range), "state": "qualified"}
+        elif report.is_avoidable(check):
+            yield {"range": report.text.plain_range(check.range), "state": "needs"}
         elif check.status != "unknown":
             yield {"range": report.text.plain_range(check.range), "state": check.status}
         elif not check.pending:
             yield {"range": report.text.plain_range(check.range), "state": "undecided"}
         elif report.phase == "running":
             yield {"range": report.text.plain_range(check.range), "state": "running"}
+    for old in (each for each in report.outdated if each.said or not each.is_loop):
+        yield {"range": report.text.plain_range(old.range), "state": "outdated"}
     for loop in report.result.loops:
         if loop.is_needed:
             yield {

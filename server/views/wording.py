@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from oasis_engine.api.results import Check, Input, Loop, Step
-from oasis_engine.api.wording import bindings, circumstances, resting, safe_if, where, words
+from oasis_engine.api.wording import bindings, circumstances, listing, resting, safe_if, where, words
 
 from .markup import one_line
 from .report import Report
@@ -66,6 +66,18 @@ def failure(report: Report, check: Check) -> str:
     if check.trace and check.trace[-1].state:
         return sentence(f"{fails(report, check)} with {bindings(check.trace[-1].state)}")
     return f"{fails(report, check)}."
+
+
+def needing(report: Report, check: Check) -> str:
+    """What the function needs, and the failure that this would rule out."""
+    subject = f"`{check.function}`" if check.function else "This"
+    wanted = [f"`{need.text}`" if need.kind == "requires" else f"that {need.text}" for need in check.needs]
+    need = " and ".join(wanted) or "a condition on its inputs"
+    failed = failure(report, check)
+    called = f" It gets such values from {listing(f'`{name}`' for name in check.callers)}." * bool(
+        check.callers
+    )
+    return one_line(f"{subject} needs {need}. Otherwise {failed[0].lower()}{failed[1:]}{called}")
 
 
 def formula(report: Report, loop: Loop) -> str:

@@ -33,7 +33,7 @@ async def test_an_edit_withdraws_results_until_the_next_save(editor):
     editor.edit(SAFE.replace("== 9", "== 8"))
     assert "Loop invariant" not in await editor.hover("while")
     await editor.state("unchecked")
-    assert editor.diagnostics == [] and await editor.hints() == []
+    assert editor.diagnostics == [] and (await editor.hints())[0].startswith("outdated: ")
     editor.save()
     await editor.state("violated")
 
@@ -43,7 +43,8 @@ async def test_a_syntax_error_appears_while_typing(editor):
     await editor.state("proved")
     editor.edit(SAFE.replace("i++", "i+"))
     status = await editor.state("error")
-    assert status.marks == [] and "expected an expression" in editor.diagnostics[0].message
+    assert {mark.state for mark in status.marks} == {"outdated"}
+    assert "expected an expression" in editor.diagnostics[0].message
 
 
 async def test_an_edit_cancels_stale_work(editor):

@@ -35,7 +35,7 @@ async def test_a_proof_on_open(editor):
     editor.open("paper.loop", PAPER)
     status = await editor.state("proved")
     [invariant] = editor.diagnostics
-    assert invariant.severity == Severity.Information and "Relevant variables: i, j, k" in invariant.message
+    assert invariant.severity == Severity.Hint and "Relevant variables: i, j, k" in invariant.message
     assert [mark.state for mark in status.marks] == ["proved", "proved"]
     on_loop = await editor.hover("while")
     assert "**Relevant** `i`, `j`, `k`" in on_loop and "**Irrelevant** `n`, `y`" in on_loop

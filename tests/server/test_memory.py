@@ -15,11 +15,12 @@ void fill(struct stack *s) {
 async def test_an_open_tried_check_is_quiet_until_it_is_asked_for(editor):
     editor.open("first.c", OPEN)
     assert "1 tried and open" in (await editor.state("empty")).summary
-    assert not editor.diagnostics and "only tried" in await editor.hover("*p;")
+    assert [d.severity for d in editor.diagnostics] == [Severity.Hint]
+    assert "only tried" in await editor.hover("*p;")
     editor.configure(checks=["memory"])
-    await editor.until(lambda: [d.severity for d in editor.diagnostics] == [Severity.Warning])
+    assert [mark.state for mark in (await editor.state("undecided")).marks] == ["undecided"]
     editor.configure(checks=None)
-    await editor.until(lambda: not editor.diagnostics)
+    assert (await editor.state("empty")).marks == []
 
 
 async def test_a_run_is_stepped_through_with_its_pointers(editor):

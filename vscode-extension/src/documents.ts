@@ -2,9 +2,13 @@
 import * as vscode from "vscode";
 import type * as lsp from "vscode-languageclient";
 
-export const selector = ["c", "loop", "sygus"].flatMap((language) =>
-  ["file", "untitled"].map((scheme) => ({ language, scheme })),
-);
+export const selector = [
+  ...["c", "loop", "sygus"].flatMap((language) =>
+    ["file", "untitled"].map((scheme) => ({ language, scheme })),
+  ),
+  // VS Code takes every header for C++. The server passes over those that are.
+  { language: "cpp", scheme: "file", pattern: "**/*.h" },
+];
 
 export function isServed(document: vscode.TextDocument): boolean {
   return vscode.languages.match(selector, document) > 0;
@@ -12,7 +16,8 @@ export function isServed(document: vscode.TextDocument): boolean {
 
 export function isSwitchedOn(document: vscode.TextDocument): boolean {
   const languages = vscode.workspace.getConfiguration("oasis").get("languages");
-  return isServed(document) && (!Array.isArray(languages) || languages.includes(document.languageId));
+  const language = document.languageId === "cpp" ? "c" : document.languageId;
+  return isServed(document) && (!Array.isArray(languages) || languages.includes(language));
 }
 
 export function findDocument(uri: string): vscode.TextDocument | undefined {

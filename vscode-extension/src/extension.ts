@@ -28,6 +28,7 @@ export function activate(context: vscode.ExtensionContext): void {
     new PlotPanel(server, results, context.extensionUri),
     vscode.commands.registerCommand("oasis.restart", () => server.restart()),
     vscode.commands.registerCommand("oasis.showLog", () => log.show(true)),
+    followView(server),
     startWhenNeeded(server),
   );
 }
@@ -51,6 +52,18 @@ function startWhenNeeded(server: Server): vscode.Disposable {
     vscode.workspace.onDidChangeConfiguration((change) =>
       update(["oasis.serverPath", "oasis.pythonPath"].some((name) => change.affectsConfiguration(name))),
     ),
+  );
+}
+
+function followView(server: Server): vscode.Disposable {
+  function tell() {
+    const { visibleTextEditors, activeTextEditor } = vscode.window;
+    for (const editor of [...visibleTextEditors, activeTextEditor]) if (editor) server.tellView(editor);
+  }
+  return vscode.Disposable.from(
+    server.onDidChangeState(tell),
+    vscode.window.onDidChangeVisibleTextEditors(tell),
+    vscode.window.onDidChangeTextEditorVisibleRanges(({ textEditor }) => server.tellView(textEditor)),
   );
 }
 

@@ -1,8 +1,9 @@
 /** The messages beyond standard LSP. server/protocol.py defines them. All strings are plain text. */
 import type { Range } from "vscode-languageclient";
 
-export type MarkState = "running" | "proved" | "qualified" | "violated" | "undecided";
-export type FileState = Exclude<MarkState, "qualified"> | "off" | "unchecked" | "error" | "empty";
+export type MarkState = "running" | "proved" | "qualified" | "violated" | "needs" | "undecided" | "outdated";
+export type FileState =
+  Exclude<MarkState, "qualified" | "needs" | "outdated"> | "off" | "unchecked" | "error" | "empty";
 
 export interface Loop {
   range: Range;
@@ -32,6 +33,7 @@ export interface Status {
   version: number;
   state: FileState;
   summary: string;
+  hasBug: boolean;
   detail: string;
   marks: { range: Range; state: MarkState }[];
   loops: Loop[];

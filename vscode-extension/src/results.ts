@@ -12,13 +12,18 @@ export class Results implements vscode.Disposable {
     this.changed,
     vscode.workspace.onDidCloseTextDocument((document) => this.forget(document)),
     vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
-      if (contentChanges.length > 0) this.forget(document);
+      if (contentChanges.length > 0 && this.statuses.has(document)) this.changed.fire(document);
     }),
   );
 
   of(document: vscode.TextDocument): Status | undefined {
     const status = this.statuses.get(document);
     return status?.version === document.version ? status : undefined;
+  }
+
+  /** Whether the document has been edited, and the server has yet to say what that leaves true. */
+  isAwaited(document: vscode.TextDocument): boolean {
+    return this.statuses.has(document) && !this.of(document);
   }
 
   accept(status: Status): void {

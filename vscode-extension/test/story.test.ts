@@ -18,7 +18,7 @@ test("the paper's loop is proved, and a false assertion gets the run that breaks
 
   await editor.replaceLine("assert", "assert(i + j + k > 2 * n + 2 || n < 2);");
   await expect(editor.status).toContainText("not checked");
-  await expect.poll(() => editor.gutter()).toEqual([]);
+  await expect.poll(() => editor.gutter()).toEqual(["outdated", "outdated"]);
   await editor.save();
   await expect(editor.status).toContainText("violated");
   await expect(editor.code.locator(".squiggly-error").first()).toBeAttached();
@@ -61,5 +61,5 @@ test("after a syntax error nothing says proved", async ({ editor }) => {
   await expect(editor.status).toContainText("1 error");
   await expect(editor.lens("Proves")).toHaveCount(0);
   await expect(editor.line("while")).not.toContainText("invariant");
-  await expect.poll(() => editor.gutter()).toEqual([]);
+  await expect.poll(() => editor.gutter()).toEqual(["outdated", "outdated"]);
 });

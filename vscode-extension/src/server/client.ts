@@ -48,6 +48,6 @@ export class Client extends LanguageClient {
 
   protected override fillInitializeParams(params: InitializeParams): void {
     super.fillInitializeParams(params);
-    params.capabilities.experimental = { oasisStatus: true };
+    params.capabilities.experimental = { oasisStatus: true, oasisView: true };
   }
 }

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import * as vscode from "vscode";
 import { CodeActionRequest, type Middleware } from "vscode-languageclient/node";
 import { coalesce } from "../coalesce";
-import type { Place } from "../documents";
+import { isServed, type Place } from "../documents";
 import type { Answers, Status } from "../protocol";
 import type { Results } from "../results";
 import { Client } from "./client";
@@ -89,6 +89,15 @@ export class Server {
       context: { diagnostics: [] },
     });
     return client && actions ? client.protocol2CodeConverter.asCodeActionResult(actions) : [];
+  }
+
+  /** What is in view is checked first. */
+  tellView({ document, visibleRanges }: vscode.TextEditor): void {
+    const [first, last] = [visibleRanges[0], visibleRanges.at(-1)];
+    if (!this.client?.isRunning() || !first || !last || !isServed(document)) return;
+    const range = this.client.code2ProtocolConverter.asRange(first.union(last));
+    const params = { textDocument: { uri: document.uri.toString() }, range };
+    this.client.sendNotification("oasis/view", params).catch(() => undefined);
   }
 
   async close(): Promise<void> {

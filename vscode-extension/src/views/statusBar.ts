@@ -1,5 +1,5 @@
 import * as vscode from "vscode";
-import { isSwitchedOn } from "../documents";
+import { isServed, isSwitchedOn } from "../documents";
 import type { FileState } from "../protocol";
 import type { Results } from "../results";
 import type { Server } from "../server/server";
@@ -34,6 +34,11 @@ export function showStatusBar(server: Server, results: Results): vscode.Disposab
     const document = vscode.window.activeTextEditor?.document;
     const status = document && results.of(document);
     void vscode.commands.executeCommand("setContext", "oasis.hasLoops", Boolean(status?.loops.length));
+    void vscode.commands.executeCommand(
+      "setContext",
+      "oasis.serves",
+      Boolean(document && isServed(document)),
+    );
     if (!document || !isSwitchedOn(document) || server.state === "unneeded") {
       item.hide();
     } else if (server.state === "starting" || server.state === "installing") {
@@ -48,8 +53,15 @@ export function showStatusBar(server: Server, results: Results): vscode.Disposab
         offer ? undefined : "warning",
       );
     } else if (status) {
-      const alarm = status.state === "violated" ? "error" : undefined;
-      show(icons[status.state], status.summary, status.detail, "oasis.actions", alarm);
+      const isViolated = status.state === "violated";
+      const icon = isViolated && !status.hasBug ? "warning" : icons[status.state];
+      show(
+        icon,
+        status.summary,
+        status.detail,
+        "oasis.actions",
+        isViolated && status.hasBug ? "error" : undefined,
+      );
     } else {
       show(icons.unchecked, "not checked", "This text has not been checked yet.", "oasis.actions");
     }

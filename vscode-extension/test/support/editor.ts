@@ -187,14 +187,15 @@ export class Editor {
     return Object.fromEntries(heads.map((head, column) => [head, cells[column]]));
   }
 
-  /** The pictures in the gutter, from top to bottom, by their file names. */
-  gutter(): Promise<string[]> {
-    return this.code
-      .locator(".glyph-margin-widgets > *")
-      .evaluateAll((glyphs) =>
-        glyphs
+  /** The marks on one line, or on all from top to bottom, by the file names of their pictures. */
+  gutter(line?: string | RegExp): Promise<string[]> {
+    return (line ? this.line(line) : this.code.locator(".view-line"))
+      .locator("span span")
+      .evaluateAll((spans) =>
+        spans
           .sort((a, b) => a.getBoundingClientRect().top - b.getBoundingClientRect().top)
-          .flatMap((glyph) => /([a-z]+)\.svg/.exec(getComputedStyle(glyph).backgroundImage)?.[1] ?? []),
+          .flatMap((span) => ["::before", "::after"].map((side) => getComputedStyle(span, side).content))
+          .flatMap((content) => /([a-z]+)\.svg/.exec(content)?.[1] ?? []),
       );
   }
 

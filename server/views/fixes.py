@@ -1,0 +1,68 @@
+"""The edits that code actions offer. Each title is made from the text that the edit inserts."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from oasis_engine.api.needs import requiring
+from oasis_engine.api.results import Check, Edit, Loop
+from oasis_engine.api.wording import all_of
+
+from . import wording
+from .markup import one_line
+from .report import Report
+
+_CLAUSE = re.compile(
+    r"\b(?:loop )?(invariant|assigns|variant|requires) (.*?);(?=[\s@]*(?:loop |requires |\*/|\Z))", re.DOTALL
+)
+
+
+class Fix(NamedTuple):
+    title: str
+    edits: Sequence[Edit]
+
+
+def for_loop(report: Report, loop: Loop) -> Fix:
+    verb = "Strengthen" if loop.written else "Insert"
+    if report.result.language == "sygus":
+        return Fix(f"{verb} invariant: {wording.formula(report, loop)}", loop.edits)
+    clauses = _clauses(loop.edits)
+    parts = [f"{kind}: {all_of(texts)}" for kind, texts in clauses.items()]
+    return Fix(f"{verb if 'invariant' in clauses else 'Insert'} {'; '.join(parts)}", loop.edits)
+
+
+def for_needs(report: Report, check: Check) -> Iterator[Fix]:
+    """A function in a header is not this document's to change."""
+    if check.needs and (function := report.extent_of(check.function)):
+        insertions = requiring(report.text.source, function.start, check.needs)
+        edits = [Edit(report.text.between(start, end), text) for start, end, text in insertions]
+        if wanted := _clauses(edits).get("requires"):
+            yield Fix(
+                f"Insert for {check.function}: {' '.join(f'requires {each};' for each in wanted)}", edits
+            )
+
+
+def for_silence(report: Report, check: Check) -> Iterator[Fix]:
+    if check.header or report.result.language == "sygus":
+        return
+    comment, source = f"// oasis: ignore {check.kind}", report.text.source
+    function = report.extent_of(check.function)
+    places = {check.range.line: "this line"} | ({function.line: check.function} if function else {})
+    newline = "\r\n" if "\r\n" in source else "\n"
+    for line, what in places.items():
+        start = report.text.line_start(line - 1)
+        is_in_comment = source.rfind("/*", 0, start) > source.rfind("*/", 0, start)
+        if not (is_in_comment or source.endswith(("\\\n", "\\\r\n"), 0, start)):
+            code = source[start : report.text.line_end(start)]
+            indent = code[: len(code) - len(code.lstrip())]
+            edit = Edit(report.text.between(start, start), indent + comment + newline)
+            yield Fix(f"Silence {what}: {comment}", [edit])
+
+
+def _clauses(edits: Sequence[Edit]) -> dict[str, list[str]]:
+    clauses: dict[str, list[str]] = {}
+    for kind, text in (found for edit in edits for found in _CLAUSE.findall(edit.text)):
+        clauses.setdefault(kind, []).append(one_line(text))
+    return clauses
