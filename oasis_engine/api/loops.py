@@ -15,26 +15,33 @@ from oasis_engine.api.results import Edit, Fact, Loop
 from oasis_engine.api.variants import writable_variants
 from oasis_engine.api.wording import all_of, operand, variable_of
 from oasis_engine.data.outcome import Claim, Invariant, Proved
+from oasis_engine.data.polynomial import difference
+from oasis_engine.data.terms import Op, Term, conjuncts
 from oasis_engine.frontend.notation import is_acsl
 from oasis_engine.workers.outline import Head, Offsets, Remark, Site, Unit
 
+_Key = tuple[str, Offsets]
 Rests = tuple[Numbers, Numbers, tuple[Remark, ...]]
 Resting = Callable[[list[Ground]], Rests]
 """For some claims, the open checks that they rest on, as `Numbering.of` gives them, and those left out."""
 
 
 class _Shown(NamedTuple):
-    """A loop without its edits, and the facts and the variant that they are to write, if any."""
+    """A loop without its edits, and the facts and the variant that they are to write, if any.
+
+    The invariant of one that `is_idle` has nothing but the signs of variables.
+    """
 
     loop: Loop
     head: Head
     writable: tuple[str, ...] | None
     variant: str | None = None
+    is_idle: bool = False
 
 
 def loops_of(document: Document, passes: Mapping[Evidence, Resting], numbering: Numbering) -> list[Loop]:
     """In source order."""
-    shown: dict[tuple[str, Offsets], _Shown] = {}
+    shown: dict[_Key, _Shown] = {}
     for evidence, resting in passes.items():
         described = Counter(each.loop.function for each in shown.values() if each.loop.invariant)
         for new in _of_one_pass(document, evidence, numbering, resting):
@@ -43,6 +50,7 @@ def loops_of(document: Document, passes: Mapping[Evidence, Resting], numbering: 
                 # Another loop's invariant may follow only from what was said of this one.
                 is_kept = old.loop.invariant and (old.loop.is_needed or described[old.loop.function] > 1)
                 shown[key] = _both(old, new) if is_kept else new
+    shown |= dict(_without_idle_facts(shown))
     for clauses in (each for evidence in passes for each in writable_variants(document, evidence)):
         if all(key in shown and shown[key].writable is not None for key in clauses):
             for key, (facts, variant) in clauses.items():
@@ -59,6 +67,24 @@ def loops_of(document: Document, passes: Mapping[Evidence, Resting], numbering: 
         for each in shown.values()
     ]
     return sorted(loops, key=lambda loop: loop.range.start)
+
+
+def _without_idle_facts(shown: dict[_Key, _Shown]) -> Iterator[tuple[_Key, _Shown]]:
+    """A counter's `i >= 0` is worth saying only if a check, or what is said of another loop, may need it."""
+    described = {key: each for key, each in shown.items() if each.loop.invariant and not each.loop.is_needed}
+    last: dict[str, int] = defaultdict(int)
+    for loop in (each.loop for each in described.values() if not each.is_idle):
+        last[loop.function] = max(last[loop.function], loop.extent.end)
+    for key, each in described.items():
+        if each.is_idle and last[each.loop.function] <= each.loop.range.start:
+            bare = replace(each.loop, invariant=None, facts=(), relevant=(), irrelevant=(), assumptions=())
+            bare = replace(bare, rests_on=(), rests_on_tried=())
+            yield key, each._replace(loop=bare, writable=each.writable and ())
+
+
+def _is_sign(fact: Term) -> bool:
+    summands = difference(fact) if fact.op in (Op.LE, Op.LT) else {}
+    return summands.pop((), 0) in (0, 1) and [(len(p), c) for p, c in summands.items()] == [(1, -1)]
 
 
 def _both(asked: _Shown, tried: _Shown) -> _Shown:
@@ -162,7 +188,7 @@ def _loop(
         proves_tried,
         rests_on_tried,
     )
-    return _Shown(loop, head, writable)
+    return _Shown(loop, head, writable, is_idle=bool(own and all(map(_is_sign, conjuncts(own.formula)))))
 
 
 def _copies(host: Unit, head: Head) -> list[int]:

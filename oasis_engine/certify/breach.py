@@ -6,7 +6,7 @@ from oasis_engine.data.evaluate import compiled
 from oasis_engine.data.heads import claim_of, glimpses, head_of, outside
 from oasis_engine.data.outcome import Critique
 from oasis_engine.data.problem import Check, Problem
-from oasis_engine.data.terms import substitute, variables
+from oasis_engine.data.terms import substitute
 from oasis_engine.data.trace import Snapshot
 
 
@@ -35,9 +35,9 @@ class Breach:
     def critique(self) -> Critique | None:
         if not self._found:
             return None
-        about, step = [self._claim], self._found[-1].transition
-        if step.source == self._place:
-            after = substitute(self._claim, dict(zip(self._location.terms, step.updates, strict=True)))
-            about += variables(after)
-        states = glimpses(self._location, self._place, [(s.step, s.values) for s in self._found], about)
+        step, numbered = self._found[-1].transition, [(each.step, each.values) for each in self._found]
+        after = substitute(self._claim, dict(zip(self._location.terms, step.updates, strict=True)))
+        states = glimpses(
+            self._location, self._place, numbered, [self._claim], [after] * (step.source == self._place)
+        )
         return Critique("not kept" if len(states) > 1 else "false on entry", states)

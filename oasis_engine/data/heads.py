@@ -39,16 +39,25 @@ def claim_of(check: Check) -> Term:
 
 
 def glimpses(
-    location: Location, place: int, states: Sequence[tuple[int, Sequence[Any]]], about: Sequence[Term]
+    location: Location,
+    place: int,
+    states: Sequence[tuple[int, Sequence[Any]]],
+    about: Sequence[Term],
+    step: Sequence[Term] = (),
 ) -> tuple[Visit, ...]:
-    """Some numbered states at one head, with only the variables and cells that the terms read."""
-    read = set(variables(*about))
+    """Some numbered states at one head, with only the variables and cells that the terms read.
+
+    Those of the `step` are read in the first state alone.
+    """
+    read = set(variables(*about, *step))
     watches = [
         w for w in location.watches if read.intersection(variables(*w.terms[: 2 - isinstance(w, Contents)]))
     ]
-    windows = _windows(location, [values for _, values in states], about)
+    windows = _windows(
+        location, [(values, [*about, *step] if i == 0 else about) for i, (_, values) in enumerate(states)]
+    )
     shown = []
-    for step, values in states:
+    for number, values in states:
         pairs = zip(location.variables, values, strict=True)
         state = {v.term.name: n for v, n in pairs if v.term in read and not (v.is_memory or v.is_unnamed)}
         pointers: dict[str, Spelt] = {}
@@ -64,15 +73,15 @@ def glimpses(
             elif isinstance(watch, Contents):
                 state[watch.name] = own[0]
         known: State = {name: value for name, value in state.items() if isinstance(value, int)}
-        shown.append(Visit(step, place, known, pointers, tuple(rows)))
+        shown.append(Visit(number, place, known, pointers, tuple(rows)))
     return tuple(shown)
 
 
-def _windows(location: Location, states: list[Sequence[Any]], about: Sequence[Term]) -> dict[Term, range]:
-    """For each array, the stretch up to the last cell that is read in any of the states."""
+def _windows(location: Location, states: list[tuple[Sequence[Any], Sequence[Term]]]) -> dict[Term, range]:
+    """For each array, the stretch up to the last cell that the terms read in their states."""
     seen: dict[Term, set[int]] = {}
-    run = compiled(location.terms, about)
-    for values in states:
+    for values, about in states:
+        run = compiled(location.terms, about)
         logs = {name: dict[int, Any]() for name in location.terms}
         pairs = zip(location.terms, values, strict=True)
         run(*(traced(value, logs[name]) if isinstance(value, Cells) else value for name, value in pairs))

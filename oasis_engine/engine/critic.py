@@ -11,7 +11,7 @@ from oasis_engine.data.evaluate import compiled
 from oasis_engine.data.heads import claim_of, glimpses, head_of, outside
 from oasis_engine.data.outcome import Critique, Proved, Task, Verdict, Violated
 from oasis_engine.data.problem import FAIL, Check, Transition, within
-from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, not_, substitute, variables
+from oasis_engine.data.terms import TRUE, Op, Term, and_, conjuncts, eq, not_, substitute, variables
 from oasis_engine.engine.ledger import Ledger
 from oasis_engine.engine.witness import Witness, Witnesses
 from oasis_engine.explain.minimise import Facts, fewest
@@ -95,9 +95,9 @@ class Critic:
         ]
         witnesses = Witnesses(problem, given, self._smt)
         for step, fails in obligations:
-            if witness := witnesses.find(step, fails, conjuncts(shown[step.source])):
+            if witness := witnesses.find(step, fails, [*conjuncts(shown[step.source]), *_just_left(step)]):
                 added = self._added(number) if is_proved else []
-                return self._told(witness, problem.checks[number], fails, added, is_proved)
+                return self._told(witness, fails, added, is_proved)
         return None
 
     def _granted(self, place: int) -> list[Term]:
@@ -135,22 +135,23 @@ class Critic:
             return []
         return [[fact for fact in own if fact in kept] for own, kept in zip(offered, needed, strict=True)]
 
-    def _told(self, witness: Witness, check: Check, fails: Term, added: Facts, is_proved: bool) -> Critique:
+    def _told(self, witness: Witness, fails: Term, added: Facts, is_proved: bool) -> Critique:
         place, step = witness.step.source, witness.step
         location = self._problem.locations[place]
         known = [*(added[place] if added else ()), *conjuncts(self._ledger.shown[place])]
         truths = compiled(location.terms, known)(*witness.before)
         broken = [fact for fact, truth in zip(known, truths, strict=True) if truth is False]
         about = [*location.written, *broken[:1]]
-        states = [(0, witness.before)]
-        if step.target == place:
-            about += [claim_of(check), *variables(fails, step.guard)]
-            states.append((1, witness.after))
-        else:
-            about += [fails, step.guard] if step.target == FAIL else [fails]
+        states = [(0, witness.before), *[(1, witness.after)] * (step.target == place)]
         return Critique(
             "not inductive" if step.target == place else "too weak",
-            glimpses(location, place, states, about),
+            glimpses(location, place, states, about, [fails, *[step.guard] * (step.target in (place, FAIL))]),
             is_proved or bool(broken),
             tuple((i, self._said(i)[fact]) for i, own in enumerate(added) for fact in own),
         )
+
+
+def _just_left(step: Transition) -> list[Term]:
+    """People expect `i == n` after a loop `while (i < n)`."""
+    tests = conjuncts(step.guard)[:1] if step.source != step.target else []
+    return [eq(*test.args) for test in tests if test.op is Op.LE]

@@ -18,7 +18,7 @@ from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK, Solver, Status
 
 _MOST_WAYS = 4
-_MOST_SHRUNK = 16
+_MOST_SHRUNK, _MOST_CELLS = 16, 60
 _SMALL = ((0, 3), (-3, 9), (-30, 120), (-1100, 1100))
 
 
@@ -107,8 +107,8 @@ class Witnesses:
             return None
         names = t.variables(*terms)
         model: dict[Term, Any] = solver.values(names)
-        if cells := [atom for atom in solver.instances.atoms if atom.op is Op.SELECT]:
-            granted += [t.eq(name, t.num(model[name])) for name in numbers]
+        granted += [t.eq(name, t.num(model[name])) for name in numbers]
+        if cells := [atom for atom in solver.instances.atoms if atom.op is Op.SELECT][:_MOST_CELLS]:
             grant([and_(*choices) for choices in zip(*map(_small, cells), strict=True)])
             if solver.realise(*granted) is Status.SAT:
                 return solver.values(names)

@@ -91,7 +91,7 @@ class Machine:
 
     def draw(self, entry: Input) -> Value:
         if entry.name.sort is Sort.ARRAY:
-            return self._cells(entry.name)  # type: ignore[return-value]
+            return self.cells(entry.name)  # type: ignore[return-value]
         chance = self.random.random()
         if entry.name.sort is Sort.BOOL:
             return chance < 0.5
@@ -110,7 +110,7 @@ class Machine:
             value = entry.high - int(self.random.random() * room)
         return value
 
-    def _cells(self, name: Term) -> Cells:
+    def cells(self, name: Term) -> Cells:
         cell = Input(ZERO, *cell_bounds(name))
         count = self.random.choice((0, min(self.spread, _MOST_DRAWN)))
         drawn = [self.draw(cell) for _ in range(count + 1)]
