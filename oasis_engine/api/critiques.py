@@ -43,7 +43,7 @@ def _told(result: Result, check: Check, critique: Critique) -> tuple[str, str, l
         return flaw, f"the written invariants allow the first state, {reach}", rounds
     noun = "invariant" if check.kind == "invariant" else words(result, check).noun
     return (
-        f"the invariant of the loop {where(critique.states[0])} is too weak for this {noun}",
+        f"the written invariant of the loop {where(critique.states[0])} is too weak for this {noun}",
         f"that state leads to a failure, {reach}",
         ["it allows"],
     )

@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from oasis_engine.data import terms as t
+from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import Unknown, compiled
 from oasis_engine.data.heads import outside
 from oasis_engine.data.problem import ENTRY, Problem, Transition, within
@@ -55,13 +56,13 @@ class Witnesses:
         for way in islice(self._ways(step.source, frozenset()), _MOST_WAYS):
             goal, *soft = t.substitute_all([taken, *liked], way.state)
             terms = [and_(way.known, goal), *way.state.values()]
-            if (model := self._model(terms, soft, t.variables(goal))) is None:
-                continue
-            is_real, *before = compiled(list(model), terms)(*model.values())
-            rest = {n: v for n, v in model.items() if n not in state} | vague
-            is_taken, *after = compiled([*state, *rest], [taken, *updates])(*before, *rest.values())
-            if is_real is True and is_taken is True:
-                return Witness(step, before, after)
+            found = self._model(terms, soft, t.variables(goal))
+            for model in () if found is None else (_compressed(found), found):
+                is_real, *before = compiled(list(model), terms)(*model.values())
+                rest = {n: v for n, v in model.items() if n not in state} | vague
+                is_taken, *after = compiled([*state, *rest], [taken, *updates])(*before, *rest.values())
+                if is_real is True and is_taken is True:
+                    return Witness(step, before, after)
         return None
 
     def _taken(self, step: Transition) -> Term:
@@ -113,6 +114,18 @@ class Witnesses:
             if solver.realise(*granted) is Status.SAT:
                 return solver.values(names)
         return model
+
+
+def _compressed(model: dict[Term, Any]) -> dict[Term, Any]:
+    """With small numbers, in the same order, for large ones in cells. Often only their order matters."""
+    arrays = {name: value for name, value in model.items() if isinstance(value, Cells)}
+    numbers = sorted({number for cells in arrays.values() for number in cells.written.values()})
+    if all(_SMALL[-1][0] <= number <= _SMALL[-1][1] for number in numbers):
+        return model
+    return model | {
+        name: Cells.filled(1, {index: numbers.index(number) for index, number in cells.written.items()})
+        for name, cells in arrays.items()
+    }
 
 
 def _small(number: Term) -> list[Term]:
