@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from oasis_engine.api.results import Check, Loop, Result
-from oasis_engine.data.problem import Language
+from oasis_engine.data.problem import Language, Stamp
 
 from .diff import Diff
 from .kept import Basis, Kept
@@ -28,7 +28,8 @@ class Document:
     """`report` is always of the present text. `path` is None if the document is not a file.
 
     `generation` counts how often the text, a header or a setting has changed. `seconds` is the time limit
-    of the last run on this text.
+    of the last run on this text. `stamps` has each file that a result has read since the last `reset`, as it
+    first was: the results of earlier texts are kept, and rest on them too.
     """
 
     def __init__(self, uri: str, path: str | None, language: Language, version: int, text: Text) -> None:
@@ -45,6 +46,7 @@ class Document:
         self._view: tuple[int, int] | None = None
         self._before_edit: Text | None = None
         self._bases: deque[Basis] = deque(maxlen=_MOST_BASES)
+        self.stamps: dict[str, Stamp] = {}
         self._begin(version, text)
 
     def _begin(self, version: int, text: Text) -> None:
@@ -90,6 +92,7 @@ class Document:
         self._set_aside()
         last = [self._bases[-1].voided()] if self._bases else []
         self._bases = deque(last, maxlen=_MOST_BASES)
+        self.stamps = {}
         self._begin(self.version, self.text)
 
     def _set_aside(self) -> None:
@@ -107,12 +110,15 @@ class Document:
 
     def switch_off(self) -> None:
         self._bases.clear()
+        self.stamps = {}
         self._begin(self.version, self.text)
         self.enter("off")
         self._known.set()
 
     def learn(self, result: Result, *, is_checked: bool) -> None:
         self._fresh, self._is_checked, self._report = result, is_checked, None
+        for path, stamp in result.stamps:
+            self.stamps.setdefault(path, stamp)
         self._known.set()
 
     def enter(self, phase: Phase) -> None:

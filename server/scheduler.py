@@ -9,8 +9,7 @@ from __future__ import annotations
 import asyncio
 import logging
 import os
-import re
-from collections.abc import Awaitable, Callable, Collection
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -26,13 +25,12 @@ from .documents import Document
 from .progress import Progress
 from .settings import Settings
 from .text import Text
+from .watcher import Watcher
 
 _TYPING_PAUSE = 0.4
 _READING_PAUSE = 0.15
 _VIEW_PAUSE, _LONG_TEXT = 0.3, 10_000  # For a long text, it is worth waiting to hear what is in view.
 _LOOKS = ("show_invariants", "dim_irrelevant", "severity")
-_ANY_INCLUDE = re.compile(r"\binclude")
-_LOCAL_INCLUDE = re.compile(r"\binclude(?!\s*<)")
 
 logger = logging.getLogger(__name__)
 
@@ -49,6 +47,8 @@ class Scheduler:
         self.session = Session(settings.workers, preload=True, on_replaced=on_replaced)
         self.settings = settings
         self.documents: dict[str, Document] = {}
+        # Starting over is cheap: a function whose meaning is the same is not solved again.
+        self.watcher = Watcher(client, self.documents.values(), self._start_over)
         self._client = client
         self._configured = False
 
@@ -87,13 +87,6 @@ class Scheduler:
         if self.settings.run != "request" and document.phase != "running":
             self.check(document)
 
-    def headers_changed(self, uris: Collection[str]) -> None:
-        """Starting over is cheap: a function whose meaning is the same is not solved again."""
-        directive = _ANY_INCLUDE if self.settings.include_paths else _LOCAL_INCLUDE
-        for document in self.documents.values():
-            if document.uri not in uris and directive.search(document.text.source):
-                self._start_over(document)
-
     def close(self, uri: str) -> None:
         if document := self.documents.pop(uri, None):
             self._stop(document)
@@ -101,6 +94,7 @@ class Scheduler:
             self._client.withdraw(uri)
 
     def shut_down(self) -> None:
+        self.watcher.stop()
         for document in self.documents.values():
             self._stop(document)
             document.switch_off()
@@ -150,19 +144,20 @@ class Scheduler:
         return None if sampling.cancelled() else sampling.result()
 
     def options(self, document: Document) -> Options:
-        settings = self.settings
+        settings, database = self.settings, self.settings.database or None
         return Options(
             timeout=max(settings.time_limit, document.seconds),
             engine=settings.engine,
             checks=settings.checks,
-            include_paths=tuple(self._include_path(document, path) for path in settings.include_paths),
+            include_paths=tuple(self._path(document, path) for path in settings.include_paths),
             defines=settings.defines,
             undefines=settings.undefines,
             target=settings.target or None,
             compiler=os.path.expanduser(settings.compiler) or None,
+            database=self._path(document, database) if database and database != "none" else database,
         )
 
-    def _include_path(self, document: Document, path: str) -> str:
+    def _path(self, document: Document, path: str) -> str:
         """Relative to the workspace folder that holds the document, or else to the document."""
         workspace = self._client.server.workspace
         uris = [folder.uri for folder in workspace.folders.values()] or [workspace.root_uri or ""]

@@ -77,15 +77,10 @@ def initialize(ls: Server, params: types.InitializeParams) -> None:
 
 
 async def initialized(ls: Server, _: types.InitializedParams) -> None:
-    registrations = []
     if ls.client.capability("workspace.didChangeConfiguration.dynamicRegistration"):
         method = types.WORKSPACE_DID_CHANGE_CONFIGURATION
-        registrations.append(types.Registration("settings", method, {"section": SECTION}))
-    if ls.client.capability("workspace.didChangeWatchedFiles.dynamicRegistration"):
-        method = types.WORKSPACE_DID_CHANGE_WATCHED_FILES
-        registrations.append(types.Registration("headers", method, {"watchers": [{"globPattern": "**/*.h"}]}))
-    if registrations:
-        ls.client_register_capability(types.RegistrationParams(registrations))
+        registration = types.Registration("settings", method, {"section": SECTION})
+        ls.client_register_capability(types.RegistrationParams([registration]))
     # A client that never answers must not hold the documents back for ever.
     fallback = asyncio.get_running_loop().call_later(_SETTINGS_PATIENCE, ls.scheduler.begin)
     try:
@@ -102,8 +97,8 @@ async def did_change_configuration(ls: Server, params: types.DidChangeConfigurat
     await ls.fetch_settings(section(params.settings))
 
 
-def did_change_watched_files(ls: Server, params: types.DidChangeWatchedFilesParams) -> None:
-    ls.scheduler.headers_changed({change.uri for change in params.changes})
+def did_change_watched_files(ls: Server, _: types.DidChangeWatchedFilesParams) -> None:
+    ls.scheduler.watcher.look()
 
 
 def did_open(ls: Server, params: types.DidOpenTextDocumentParams) -> None:
@@ -123,11 +118,9 @@ def did_change(ls: Server, params: types.DidChangeTextDocumentParams) -> None:
 
 
 def did_save(ls: Server, params: types.DidSaveTextDocumentParams) -> None:
-    uri = params.text_document.uri
-    if document := ls.scheduler.documents.get(uri):
+    if document := ls.scheduler.documents.get(params.text_document.uri):
         ls.scheduler.save(document)
-    if uri.lower().endswith(".h"):
-        ls.scheduler.headers_changed({uri})
+    ls.scheduler.watcher.look()
 
 
 def did_close(ls: Server, params: types.DidCloseTextDocumentParams) -> None:

@@ -40,6 +40,7 @@ class Settings:
     undefines: tuple[str, ...] = ()
     target: str = ""
     compiler: str = ""
+    database: str = ""
     engine: Engine = "auto"
     severity: Mapping[str, str] = field(default_factory=dict)
 
@@ -104,6 +105,9 @@ _RULES = {
         lambda value: isinstance(value, str) and (not value or target_named(value) is not None),
     ),
     "compiler": _Rule("compiler", "an absolute path, a name on the PATH, or none", _is_compiler),
+    "database": _Rule(
+        "database", "a path, or none", lambda value: isinstance(value, str) and "\0" not in value
+    ),
     "engine": _Rule("engine", " or ".join(ENGINES), lambda value: value in ENGINES),
     "severity": _Rule(
         "severity",

@@ -166,6 +166,15 @@ def test_headers_are_searched_in_the_compilers_order(tmp_path):
     assert built(tmp_path, "", claim, before, files).verdict == "safe"
 
 
+def test_what_a_project_brings_under_isystem_is_read_in_full(tmp_path):
+    header = "static int n;\nstatic inline void bump(void) { n++; }\n"
+    header += "/*@ ensures \\result == 3; */ int three(void);"
+    claim = "(bump(), n) == 1 && three() == 3"
+    assert (
+        built(tmp_path, "cc -isystem third", claim, "#include <t.h>", {"third/t.h": header}).verdict == "safe"
+    )
+
+
 def test_a_sysroot_takes_the_place_of_the_systems_library(tmp_path):
     files = {"root/usr/include/stdio.h": "#include <stddef.h>\n#define BUFSIZ 7"}
     assert built(tmp_path, "cc --sysroot=root", "BUFSIZ == 7", "#include <stdio.h>", files).verdict == "safe"
@@ -290,6 +299,7 @@ STEADY = {
     "p/build/compile_commands.json": [entry("..", "cc -Ifirst -I../out -isystem ../sys @flags", "src/a.c")],
     "p/flags": "-DFLAG=1",
     "out/size.def": "#define SIZE 1",
+    "sys/stdio.h": "",
     "sys/sys.h": "#include <deep.h>",
     "sys/deep.h": "#define SYS 1",
 }

@@ -5,7 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from oasis_engine.api.results import Check, Loop
-from oasis_engine.api.wording import also_tried, built_in_headers, count, listing, qualified, value
+from oasis_engine.api.wording import (
+    also_tried,
+    built_in_headers,
+    count,
+    flags_from,
+    listing,
+    qualified,
+    value,
+)
 
 from .. import protocol
 from . import counterexample, wording
@@ -20,7 +28,7 @@ def status(report: Report, *, dimming: bool) -> protocol.Status:
         if undecided := sum(map(is_undecided, report.result.tried)):
             summary += f", {undecided} tried and open"
         summary += f", {count(len(report.hanging), 'loop')} can hang" * bool(report.hanging)
-    if note := built_in_headers(report.result):
+    for note in filter(None, [built_in_headers(report.result), *flags_from(report.result)]):
         detail += f" Note: {note}."
     return {
         "uri": report.uri,

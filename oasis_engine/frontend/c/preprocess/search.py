@@ -61,12 +61,12 @@ def built_in(name: str) -> BuiltIn | None:
 
 
 class Folders(NamedTuple):
-    """In the order of the search. The first `quoted` are only for `#include "..."`.
+    """The `paths` are in the order of the search. The first `quoted` are only for `#include "..."`.
 
     `has_built_in` says that the built-in headers stand for the system's.
     """
 
-    own: tuple[str, ...]
+    paths: tuple[str, ...]
     system: tuple[str, ...]
     quoted: int
     has_built_in: bool
@@ -78,11 +78,18 @@ def folders_of(options: ReadOptions, toolchain: Toolchain) -> Folders:
         library = _under(build.sysroot, library)
     if not build.has_library:
         library = tuple(filter(_is_the_compilers, library))
-    system = tuple(dict.fromkeys((*build.system_paths, *library, *build.late_paths)))
+    late = tuple(dict.fromkeys((*build.system_paths, *library, *build.late_paths)))
     # As for the compiler, a system folder keeps its place and its kind when it is also given with -I.
     given = dict.fromkeys(map(os.path.abspath, (*options.include_paths, *build.include_paths)))
-    own = (*build.quote_paths, *(each for each in given if each not in system))
-    return Folders(own, system, len(build.quote_paths), not toolchain.folders)
+    own = (*build.quote_paths, *(each for each in given if each not in late))
+    # What a project brings along under -isystem is read as its own, with bodies and contracts.
+    installed = tuple(os.path.join(each, "") for each in library)
+    system = (each for each in late if os.path.join(each, "").startswith(installed) or _is_standard(each))
+    return Folders((*own, *late), tuple(system), len(build.quote_paths), not toolchain.folders)
+
+
+def _is_standard(folder: str) -> bool:
+    return any(os.path.isfile(os.path.join(folder, name)) for name in ("stdio.h", "stdarg.h"))
 
 
 def _under(root: str, folders: tuple[str, ...]) -> tuple[str, ...]:
@@ -104,10 +111,10 @@ class Search:
         self.folders, self.seen = folders, seen
 
     def find(self, name: str, beside: Found | None, first: int = 0) -> Found | None:
-        name, (own, system, _, has_built_in) = name.replace("\\", "/"), self.folders
+        name, (paths, system, _, has_built_in) = name.replace("\\", "/"), self.folders
         if beside and self.seen.is_file(path := path_in(os.path.dirname(beside.path), name)):
             return beside._replace(path=path)
-        for number, folder in list(enumerate((*own, *system)))[first:]:
+        for number, folder in list(enumerate(paths))[first:]:
             if self.seen.is_file(path := path_in(folder, name)):
-                return Found(path, number >= len(own) and not os.path.isabs(name), number + 1)
+                return Found(path, folder in system and not os.path.isabs(name), number + 1)
         return Found(f"{BUILT_IN}{name}", True) if has_built_in and built_in(name) else None
