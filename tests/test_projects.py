@@ -214,6 +214,8 @@ def test_a_loop_is_proved_under_fwrapv(tmp_path):
         ("cc -mcpu=no-such-cpu -mthumb", "-mthumb"),
         ("avr-gcc -mint8", "-mint8"),
         ("xtensa-esp32-elf-gcc", "xtensa-esp32-elf"),
+        ("clang --target=x86_64-unknown-uefi", "uefi"),
+        ("sdcc -mmcs51", "sdcc"),
         ("cc -std=c11", "trigraph"),
     ],
 )
@@ -227,6 +229,17 @@ def test_other_flags_that_may_matter_are_named(tmp_path):
     result = built(tmp_path, "cc -Wall -g -MD -MF a.d -fPIC -fno-strict-aliasing -fnovel -c a.c -o a.o", "1")
     aliasing, unknown = result.database.caveats
     assert "-fno-strict-aliasing" in aliasing and unknown.endswith(": `-fnovel`")
+
+
+def test_a_compiler_that_is_not_known_is_named(tmp_path):
+    assert ["`novelcc`" in each for each in built(tmp_path, "novelcc", "1").database.caveats] == [True]
+
+
+def test_flags_that_are_shared_with_cpp_keep_all_but_its_language(tmp_path):
+    write(tmp_path, {"compile_flags.txt": "-xc++\n-std=c++17\n-std=c99\n-I\nmy headers"})
+    found = look_up(str(tmp_path / "a.c"), None, Seen())
+    assert (found.build.dialect, found.build.doubt, found.caveats) == (("-std=c99",), None, ())
+    assert found.build.include_paths == (str(tmp_path / "my headers"),)
 
 
 def test_the_users_options_win(tmp_path):

@@ -28,13 +28,17 @@ class Command(NamedTuple):
     lost: list[str]
 
     @property
+    def name(self) -> str:
+        return _name(self.compiler)
+
+    @property
     def driver(self) -> str:
         """`gcc` of `/opt/bin/arm-none-eabi-gcc-12`."""
-        return named[2] if (named := _COMPILER.fullmatch(_name(self.compiler))) else ""
+        return named[2] if (named := _COMPILER.fullmatch(self.name)) else ""
 
     @property
     def prefix(self) -> str | None:
-        return named[1] if (named := _COMPILER.fullmatch(_name(self.compiler))) else None
+        return named[1] if (named := _COMPILER.fullmatch(self.name)) else None
 
     @property
     def is_microsoft(self) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -27,13 +26,14 @@ _SYNONYMS = {
     "-isystem-after": "-idirafter",
 }  # fmt: skip
 _NOT_FOLLOWED = re.compile(
-    r"-(funsigned-bitfields|fno-signed-bitfields|fplan9-extensions|fsso-struct=.*|fpreprocessed|fno-asm"
+    r"-(funsigned-bitfields|fno-signed-bitfields|fplan9-extensions|fsso-struct=.*|fpreprocessed"
     r"|f(wide-)?exec-charset=(?!(?i:utf-?8)$).*|traditional(-cpp)?|undef|I-|iwith(prefix(before)?|sysroot) .*"
-    r"|ivfsoverlay .*|-config .*|fnew-alignment.*|x (?!(c|c-header|cpp-output|none)$).*|ObjC(\+\+)?)"
+    r"|ivfsoverlay .*|-config .*|x (?!(c|c-header|cpp-output|none)$).*|ObjC(\+\+)?)"
 )
 _CAVEATS = {
     "-fno-strict-aliasing": "what a caller passes is still taken to keep C's rules on types",
     "-fms-extensions": "a member with a tag and no name is still taken to declare nothing",
+    "-fcommon": "a global with no initialiser is still taken to start as zero",
     "-fwrapv-pointer": "pointer arithmetic is still taken not to wrap",
 }
 _HARMLESS = re.compile(
@@ -50,11 +50,12 @@ _HARMLESS = re.compile(
     r"|(file|macro)-prefix-map.*|strict-(aliasing|flex-arrays.*|volatile.*)|delete-null-pointer-checks|ident"
     r"|trapv|.*math.*|excess-precision.*|fp-.*|signed-zeros|single-precision-constant|merge-.*|jump-tables"
     r"|trivial-auto-var-init.*|zero-.*|var-tracking.*|gnu89-inline|pch-.*|syntax-only|analyzer.*|record-gcc.*"
-    r"|(input|exec)-charset=(?i:utf-?8)|dollars-in-identifiers|permissive|tls-model=.*|signed-bitfields"
+    r"|(input|exec)-charset=(?i:utf-?8)|dollars-in-identifiers|permissive|asm|tls-model=.*|signed-bitfields"
     r"|unsigned-bitfields|ms-extensions|wrapv-pointer|conserve-stack|allow-store-data-races|reorder.*))",
     re.DOTALL,
 )
 _WRAPPING = {"-fwrapv": True, "-fno-strict-overflow": True, "-fno-wrapv": False, "-ftrapv": False}
+_OF_OTHER_MACHINES = re.compile(r"sdcc|xc(8|16|32).*|icc\w+|armc[cl]|cl(430|2000|6x|65)|cc65|c51|emcc")
 _TRIPLE = re.compile(r"avr|msp430|[\w.]+(-[\w.]+)+|(arm|aarch|riscv|mips|x86|i\d86)\w*")
 
 
@@ -72,10 +73,14 @@ def meaning_of(command: Command, folder: str, is_foreign: bool = False) -> Meani
     build = Build(folder=folder, prefers_clang="clang" in command.driver)
     build = build._replace(triple=prefix if _TRIPLE.fullmatch(prefix := command.prefix or "") else None)
     unknown, caveats, is_cpp = [], dict[str, None](), "++" in command.driver
+    if _OF_OTHER_MACHINES.fullmatch(command.name):
+        build = build._replace(triple=command.name)
+    elif command.name and not command.driver:
+        caveats[f"the compiler `{command.name}` is not known, and is taken to be like GCC"] = None
     unheeded = [f"the response file `{word[1:]}` cannot be read" for word in command.lost]
     for name, value in _options(as_gnu(command) if command.is_microsoft else command.flags):
         flag = f"{name} {value}" if value else name
-        if is_foreign and flag.startswith(("-x ", "-std=", "--std=")):
+        if is_foreign and re.match(r"-x |--?std=.*\+\+", flag):
             continue
         is_cpp &= name != "-x"
         if _NOT_FOLLOWED.fullmatch(flag):
@@ -107,7 +112,7 @@ def meaning_of(command: Command, folder: str, is_foreign: bool = False) -> Meani
     if unknown:
         caveats[f"unknown flags are taken to change nothing: {', '.join(dict.fromkeys(unknown))}"] = None
     if is_cpp and not is_foreign:
-        unheeded.append(f"`{os.path.basename(command.compiler)}` compiles the file as C++")
+        unheeded.append(f"`{command.name}` compiles the file as C++")
     quoted, own, system, late = (
         tuple(path_in(folder, _rooted(path, build.sysroot)) for path in given) for given in paths.values()
     )

@@ -77,6 +77,26 @@ def test_a_comment_before_a_function_or_on_its_head_silences_all_of_it():
     """)
 
 
+def test_a_clause_is_silenced_within_its_annotation():
+    check("""
+        /*@ ensures \\result > 0; // oasis: ignore     +
+          @ // oasis: ignore
+          @ ensures \\result != 5;                     +
+          @ ensures \\result != 6;                     -
+          @*/
+        int f(int d) { return d; }
+        /*@ ensures \\result > 0; */ // oasis: ignore  +
+        int g(int d) { int i = 0;
+          // oasis: ignore
+          /*@ loop invariant i >= 0;
+              loop invariant i < 3; */                 +
+          while (i < d) i++;
+          //@ assert d != 2; // oasis: ignore          +
+          return 8 / d;                                -
+        }
+    """)
+
+
 def test_only_a_well_formed_comment_silences():
     result = check("""
         int f(int a, int b, int c, int d) {

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from oasis_engine.data.problem import CheckKind, Header, Message, Silence, Span
 from oasis_engine.frontend.c.syntax import tree
@@ -19,7 +19,17 @@ _COMMENT = re.compile(
 )
 _ORDER = re.compile(rf"/[/*][\s/*!]*+{_MARK.pattern}(.*?)(?:--|\s-\s|:|\*/|\Z)", re.IGNORECASE | re.DOTALL)
 _BLANK = re.compile(r"(?:\s++|//(?!@)[^\r\n]*+|/\*(?!@).*?\*/)*+", re.DOTALL)
+_MARGIN = re.compile(r"(?:[\s@]++|//(?!@)[^\r\n]*+)*+")
+_INNER = re.compile(r"//[^\r\n]*")
 _KINDS = get_args(CheckKind)
+
+
+class _Function(NamedTuple):
+    """Where its body begins, where its name is, and all of it, with its contract."""
+
+    opening: int
+    name: int
+    whole: Span
 
 
 def silences(buffers: Sequence[Header], items: Sequence[tree.Item]) -> Iterator[Silence | Message]:
@@ -27,40 +37,58 @@ def silences(buffers: Sequence[Header], items: Sequence[tree.Item]) -> Iterator[
     marked = [buffer for buffer in buffers if _MARK.search(buffer.text)]
     functions = sorted(_functions(items)) if marked else []
     for buffer in marked:
-        lines, base = Lines(buffer.text), buffer.base
-        for comment in _COMMENT.finditer(buffer.text):
-            if not (comment[1] and (order := _ORDER.match(comment[1]))):
+        lines = Lines(buffer.text)
+        for comment, is_inner in _comments(buffer.text):
+            if not (order := _ORDER.match(comment[0])):
                 continue
-            kinds = re.findall(r"[^\s,()\[\]*.]+", order[1])
+            kinds = re.findall(r"[^\s,()\[\]*.@]+", order[1])
             if wrong := next((kind for kind in kinds if kind not in _KINDS), None):
                 advice = f"choose from {', '.join(_KINDS)}, and put `--` before a reason"
                 said = f"this comment silences nothing, as `{wrong[:40]}` is not a kind of check: {advice}"
-                yield Message(Span(base + comment.start(), base + comment.end()), said)
-                continue
-            start, end, code_end = _line(buffer.text, lines, comment)
-            span = Span(base + start, base + end)
-            # The first function whose body begins on this line or later.
-            for opening, whole in functions[bisect_left(functions, (span.start,)) :][:1]:
-                is_in_body = not _BLANK.fullmatch(buffer.text, opening + 1 - base, max(code_end, 0))
-                if whole.start < span.end and not (opening + 1 - base < code_end and is_in_body):
-                    span = Span(min(span.start, whole.start), max(span.end, whole.end))
-            yield Silence(span, tuple(kinds))
+                yield Message(Span(buffer.base + comment.start(), buffer.base + comment.end()), said)
+            else:
+                yield Silence(_reach(buffer, lines, comment, is_inner, functions), tuple(kinds))
 
 
-def _line(text: str, lines: Lines, comment: re.Match[str]) -> tuple[int, int, int]:
-    """The comment's own line if code precedes it there, and where that ends. Or else the next with code."""
-    line = lines.position(comment.start())[0]
-    code_end = -1 if _BLANK.fullmatch(text, lines.offset(line), comment.start()) else comment.start()
-    if code_end < 0 and (blank := _BLANK.match(text, comment.end())):
-        line = lines.position(blank.end())[0]
-    return lines.offset(line), lines.offset(line) + len(lines.text(line)), code_end
+def _comments(text: str) -> Iterator[tuple[re.Match[str], bool]]:
+    """Each with whether it is within an annotation."""
+    for found in _COMMENT.finditer(text):
+        if found[1] and found[1].startswith("@", 2):
+            yield from ((inner, True) for inner in _INNER.finditer(text, found.start() + 3, found.end()))
+        elif found[1]:
+            yield found, False
 
 
-def _functions(items: Sequence[tree.Item]) -> Iterator[tuple[int, Span]]:
-    """Where each one's body begins, and all of it, with its contract."""
-    for item in items:
-        node, offset = item.node, item.offset
-        if item.origin != "system" and isinstance(node, tree.FunctionDefinition) and node.name_span.end:
-            yield offset + node.body.span.start, Span(offset, offset + node.span.end)
-        elif item.origin != "system" and isinstance(node, tree.Unreadable) and node.name:
-            yield offset, Span(offset, offset + node.span.end)
+def _reach(
+    buffer: Header, lines: Lines, comment: re.Match[str], is_inner: bool, functions: list[_Function]
+) -> Span:
+    """The comment's own line if code precedes it there, or else the next. That may open a function."""
+    text, base, blank, at = buffer.text, buffer.base, _MARGIN if is_inner else _BLANK, comment.start()
+    is_alone = blank.fullmatch(text, lines.offset(lines.position(at)[0]), at)
+    if is_alone and (gap := blank.match(text, comment.end())):
+        at = gap.end()
+    line = lines.position(at)[0]
+    end = lines.offset(line) + len(lines.text(line))
+    if is_alone and text.startswith("/*@", at):
+        end = max(end, text.find("*/", at))
+    span = Span(base + lines.offset(line), base + end)
+    index = bisect_left(functions, span.start, key=lambda function: function.opening)
+    if is_inner or index == len(functions):
+        return span
+    opening, name, whole = functions[index]
+    is_after_head = name < span.end and (
+        opening - base >= at or _BLANK.fullmatch(text, opening + 1 - base, at)
+    )
+    opens = whole.start < span.end if is_alone else is_after_head
+    return Span(min(span.start, whole.start), max(span.end, whole.end)) if opens else span
+
+
+def _functions(items: Sequence[tree.Item]) -> Iterator[_Function]:
+    for item in (each for each in items if each.origin != "system"):
+        node, at = item.node, item.offset
+        if isinstance(node, tree.FunctionDefinition) and node.name_span.end:
+            yield _Function(
+                at + node.body.span.start, at + node.name_span.start, Span(at, at + node.span.end)
+            )
+        elif isinstance(node, tree.Unreadable) and node.name:
+            yield _Function(at, at, Span(at, at + node.span.end))

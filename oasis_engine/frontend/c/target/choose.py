@@ -88,7 +88,7 @@ def choose(target: str | None, chosen: str | None, build: Build = NO_BUILD) -> T
     built_for = target_named(build.triple) if build.triple else None
     plain = _first_compiler(chosen, build.prefers_clang)
     own = plain.target.name if plain else builtin.host()
-    is_elsewhere = bool(build.triple and not built_for and build.triple.split("-")[0] != own.split("-")[0])
+    is_elsewhere = bool(build.triple and not built_for and not _is_like(build.triple, own, bool(chosen)))
     if name:
         flags = tuple(flag for flag in flags if not dialect.is_of_machine(flag))
         built_for, is_elsewhere = name, False
@@ -102,6 +102,12 @@ def choose(target: str | None, chosen: str | None, build: Build = NO_BUILD) -> T
     if build.wraps:
         found = found._replace(target=replace(found.target, model=replace(found.target.model, wraps=True)))
     return found
+
+
+def _is_like(triple: str, own: str, is_chosen: bool) -> bool:
+    """Whether a target that our table lacks is the compiler's. Vendors give Linux many names."""
+    is_linux = "linux" in own and "linux" in triple and not triple.endswith(("x32", "ilp32"))
+    return triple == own or (triple.split("-")[0] == own.split("-")[0] and (is_linux or is_chosen))
 
 
 def _first_compiler(chosen: str | None, prefers_clang: bool) -> Toolchain | None:

@@ -39,6 +39,8 @@ def respelled(flag: str) -> str | None:
     if standard := re.fullmatch(r"--?std=(c|gnu|iso9899:)(\w+)", flag):
         year = _YEARS.get(standard[2], standard[2][-2:] if ":" in flag else standard[2])
         flag = f"-std={'gnu' if standard[1] == 'gnu' else 'c'}{_YEARS.get(year, year)}"
+    if sanitizer := re.fullmatch(r"-fsanitize=(?:.*,)?(address|thread)(?:,.*)?", flag):
+        return f"-fsanitize={sanitizer[1]}"  # Each defines a macro.
     flag = _SPELLINGS.get(flag, flag)
     return flag if any(kind.fullmatch(flag) for kind in (_OF_DIALECT, _OF_LAYOUT, _OF_PROCESSOR)) else None
 
