@@ -42,10 +42,13 @@ def _told(result: Result, check: Check, critique: Critique) -> tuple[str, str, l
         flaw = "this loop invariant is " + "true, but " * (check.status == "proved") + "not inductive"
         return flaw, f"the written invariants allow the first state, {reach}", rounds
     noun = "invariant" if check.kind == "invariant" else words(result, check).noun
+    lacking = [each.range for each in critique.additions]
+    is_earlier = lacking and critique.loop not in lacking
+    blamed = where(critique.additions[0] if is_earlier else critique.states[0])
     return (
-        f"the written invariant of the loop {where(critique.states[0])} is too weak for this {noun}",
+        f"the written invariant of the loop {blamed} is too weak for this {noun}",
         f"that state leads to a failure, {reach}",
-        ["it allows"],
+        [f"{where(critique.states[0])} it allows" if is_earlier else "it allows"],
     )
 
 

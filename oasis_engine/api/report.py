@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from oasis_engine.api.document import Document
-from oasis_engine.api.evidence import Evidence, Finding, is_out_of_time
+from oasis_engine.api.evidence import Attempt, Evidence, Finding, is_out_of_time
 from oasis_engine.api.loops import Resting, Rests, loops_of
 from oasis_engine.api.needs import contracts_of, needs_of
 from oasis_engine.api.numbering import Numbering
@@ -15,9 +16,11 @@ from oasis_engine.api.reliance import Ground, Reliance, grounds_of
 from oasis_engine.api.results import Check, Critique, Result, Symbol
 from oasis_engine.api.runs import critique_of, violated
 from oasis_engine.api.wording import where
+from oasis_engine.data import outcome
 from oasis_engine.data.outcome import Proved, Undecided, Vacuity, Violated
 from oasis_engine.workers.outline import Definition, Site, Unit
 
+_UNCHANGED = re.compile(r"(\S+) == \\at\(\1, |\\at\((\S+), \w+\) == \2")
 _MAY_BE_MEANT: tuple[str, ...] = ("termination",)
 """The kinds of tried check that leave the verdict alone even if they are violated."""
 
@@ -146,18 +149,23 @@ def _check(
 
 
 def _critique(document: Document, evidence: Evidence, site: Site, finding: Finding) -> Critique | None:
-    """An invariant that could not be read may be the very one that is missing."""
     for attempt, check in finding.grounds:
-        verdict = attempt.verdict(check)
-        if isinstance(verdict, Violated):
-            found = verdict.critique
-        elif (found := attempt.outcome.critiques.get(check)) is not None:
-            unread = {(each.kind, each.function) for each, _ in evidence.outline.open_checks}
-            is_own = attempt.goal.host == attempt.goal.owner
-            found = found if is_own and ("invariant", site.function) not in unread else None
-        if found:
-            return critique_of(document, site, found, evidence.units[attempt.goal.host])
+        verdict, host = attempt.verdict(check), evidence.units[attempt.goal.host]
+        found = verdict.critique if isinstance(verdict, Violated) else attempt.outcome.critiques.get(check)
+        if found and (isinstance(verdict, Violated) or _is_fair(document, evidence, attempt, found)):
+            return critique_of(document, site, found, host)
     return None
+
+
+def _is_fair(document: Document, evidence: Evidence, attempt: Attempt, found: outcome.Critique) -> bool:
+    """What is missing may be in an invariant that could not be read, or follow from a `loop assigns`."""
+    host, goal = evidence.units[attempt.goal.host], attempt.goal
+    unread = any(
+        (each.kind, each.function) == ("invariant", host.name) for each, _ in evidence.outline.open_checks
+    )
+    is_framed = any(document.annotator.frames_cells(host.heads[place].span) for place in goal.describe)
+    is_of_frame = all(_UNCHANGED.search(text) for _, text in found.additions)
+    return goal.host == goal.owner and not unread and not (is_framed and is_of_frame)
 
 
 def _is_call(evidence: Evidence, site: Site) -> bool:

@@ -53,6 +53,12 @@ def glimpses(
     watches = [
         w for w in location.watches if read.intersection(variables(*w.terms[: 2 - isinstance(w, Contents)]))
     ]
+    watched = {watch.terms[0] for watch in watches}
+    watches += [
+        Contents(each.term.name, (each.term, *each.shape.strides))
+        for each in location.variables
+        if each.shape.here and each.term in read and each.term not in watched
+    ]
     windows = _windows(
         location, [(values, [*about, *step] if i == 0 else about) for i, (_, values) in enumerate(states)]
     )

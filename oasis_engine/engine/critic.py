@@ -90,25 +90,28 @@ class Critic:
         if not (obligations := list(self._obligations(problem.checks[number]))):
             return None
         given = [
-            and_(*place.written, *self._granted(i)) if self._is_written(i) else and_(*place.written, shown[i])
+            and_(*place.written, *self._unwritable(i))
+            if self._is_written(i)
+            else and_(*place.written, shown[i])
             for i, place in enumerate(problem.locations)
         ]
         witnesses = Witnesses(problem, given, self._smt)
         for step, fails in obligations:
             if witness := witnesses.find(step, fails, [*conjuncts(shown[step.source]), *_just_left(step)]):
                 added = self._added(number) if is_proved else []
-                return self._told(witness, fails, added, is_proved)
+                return None if added and not any(added) else self._told(witness, fails, added, is_proved)
         return None
 
-    def _granted(self, place: int) -> list[Term]:
-        """The certified facts that nobody writes: those with no words, or on what the loop leaves alone."""
-        location, said = self._problem.locations[place], self._said(place)
-        changed = {each.term for each in location.variables if each.changed}
-        hidden = {each.term for each in location.variables if each.hidden}
+    def _unwritable(self, place: int) -> list[Term]:
+        """The certified facts that have no words at the loop."""
+        hidden = {each.term for each in self._problem.locations[place].variables if each.hidden}
         unsaid = self._ledger.worded[place].unspoken if self._ledger.worded else []
-        return unsaid + [
-            fact for fact in said if changed.isdisjoint(read := variables(fact)) or hidden.intersection(read)
-        ]
+        return unsaid + [fact for fact in self._said(place) if hidden.intersection(variables(fact))]
+
+    def _granted(self, place: int) -> list[Term]:
+        """Those, and the ones on what the loop leaves alone. Nobody writes them."""
+        changed = {each.term for each in self._problem.locations[place].variables if each.changed}
+        return self._unwritable(place) + [f for f in self._said(place) if changed.isdisjoint(variables(f))]
 
     def _said(self, place: int) -> dict[Term, str]:
         return self._ledger.worded[place].texts if self._ledger.worded else {}

@@ -244,7 +244,7 @@ class _Minimiser:
         """The solver does not mind a division by zero, but readers and compilers do."""
         for location, facts in enumerate(self.facts if self._products else ()):
             for divisor in dict.fromkeys(p.args[1] for p in subterms(*facts) if p.op in DIVISIONS):
-                is_positive = lt(ZERO, divisor)
+                is_positive = tidy(lt(ZERO, divisor))
                 if is_positive in pool[location] and not self._impossible(and_(*facts, not_(is_positive))):
                     self._try(location, TRUE, is_positive)
 

@@ -110,6 +110,11 @@ class Annotator:
             return [*defined, edits[0]._replace(text=edits[0].text + edits[1].text)]
         return defined + edits
 
+    def frames_cells(self, span: Offsets) -> bool:
+        """Whether the loop has a written `loop assigns` that lists a range."""
+        written = " ".join(_code(self._text[start:end]) for start, end in self._annotations_before(span[0]))
+        return bool(re.search(r"\bloop\s+assigns\b[^;]*\.\.", written))
+
     def can_write(self, span: Offsets, terms: Iterable[str]) -> bool:
         """Whether `edits` would leave out none of these facts or variants."""
         return (

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from oasis_engine.data import terms as t
-from oasis_engine.data.polynomial import normal, plus, polynomial
+from oasis_engine.data.polynomial import Polynomial, normal, polynomial
 from oasis_engine.data.system import Edge, Knowledge, Proof, Search, System, holding_at
 from oasis_engine.data.terms import ZERO, Op, Term
 from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
@@ -117,15 +117,24 @@ def _divided(state: Sequence[Term], rounds: list[Edge]) -> list[tuple[Term, Term
 
 
 def _counted(state: Sequence[Term], rounds: list[Edge]) -> list[tuple[Term, int]]:
-    """Variables with the constants that a round may add to them."""
+    """Variables with what a round may add to them: a constant, or what looks like one bit."""
     gains = (
-        (name, plus(polynomial(term), {(name,): 1}, -1))
+        (name, {product: c for product, c in polynomial(term).items() if t.variables(*product) != [name]})
         for edge in rounds
         for name, update in zip(state, edge.updates, strict=True)
         for term in t.subterms(update)
-        if term.op is Op.ADD
+        if term.op is Op.ADD and name in t.variables(term)
     )
-    return list(dict.fromkeys((name, gain[()]) for name, gain in gains if list(gain) == [()]))
+    steps = (
+        (name, 1 if _is_bit(gain) else gain[()]) for name, gain in gains if _is_bit(gain) or [*gain] == [()]
+    )
+    return list(dict.fromkeys(steps))
+
+
+def _is_bit(gain: Polynomial) -> bool:
+    return [([f.op in (Op.MOD, Op.REM, Op.ITE) for f in product], c) for product, c in gain.items()] == [
+        ([True], 1)
+    ]
 
 
 def _greatest(term: Term, given: Term, smt: Smt) -> int | None:

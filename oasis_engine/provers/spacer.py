@@ -7,11 +7,11 @@ import threading
 import time
 
 from oasis_engine.data.problem import ENTRY, FAIL
-from oasis_engine.data.system import Knowledge, Path, Proof, Search, System
-from oasis_engine.data.terms import TRUE
+from oasis_engine.data.system import Invariants, Knowledge, Path, Proof, Search, System, holding_at
+from oasis_engine.data.terms import TRUE, and_, not_
 from oasis_engine.smt.context import OutOfTime, Smt
 from oasis_engine.smt.horn import HornQuery
-from oasis_engine.smt.solver import Status
+from oasis_engine.smt.solver import WORK, Solver, Status
 from oasis_engine.smt.unroll import solve_along
 
 _BRIEF_WORK = 400_000
@@ -23,7 +23,7 @@ def brief(system: System, knowledge: Knowledge, smt: Smt) -> Search:
     query = HornQuery(smt, system, tuple(knowledge.facts), _BRIEF_WORK)
     status = query.solve()
     yield
-    return _answer(query, status, system, smt)
+    return _answer(query, status, system, knowledge, smt)
 
 
 class Background:
@@ -49,7 +49,7 @@ class Background:
             return None
         self._running = None
         try:
-            return _answer(query, self._status, self._system, self._smt)
+            return _answer(query, self._status, self._system, self._knowledge, self._smt)
         except OutOfTime:
             return None
 
@@ -84,10 +84,26 @@ class Background:
             self._running = None
 
 
-def _answer(query: HornQuery, status: Status, system: System, smt: Smt) -> Proof | Path | None:
+def _is_refuted(invariants: Invariants, system: System, knowledge: Knowledge, smt: Smt) -> bool:
+    """Spacer's model is wrong now and then, and a claim that the certifier rejects ends the search."""
+    held = tuple(map(and_, knowledge.facts, invariants))
+    breaches = (
+        and_(holding_at(held, e.source), e.guard, not_(system.after(e, holding_at(invariants, e.target))))
+        for e in system.edges
+    )
+    return any(Solver(smt, breach, work=WORK // 10).check() is Status.SAT for breach in breaches)
+
+
+def _answer(
+    query: HornQuery, status: Status, system: System, knowledge: Knowledge, smt: Smt
+) -> Proof | Path | None:
     if status is Status.UNSAT:
         invariants = query.invariants()
-        return None if invariants is None else Proof(invariants)
+        return (
+            None
+            if invariants is None or _is_refuted(invariants, system, knowledge, smt)
+            else Proof(invariants)
+        )
     if status is Status.SAT:
         edges = query.edges()
         stops = [ENTRY, *(system.edges[index].target for index in edges)]

@@ -6,16 +6,17 @@ from collections.abc import Iterator
 
 from oasis_engine.data.evaluate import evaluate
 from oasis_engine.data.polynomial import (
-    Polynomial,
     as_term,
     at_most_zero,
     difference,
+    graded,
     plus,
     polynomial,
     scaled,
 )
+from oasis_engine.data.subscripts import divided
 from oasis_engine.data.system import Knowledge, Proof, Search, System
-from oasis_engine.data.terms import ZERO, Op, Term, eq, is_comparison, mod, subterms
+from oasis_engine.data.terms import ZERO, Op, Term, eq, is_comparison, rem, subterms
 from oasis_engine.provers.features import features
 from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
 from oasis_engine.smt.context import Smt
@@ -43,20 +44,21 @@ def _guesses(system: System, place: int) -> Iterator[Term]:
     conditions = filter(is_comparison, features(system, place).conditions) if strides else ()
     limits = [*map(difference, conditions)]
     for name, stride in strides:
-        yield eq(mod(name, stride), ZERO)
+        yield eq(rem(name, stride), ZERO)
         for limit in [each for each in limits if abs(each.get((name,), 0)) == 1][:_MOST_LIMITS]:
             for distance in (limit, plus(limit, {(): 1}, -1)):
-                rest = {product: c * limit[name,] for product, c in distance.items() if stride not in product}
-                yield eq(mod(as_term(rest), stride), ZERO)
+                rest = divided(scaled(distance, limit[name,]), polynomial(stride))[1]
+                yield eq(rem(as_term(rest), stride), ZERO)
                 yield from (at_most_zero(scaled(distance, sign)) for sign in (1, -1))
 
 
 def _strides(system: System, place: int) -> Iterator[tuple[Term, Term]]:
-    """Each variable with those, left alone by the loop, of which a round may add a multiple to it."""
+    """Each variable with what a round may add to it or take from it, if the loop leaves that alone."""
     state = system.locations[place]
     rounds = [edge for edge in system.edges if edge.source == edge.target == place]
     steady = [name for i, name in enumerate(state) if all(edge.updates[i] is name for edge in rounds)]
     for name, update in (pair for edge in rounds for pair in zip(state, edge.updates, strict=True)):
         for term in (term for term in subterms(update) if term.op is Op.ADD and name not in steady):
-            gain: Polynomial = plus(polynomial(term), {(name,): 1}, -1)
-            yield from ((name, each) for each in steady if gain and all(each in product for product in gain))
+            gain = plus(polynomial(term), {(name,): 1}, -1)
+            if any(gain) and all(factor in steady for product in gain for factor in product):
+                yield name, as_term(scaled(gain, 1 if gain[min(gain, key=graded)] > 0 else -1))

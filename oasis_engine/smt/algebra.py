@@ -15,6 +15,7 @@ from oasis_engine.data.polynomial import (
     polynomial,
     times,
 )
+from oasis_engine.data.subscripts import divided
 from oasis_engine.data.terms import (
     BUILD,
     DIVISIONS,
@@ -110,17 +111,18 @@ def division_law(term: Term) -> Term:
 def _stride_laws(term: Term, formula: Term) -> Iterator[Term]:
     """Multiples of a variable divisor do not change divisibility, and lie at least that far apart."""
     dividend, divisor = term.args
-    if divisor.op is not Op.VAR:
+    stride = polynomial(divisor)
+    if not any(stride) or any(factor.op is not Op.VAR for product in stride for factor in product):
         return
     whole = (quot if term.op in (Op.QUOT, Op.REM) else div)(dividend, divisor)
     if term is whole:
         yield implies(and_(lt(ONE, divisor), le(ZERO, dividend)), le(mul(num(2), whole), dividend))
         return
-    rest = as_term({product: c for product, c in polynomial(dividend).items() if divisor not in product})
+    rest = as_term(divided(polynomial(dividend), stride)[1])
     is_exact = TRUE if rest is ZERO else eq(BUILD[term.op](rest, divisor), ZERO)
     yield implies(ne(divisor, ZERO), eq(eq(term, ZERO), is_exact))
-    products = (part for part in subterms(formula) if part.op is Op.MUL and divisor in part.args)
-    for count in dict.fromkeys(mul(*cofactor(part.args, (divisor,)) or ()) for part in products):
+    products = (polynomial(part) for part in subterms(formula) if part.op is Op.MUL and not part.free)
+    for count in dict.fromkeys(as_term(own) for each in products if (own := divided(each, stride)[0])):
         yield from (ordering(divisor, whole, each) for each in (count, neg(count)))
 
 

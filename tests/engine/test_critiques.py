@@ -187,3 +187,34 @@ def test_an_array_invariant_is_not_inductive():
 
     assert found.flaw == "not inductive" and "a[at]" in added(found)
     assert [holds(state.values) for state in found.states] == [True, False]
+
+
+def test_the_loop_that_lacks_a_fact_may_be_an_earlier_one():
+    text = """
+        void f(unsigned short n) {
+          int i = 0;
+          //@ loop invariant i >= 0;
+          while (i < n) i++;
+          int j = 0;
+          //@ loop invariant j <= i;
+          while (j < i) j++;
+          assert(j <= n);
+        }
+    """
+    result = run(dedent(text), "c")
+    said = said_of(result, result.checks[-1], result.checks[-1].critique)
+    assert "on line 5 is too weak" in said.flaw and said.remedy == "add `i <= n` to the loop on line 5"
+
+
+def test_cells_that_a_loop_assigns_leaves_out_need_no_invariant():
+    text = """
+        //@ requires n >= 0 && \\valid(a + (0..n-1));
+        void raise(int *a, int n) {
+          /*@ loop invariant 0 <= i <= n;
+              loop invariant \\forall integer k; 0 <= k < i ==> a[k] == \\at(a[k], Pre) + 1; %s */
+          for (int i = 0; i < n; i++) a[i]++;
+        }
+    """
+    [found] = critiques(text % "")
+    assert "\\at(a[0], Pre)" in found.states[0].values and "i <= k < n" in added(found)
+    assert not critiques(text % "loop assigns i, a[0 .. i - 1];")

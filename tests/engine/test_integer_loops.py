@@ -12,6 +12,10 @@ STRIDES = [
     "void f(int w, int h) { if (w < 1 || h < 0) return; int x = w * h; while (x > 0) x -= w; assert(!x); }",
     "void f(unsigned by) { if (by < 1 || by > 99) return;"
     " for (unsigned x = 0; x != 900 * by; x += by) assert(x < 900 * by); }",
+    "void f(int by) { if (by < 1 || by > 12) return; int end = 50000 * by, x = 0; while (x < end) x += by;"
+    " assert(x == end); }",
+    "void f(int gap) { if (gap < 0 || gap > 9) return; int x = 0; while (x < 9000 * (gap + 1)) x += gap + 1;"
+    " assert(x == 9000 * (gap + 1)); }",
     "int image[4096]; void f(int w, int h) { if (w < 1 || w > 64 || h < 0 || h > 64) return;"
     " for (int row = 0; row < w * h; row += w) image[row + w - 1] = 0; }",
 ]
@@ -22,6 +26,7 @@ DIGITS = [
     ("void f(unsigned v) { char d[99]; for (int at = %d; v > 0; v /= 10) d[--at] = v %% 10; }", 10),
     ("void f(unsigned short v, int b) { char d[%d]; for (int n = 0; b > 1 && v; v /= b) d[n++] = 1; }", 16),
     ("void f(unsigned v) { char d[%d]; int n = 0; for (; v >= 128; v >>= 7) d[n++] = v; d[n] = v; }", 5),
+    ("void f(unsigned v) { int ones = 0; for (; v; v >>= 1) ones += v & 1; assert(ones <= %d); }", 32),
     ("void f(int v) { int n = 0; if (v < 1000000) for (; v > 1; v /= 2) n++; assert(n < %d); }", 20),
 ]
 
