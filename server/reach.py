@@ -55,7 +55,7 @@ class Reach:
         named = _closure(_words("\n".join(lines)) if edited else (), self._macros)
         # A global that nothing writes is a constant to all its readers.
         variables = self._globals if _PASTED in named else self._globals & named
-        users = _closure({*edited, *variables}, self._users)
+        users = _closure({*edited, *variables}, self._users) - {_ELSEWHERE, _PASTED}
         # A function that is checked as it is called depends on its callers, the new ones too.
         called = _closure(
             {*users, *(word for text in edited.values() for word in self._names(text))}, self._uses
