@@ -17,6 +17,7 @@ from oasis_engine.api.wording import all_of, operand, variable_of
 from oasis_engine.data.outcome import Claim, Invariant, Proved
 from oasis_engine.data.polynomial import difference
 from oasis_engine.data.terms import Op, Term, conjuncts
+from oasis_engine.explain.tidy import redundant
 from oasis_engine.frontend.notation import is_acsl
 from oasis_engine.workers.outline import Head, Offsets, Remark, Site, Unit
 
@@ -30,6 +31,7 @@ class _Shown(NamedTuple):
     """A loop without its edits, and the facts and the variant that they are to write, if any.
 
     The invariant of one that `is_idle` has nothing but the signs of variables.
+    `meanings` has the term of each fact that is the loop's own, by its ACSL.
     """
 
     loop: Loop
@@ -37,6 +39,7 @@ class _Shown(NamedTuple):
     writable: tuple[str, ...] | None
     variant: str | None = None
     is_idle: bool = False
+    meanings: tuple[tuple[str, Term], ...] = ()
 
 
 def loops_of(document: Document, passes: Mapping[Evidence, Resting], numbering: Numbering) -> list[Loop]:
@@ -64,7 +67,7 @@ def loops_of(document: Document, passes: Mapping[Evidence, Resting], numbering: 
         else replace(
             each.loop, edits=_edits(document, each, each.head.assigns), framings=_framings(document, each)
         )
-        for each in shown.values()
+        for each in map(_without_repeats, shown.values())
     ]
     return sorted(loops, key=lambda loop: loop.range.start)
 
@@ -80,6 +83,21 @@ def _without_idle_facts(shown: dict[_Key, _Shown]) -> Iterator[tuple[_Key, _Show
             bare = replace(each.loop, invariant=None, facts=(), relevant=(), irrelevant=(), assumptions=())
             bare = replace(bare, rests_on=(), rests_on_tried=())
             yield key, each._replace(loop=bare, writable=each.writable and ())
+
+
+def _without_repeats(shown: _Shown) -> _Shown:
+    """The facts of different proofs may follow from each other."""
+    loop, writable = shown.loop, shown.writable
+    listed = {fact.acsl for fact in loop.facts if "::" not in fact.acsl}
+    terms = {text: term for text, term in shown.meanings if text in listed}
+    repeats = redundant([*terms.values()]) if loop.proves_tried else []
+    if not (dropped := {text for text, term in terms.items() if term in repeats}):
+        return shown
+    facts = tuple(fact for fact in loop.facts if fact.acsl not in dropped)
+    return shown._replace(
+        loop=replace(loop, invariant=all_of([fact.text for fact in facts]), facts=facts),
+        writable=writable and tuple(text for text in writable if text not in dropped),
+    )
 
 
 def _is_sign(fact: Term) -> bool:
@@ -103,9 +121,10 @@ def _both(asked: _Shown, tried: _Shown) -> _Shown:
         proves_tried=other.proves_tried,
         rests_on_tried=other.rests_on_tried,
     )
-    if asked.writable is None:
-        return _Shown(loop, asked.head, tried.writable)
-    return _Shown(loop, asked.head, tuple(dict.fromkeys(asked.writable + (tried.writable or ()))))
+    writable = tried.writable
+    if asked.writable is not None:
+        writable = tuple(dict.fromkeys(asked.writable + (writable or ())))
+    return _Shown(loop, asked.head, writable, meanings=asked.meanings + tried.meanings)
 
 
 def _of_one_pass(
@@ -188,7 +207,10 @@ def _loop(
         proves_tried,
         rests_on_tried,
     )
-    return _Shown(loop, head, writable, is_idle=bool(own and all(map(_is_sign, conjuncts(own.formula)))))
+    is_idle = bool(own and all(map(_is_sign, conjuncts(own.formula))))
+    texts = [fact.acsl for fact in _facts(own)]
+    meanings = tuple(zip(texts, own.meanings, strict=True)) if own and not callers else ()
+    return _Shown(loop, head, writable, is_idle=is_idle, meanings=meanings)
 
 
 def _copies(host: Unit, head: Head) -> list[int]:

@@ -66,6 +66,7 @@ class Invariant:
     `proves` lists the checks whose proof it is part of; it is empty if it only describes the loop.
     `missing` lists the certified facts that the loop's written invariants do not imply.
     The `formula` may also have facts on memory that the user has no words for, or no need of.
+    `meanings` are the terms of the `facts`.
     """
 
     text: str
@@ -75,6 +76,7 @@ class Invariant:
     proves: tuple[int, ...]
     missing: tuple[str, ...] = ()
     formula: Term = TRUE
+    meanings: tuple[Term, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

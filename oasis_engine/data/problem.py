@@ -320,6 +320,9 @@ class Offers(Protocol):
     def aids(self) -> Clauses:
         """Some of them might be needed besides."""
 
+    def worded(self, clause: str) -> str:
+        """With the function's names for its numbers."""
+
     def under(self, clauses: Clauses) -> Problem | None:
         """The function's problem, if it also required these."""
 

@@ -199,6 +199,7 @@ class Ledger:
                 if not is_said(fact, problem.locations[place], self._smt)
             ),
             self.shown[place],
+            tuple(facts),
         )
 
     def _placed(self, own: Told, told: list[Told], place: int) -> Stretch | None:

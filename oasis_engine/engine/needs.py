@@ -53,7 +53,7 @@ class Trials:
             else:
                 if union and (len(checks) == 1 or self._serves(union, checks)):
                     self._found |= dict.fromkeys(checks, union)
-                    yield from ((check, union) for check in checks)
+                    yield from ((check, self._worded(union)) for check in checks)
 
     def contract(self, smt: Smt) -> tuple[str, ...]:
         """The preconditions found so far that do not clash, without those that others imply.
@@ -74,7 +74,10 @@ class Trials:
             trials = ((plain if need in self._found[check] else rest, check) for check in served)
             if need not in grounds and all(self._proves(*trial) for trial in trials):
                 kept = rest
-        return tuple(need.text for need in kept if need.is_precondition)
+        return tuple(need.text for need in self._worded(kept) if need.is_precondition)
+
+    def _worded(self, needs: Needs) -> Needs:
+        return tuple(Need(self._offers.worded(n.text)) if n.is_precondition else n for n in needs)
 
     def _serves(self, needs: Needs, checks: Sequence[int]) -> bool:
         return all(self._proves(needs, check) and self._reaches(needs, check) for check in checks)

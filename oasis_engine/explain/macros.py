@@ -1,12 +1,17 @@
-"""Numbers by the names that the user's macros give them."""
+"""Numbers by the names that the user's macros and constants give them."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.terms import BUILD, Op, Sort, Term
 
+Names = tuple[tuple[str, int], ...]
+
+_NUMBER = re.compile(r"(?P<lead><= |\.\. )?(?<![\w$])(?<![*/%] )(?P<digits>\d+)(?![\w$]| [*/%])")
+_END = re.compile(r"$|[)\]]| &&| \|\|")
 _SMALLEST, _NEIGHBOURLY, _LARGE = 3, 10, 100
 """From these on, it is no chance that a number is the macro, is one off it, or is its half or double."""
 _SIZES, _CONVERSIONS = (4, 8), (2**8, 2**16, 2**32, 2**64)
@@ -42,6 +47,21 @@ def with_macros(root: Term, macros: Mapping[int, Term]) -> Term:
             args[1] = term.args[1]
         image[term] = BUILD[term.op](*args) if args else term
     return image[root]
+
+
+def with_names(text: str, names: Names) -> str:
+    """In ACSL. With `SIZE` for 1000, `n <= 999` is `n < SIZE`, and `0 .. 999` is `0 .. SIZE - 1`."""
+    known = {value: name for name, value in names if value >= _SMALLEST}
+
+    def spelt(found: re.Match[str]) -> str:
+        lead, value = found["lead"] or "", int(found["digits"])
+        if value in known:
+            return lead + known[value]
+        if value + 1 not in known or not (lead and _END.match(text, found.end())):
+            return found[0]
+        return f"< {known[value + 1]}" if lead == "<= " else f"{lead}{known[value + 1]} - 1"
+
+    return _NUMBER.sub(spelt, text) if known else text
 
 
 def _number(value: int, macros: Mapping[int, Term]) -> Term | None:

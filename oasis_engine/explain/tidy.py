@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
-from oasis_engine.data.polynomial import at_most_zero, difference, is_zero, normal, plus, scaled
+from oasis_engine.data.polynomial import Polynomial, at_most_zero, difference, is_zero, normal, plus, scaled
 from oasis_engine.data.problem import Location
 from oasis_engine.data.terms import (
     BUILD,
@@ -125,6 +125,26 @@ def merged(facts: Sequence[Term]) -> list[Term]:
             del found[one], found[other]
             found[or_(*(both if part is own[0] else part for part in one.args))] = None
     return list(found)
+
+
+def redundant(facts: Sequence[Term]) -> list[Term]:
+    """Bounds that may all go, as each follows from one of the remaining facts, or from the sum of two."""
+    bounds = {fact: _bounds(fact) for fact in facts}
+    for fact in sorted(bounds, key=size)[::-1]:
+        others = [each for other, own in bounds.items() if other is not fact for each in own]
+        if fact.op is not Op.EQ and bounds[fact] and len(others) < _MOST_CLAUSES:
+            sums = itertools.starmap(plus, itertools.combinations(others, 2))
+            gaps = (plus(bounds[fact][0], each, -1) for each in (*others, *sums))
+            if any(gap.pop((), 0) <= 0 and not gap for gap in gaps):
+                del bounds[fact]
+    return [fact for fact in facts if fact not in bounds]
+
+
+def _bounds(fact: Term) -> list[Polynomial]:
+    """What it says to be at most zero."""
+    if not is_comparison(fact):
+        return []
+    return [difference(fact), *[scaled(difference(fact), -1)] * (fact.op is Op.EQ)]
 
 
 def in_reading_order(facts: Sequence[Term], location: Location) -> list[Term]:

@@ -33,10 +33,10 @@ from oasis_engine.frontend.c.link import unfollowed
 from oasis_engine.frontend.c.link.calling import Calling
 from oasis_engine.frontend.c.link.definitions import Lowered, definitions, lower
 from oasis_engine.frontend.c.link.linking import Exposure, Links, Plan
+from oasis_engine.frontend.c.link.numbers import Numbers
 from oasis_engine.frontend.c.offers.supposing import Supposing
 from oasis_engine.frontend.c.symbols import symbols_of
 from oasis_engine.frontend.c.syntax import tree
-from oasis_engine.frontend.c.syntax.macro_uses import macros_within
 from oasis_engine.frontend.c.syntax.parse import parse
 from oasis_engine.frontend.c.target.model import Target
 from oasis_engine.frontend.c.types.entities import Refusal, Site
@@ -108,6 +108,8 @@ class _Reading:
         self._offsets = {owner_of(item): item.offset for item in unit.items if item.origin != "system"}
         self._errors = [*unit.errors, *(self._message(each.site, each.text) for each in refusals)]
         self._definitions = definitions(self._file, unit)
+        defines = (*options.build.defines, *options.defines)
+        self._numbers = Numbers(text, defines, unit, self._file, self._definitions)
         self._unasked: set[CheckKind] = set()
         self._known: dict[Hashable, Draft | Refusal] = {}
         self._kept: dict[Hashable, Draft | Refusal] = {}
@@ -253,7 +255,8 @@ class _Reading:
 
         definition = self._definitions[name]
         is_own = self._language == "c" and definition.item.origin == "file"
-        return Supposing(self._globals, definition, links.plans[name], problem_of) if is_own else None
+        plan = links.plans[name]
+        return Supposing(self._globals, definition, plan, problem_of, self._numbers) if is_own else None
 
     def _function(self, links: Links, name: str, made: Draft, lowerable: set[str]) -> Function:
         (_, item, node), callers = self._definitions[name], links.callers(name)
@@ -272,10 +275,7 @@ class _Reading:
         followed = tuple(caller for caller in callers if caller in lowerable)
         hidden = followed != callers or links.has_hidden_calls(name)
         span = moved(node.span, item.offset)
-        problem = made.placed(self._offsets)
-        if self._unit.macro_uses:
-            places = (replace(each, macros=self._macros(each.function)) for each in problem.locations)
-            problem = replace(problem, locations=tuple(places))
+        problem = self._numbers.named(made.placed(self._offsets))
         offers, waits = self._offers(links, name), tuple(self._waits(made))
         return Function(problem, span, followed, tuple(assumptions), hidden, offers, waits)
 
@@ -286,11 +286,6 @@ class _Reading:
                 texts = dict(reversed([*outside, *self._calling.outside(functions)]))
                 said = (self._message(site, text) for text, site in reversed(texts.items()))
                 yield Wait(check, tuple(functions), tuple(said), is_steered)
-
-    def _macros(self, function: str) -> tuple[tuple[str, int], ...]:
-        if (own := self._definitions.get(function)) is None:
-            return ()
-        return macros_within(self._text, moved(own.node.span, own.item.offset), self._unit.macro_uses)
 
     def _quote(self, site: Site) -> str:
         span: Span = moved(site.span, self._offsets[site.owner])

@@ -10,9 +10,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from oasis_engine.data.problem import Check, Clauses, Problem, Promise, Span
+from oasis_engine.explain.macros import with_names
 from oasis_engine.frontend.c.flow.storage import Globals
 from oasis_engine.frontend.c.link.definitions import Definition, lower
 from oasis_engine.frontend.c.link.linking import Plan
+from oasis_engine.frontend.c.link.numbers import Numbers
 from oasis_engine.frontend.c.offers.guesses import Guesses
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.syntax.parse import parse
@@ -29,6 +31,7 @@ class Supposing:
     definition: Definition
     plan: Plan
     problem_of: Callable[[Plan], Problem]
+    numbers: Numbers
 
     @cached_property
     def _guesses(self) -> Guesses:
@@ -47,6 +50,9 @@ class Supposing:
 
     def aids(self) -> Clauses:
         return self._guesses.aids()
+
+    def worded(self, clause: str) -> str:
+        return with_names(clause, self.numbers.of(self.definition.node.name))
 
     def under(self, clauses: Clauses) -> Problem | None:
         order, item, node = self.definition

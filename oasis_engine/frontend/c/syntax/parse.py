@@ -85,7 +85,7 @@ def _parse(text: str, language: Language, options: ReadOptions, seen: Seen) -> t
         tuple(unseen),
         tuple(read.headers),
         toolchain.target,
-        tuple(macro_uses(text, read.tokens, 2 ** (toolchain.target.platform.int_bits - 1) - 1)),
+        tuple(macro_uses(text, read.headers, read.tokens, 2 ** (toolchain.target.platform.int_bits - 1) - 1)),
         tuple(each for each in comments if isinstance(each, Silence)),
     )
 
