@@ -1,6 +1,6 @@
 """Run Frama-C's WP on what `oasis annotate` prints, for the programs of a set that we prove.
 
-A program is completed if WP proves every goal. Needs `frama-c`, and z3 known to `why3 config detect`.
+A program is completed if WP proves every goal. Needs `frama-c`, and the provers known to `why3 config detect`.
 """
 
 from __future__ import annotations
@@ -19,9 +19,11 @@ from oasis_engine import Options, Result, Session
 from oasis_engine.cli import annotating
 
 
-def open_goals(program: Path, seconds: int, steps: int | None, only: str = "") -> list[str]:
+def open_goals(
+    program: Path, seconds: int, steps: int | None, only: str = "", provers: str = "z3"
+) -> list[str]:
     """The first goal that WP could not prove, or what it could not read. `only` chooses properties."""
-    command = f"frama-c -wp -wp-prover z3 -wp-par 1 -wp-timeout {seconds}".split()
+    command = f"frama-c -wp -wp-prover {provers} -wp-par 1 -wp-timeout {seconds}".split()
     command += ["-wp-steps", str(steps)] if steps else []
     command += [f"-wp-prop={only}"] if only else []
     # WP takes the preconditions of a program's entry point for goals, which nothing can prove.
@@ -45,7 +47,7 @@ def open_goals(program: Path, seconds: int, steps: int | None, only: str = "") -
     return [] if is_complete else [" ".join(output.split())[-300:]]
 
 
-def variants(paths: list[Path], seconds: int) -> None:
+def variants(paths: list[Path], seconds: int, provers: str) -> None:
     """A program's variants count as proved if all its goals on variants and invariants are."""
     counts: Counter[str] = Counter()
     with Session(remember=False) as session, tempfile.TemporaryDirectory() as folder:
@@ -57,7 +59,7 @@ def variants(paths: list[Path], seconds: int) -> None:
             if written:
                 program = Path(folder) / "annotated.c"
                 program.write_text(annotated, encoding="utf-8", newline="")
-                goals = open_goals(program, seconds, None, "@variant,@invariant,@assigns")
+                goals = open_goals(program, seconds, None, "@variant,@invariant,@assigns", provers)
                 counts["proved"] += 0 if goals else written
                 if goals:
                     print(path, *goals, flush=True)
@@ -76,6 +78,7 @@ def main() -> None:
     parser.add_argument(
         "--steps", type=int, help="z3's work for a goal, which a busy machine does not shorten"
     )
+    parser.add_argument("--provers", default="z3", help="as for -wp-prover, such as cvc4")
     parser.add_argument("--once", action="store_true", help="do not annotate the annotated program again")
     parser.add_argument("--keep", type=Path, help="a folder for the annotated programs that WP leaves open")
     parser.add_argument(
@@ -84,7 +87,7 @@ def main() -> None:
     arguments = parser.parse_args()
     root = arguments.shared / "benchmarks" / arguments.set
     if arguments.variants:
-        variants(sorted(root.rglob("*.c"))[:: arguments.every], arguments.timeout)
+        variants(sorted(root.rglob("*.c"))[:: arguments.every], arguments.timeout, arguments.provers)
         return
     options = Options(timeout=arguments.timeout, checks=("assert",))
     counts: Counter[str] = Counter()
@@ -102,7 +105,8 @@ def main() -> None:
             annotated = annotating.annotated(result, options, check)
             program = Path(folder) / "annotated.c"
             program.write_text(annotated, encoding="utf-8", newline="")
-            goals = open_goals(program, arguments.goal_timeout or arguments.timeout, arguments.steps)
+            seconds = arguments.goal_timeout or arguments.timeout
+            goals = open_goals(program, seconds, arguments.steps, provers=arguments.provers)
             changes_again = (
                 not arguments.once
                 and annotating.annotated(check(annotated, options), options, check) != annotated
