@@ -1,6 +1,6 @@
 """Run Frama-C's WP on what `oasis annotate` prints, for the programs of a set that we prove.
 
-A program is completed if WP proves every goal. Needs `frama-c`, and the provers known to `why3 config detect`.
+A program is completed if WP proves every goal. Needs `frama-c`, and provers known to `why3 config detect`.
 """
 
 from __future__ import annotations
