@@ -11,6 +11,7 @@ demo: $(INSTALLED)
 	$(BIN)/oasis check examples/bugs; test $$? -eq 1
 
 test: lint
+	$(BIN)/python -m compileall -q oasis_engine server grammars
 	$(BIN)/pytest -q -n 2
 
 lint: $(INSTALLED) $(MODULES)
