@@ -20,6 +20,8 @@ from .views.status import status
 # Long enough for a quick result to take the place of the last without a blank in between.
 _PUBLISH_DELAY = 0.1
 _MOST_REMINDERS = 6
+# VS Code asks for lenses only after a pause in the requests to renew them, so a stream of those gets none.
+_LENS_PAUSE = 2
 
 
 class Client:
@@ -33,6 +35,7 @@ class Client:
         self._told: set[str] = set()
         self._checking: set[str] = set()
         self._reminders: dict[str, asyncio.TimerHandle] = {}
+        self._lenses_due = 0.0
 
     def publish_soon(self, document: Document) -> None:
         if document.uri not in self._due:
@@ -57,6 +60,11 @@ class Client:
         if self.capability("experimental.oasisStatus"):
             self._rpc.notify_json(protocol.STATUS, status(report, dimming=self.settings.dim_irrelevant))
 
+    def above_hover(self, uri: str) -> str:
+        """The diagnostics that the editor puts into a hover by itself. Only of VS Code is that known."""
+        found = self._published.get(uri, (0, []))[1] if self.capability("experimental.oasisView") else []
+        return "\n".join(str(each["message"]) for each in found)
+
     def lenses(self, report: Report) -> list[types.CodeLens]:
         is_renewed = bool(self.capability("workspace.codeLens.refreshSupport"))
         self._checking.discard(report.uri)
@@ -70,13 +78,20 @@ class Client:
         """
         if timer := self._reminders.pop(document.uri, None):
             timer.cancel()
+        loop = asyncio.get_running_loop()
+        if document.phase == "running" and loop.time() < self._lenses_due:
+            self._reminders[document.uri] = loop.call_at(
+                self._lenses_due, self._renew_lenses, document, reminders
+            )
+            return
         is_behind = document.uri in self._checking and document.phase != "running"
         if self.capability("workspace.codeLens.refreshSupport") and (
             is_behind or reminders == _MOST_REMINDERS
         ):
             self.server.workspace_code_lens_refresh(None)
+            self._lenses_due = loop.time() + _LENS_PAUSE * (document.phase == "running")
             if is_behind and reminders:
-                self._reminders[document.uri] = asyncio.get_running_loop().call_later(
+                self._reminders[document.uri] = loop.call_later(
                     2 ** (_MOST_REMINDERS - reminders), self._renew_lenses, document, reminders - 1
                 )
 

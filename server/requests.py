@@ -27,7 +27,8 @@ async def hover(ls: Server, params: types.HoverParams) -> types.Hover | None:
     formats = ls.client.capability("textDocument.hover.contentFormat") or ()
     report = await current(ls, params.text_document.uri)
     markup = Markup(markdown=next(iter(formats), None) == "markdown")
-    return hover_at(report, report.text.offset(params.position), markup) if report else None
+    above = ls.client.above_hover(params.text_document.uri)
+    return hover_at(report, report.text.offset(params.position), markup, above) if report else None
 
 
 async def inlay_hints(ls: Server, params: types.InlayHintParams) -> list[types.InlayHint]:

@@ -28,7 +28,8 @@ def code_actions(report: Report, selected: types.Range, *, versioned: bool) -> I
     checks = [check for check in report.marked if is_selected(check.range)]
     proving = {index for check in checks for index in check.loops}
     loops = [loop for index, loop in enumerate(result.loops) if index in proving or is_selected(loop.range)]
-    faulted = [check for each in findings(report) for check in each.checks if is_selected(check.range)]
+    found = [each for each in findings(report) if any(is_selected(check.range) for check in each.checks)]
+    faulted = [check for each in found for check in each.checks if is_selected(check.range)]
     if not (loops or checks or faulted):
         return
 
@@ -36,7 +37,7 @@ def code_actions(report: Report, selected: types.Range, *, versioned: bool) -> I
         edit = _workspace_edit(report, fix.edits, versioned)
         return types.CodeAction(label(fix.title), Kind.QuickFix, is_preferred=is_preferred, edit=edit)
 
-    insertions = list(_insertions(report, loops, faulted))
+    insertions = list(_insertions(report, loops, faulted, [c for each in found for c in each.checks]))
     yield from (quick(fix, len(insertions) == 1) for fix in insertions)
     yield from map(quick, _all_invariants(report) if any(loop.edits for loop in loops) else ())
     unproved = (check for check in faulted if check.status != "proved")
@@ -68,8 +69,9 @@ def as_commands(
     return [*([menu] if len(commands) < len(found) else []), *commands]
 
 
-def _insertions(report: Report, loops: Sequence[Loop], checks: Sequence[Check]) -> Iterator[Fix]:
-    yield from {fix.title: fix for check in checks for fix in fixes.for_needs(report, check)}.values()
+def _insertions(report: Report, loops: Sequence[Loop], *groups: Sequence[Check]) -> Iterator[Fix]:
+    """What the selected checks need, what all need that share their diagnostics, and the invariants."""
+    yield from {fix.title: fix for checks in groups for fix in fixes.for_needs(report, checks)}.values()
     yield from (fixes.for_loop(report, loop) for loop in loops if loop.edits)
 
 

@@ -23,13 +23,17 @@ def message(report: Report, check: Check) -> str:
     return " ".join(_sentence(each) for each in (first, states) if each)
 
 
-def section(report: Report, check: Check, markup: Markup) -> str:
+def section(report: Report, check: Check, markup: Markup, above: str) -> str:
     if check.critique is None:
         return ""
     said = said_of(report.result, check, check.critique)
     states = [
         f"{label.capitalize()}: {markup.code(bindings(with_rows(step)))}" for label, step in said.states
     ]
+    if message(report, check) in above:
+        return markup.paragraphs(
+            markup.lines(states) if said.remedy else "", markup.prose(said.why and _sentence(said.why))
+        )
     rest = " ".join(_sentence(each) for each in (said.why, said.remedy) if each)
     return markup.paragraphs(
         markup.strong(markup.prose(_sentence(said.flaw))), markup.lines(states), markup.prose(rest)

@@ -53,9 +53,7 @@ def _cause(report: Report, check: Check) -> Hashable:
     if check.status == "violated" or (is_written and is_undecided(check)):
         return id(check)
     if is_undecided(check):
-        return check.kind, *(
-            (check.function, check.needs) if check.needs else (check.timed_out or check.reason,)
-        )
+        return ("contract", check.function) if check.needs else (check.kind, check.timed_out or check.reason)
     if check.vacuous not in (None, "unreachable"):
         return id(check) if is_written else (check.vacuous, check.function)
     return id(check) if is_written and report.is_qualified(check) else None
@@ -70,6 +68,8 @@ def _finding(report: Report, checks: tuple[Check, ...]) -> Finding:
         message = critique.message(report, first) or wording.failure(report, first)
         code, level = ("endless", Level.Warning) if first in report.hanging else ("violated", Level.Error)
         return Finding(code, level, message, checks)
+    if first.status == "unknown" and first.needs and others:
+        return Finding("undecided", Level.Hint, wording.all_needing(checks), checks)
     if first.status == "unknown":
         subject = wording.noun(report, first) + wording.header(first)
         message = f"This {subject} is undecided: {wording.reason(first)} {wording.needs(first)}".rstrip()
@@ -87,6 +87,6 @@ def _as_one(undecided: list[Finding]) -> list[Finding]:
     """The first tells of the others, which become hints."""
     first, *others = undecided
     checks = [each.checks[0] for each in others]
-    more = f" So are {count(len(checks), 'more written check')}, {where(*checks)}."
+    more = f" Also undecided: {count(len(checks), 'more written check')}, {where(*checks)}."
     hints = [each._replace(level=Level.Hint) for each in others]
     return [first._replace(message=first.message + more, checks=(*first.checks, *checks)), *hints]

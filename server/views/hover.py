@@ -8,7 +8,6 @@ from lsprotocol import types
 
 from oasis_engine.api.results import Check, Fact, Loop, Range, Symbol
 from oasis_engine.api.wording import (
-    NO_OVERFLOW,
     assumes_no_overflow,
     built_in_headers,
     ending,
@@ -34,8 +33,11 @@ _MOST_ITEMS = 6
 _NO_INVARIANT = "The proof needs no loop invariant."
 
 
-def hover(report: Report, offset: int, markup: Markup) -> types.Hover | None:
-    """A variable within an assertion has two things to tell, so there may be several sections."""
+def hover(report: Report, offset: int, markup: Markup, above: str = "") -> types.Hover | None:
+    """A variable within an assertion has two things to tell, so there may be several sections.
+
+    `above` has the diagnostics that the editor shows along with it.
+    """
     page = _Page(report, markup)
     found: list[tuple[Range | None, str]] = [
         (loop.range, page.loop(loop)) for loop in report.result.loops if touches(loop.range, offset)
@@ -45,7 +47,7 @@ def hover(report: Report, offset: int, markup: Markup) -> types.Hover | None:
     verdicts = [
         (check.range, section)
         for check in checks[:_MOST_SECTIONS]
-        for section in (critique.section(report, check, markup), page.check(check))
+        for section in (critique.section(report, check, markup, above), page.check(check))
         if section
     ]
     if (named := report.symbol_at(offset)) and named[0].kind == "variable":
@@ -254,7 +256,9 @@ class _Page:
 
     def _assumed(self, subject: Loop | Check) -> str:
         assumed = [self._markup.prose(message.text) for message in subject.assumptions]
-        assumed += [NO_OVERFLOW] * assumes_no_overflow(self._report.result, subject)
+        assumed += ["that signed arithmetic does not overflow"] * assumes_no_overflow(
+            self._report.result, subject
+        )
         assumed += filter(None, [built_in_headers(self._report.result)])
         listed = self._labelled("Assumed", [*filter(self._is_new, assumed)])
         return self._markup.paragraphs(listed, self._called_from(subject.callers))

@@ -57,7 +57,8 @@ def code_lenses(report: Report, *, is_renewed: bool) -> Iterator[types.CodeLens]
 
 def _ending(report: Report, loop: Loop) -> str:
     check = report.ending(loop)
-    return one_line(ending(check), _HINT_WIDTH) if check and not (check.pending or check.silenced) else ""
+    said = ending(check) if check and not (check.pending or check.silenced) else ""
+    return one_line(said.replace("`", ""), _HINT_WIDTH)
 
 
 def _status(report: Report, loop: Loop) -> str:
@@ -72,7 +73,7 @@ def _status(report: Report, loop: Loop) -> str:
             parts[-1] += " (never reached)" if vacuous == len(proved) else f" ({vacuous} never reached)"
     proofs: list[Check | Loop] = [loop, *report.proved_by(loop)]
     assumed = list({id(check): check for p in proofs for check in report.result.assumed_by(p)}.values())
-    if assumed := [check for check in assumed if not check.pending]:
+    if assumed := [check for check in assumed if not check.pending and (proved or check not in failing)]:
         parts.append(f"{'' if proved else 'invariant '}rests on {wording.located(report, assumed)}")
     unknown = report.open_beside(loop)
     if undecided := [check for check in unknown if is_undecided(check)]:

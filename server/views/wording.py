@@ -3,12 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from oasis_engine.api.results import Check, Input, Loop, Step
-from oasis_engine.api.wording import bindings, circumstances, listing, resting, safe_if, where, words
+from oasis_engine.api.wording import (
+    bindings,
+    circumstances,
+    count,
+    listing,
+    reading,
+    resting,
+    safe_if,
+    where,
+    words,
+)
+from oasis_engine.data.problem import IMPLICIT
 
 from .markup import one_line
 from .report import Report
+
+_MOST_NEEDS = 3
 
 
 def noun(report: Report, check: Check) -> str:
@@ -60,7 +74,10 @@ def fault(check: Check) -> str:
 
 
 def failure(report: Report, check: Check) -> str:
-    """One sentence: what goes wrong, and for which inputs."""
+    """What goes wrong, and for which inputs. If no caller can avoid it, they are only an example."""
+    if check.is_certain and check.kind in IMPLICIT and check.inputs and not check.endless:
+        example = listing(map(reading, check.inputs))
+        return f"{failure(report, replace(check, inputs=()))} {sentence(f'One such run has {example}')}"
     if said := circumstances(check):
         return sentence(fails(report, check) + said)
     if check.trace and check.trace[-1].state:
@@ -78,6 +95,15 @@ def needing(report: Report, check: Check) -> str:
         check.callers
     )
     return one_line(f"{subject} needs {need}. Otherwise {failed[0].lower()}{failed[1:]}{called}")
+
+
+def all_needing(checks: Sequence[Check]) -> str:
+    """What the undecided checks of one function need between them."""
+    needed = tuple(dict.fromkeys(need for check in checks for need in check.needs))
+    shown = safe_if(replace(checks[0], needs=needed[:_MOST_NEEDS]))
+    rest = f", with {count(len(needed) - _MOST_NEEDS, 'more condition')}" * (len(needed) > _MOST_NEEDS)
+    subject = f"{len(checks)} checks" + f" of `{checks[0].function}`" * bool(checks[0].function)
+    return one_line(f"{subject} are undecided, {where(*checks)}. They are {shown}{rest}.")
 
 
 def formula(report: Report, loop: Loop) -> str:

@@ -47,6 +47,7 @@ async def test_only_a_bug_or_a_written_check_is_an_error(editor):
     ]
     messages = {each.range.start.line + 1: each.message for each in editor.diagnostics}
     assert messages[6].startswith("`share` needs `parts != 0`.") and "on line 7" in messages[6]
+    assert " when " not in messages[11] and "One such run has value = " in messages[11]
     assert "`sensor` ensures" in messages[10] and "on line 16" in messages[15]
 
 
@@ -56,6 +57,34 @@ async def test_the_quick_fix_gives_a_function_what_it_needs(editor):
     await fix(editor, "return total", "Insert for share: requires parts != 0;")
     await editor.state("proved")
     assert "/*@ requires parts != 0; */\nint share" in editor.text and not editor.diagnostics
+
+
+async def test_the_quick_fix_for_an_undefined_function_writes_what_it_must_ensure(editor):
+    source = "int table[8];\n/* Reads it. */\nint sensor(void);\nint f(void) { return table[sensor()]; }\n"
+    editor.open("a.c", source)
+    await editor.state("violated")
+    title = next(iter(await editor.actions("return")))
+    await fix(editor, "return", title)
+    await editor.state("proved")
+    assert f"/*@ {title.removeprefix('Insert for sensor: ')} */\nint sensor" in editor.text
+    editor.edit(source.replace("/* Reads it. */", "//@ ensures \\result >= 0;"))
+    editor.save()
+    await editor.state("violated")
+    assert not any("Insert" in title for title in await editor.actions("return"))
+
+
+async def test_all_that_a_function_needs_of_its_pointers_is_one_hint_and_one_fix(editor):
+    body = "".join(f"  sum += *{name};\n" for name in "abcde")
+    editor.open(
+        "a.c", f"int f(int *a, int *b, int *c, int *d, int *e) {{\n  int sum = 0;\n{body}  return sum;\n}}\n"
+    )
+    await editor.state("empty")
+    [hint] = editor.diagnostics
+    assert hint.severity == Severity.Hint and hint.message.startswith("5 checks of `f` are undecided")
+    own, every = [title for title in await editor.actions("*a;") if title.startswith("Insert")]
+    assert (own.count("requires"), every.count("requires")) == (1, 5)
+    await fix(editor, "*a;", every)
+    assert "5 tried memory checks proved" in (await editor.state("empty")).detail and not editor.diagnostics
 
 
 async def test_a_quick_fix_silences_a_line_or_a_function(editor):

@@ -16,7 +16,7 @@ async def test_a_loop_says_why_it_ends(editor):
     editor.open("loops.c", LOOPS)
     await editor.state("empty")
     endings = [title.rpartition(" · ")[2] for title in await editor.lenses()]
-    assert endings == ["ends: `n - i` falls", "can hang", "may run on"]
+    assert endings == ["ends: n - i falls", "can hang", "may run on"]
     assert "always ends: `n - i` falls" in await editor.hover("for (")
     [fix] = [a for title, a in (await editor.actions("for (")).items() if title.startswith("Insert inv")]
     [edit] = fix.edit.changes[editor.uri]

@@ -21,7 +21,7 @@ test("an invariant that is too weak is told what to add, and the quick fix adds 
   await editor.open("weak.c", move("left + done == n"));
   const word = editor.line("assert(done").getByText("assert");
   const hover = await editor.hover(word, "too weak for this assertion");
-  await expect(hover).toContainText("Add left >= 0.");
+  await expect(hover).toContainText("add `left >= 0`.");
   await expect(hover).toContainText(/It allows: n = \d+, left = -\d+, done = \d+/);
   await screenshot(editor, "too-weak");
 
@@ -42,13 +42,13 @@ test("the other flaws of a written invariant come with their states", async ({ e
   await editor.open("flaws.c", move("done > 0"));
   const clause = editor.line(/loop.invariant/).getByText("invariant");
   const entry = await editor.hover(clause, "false on entry");
-  await expect(entry.locator(".rendered-markdown").first()).toContainText("On entry: done = 0");
+  await expect(entry).toContainText("On entry: done = 0");
   await screenshot(editor, "false-on-entry");
 
   await editor.replaceLine("//@ loop", "//@ loop invariant done <= 1;");
   await editor.save();
   const round = await editor.hover(clause, "not kept by the body");
-  await expect(round).toContainText(/Before the body: done = 1\s*After the body: done = 2/);
+  await expect(round).toContainText("Before the body: done = 1; after the body: done = 2");
   await screenshot(editor, "not-kept");
 
   await editor.replaceLine("//@ loop", "//@ loop invariant done <= n;");

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import * as vscode from "vscode";
+import type * as lsp from "vscode-languageclient";
 import { Place, selector, toRange } from "../documents";
 import type { Counterexample } from "../protocol";
 import type { Results } from "../results";
@@ -12,6 +13,12 @@ interface Walk {
   index: number;
 }
 
+const START = "oasis.stepCounterexample";
+
+function passes(run: Counterexample, loop: lsp.Position): boolean {
+  return run.steps.some((step) => step.kind === "loop" && isDeepStrictEqual(step.range.start, loop));
+}
+
 function lineStyle(text: string, background?: string): vscode.TextEditorDecorationType {
   return vscode.window.createTextEditorDecorationType({
     isWholeLine: true,
@@ -21,8 +28,9 @@ function lineStyle(text: string, background?: string): vscode.TextEditorDecorati
 }
 
 /** Walks through a counterexample like a debugger, with each state's values on its line. */
-export class Stepper implements vscode.CodeLensProvider, vscode.Disposable {
+export class Stepper implements vscode.CodeLensProvider, vscode.HoverProvider, vscode.Disposable {
   private walk: Walk | undefined;
+  private lenses: vscode.CodeLens[][] = [];
   private readonly styles = {
     past: lineStyle("editorCodeLens.foreground"),
     current: lineStyle("editor.foreground", "editor.stackFrameHighlightBackground"),
@@ -40,9 +48,8 @@ export class Stepper implements vscode.CodeLensProvider, vscode.Disposable {
       vscode.window.onDidChangeVisibleTextEditors(() => this.draw()),
       vscode.window.onDidChangeActiveTextEditor(() => this.draw()),
       vscode.languages.registerCodeLensProvider(selector, this),
-      vscode.commands.registerCommand("oasis.stepCounterexample", (...args: unknown[]) =>
-        this.start(Place.from(args)),
-      ),
+      vscode.languages.registerHoverProvider(selector, this),
+      vscode.commands.registerCommand(START, (...args: unknown[]) => this.start(Place.from(args))),
       vscode.commands.registerCommand("oasis.nextStep", () => this.move(1)),
       vscode.commands.registerCommand("oasis.previousStep", () => this.move(-1)),
       vscode.commands.registerCommand("oasis.lastStep", () => this.move(Infinity)),
@@ -50,29 +57,41 @@ export class Stepper implements vscode.CodeLensProvider, vscode.Disposable {
     );
   }
 
-  /** The controls stay above the failing check, so that they do not move away from under the mouse. */
+  /**
+   * A walk starts beside the lens that a loop always has: a line of its own would come and go with the failure.
+   * The controls stay above the failing check, so that they do not move away from under the mouse.
+   */
   provideCodeLenses(document: vscode.TextDocument): vscode.CodeLens[] {
-    const offered = vscode.workspace
-      .getConfiguration("oasis")
-      .get<string[]>("showInvariants", [])
-      .includes("codeLens");
-    return (this.results.of(document)?.counterexamples ?? []).flatMap((run) => {
-      const lens = (title: string, command: string, ...args: unknown[]) =>
-        new vscode.CodeLens(toRange(run.range), { title, command, arguments: args });
-      if (this.walk?.document === document && isDeepStrictEqual(this.walk.run, run)) {
-        return [
-          lens("$(debug-step-back) Back", "oasis.previousStep"),
-          lens("$(debug-step-over) Next", "oasis.nextStep"),
-          lens("$(debug-continue) To the failure", "oasis.lastStep"),
-          lens("$(debug-stop) Stop", "oasis.stopStepping"),
-          lens(`Step ${this.walk.index + 1} of ${run.steps.length}`, ""),
-        ];
-      }
-      const place = [document.uri.toString(), run.range.start];
-      return offered
-        ? [lens("$(debug-alt-small) Step through the counterexample", "oasis.stepCounterexample", ...place)]
-        : [];
-    });
+    const lens = (at: lsp.Range, title: string, command: string, ...args: unknown[]) =>
+      new vscode.CodeLens(toRange(at), { title, command, arguments: args });
+    if (this.walk?.document === document) {
+      const { run, index } = this.walk;
+      return [
+        lens(run.range, "$(debug-step-back) Back", "oasis.previousStep"),
+        lens(run.range, "$(debug-step-over) Next", "oasis.nextStep"),
+        lens(run.range, "$(debug-continue) To the failure", "oasis.lastStep"),
+        lens(run.range, "$(debug-stop) Stop", "oasis.stopStepping"),
+        lens(run.range, `Step ${index + 1} of ${run.steps.length}`, ""),
+      ];
+    }
+    const shown = vscode.workspace.getConfiguration("oasis").get<string[]>("showInvariants", []);
+    const status = shown.includes("codeLens") ? this.results.of(document) : undefined;
+    return (status?.loops ?? [])
+      .filter(({ range }) => status?.counterexamples.some((run) => passes(run, range.start)))
+      .map(({ range }) =>
+        lens(range, "$(debug-alt-small) Step through", START, document.uri.toString(), range.start),
+      );
+  }
+
+  provideHover(document: vscode.TextDocument, position: vscode.Position): vscode.Hover | undefined {
+    const run = this.results
+      .of(document)
+      ?.counterexamples.find(({ range }) => toRange(range).contains(position));
+    if (!run) return undefined;
+    const place = encodeURIComponent(JSON.stringify([document.uri.toString(), run.range.start]));
+    const link = new vscode.MarkdownString(`[Step through the counterexample](<command:${START}?${place}>)`);
+    link.isTrusted = { enabledCommands: [START] };
+    return new vscode.Hover(link, toRange(run.range));
   }
 
   dispose(): void {
@@ -95,7 +114,8 @@ export class Stepper implements vscode.CodeLensProvider, vscode.Disposable {
     }
     const here = all.filter((run) => isDeepStrictEqual(run.range.start, position));
     const onLine = all.filter((run) => run.range.start.line === position.line);
-    const runs = [here, onLine].find((some) => some.length > 0) ?? all;
+    const through = all.filter((run) => passes(run, position));
+    const runs = [here, through, onLine].find((some) => some.length > 0) ?? all;
     if (runs.length < 2) return runs[0];
     const items = runs.map((run) => ({
       label: `Line ${run.range.start.line + 1}`,
@@ -147,6 +167,9 @@ export class Stepper implements vscode.CodeLensProvider, vscode.Disposable {
     const stepping =
       this.walk !== undefined && this.walk.document === vscode.window.activeTextEditor?.document;
     void vscode.commands.executeCommand("setContext", "oasis.stepping", stepping);
-    this.lensesChanged.fire();
+    // Each notice makes VS Code wait longer before it asks for any lens, so there is none without a change.
+    const lenses = vscode.window.visibleTextEditors.map(({ document }) => this.provideCodeLenses(document));
+    if (!isDeepStrictEqual(lenses, this.lenses)) this.lensesChanged.fire();
+    this.lenses = lenses;
   }
 }

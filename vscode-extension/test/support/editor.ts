@@ -96,6 +96,11 @@ export class Editor {
     }).toPass();
   }
 
+  write(files: Record<string, string>): void {
+    for (const [name, text] of Object.entries(files))
+      writeFileSync(path.join(this.home, "workspace", name), text);
+  }
+
   async open(name: string, text: string): Promise<void> {
     this.file = path.join(this.home, "workspace", name);
     writeFileSync(this.file, text);
@@ -158,11 +163,32 @@ export class Editor {
     }).toPass();
   }
 
-  async replaceLine(old: string, text: string): Promise<void> {
+  async endOf(line: string): Promise<void> {
     await this.page.mouse.move(0, 0);
     await expect(this.page.locator(".monaco-hover:visible")).toHaveCount(0);
-    await this.line(old).click({ position: { x: 4, y: 5 }, force: true });
-    for (const key of ["End", "Shift+Home"]) await this.page.keyboard.press(key);
+    // Not at its start, where the light bulb may be.
+    await this.line(line).click({ position: { x: 80, y: 5 }, force: true });
+    await this.page.keyboard.press("End");
+  }
+
+  /** Note the height of a line at each frame. What it returns gives all the different ones. */
+  async watchTop(line: string): Promise<() => Promise<number[]>> {
+    const tops = await this.code.evaluateHandle((code, text) => {
+      const seen = new Set<number>();
+      (function look() {
+        const lines = [...code.querySelectorAll(".view-line")];
+        const found = lines.find((each) => each.textContent.replace(/\s/g, " ").includes(text));
+        if (found) seen.add(found.getBoundingClientRect().top);
+        if (code.isConnected) requestAnimationFrame(look);
+      })();
+      return seen;
+    }, line);
+    return () => tops.evaluate((seen) => [...seen]);
+  }
+
+  async replaceLine(old: string, text: string): Promise<void> {
+    await this.endOf(old);
+    await this.page.keyboard.press("Shift+Home");
     await this.page.keyboard.insertText(text);
     await expect(this.page.locator(".tab.dirty")).toHaveCount(1);
   }
