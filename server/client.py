@@ -11,7 +11,7 @@ from . import protocol
 from .documents import Document
 from .rpc import StrictProtocol
 from .settings import Settings
-from .views.diagnostics import Diagnostic, diagnostics
+from .views.diagnostics import Diagnostic, covers, diagnostics
 from .views.inline import code_lenses
 from .views.markup import label
 from .views.report import Report
@@ -51,7 +51,7 @@ class Client:
             self.server.workspace_inlay_hint_refresh(None)
         report = document.report
         related = bool(self.capability("textDocument.publishDiagnostics.relatedInformation"))
-        found = list(diagnostics(report, self.settings, related=related))
+        found = list(diagnostics(report, self.settings, related=related, steps=not self.is_vs_code))
         version, before = self._published.get(report.uri, (report.version, []))
         if report.phase != "running" or (version, before) != (report.version, found):
             self._published[report.uri] = report.version, found
@@ -60,10 +60,16 @@ class Client:
         if self.capability("experimental.oasisStatus"):
             self._rpc.notify_json(protocol.STATUS, status(report, dimming=self.settings.dim_irrelevant))
 
-    def above_hover(self, uri: str) -> str:
-        """The diagnostics that the editor puts into a hover by itself. Only of VS Code is that known."""
-        found = self._published.get(uri, (0, []))[1] if self.capability("experimental.oasisView") else []
-        return "\n".join(str(each["message"]) for each in found)
+    @property
+    def is_vs_code(self) -> bool:
+        """It puts diagnostics, and all their related places, above a hover. And it can step through a run."""
+        return bool(self.capability("experimental.oasisView"))
+
+    def above_hover(self, report: Report, at: types.Position) -> str:
+        """What the editor shows there by itself."""
+        version, found = self._published.get(report.uri, (None, []))
+        shown = found if self.is_vs_code and version == report.version else []
+        return "\n".join(each["message"] for each in shown if covers(each, at))
 
     def lenses(self, report: Report) -> list[types.CodeLens]:
         is_renewed = bool(self.capability("workspace.codeLens.refreshSupport"))

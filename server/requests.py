@@ -26,9 +26,11 @@ async def current(server: Server, uri: str) -> Report | None:
 async def hover(ls: Server, params: types.HoverParams) -> types.Hover | None:
     formats = ls.client.capability("textDocument.hover.contentFormat") or ()
     report = await current(ls, params.text_document.uri)
-    markup = Markup(markdown=next(iter(formats), None) == "markdown")
-    above = ls.client.above_hover(params.text_document.uri)
-    return hover_at(report, report.text.offset(params.position), markup, above) if report else None
+    markup = Markup(markdown=next(iter(formats), None) == "markdown", is_rendered=ls.client.is_vs_code)
+    if report is None:
+        return None
+    above = ls.client.above_hover(report, params.position)
+    return hover_at(report, report.text.offset(params.position), markup, above)
 
 
 async def inlay_hints(ls: Server, params: types.InlayHintParams) -> list[types.InlayHint]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
-from lsprotocol.types import DiagnosticTag
+from lsprotocol.types import DiagnosticTag, Position
 
 from oasis_engine.api.results import Loop, Range
 from oasis_engine.api.wording import bindings, count, is_conditional, listing
@@ -15,14 +16,14 @@ from .findings import Finding, Level, findings
 from .markup import one_line
 from .report import Report
 
-Diagnostic = dict[str, object]
+Diagnostic = dict[str, Any]
 """LSP's, as JSON."""
 
 _MOST_RELATED = 20
 
 
-def diagnostics(report: Report, settings: Settings, *, related: bool) -> Iterator[Diagnostic]:
-    """`related` says whether the client can show related locations."""
+def diagnostics(report: Report, settings: Settings, *, related: bool, steps: bool) -> Iterator[Diagnostic]:
+    """`related` says whether the client can show related locations, and `steps` if a run's are wanted."""
     for messages, usual in ((report.result.errors, Level.Error), (report.result.warnings, Level.Warning)):
         if level := settings.level(usual, "input"):
             yield from (
@@ -32,7 +33,7 @@ def diagnostics(report: Report, settings: Settings, *, related: bool) -> Iterato
         first = finding.checks[0]
         if level := settings.level(finding.level, finding.code, first.kind):
             diagnostic = _diagnostic(report, first.range, level, finding.code, finding.message)
-            if related and (places := list(_related(report, finding))):
+            if related and (places := list(_related(report, finding, steps))):
                 diagnostic["relatedInformation"] = [
                     {"location": {"uri": report.uri, "range": report.text.plain_range(at)}, "message": said}
                     for at, said in places
@@ -47,6 +48,16 @@ def diagnostics(report: Report, settings: Settings, *, related: bool) -> Iterato
             yield diagnostic | {"tags": [DiagnosticTag.Unnecessary.value]}
 
 
+def covers(diagnostic: Diagnostic, at: Position) -> bool:
+    """In VS Code, where a hint is two characters long."""
+    start, end = (
+        (edge["line"], edge["character"]) for edge in map(diagnostic["range"].get, ("start", "end"))
+    )
+    if diagnostic["severity"] == Level.Hint:
+        end = min(end, (start[0], start[1] + 2))
+    return start <= (at.line, at.character) <= end
+
+
 def _invariant(report: Report, loop: Loop) -> str:
     message = f"Invariant: {wording.formula(report, loop)}"
     if loop.relevant:
@@ -56,10 +67,10 @@ def _invariant(report: Report, loop: Loop) -> str:
     return message
 
 
-def _related(report: Report, finding: Finding) -> Iterator[tuple[Range, str]]:
+def _related(report: Report, finding: Finding, steps: bool) -> Iterator[tuple[Range, str]]:
     """The steps of a failing run, and the other checks that the finding stands for."""
     first, *others = finding.checks
-    for stop in counterexample.stops(report, first):
+    for stop in counterexample.stops(report, first) if steps else ():
         gap = f" (after {count(stop.skipped, 'more state')})" if stop.skipped else ""
         values = one_line(bindings(stop.values))
         yield stop.range, f"{stop.label}{gap}: {values}" if values else f"{stop.label}{gap}"

@@ -38,7 +38,7 @@ def hover(report: Report, offset: int, markup: Markup, above: str = "") -> types
 
     `above` has the diagnostics that the editor shows along with it.
     """
-    page = _Page(report, markup)
+    page = _Page(report, markup, above)
     found: list[tuple[Range | None, str]] = [
         (loop.range, page.loop(loop)) for loop in report.result.loops if touches(loop.range, offset)
     ]
@@ -63,11 +63,12 @@ def hover(report: Report, offset: int, markup: Markup, above: str = "") -> types
 
 
 class _Page:
-    """It says each thing once: a section leaves out what an earlier one has."""
+    """It says each thing once: a section leaves out what an earlier one has, or what stands `above`."""
 
-    def __init__(self, report: Report, markup: Markup) -> None:
+    def __init__(self, report: Report, markup: Markup, above: str) -> None:
         self._report = report
         self._markup = markup
+        self._above = above
         self._said: set[Hashable] = set()
 
     def _is_new(self, thing: Hashable) -> bool:
@@ -78,12 +79,18 @@ class _Page:
     def _once(self, text: str) -> str:
         return text if self._is_new(text) else ""
 
+    def _news(self, sentence: str, *parts: str) -> str:
+        """Nothing, if a diagnostic has said it, or all its `parts`."""
+        is_told = all(one_line(part) in self._above for part in parts or [sentence])
+        return "" if is_told else self._markup.prose(sentence)
+
     def loop(self, loop: Loop) -> str:
         markup = self._markup
         if loop.invariant is None:
             return self._loop_without_invariant(loop)
         proved = self._report.proved_by(loop)
-        roles = [("Relevant", loop.relevant), ("Irrelevant", loop.irrelevant)]
+        is_told = f"Invariant: {wording.formula(self._report, loop)}" in self._above
+        roles = [("Relevant", () if is_told else loop.relevant), ("Irrelevant", loop.irrelevant)]
         return markup.paragraphs(
             markup.strong("✓ Loop invariant")
             + (", proved conditionally" if is_conditional(loop) else ", proved for every iteration"),
@@ -156,7 +163,7 @@ class _Page:
             sign = "∞" if check.endless.is_meant else "✗"
             return markup.paragraphs(
                 markup.strong(f"{sign} {ending(check).capitalize()}"),
-                markup.prose(wording.failure(report, check)),
+                self._news(wording.failure(report, check)),
                 self._run(check),
             )
         if check.status == "violated":
@@ -165,9 +172,9 @@ class _Page:
             )
             return markup.paragraphs(
                 markup.strong(markup.prose(f"{verdict}{wording.header(check)}")),
-                markup.prose(wording.fault(check)),
+                self._news(wording.fault(check), check.fault or ""),
                 self._run(check),
-                markup.prose(wording.needs(check)),
+                self._needs(check),
             )
         if check.pending:
             return self._waiting()
@@ -175,8 +182,8 @@ class _Page:
             subject = markup.prose(wording.noun(report, check) + wording.header(check))
             chances = "may or may not end" if check.kind == "termination" else "may be true or false"
             return markup.paragraphs(
-                f"{markup.strong('? Undecided')}: {markup.prose(wording.reason(check))}",
-                markup.prose(wording.needs(check)),
+                ": ".join(filter(None, [markup.strong("? Undecided"), self._news(wording.reason(check))])),
+                self._needs(check),
                 f"The {subject} {chances}." + self._next_step(check),
             )
         loops = [report.result.loops[index] for index in check.loops]
@@ -190,13 +197,16 @@ class _Page:
             self._assumed(check),
         )
 
+    def _needs(self, check: Check) -> str:
+        return self._news(wording.needs(check), *(need.text for need in check.needs))
+
     def _by(self, loop: Loop) -> str:
         cited, block = f"By the invariant on line {loop.range.line}", self._invariant(loop)
         return self._markup.paragraphs(f"{cited}:", block) if block else f"{cited}."
 
     def _rests(self, proof: Loop | Check) -> str:
         is_new = self._is_new((proof.rests_on, proof.rests_on_tried))
-        return self._markup.prose(wording.rests(self._report, proof)) * is_new
+        return self._news(wording.rests(self._report, proof)) * is_new
 
     def _next_step(self, check: Check) -> str:
         if check.silenced:
@@ -210,10 +220,14 @@ class _Page:
         markup = self._markup
         if not self._is_new((check.range, check.kind)):
             return ""
-        inputs = listing(markup.code(reading(read)) for read in check.inputs)
+        readings = [reading(read) for read in check.inputs]
+        inputs = "" if one_line(listing(readings)) in self._above else listing(map(markup.code, readings))
+        is_only_inputs = len(check.trace) == 1 and all(
+            f"{name} = {held}" in readings for name, held in check.trace[0].state.items()
+        )
         return markup.paragraphs(
             f"{markup.strong('Inputs')} {inputs}" if inputs else "",
-            counterexample.table(check, markup),
+            "" if is_only_inputs else counterexample.table(check, markup),
             self._called_from(check.callers),
         )
 
@@ -233,7 +247,7 @@ class _Page:
         formula = wording.formula(self._report, loop)
         facts = [one_line(fact.text) for fact in loop.facts]
         if len(formula) <= _WIDTH or len(facts) < 2:
-            return self._block([formula])
+            return "" if f"Invariant: {formula}" in self._above else self._block([formula])
         if self._report.result.language == "sygus":
             facts[-1] += ")"
             return self._block([f"(and {facts[0]}", *(f"     {fact}" for fact in facts[1:])])

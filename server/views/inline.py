@@ -74,7 +74,7 @@ def _status(report: Report, loop: Loop) -> str:
     proofs: list[Check | Loop] = [loop, *report.proved_by(loop)]
     assumed = list({id(check): check for p in proofs for check in report.result.assumed_by(p)}.values())
     if assumed := [check for check in assumed if not check.pending and (proved or check not in failing)]:
-        parts.append(f"{'' if proved else 'invariant '}rests on {wording.located(report, assumed)}")
+        parts.append(f"{'' if proved else 'Invariant '}rests on {wording.located(report, assumed)}")
     unknown = report.open_beside(loop)
     if undecided := [check for check in unknown if is_undecided(check)]:
         parts.append(f"? Undecided: {wording.located(report, undecided)}")

@@ -30,6 +30,7 @@ def _fence(text: str, least: int) -> str:
 @dataclass(frozen=True, slots=True)
 class Markup:
     markdown: bool
+    is_rendered: bool = False
 
     def prose(self, text: str) -> str:
         """A sentence of the engine's, which may quote the file between backticks."""
@@ -66,7 +67,8 @@ class Markup:
 
     def table(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
         """Cells are markup already. They are padded, since terminal editors show a table as it is."""
-        cells = [list(header), *map(list, rows)]
+        gap = "&emsp;" * (self.markdown and self.is_rendered)  # VS Code leaves none between columns.
+        cells = [[header[0], *(gap + cell for cell in header[1:])], *map(list, rows)]
         widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
         padded = [[cell.rjust(width) for cell, width in zip(row, widths, strict=True)] for row in cells]
         if not self.markdown:

@@ -90,7 +90,6 @@ test("only the bug is an error, and quick fixes answer the rest", async ({ edito
   expect(await editor.gutter("total / count")).toEqual(["needs"]);
   await expect(editor.code.locator(".squiggly-hint").first()).toBeAttached();
   await editor.run("View: Focus Problems");
-  await editor.page.keyboard.press("ArrowLeft");
   await expect(editor.page.locator(".markers-panel")).toContainText("`mean` needs `count != 0`");
   await screenshot(editor, "problems");
   await editor.run("View: Toggle Problems");
@@ -189,7 +188,8 @@ test("lines stay where they are as a failure comes and goes", async ({ editor })
   await expect(editor.lens("Step through")).toHaveCount(0);
   expect(await stop()).toHaveLength(1);
 
-  const hover = await editor.hover(editor.line("100 / by").getByText("100"), "It is safe if");
+  const hover = await editor.hover(editor.line("100 / by").getByText("100"), "Counterexample");
+  expect((await hover.innerText()).match(/by != 0|by = 0/g)).toEqual(["by != 0", "by = 0"]);
   await screenshot(editor, "needs");
   await hover.getByText("Step through the counterexample").click();
   await expect(editor.lens("Step 1 of")).toBeVisible();

@@ -31,6 +31,7 @@ test("inputs are steps too, and an edit ends the walk", async ({ editor }) => {
   await expect.poll(() => editor.note("assume")).toMatch(/goal = \d+/);
   await editor.run("OASIS: Skip to the Failure");
   await expect.poll(() => editor.note("assert")).toContain("fails");
+  await expect(editor.lens(/Step (\d+) of \1/)).toBeVisible();
   await screenshot(editor, "stepping", editor.line("assert"));
 
   await editor.replaceLine("position = 0;", "position = goal;");

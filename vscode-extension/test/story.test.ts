@@ -13,7 +13,8 @@ test("the paper's loop is proved, and a false assertion gets the run that breaks
   await screenshot(editor, "proved", editor.line("assert"));
 
   const invariant = await editor.hover(editor.token("while"), "Irrelevant");
-  await expect(invariant).toContainText(/Relevant\W*i, j, k\s*Irrelevant\W*n, y/);
+  await expect(invariant).toContainText(/Relevant\b.*i, j, k.*Irrelevant\W*n, y/);
+  expect((await invariant.innerText()).match(/i == j/g)).toHaveLength(1);
   await screenshot(editor, "hover", invariant, editor.line("assert"));
 
   await editor.replaceLine("assert", "assert(i + j + k > 2 * n + 2 || n < 2);");

@@ -210,7 +210,7 @@ export class Editor {
   async lastRow(hover: Locator): Promise<Record<string, string | undefined>> {
     const heads = await hover.locator("th").allTextContents();
     const cells = await hover.locator("tr").last().locator("td").allTextContents();
-    return Object.fromEntries(heads.map((head, column) => [head, cells[column]]));
+    return Object.fromEntries(heads.map((head, column) => [head.trim(), cells[column]]));
   }
 
   /** The marks on one line, or on all from top to bottom, by the file names of their pictures. */
