@@ -121,7 +121,7 @@ class Scheduler:
             document.finish(_failure(document, error))
         elif document.phase == "running":
             document.cancel()
-        self._client.publish(document)
+        self._show(document)
 
     def cancel(self, document: Document) -> None:
         self._stop(document)
@@ -241,6 +241,7 @@ class Scheduler:
             document.finish(await asyncio.wrap_future(job))
 
     def _show(self, document: Document) -> None:
+        self.watcher.wake()
         if document.phase == "running":
             self._client.publish_soon(document)
         else:

@@ -41,6 +41,7 @@ class Watcher:
     ) -> None:
         self._client, self._documents, self._renew = client, documents, renew
         self._hinted = asyncio.Event()
+        self._needed = asyncio.Event()
         self._known: set[str] = set()
         self._globs: set[_Glob] = set()
         self._task = asyncio.create_task(self._watch())
@@ -49,12 +50,19 @@ class Watcher:
         """Something may have changed."""
         self._hinted.set()
 
+    def wake(self) -> None:
+        """A document has a new result. While none depends on any file, nothing is looked at."""
+        self._needed.set()
+
     def stop(self) -> None:
         self._task.cancel()
 
     async def _watch(self) -> None:
         pause = _PAUSE
         while True:
+            while not any(each.stamps for each in self._documents):
+                self._needed.clear()
+                await self._needed.wait()
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._hinted.wait(), pause)
                 await asyncio.sleep(_SETTLING)

@@ -175,7 +175,7 @@ async def test_settings_apply_at_once(editor):
     editor.configure(includePaths=["include"], defines=["N=4"], showInvariants=[])
     await editor.state("proved")
     assert (editor.diagnostics, await editor.hints(), await editor.lenses()) == ([], [], [])
-    editor.configure(checks=["assert"])
+    editor.configure(checks=["assert"], defines=["N=5"])
     await editor.state("empty")
     editor.configure(languages=["loop"], timeLimit="soon")
     await editor.state("off")

@@ -45,7 +45,9 @@ async def test_only_a_bug_or_a_written_check_is_an_error(editor):
         (12, "violated", Severity.Error),
         (15, "undecided", Severity.Hint),
     ]
-    messages = {each.range.start.line + 1: each.message for each in editor.diagnostics if each.code != "invariant"}
+    messages = {
+        each.range.start.line + 1: each.message for each in editor.diagnostics if each.code != "invariant"
+    }
     assert messages[6].startswith("`share` needs `parts != 0`.") and "on line 7" in messages[6]
     assert " when " not in messages[11] and "One such run has value = " in messages[11]
     assert "`sensor` ensures" in messages[10] and "on line 16" in messages[15]

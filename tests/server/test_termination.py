@@ -18,7 +18,7 @@ async def test_a_loop_says_why_it_ends(editor):
     endings = [title.rpartition(" · ")[2] for title in await editor.lenses()]
     assert endings == ["ends: n - i falls", "can hang", "may run on"]
     assert "always ends: `n - i` falls" in await editor.hover("for (")
-    [fix] = [a for title, a in (await editor.actions("for (")).items() if title.startswith("Insert inv")]
+    [fix] = [a for title, a in (await editor.actions("for (")).items() if title.endswith("n - i")]
     [edit] = fix.edit.changes[editor.uri]
     assert edit.new_text.endswith("loop variant n - i; */ ")
 
