@@ -1,4 +1,4 @@
-// bug: `== from` becomes `<= from`
+// bug: `a[i] == from` becomes `a[i] <= from`
 #include "notions.h"
 
 /*@ requires \valid(a + (0 .. n - 1));

@@ -10,7 +10,7 @@ from dataclasses import replace
 from oasis_engine.api.document import Document
 from oasis_engine.api.evidence import Attempt, Evidence, Goal, is_out_of_time
 from oasis_engine.api.memory import Memory, Remembered
-from oasis_engine.api.needs import questions
+from oasis_engine.api.needs import questions, wholesale
 from oasis_engine.api.reliance import Reliance
 from oasis_engine.api.report import report
 from oasis_engine.api.results import Result
@@ -25,7 +25,8 @@ _OVERRUN = 2.0  # A slice may have to load CP-SAT.
 _UPDATE_SECONDS = 0.2
 _RETRACING_SECONDS, _RETRACING_SHARE = 0.15, 0.1  # Set aside for each function, and at most in all.
 _LONGEST_RETRACING = 2.0
-_GLANCING_SHARE, _FEW_FUNCTIONS = 0.7, 4
+_FEW_CHECKS, _LONGEST_SWEEP = 24, 6.0
+_ROUGH_SHARE = 0.5  # Of the time that is left when all else is done.
 _SUPPOSING_SHARE = 0.3
 
 
@@ -49,6 +50,7 @@ class Analysis:
         self._outline, self._is_trying = outline, bool(asked or wanted)
         self._limit, self._deadline, self._reserve = document.options.timeout, document.deadline, 0.0
         self._limits: dict[Goal, float] = {}
+        self._swept: dict[int, Outcome] = {}
         self.evidence = Evidence(self._outline, self._recall, only, asked, wanted)
         self._relevant: tuple[str, ...] = ()
         self._updated, self._news = document.start, True
@@ -65,10 +67,20 @@ class Analysis:
             _RETRACING_SECONDS * sum(map(_may_rest_on_checks, units)), _RETRACING_SHARE * limit
         )
         self._reserve += _SUPPOSING_SHARE * limit * self._document.options.contracts
-        self._glance(time.monotonic() + _GLANCING_SHARE * self._left())
-        while self._left() > 0 and self._round():
+        evidence = self.evidence
+        is_large = sum(len(attempt.goal.checks) for attempt in evidence.alone.values()) > _FEW_CHECKS
+        if is_large and any(map(self._is_in_focus, evidence.alone.values())):
+            self._sweep(self._is_in_focus)
+            self._round([attempt for attempt in evidence.open_attempts() if self._is_in_focus(attempt)], True)
+            self._update(is_urgent=True)
+        if is_large:
+            self._sweep(lambda _: True)
+        while self._left() > 0 and self._round(evidence.open_attempts()):
             pass
-        for attempt in self.evidence.open_attempts():
+        self._reserve += max(self._left(), 0) * (1 - _ROUGH_SHARE)
+        while self._left() > 0 and self._round(evidence.rough_attempts()):
+            pass
+        for attempt in (*evidence.open_attempts(), *evidence.rough_attempts()):
             self._remember(attempt, limit)
 
     def explain(self, deadline: float) -> None:
@@ -106,35 +118,66 @@ class Analysis:
                 break
             self._update()
             seconds = min(left, max(2 * left / (len(asked) - position), _LONGEST_FIRST_SLICE))
+            self._ask_needs(attempt, Suppose(attempt.goal.host, checks, options.contracts, seconds))
+
+    def _ask_needs(self, attempt: Attempt, request: Suppose) -> None:
+        with suppress(Overdue, Failed):
+            self._load()
+            for reply in self._slot.ask(request, self._document.deadline):
+                if isinstance(reply, Supposed):
+                    attempt.supposed = reply._replace(needs=attempt.supposed.needs | reply.needs)
+                    self._news = True
+
+    def _sweep(self, is_due: Callable[[Attempt], bool]) -> None:
+        """The cheap pass: over the functions alone, then up their calls, and then for what they need."""
+        evidence = self.evidence
+        due = [attempt for attempt in evidence.alone.values() if attempt.goal.checks and is_due(attempt)]
+        while due and self._left() > 0:
+            for attempt in due:
+                if (swept := self._sweep_host(attempt)) is not None:
+                    host, owner = attempt.goal[:2]
+                    attempt = evidence.alone.get(host, attempt) if host == owner else attempt
+                    attempt.start_from(swept)
+                    evidence.revise(attempt)
+                    self._update()
+            called = (each for each in evidence.open_attempts() if each.goal.host != each.goal.owner)
+            due = [attempt for attempt in called if is_due(attempt) and not attempt.is_swept]
+        for attempt, checks, proved in wholesale(evidence) if self._document.language == "c" else ():
+            if is_due(attempt) and not attempt.supposed.needs and (left := self._left()) > 0:
+                self._ask_needs(
+                    attempt, Suppose(attempt.goal.host, checks, False, min(left, _LONGEST_SWEEP), proved)
+                )
+
+    def _sweep_host(self, attempt: Attempt) -> Outcome | None:
+        """Once for its own checks and those of its callees. None if there is no time."""
+        host, evidence = attempt.goal.host, self.evidence
+        if host in self._swept:
+            return self._swept[host]
+        if self._left() > 0 and evidence.units[host].is_deferred:
+            self._lower(attempt)
+        if (seconds := min(self._left(), _LONGEST_SWEEP)) <= 0 or evidence.units[host].is_deferred:
+            return None
+        whole = Attempt(Goal(host, host, evidence.wanted_in(host)))
+        key = "sweep", self._key(whole.goal, evidence.units[host].digest)
+        if entry := self._memory and self._memory.get(key):
+            whole.outcome = entry.outcome
+        else:
+            end = time.monotonic() + seconds
             with suppress(Overdue, Failed):
-                self._load()
-                request = Suppose(attempt.goal.host, checks, options.contracts, seconds)
-                for reply in self._slot.ask(request, self._document.deadline):
-                    if isinstance(reply, Supposed):
-                        attempt.supposed, self._news = reply, True
+                self._solve(whole, seconds, is_sweep=True)
+                if self._memory and (time.monotonic() < end or seconds == _LONGEST_SWEEP):
+                    self._memory.put(key, Remembered(whole.outcome, 0, False))
+        self._swept[host], self._news = whole.outcome, True
+        return whole.outcome
 
-    def _glance(self, end: float) -> None:
-        """Most loops take one query, and the time may not last for a search in each function."""
-        units, alone = self.evidence.units, self.evidence.alone
-        hosts = [
-            h for h, a in alone.items() if any(units[h].sites[c].kind == "termination" for c in a.goal.checks)
-        ]
-        for host in hosts if len(hosts) > _FEW_FUNCTIONS and not self._is_trying else ():
-            if time.monotonic() < end and units[host].is_deferred:
-                self._lower(alone[host])
-            attempt, seconds = alone.get(host), min(end - time.monotonic(), _LONGEST_FIRST_SLICE)
-            if attempt and seconds > 0 and not (attempt.seconds or units[host].is_deferred):
-                with suppress(Overdue, Failed):
-                    self._solve(attempt, seconds, is_glance=True)
-
-    def _round(self) -> bool:
+    def _round(self, attempts: list[Attempt], has_rivals: bool = False) -> bool:
         """Make the first attempts that are due, or else try the others for longer. Was any made?"""
-        attempts = self.evidence.open_attempts()
         attempts = [attempt for attempt in attempts if not self._had_its_share(attempt, len(attempts))]
         fresh = [attempt for attempt in attempts if not attempt.seconds]
-        fresh.sort(key=lambda attempt: (not self._is_in_focus(attempt), not attempt.goal.checks))
-        rivals = len(attempts) - len(fresh)
+        fresh.sort(key=lambda attempt: (not self._is_in_focus(attempt), not attempt.has_open_checks))
+        rivals = len(attempts) - len(fresh) + has_rivals
         batch = fresh or sorted(attempts, key=lambda attempt: attempt.goal.host == attempt.goal.owner)
+        batch = fresh if has_rivals else batch
         deferred = {number for number, unit in enumerate(self.evidence.units) if unit.is_deferred}
         made = False
         for position, attempt in enumerate(batch):
@@ -207,7 +250,7 @@ class Analysis:
             self._slot.loaded = None
             raise Failed("a header changed while the file was being checked")
 
-    def _solve(self, attempt: Attempt, seconds: float, is_glance: bool = False) -> None:
+    def _solve(self, attempt: Attempt, seconds: float, is_sweep: bool = False) -> None:
         options, goal, deadline = self._document.options, attempt.goal, self._document.deadline
         self._load()
         describe = self._described(goal)
@@ -217,14 +260,16 @@ class Analysis:
             describe,
             seconds,
             options.engine,
-            options.plots and not (is_glance or self._is_ending(goal)),
+            options.plots and not (is_sweep or self._is_ending(goal)),
             options.without,
             self._is_trying,
-            is_glance,
+            is_sweep,
+            attempt.outcome if attempt.is_swept else None,
         )
         for reply in self._slot.ask(request, min(deadline, time.monotonic() + seconds + _OVERRUN)):
             if isinstance(reply, Outcome):
                 attempt.offer(reply)
+            if isinstance(reply, Outcome) and not is_sweep:
                 self.evidence.revise(attempt)
                 self._relevant, self._news = reply.relevant, True
             self._update()
@@ -238,8 +283,9 @@ class Analysis:
     def _described(self, goal: Goal) -> tuple[int, ...]:
         return () if self._document.language == "sygus" or self._is_trying else goal.describe
 
-    def _update(self) -> None:
-        if self._on_update and self._news and time.monotonic() > self._updated + _UPDATE_SECONDS:
+    def _update(self, is_urgent: bool = False) -> None:
+        is_due = is_urgent or time.monotonic() > self._updated + _UPDATE_SECONDS
+        if self._on_update and self._news and is_due:
             start = time.monotonic()
             self._on_update(report(self._document, self.evidence, final=False, relevant=self._relevant))
             # A large file's report takes long to make: leave most of the time for the work.

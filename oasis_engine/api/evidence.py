@@ -7,10 +7,10 @@ caller, and so on up the calls: it is proved if all prove it, and violated if on
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from oasis_engine.data.outcome import Claim, Outcome, Proved, Undecided, Verdict, Violated
+from oasis_engine.data.outcome import Claim, Outcome, Proved, Undecided, Verdict, Violated, is_rough
 from oasis_engine.data.problem import ENDINGS
 from oasis_engine.workers.messages import Supposed
 from oasis_engine.workers.outline import Outline, Site, Unit
@@ -33,7 +33,7 @@ class Attempt:
     """The best answer to a goal so far. It was given `seconds`, and `spent` them all or not.
 
     `spared` has, for some claims of the outcome, conditions that they were shown to do without. `supposed`
-    says what its open checks need.
+    says what its open checks need. One that `is_swept` began with what the cheap pass had settled.
     """
 
     goal: Goal
@@ -43,6 +43,26 @@ class Attempt:
     failure: str | None = None
     spared: dict[Claim, int] = field(default_factory=dict)
     supposed: Supposed = field(default_factory=lambda: Supposed({}))
+    is_swept: bool = False
+
+    @property
+    def is_made(self) -> bool:
+        return self.is_swept or self.seconds > 0
+
+    @property
+    def has_open_checks(self) -> bool:
+        return any(is_out_of_time(self.verdict(check)) for check in self.goal.checks)
+
+    def start_from(self, swept: Outcome) -> None:
+        """That is of the whole host. A search that was made before may know more."""
+        own, self.is_swept = set(self.goal.checks), True
+        proved = {p: tuple(c for c in each.proves if c in own) for p, each in swept.invariants.items()}
+        if not self.seconds:
+            self.outcome = Outcome(
+                {check: verdict for check, verdict in swept.verdicts.items() if check in own},
+                {p: replace(each, proves=proved[p]) for p, each in swept.invariants.items()},
+                vacuous={check: why for check, why in swept.vacuous.items() if check in own},
+            )
 
     def verdict(self, check: int) -> Verdict:
         return self.outcome.verdicts.get(check) or (Undecided(self.failure) if self.failure else OUT_OF_TIME)
@@ -125,6 +145,12 @@ class Evidence:
         else:
             self.alone.pop(number, None)
 
+    def wanted_in(self, host: int) -> tuple[int, ...]:
+        """Its checks of this pass, with those of its callees that are not about whether loops end."""
+        unit = self.units[host]
+        own = ((n, site) for n, site in enumerate(unit.sites) if self._is_own(site))
+        return tuple([n for n, site in own if site.function == unit.name or site.kind not in ENDINGS])
+
     def lowered(self, number: int, unit: Unit) -> None:
         """A function that was deferred has its problem now. Its attempts so far only stood in."""
         self._findings.pop(number, None)
@@ -183,6 +209,16 @@ class Evidence:
         """The attempt has changed."""
         self._findings.pop(attempt.goal.owner, None)
 
+    def rough_attempts(self) -> list[Attempt]:
+        """Those with a check that is open for want of a search, though it has a reason."""
+        found = (
+            attempt
+            for finding in self.findings().values()
+            for attempt, check in finding.grounds
+            if is_rough(attempt.verdict(check))
+        )
+        return list({id(attempt): attempt for attempt in found if not attempt.failure}.values())
+
     def open_attempts(self) -> list[Attempt]:
         """Those that were never made, or that more time could improve."""
         found = [attempt for finding in self.findings().values() for attempt in finding.open]
@@ -213,7 +249,7 @@ class Evidence:
         ending = unit.endings.get(self._instances[host][site][0])
         if ending and ending.loop is None:
             return here  # It is of all the calls that the precondition allows.
-        if not attempt.seconds:
+        if not attempt.is_made:
             return Finding(OUT_OF_TIME, open=(attempt,))
         parts = [self._find(site, owner, self.numbers[name], seen, depth + 1) for name in unit.callers]
         if unit.hidden_calls:

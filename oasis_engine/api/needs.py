@@ -27,6 +27,7 @@ def questions(evidence: Evidence, for_contracts: bool) -> Iterator[tuple[Attempt
             c
             for c, verdict in verdicts.items()
             if not (isinstance(verdict, Proved) or is_out_of_time(verdict))
+            and (for_contracts or c not in attempt.supposed.needs)
             and evidence.units[owner].sites[c].kind not in ENDINGS
         ]
         sites = [evidence.units[owner].sites[check] for check in checks]
@@ -34,6 +35,18 @@ def questions(evidence: Evidence, for_contracts: bool) -> Iterator[tuple[Attempt
             for_contracts or not isinstance(findings[s].verdict, Proved) for s in sites
         ):
             yield attempt, tuple(checks)
+
+
+def wholesale(evidence: Evidence) -> Iterator[tuple[Attempt, tuple[int, ...], tuple[int, ...]]]:
+    """For each swept function that has no precondition, its open checks and its proved ones."""
+    findings = evidence.findings()
+    for owner, attempt in list(evidence.alone.items()):
+        unit = evidence.units[owner]
+        proved = tuple([check for check in attempt.goal.checks if isinstance(attempt.verdict(check), Proved)])
+        open = (c for c in attempt.goal.checks if not isinstance(findings[unit.sites[c]].verdict, Proved))
+        checks = tuple([check for check in open if unit.sites[check].kind not in ENDINGS])
+        if checks and attempt.is_swept and all(premise.role != "requires" for premise in unit.premises):
+            yield attempt, checks, proved
 
 
 def needs_of(document: Document, evidence: Evidence) -> dict[Site, tuple[Need, ...]]:

@@ -5,5 +5,6 @@ Both are decided on the problem as it was first lowered, whatever a prover did t
 
 from oasis_engine.certify.proofs import Rejected, certify, exhaust, premises_of, unroll
 from oasis_engine.certify.runs import replay
+from oasis_engine.certify.supports import Support
 
-__all__ = ["Rejected", "certify", "exhaust", "premises_of", "replay", "unroll"]
+__all__ = ["Rejected", "Support", "certify", "exhaust", "premises_of", "replay", "unroll"]

@@ -27,7 +27,8 @@ class Task:
     `describe` lists the locations that should show what holds in them even if no proof needs it.
     `samples` asks for states to plot. `without` switches provers off, to measure what each adds.
     If it `is_tried`, nobody asked whether the loops end, and that gets only a few cheap attempts.
-    One that `is_glance` only proves that those loops end which take no search.
+    One that `is_sweep` makes no search: it is the cheap pass over many checks. Another goes on from what is
+    `settled` since that pass.
     """
 
     problem: Problem
@@ -39,7 +40,8 @@ class Task:
     samples: bool = False
     without: tuple[str, ...] = ()
     is_tried: bool = False
-    is_glance: bool = False
+    is_sweep: bool = False
+    settled: Outcome | None = None
 
 
 class Stretch(NamedTuple):
@@ -176,13 +178,19 @@ class Violated:
 
 @dataclass(frozen=True, slots=True)
 class Undecided:
-    """If `approximation` is set, the only failing run found leans on that one of `problem.inputs`."""
+    """`approximation` is the one of `problem.inputs` that is in the way. After a verdict that `is_rough`,
+    a search is still worth the time that nothing else wants."""
 
     reason: str
     approximation: int | None = None
+    is_rough: bool = False
 
 
 Verdict = Proved | Violated | Undecided
+
+
+def is_rough(verdict: Verdict) -> bool:
+    return isinstance(verdict, Undecided) and verdict.is_rough
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,11 +8,11 @@ whose primed variables are inputs, with the updates `x := x!`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, Protocol
 
-from oasis_engine.data.terms import TRUE, Sort, Term, and_, le, num, var
+from oasis_engine.data.terms import TRUE, Op, Sort, Term, and_, conjuncts, le, num, var
 from oasis_engine.data.watches import Watch
 
 ENTRY = -1
@@ -242,6 +242,13 @@ class Check:
     loop: int | None = None
     given: tuple[Term, Term] = (TRUE, TRUE)
 
+    def faults(self, failure: Transition) -> list[Term]:
+        """The conjuncts of a failure's guard that the way to the check lacks."""
+        ways = [step.guard for step in self.arrivals or () if step.source == failure.source]
+        parts = failure.guard.args if failure.guard.op is Op.AND else (failure.guard,)
+        shared = {part for way in ways for part in (way, *(way.args if way.op is Op.AND else ()))}
+        return conjuncts(and_(*(part for part in parts if part not in shared)))
+
 
 @dataclass(frozen=True, slots=True)
 class Premise:
@@ -311,6 +318,10 @@ class Promise(NamedTuple):
 class Offers(Protocol):
     """Preconditions that a function might be given."""
 
+    @property
+    def identity(self) -> Hashable:
+        """The same as long as the function and all that it is lowered with are."""
+
     def choices(self, check: Check) -> list[Clauses]:
         """Any one of them might prove the check. The weakest come first."""
 
@@ -325,6 +336,12 @@ class Offers(Protocol):
 
     def under(self, clauses: Clauses) -> Problem | None:
         """The function's problem, if it also required these."""
+
+    def switched(self, clauses: Clauses, held: Collection[int]) -> Problem | None:
+        """The same with a `switch` for each clause, by its position, and with them as its only premises.
+
+        Of its checks, runs are held only to those that are `held`. It has nothing to show of a run.
+        """
 
 
 class Wait(NamedTuple):

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Hashable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 
-from oasis_engine.certify import Rejected, certify
+from oasis_engine.certify import Rejected, Support, certify
 from oasis_engine.data.outcome import Invariant, Proved, Stretch, Task
 from oasis_engine.data.problem import Location, Notation, within
 from oasis_engine.data.system import Invariants, System
-from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, lt, not_, substitute_all, variables
+from oasis_engine.data.terms import Term, and_, conjuncts, lt, ne, not_, substitute_all, variables
 from oasis_engine.explain.casts import with_casts
 from oasis_engine.explain.minimise import Facts, minimise, united
 from oasis_engine.explain.pointers import with_pointers
@@ -36,7 +37,6 @@ class Ledger:
     def __init__(self, task: Task, notation: Notation, smt: Smt) -> None:
         self._task, self._notation, self._smt = task, notation, smt
         places = task.problem.locations
-        self.shown: Invariants = (TRUE,) * len(places)
         self.worded: list[Worded] = []
         self._written = {part for place in places for part in conjuncts(and_(*place.written))}
         self._needed: Facts = [[] for _ in places]
@@ -46,13 +46,40 @@ class Ledger:
         self.overflow = False
         self._joined = False
         self._finished = False
-        self._invariants: dict[int, Invariant] = {}
+        self._invariants = dict(task.settled.invariants) if task.settled else {}
+        self._settled: Facts = [[] for _ in places]
+        self._settles: dict[int, set[int]] = defaultdict(set)
+        for place, invariant in self._invariants.items():
+            self._settled[place] = conjuncts(invariant.formula)
+            for check in invariant.proves:
+                self._settles[check].add(place)
+        self.shown = tuple(and_(*facts) for facts in self._settled)
         self._reworded: dict[tuple[int, tuple[Term, ...]], list[Term]] = {}
         self._applied: list[Applied] = [{} for _ in places]
         self._compiled: dict[Hashable, list[str]] = {}
 
     def invariants(self) -> dict[int, Invariant]:
         return dict(self._invariants)
+
+    def settle(self, proofs: Mapping[int, Support]) -> None:
+        """Take over the certifier's proofs of many checks. Their facts stay as they are from here on.
+
+        A loop shows nothing if its text, read back, is not the same as its facts.
+        """
+        for check, proof in proofs.items():
+            for place, fact in proof.facts:
+                self._settles[check].add(place)
+                self._settled[place] += [fact] * (fact not in self._settled[place])
+        self.shown = tuple(and_(*facts) for facts in self._settled)
+        for place, location in enumerate(self._task.problem.locations):
+            facts = conjuncts(tidy(self.shown[place]))
+            worded = Worded(in_reading_order(facts, location), location, self._notation) if facts else None
+            if worded and self._is_same(worded.read_back(), self.shown[place]):
+                self._invariants[place] = self._invariant(place, worded, {})
+
+    def _is_same(self, one: Term, other: Term) -> bool:
+        is_plainly_so = set(conjuncts(one)) == set(conjuncts(other))
+        return is_plainly_so or satisfiable(self._smt, ne(one, other)) is Status.UNSAT
 
     def prove(
         self,
@@ -88,7 +115,7 @@ class Ledger:
     def describe(self) -> Iterator[None]:
         """Show what holds in the loops that no proof needs so far. Outer loops come first."""
         problem = self._task.problem
-        places = [place for place in self._undescribed if not self._needed[place]]
+        places = [place for place in self._undescribed if not (self._needed[place] or self._settled[place])]
         if not places:
             return
         from oasis_engine.engine.describe import describe
@@ -116,7 +143,7 @@ class Ledger:
         extra = [[] if own else facts for own, facts in zip(self._needed, self._described, strict=True)]
         if not self._finished and united(self._needed, extra) != united(self._needed, self._described):
             system = with_bounds(system_of(problem, (), overflow=False), problem, overflow=False)
-            proved = [and_(*facts) for facts in self._needed]
+            proved = [and_(*facts) for facts in united(self._settled, self._needed)]
             extra = yield from inductive_part(system, proved, extra, self._smt)
             with contextlib.suppress(Rejected):
                 self._show(united(self._needed, extra), self._proves)
@@ -129,6 +156,7 @@ class Ledger:
             return minimise(small, proof, self._smt, self._task.language != "sygus", written=self._written)
 
     def _show(self, facts: Facts, proves: dict[int, set[int]], prover: str = "") -> Proved:
+        facts = united(self._settled, facts)
         if self._task.language == "c":
             reworded = [self._with_casts(place, tuple(own)) for place, own in enumerate(facts)]
             applied = [self._with_predicates(place, own) for place, own in enumerate(reworded)]
@@ -192,7 +220,7 @@ class Ledger:
             with_pointers(text),
             worded.names(and_(*facts)),
             tuple(zip(shown, map(worded.names, facts), parts, words, stretches, strict=True)),
-            tuple(check for check, places in sorted(proves.items()) if place in places),
+            tuple(check for check, places in sorted((self._settles | proves).items()) if place in places),
             tuple(
                 part
                 for part, fact in zip(parts, facts, strict=True)

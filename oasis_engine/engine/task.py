@@ -13,7 +13,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from oasis_engine.certify import Rejected, exhaust, replay, unroll
-from oasis_engine.data.outcome import Outcome, Proved, Task, Undecided, Vacuity, Verdict, Violated
+from oasis_engine.data.outcome import Outcome, Proved, Task, Undecided, Verdict, Violated, is_rough
 from oasis_engine.data.problem import Notation
 from oasis_engine.data.system import Path
 from oasis_engine.data.terms import Sort, Term
@@ -59,12 +59,14 @@ def solve(
 class _Work:
     def __init__(self, task: Task, notation: Notation, smt: Smt) -> None:
         self.task, self.ledger, self.smt, self._notation = task, Ledger(task, notation, smt), smt, notation
-        self.verdicts: dict[int, Verdict] = {}
+        settled = task.settled or Outcome()
+        self.verdicts = {c: verdict for c, verdict in settled.verdicts.items() if not is_rough(verdict)}
+        self._rough = {c: verdict for c, verdict in settled.verdicts.items() if is_rough(verdict)}
         self._relevant: dict[int, list[Term]] = {}
         self._reach = Reach(task.problem, self.ledger.shown, smt)
         self._runs = exhaust(task.problem)
         self._exhausted: dict[int, Proved] | None = None
-        self._vacuous: dict[int, Vacuity] = {}
+        self._vacuous, self._looked_at = dict(settled.vacuous), set(self.verdicts)
         self._critic: Critic | None = None
         if any(place.written for place in task.problem.locations):
             from oasis_engine.engine import critic
@@ -82,23 +84,37 @@ class _Work:
         relevant = tuple(dict.fromkeys(name for each in known for name in names_of(each)))
         critiques = self._critic.critiques(self.verdicts) if self._critic else {}
         return Outcome(
-            dict(self.verdicts), self.ledger.invariants(), relevant, {}, dict(self._vacuous), critiques
+            self._rough | self.verdicts,
+            self.ledger.invariants(),
+            relevant,
+            {},
+            dict(self._vacuous),
+            critiques,
         )
 
     def steps(self) -> Generator[None, None, None]:
         """The cheap provers for every check, then descriptions, then ever longer turns for the rest."""
         checks = self.task.problem.checks
+        if self.task.is_sweep:
+            self._sweep()
         for check in (check for check in self.task.checks if checks[check].loop is not None):
-            if proved := self._endings.at_once(checks[check]):
+            if check not in self.verdicts and (proved := self._endings.at_once(checks[check])):
                 self.verdicts[check] = proved
                 yield
-        if self.task.is_glance:
+        if self.task.is_sweep:
+            from oasis_engine.engine.sweeping import unranked
+
+            self.verdicts |= unranked(
+                self.task.problem, [c for c in self.task.checks if c not in self.verdicts]
+            )
             return
         rest = [check for check in self.task.checks if check not in self.verdicts]
-        attempts = {c: self._decide(c) for c in sorted(rest, key=lambda c: checks[c].loop is not None)}
+        rest.sort(key=lambda check: (check in self._rough, checks[check].loop is not None))
+        attempts = {check: self._decide(check) for check in rest}
         try:
             safety = sum(checks[check].loop is None for check in attempts)
-            if len(self.task.problem.locations) + safety > _FEW and (safety or not attempts):
+            is_crowded = len(self.task.problem.locations) + safety > _FEW and not self.task.settled
+            if is_crowded and (safety or not attempts):
                 yield from self.ledger.describe()
             for check, search in attempts.items():
                 yield from self._advance(check, search, None)
@@ -117,9 +133,21 @@ class _Work:
             if "_endings" in vars(self):
                 self._endings.close()
 
+    def _sweep(self) -> None:
+        """What the user wrote invariants for is left to the provers that use them, and to the critic."""
+        from oasis_engine.engine.sweeping import sweep
+
+        problem = self.task.problem
+        safety = [check for check in self.task.checks if problem.checks[check].loop is None]
+        if safety and not self._critic and self.task.engine == "auto" and "sweep" not in self.task.without:
+            found = sweep(problem, safety, self.verdicts, self.ledger, self.smt)
+            self._look_for_vacuity(found)
+            self.verdicts |= found
+
     def _finish(self) -> Iterator[None]:
         yield from self.ledger.finish()
-        self._look_for_vacuity(c for c, verdict in self.verdicts.items() if isinstance(verdict, Proved))
+        proved = (c for c, verdict in self.verdicts.items() if isinstance(verdict, Proved))
+        self._look_for_vacuity(check for check in proved if check not in self._looked_at)
         if self._critic:
             yield from self._critic.review(self.verdicts)
 

@@ -6,7 +6,7 @@ import pickle
 from typing import IO, TYPE_CHECKING, Literal, NamedTuple
 
 if TYPE_CHECKING:
-    from oasis_engine.data.outcome import Claim, Engine, Need
+    from oasis_engine.data.outcome import Claim, Engine, Need, Outcome
     from oasis_engine.data.problem import Language
     from oasis_engine.data.terms import Term
 from oasis_engine.frontend.options import ReadOptions
@@ -38,7 +38,8 @@ class Solve(NamedTuple):
     samples: bool
     without: tuple[str, ...]
     is_tried: bool
-    is_glance: bool
+    is_sweep: bool
+    settled: Outcome | None
 
 
 class Retrace(NamedTuple):
@@ -53,12 +54,16 @@ class Retrace(NamedTuple):
 
 
 class Suppose(NamedTuple):
-    """Answered with `Supposed`s, each fuller than the last. The `checks` are those that are open."""
+    """Answered with `Supposed`s, each fuller than the last. The `checks` are those that are open.
+
+    If it is told those that are `proved`, it tries for all the `checks` at once, and makes no search.
+    """
 
     function: int
     checks: tuple[int, ...]
     contract: bool
     seconds: float
+    proved: tuple[int, ...] | None = None
 
 
 class Supposed(NamedTuple):

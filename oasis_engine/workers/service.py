@@ -10,8 +10,8 @@ from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 
-from oasis_engine.data.outcome import Claim, Outcome, Task
-from oasis_engine.data.problem import Deferred, Function, Problem, Program
+from oasis_engine.data.outcome import Claim, Need, Outcome, Task
+from oasis_engine.data.problem import Deferred, Function, Problem, Program, Span
 from oasis_engine.data.terms import TRUE, conjuncts
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.read import read
@@ -57,6 +57,7 @@ class Service:
         self._digests, self._is_digesting = Digests(), False
         self._retraced: dict[Hashable, dict[Claim, int]] = {}
         self._tried: dict[Hashable, bool] = {}
+        self._swept: dict[Hashable, tuple[list[Span], dict[int, tuple[Need, ...]]]] = {}
 
     def answer(self, request: Request, stop: threading.Event, reply: Callable[[object], None]) -> None:
         if isinstance(request, Read):
@@ -67,6 +68,8 @@ class Service:
             reply(self._export(request))
         elif isinstance(request, Retrace):
             reply(self._retrace(request, stop))
+        elif isinstance(request, Suppose) and request.proved is not None:
+            reply(self._sweep_needs(request, request.proved, stop))
         elif isinstance(request, Suppose):
             self._suppose(request, stop, reply)
         else:
@@ -147,6 +150,40 @@ class Service:
             if request.contract:
                 reply(Supposed(needs, trials.contract(Smt(end, stop)), function.span.start))
 
+    def _sweep_needs(self, request: Suppose, proved: tuple[int, ...], stop: threading.Event) -> Supposed:
+        """The text may have moved since they were found, so an allocation is remembered by its input."""
+        from oasis_engine.engine.sweeping import swept_needs
+        from oasis_engine.smt.context import OutOfTime, Smt
+
+        function = self._function(request.function)
+        if function.offers is None:
+            return Supposed({})
+        spans = [each.span for each in function.problem.inputs]
+        key = function.offers.identity, request.checks, proved
+        old, needs = self._swept.pop(key, (spans, {}))
+        try:
+            if old is spans:
+                smt = Smt(time.monotonic() + request.seconds, stop)
+                for check, own in swept_needs(function.problem, function.offers, request.checks, proved, smt):
+                    needs[check] = own
+        except OutOfTime:
+            return Supposed(needs)
+        self._swept[key] = old, needs
+        if len(self._swept) > _MOST_RETRACED:
+            del self._swept[next(iter(self._swept))]
+        now = dict(zip(old, spans, strict=True))
+        return Supposed(
+            {
+                check: tuple(
+                    [
+                        n._replace(allocation=now.get(n.allocation, n.allocation)) if n.allocation else n
+                        for n in own
+                    ]
+                )
+                for check, own in needs.items()
+            }
+        )
+
     def _recall(self, problem: Problem, question: Hashable, answer: Callable[[], bool]) -> bool:
         key = meaning_of(problem), question
         self._tried[key] = found = self._tried.pop(key) if key in self._tried else answer()
@@ -169,7 +206,8 @@ class Service:
             request.samples,
             request.without,
             request.is_tried,
-            request.is_glance,
+            request.is_sweep,
+            request.settled,
         )
         for outcome in solve(task, notation_for(task.language, self._program.platform), stop):
             reply(_as_definition(outcome, task.problem) if task.language == "sygus" else outcome)

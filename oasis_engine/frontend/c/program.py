@@ -17,13 +17,12 @@ from oasis_engine.data.problem import (
     Language,
     Message,
     OpenCheck,
-    Problem,
     Program,
     Span,
     Wait,
 )
 from oasis_engine.frontend.c.execute.execution import is_asked
-from oasis_engine.frontend.c.execute.transitions import Draft, draft, moved, own_checks
+from oasis_engine.frontend.c.execute.transitions import Circumstances, Draft, draft, moved, own_checks
 from oasis_engine.frontend.c.flow.graph import Unchecked
 from oasis_engine.frontend.c.flow.lemmas import checking
 from oasis_engine.frontend.c.flow.operations import Unmodelled
@@ -32,7 +31,7 @@ from oasis_engine.frontend.c.limits import MAX_DEPTH
 from oasis_engine.frontend.c.link import unfollowed
 from oasis_engine.frontend.c.link.calling import Calling
 from oasis_engine.frontend.c.link.definitions import Lowered, definitions, lower
-from oasis_engine.frontend.c.link.linking import Exposure, Links, Plan
+from oasis_engine.frontend.c.link.linking import Links, Plan
 from oasis_engine.frontend.c.link.numbers import Numbers
 from oasis_engine.frontend.c.offers.supposing import Supposing
 from oasis_engine.frontend.c.symbols import symbols_of
@@ -237,9 +236,7 @@ class _Reading:
         _, item, node = self._definitions[name]
         return Deferred(name, moved(node.span, item.offset), tuple(checks), lowered, is_ready)
 
-    def _setting(
-        self, links: Links, name: str
-    ) -> tuple[Exposure, bool, tuple[str, ...], tuple[Plan, ...], tuple[str, ...]]:
+    def _setting(self, links: Links, name: str) -> Circumstances:
         is_called = links.is_called(name) or (name == "main" and self._file.constructors)
         return (
             links.exposure,
@@ -250,13 +247,12 @@ class _Reading:
         )
 
     def _offers(self, links: Links, name: str) -> Supposing | None:
-        def problem_of(plan: Plan) -> Problem:
-            return draft(plan, *self._setting(links, name)).placed(self._offsets)
-
         definition = self._definitions[name]
-        is_own = self._language == "c" and definition.item.origin == "file"
-        plan = links.plans[name]
-        return Supposing(self._globals, definition, plan, problem_of, self._numbers) if is_own else None
+        if self._language != "c" or definition.item.origin != "file":
+            return None
+        return Supposing(
+            self._globals, definition, links.plans[name], self._setting(links, name), self._offsets, self._numbers
+        )
 
     def _function(self, links: Links, name: str, made: Draft, lowerable: set[str]) -> Function:
         (_, item, node), callers = self._definitions[name], links.callers(name)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
 
 from oasis_engine.data import terms as t
@@ -351,9 +351,10 @@ class Execution:
         guard = t.and_(path.guard, t.not_(holds))
         if guard is FALSE:
             return
-        watched, watches = self._onlooker.at(key[0], visible)
-        watched += self._told(faults)
-        failure = Transition(self._source, FAIL, guard, (), path.assumed, watched, watches)
+        failure = Transition(self._source, FAIL, guard, (), path.assumed)
+        if self._setting.heads.is_shown:
+            watched, watches = self._onlooker.at(key[0], visible)
+            failure = replace(failure, watched=watched + self._told(faults), watches=watches)
         self._setting.findings.failures.setdefault(key, []).append(failure)
 
     def _told(self, faults: Sequence[flow.Fault]) -> tuple[tuple[str, Term], ...]:

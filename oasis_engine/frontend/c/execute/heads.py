@@ -50,7 +50,7 @@ class Held(NamedTuple):
 class Heads:
     """`constants` are the slots of memory that have one known value at every head.
 
-    `notes` are the problem's, each with its number.
+    `notes` are the problem's, each with its number. Unless it `is_shown`, nobody will see a run or a frame.
     """
 
     def __init__(self, inlined: Inlined, exposure: Exposure, storage: Storage | None) -> None:
@@ -59,6 +59,7 @@ class Heads:
         self.notes: dict[tuple[str, Site], int] = {}
         self.watching = storage and Watching(storage, self.notes)
         self.constants: dict[Slot, Term] = {}
+        self.is_shown = True
         self.statics = [slot for slot in inlined.slots.values() if slot.kind == "static"]
 
     @cached_property
@@ -128,7 +129,7 @@ class Heads:
         span, extent = node.head.site.span, node.head.extent
         values = self.constants | {h.slot: h.value(v.term) for h, v in zip(held, own, strict=True)}
         terms = {slot.term: value for slot, value in values.items()}
-        (assigns, guessed), watches = self._assigns(node, body), self._watches(node, names, values)
+        assigns, guessed = self._assigns(node, body) if self.is_shown else (None, None)
         return Location(
             tuple(_shaped(each, terms) for each in own),
             span,
@@ -137,7 +138,7 @@ class Heads:
             unmodelled,
             assigns,
             guessed=guessed,
-            watches=watches,
+            watches=self._watches(node, names, values) if self.is_shown else (),
             test=node.head.test,
             has_exit=_has_exit(body),
             inside=tuple(self._inlined.heads.index(each) for each in node.inside[1:] if each.head),

@@ -58,6 +58,8 @@ from oasis_engine.frontend.c.link.recursion import descending
 from oasis_engine.frontend.c.memory.rewriting import rewrite
 from oasis_engine.frontend.c.types.entities import Refusal, Site
 
+Circumstances = tuple[Exposure, bool, tuple[str, ...], tuple[Plan, ...], tuple[str, ...]]
+"""What `draft` takes besides a plan."""
 Conditions = tuple[tuple[int, int], ...]
 """For each condition of a problem, the rank of its node and its place among the steps."""
 
@@ -146,6 +148,20 @@ def draft(
     return begin().finish(begin)
 
 
+def switched(
+    plan: Plan,
+    exposure: Exposure,
+    called: bool,
+    checks: Collection[str],
+    cycle: Sequence[Plan],
+    lemmas: Collection[str],
+    clauses: Sequence[Span],
+    held: Collection[int],
+) -> Draft:
+    """As `Offers.switched` has it. The `clauses` are the places of the preconditions that get a switch."""
+    return _Drafting(plan, exposure, called, checks, cycle, lemmas).switched(clauses, held)
+
+
 def own_checks(plan: Plan, cycle: Sequence[Plan]) -> Iterator[tuple[CheckKind, Site]]:
     """Those that its draft may have of the function itself, found without making it."""
     steps, recursive = list(plan.graph.instructions()), [each.graph.name for each in cycle]
@@ -216,21 +232,41 @@ class _Drafting:
 
     def loosened(self, conditions: Conditions, checks: int, doubted: int) -> Draft:
         keys = [(self._inlined.nodes[rank], index) for rank, index in conditions]
-        self._setting.switches = {key: switch(n) if doubted >> n & 1 else TRUE for n, key in enumerate(keys)}
+        switches = {key: switch(n) if doubted >> n & 1 else TRUE for n, key in enumerate(keys)}
+        return self._with_switches(switches, keys[:checks])
+
+    def switched(self, clauses: Sequence[Span], held: Collection[int]) -> Draft:
+        keys = [(node, index) for node in self._inlined.nodes for index in range(len(node.steps))]
+        checks = [key for key in keys if self._is_check(key)]
+        switches = {key: TRUE if number in held else FALSE for number, key in enumerate(checks)}
+        offered = []
+        for key in (key for key in keys if key not in switches and self._role(key)):
+            span = _described(key)[1].span if self._role(key) == "requires" else Span(-1, -1)
+            own = [n for n, clause in enumerate(clauses) if clause.start <= span.start < clause.end]
+            switches[key] = switch(own[0]) if own else TRUE
+            offered += [key] * bool(own)
+        return self._with_switches(switches, checks, offered)
+
+    def _with_switches(
+        self, switches: dict[CheckKey, Term], checks: list[CheckKey], premises: Sequence[CheckKey] = ()
+    ) -> Draft:
+        self._setting.switches, self._heads.is_shown = switches, False
         locations = self._execute()
         problem = Problem(
             self._inlined.root.graph.name,
             tuple(locations),
             tuple(self._transitions),
-            tuple(self._check(key, Past()) for key in keys[:checks]),
+            tuple(self._check(key, Past()) for key in checks),
             tuple(read for read, _ in self._setting.findings.inputs),
+            tuple(self._premise(key, "requires", Past()) for key in premises),
         )
         owners = (
             tuple(node.head.site.owner for node in self._inlined.heads if node.head),
-            tuple(_described(key)[1].owner for key in keys[:checks]),
+            tuple(_described(key)[1].owner for key in checks),
             tuple(owner for _, owner in self._setting.findings.inputs),
+            tuple(_described(key)[1].owner for key in premises),
         )
-        return Draft(problem, (*owners, (), ()))
+        return Draft(problem, (*owners, ()))
 
     def _execute(self) -> list[Location]:
         inlined = self._inlined
@@ -241,10 +277,12 @@ class _Drafting:
             execution.paths.move(path)
             for slot in settled:
                 values[slot].add(execution.value(slot.term).term)
-        self._heads.constants = {
-            slot: v for slot, [v, *more] in values.items() if not more and not variables(v)
-        }
-        self._places = list(map(self._heads.location, inlined.heads))
+        constants, self._heads.constants = (
+            self._heads.constants,
+            {slot: v for slot, [v, *more] in values.items() if not more and not variables(v)},
+        )
+        if self._heads.constants != constants or not self._places:
+            self._places = list(map(self._heads.location, inlined.heads))
         self._follow(execution, ENTRY, arrivals)
         locations = [self._from_head(number, node) for node, number in self._numbers.items()]
         if self._lemmas and not self._setting.limitless:

@@ -44,6 +44,7 @@ class Estimates:
         self._unknowns: dict[Term, Variable] = {}
         self.limits: dict[Term, list[Term]] = defaultdict(list)
         self.results: dict[Term, str] = {}
+        self._extremal: dict[tuple[Term, bool, int], list[Term]] = {}
         nodes = list(typed.walk(*function.body))
         for node in nodes:
             match node:
@@ -108,7 +109,9 @@ class Estimates:
         return t.var(f"strlen({string})")
 
     def _value(self, place: typed.Expression) -> Term | None:
-        if isinstance(place, typed.Named) and (place.variable in self._stepped | self._assigned.keys()):
+        if isinstance(place, typed.Named) and any(
+            place.variable in s for s in (self._stepped, self._assigned)
+        ):
             numbers = {variable: name for name, variable in self._unknowns.items()}
             name = numbers.get(place.variable) or t.var(f"|{len(numbers)}|")
             self._unknowns[name] = place.variable
@@ -168,7 +171,9 @@ class Estimates:
         unknowns = [name for name in t.variables(term) if name in self._unknowns]
         if unknowns and depth > _DEEPEST:
             return []
-        choices = product(*(self._extremes(name, first, depth + 1) for name in unknowns))
+        for name in (name for name in unknowns if (name, first, depth) not in self._extremal):
+            self._extremal[name, first, depth] = self._extremes(name, first, depth + 1)
+        choices = product(*(self._extremal[name, first, depth] for name in unknowns))
         values = (t.substitute(term, dict(zip(unknowns, each, strict=True))) for each in choices)
         return list(dict.fromkeys(map(tidy, islice(values, _MOST))))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import combinations, islice
 
@@ -29,6 +30,9 @@ class Guesses:
         self._machine, self._known = machine, Estimates(function)
         nodes = list(typed.walk(*function.body))
         self._nodes = [node for node in nodes if isinstance(node, typed.Expression)]
+        self._at: dict[Span, list[typed.Expression]] = defaultdict(list)
+        for node in self._nodes:
+            self._at[node.span].append(node)
         self._optional = {
             test[0].name for node in nodes for test in map(null_test, _conditions(node)) if test
         }
@@ -38,15 +42,16 @@ class Guesses:
         self._strides = list(dict.fromkeys(filter(None, map(self._known.term, steps))))
         stores = [node.target for node in self._nodes if isinstance(node, typed.Assign | typed.Update)]
         self._stores = set(stores)
+        self._ladders: dict[tuple[Origin, bool, Term | None], list[Clauses]] = {}
         numbers = [each for each in self._known.parameters if isinstance(each.type, Int)]
         self._numbers = [t.var(each.name) for each in numbers] * (function.routine.name != "main")
         self._signed = [each.name for each in numbers if isinstance(each.type, Int) and each.type.signed]
         self._uses = [use for node in self._nodes for use in self._used(node)]
 
     def choices(self, kind: CheckKind, span: Span) -> list[Clauses]:
-        nodes = [node for node in self._nodes if node.span == span]
+        nodes = self._at[span]
         uses = [use for node in nodes for use in self._used(node)] if kind in ("memory", "requires") else []
-        ladders = [[c for each in self._extents(*use) for c in self._or_null(use[0], each)] for use in uses]
+        ladders = list(map(self._ladder, uses))
         rungs = range(max(map(len, ladders), default=0))
         found = [ladder[rung] for rung in rungs for ladder in ladders if rung < len(ladder)]
         ranges = [each for node in nodes for each in self._of_integers(kind, node)]
@@ -57,8 +62,14 @@ class Guesses:
         said = (each for each in dict.fromkeys(found) if not any("()" in clause for clause in each))
         return list(islice(said, _MOST_CHOICES))
 
+    def _ladder(self, use: tuple[Origin, bool, Term | None]) -> list[Clauses]:
+        if use not in self._ladders:
+            extents = islice(self._extents(*use), 2 * _MOST_CHOICES)
+            self._ladders[use] = [clauses for each in extents for clauses in self._or_null(use[0], each)]
+        return self._ladders[use]
+
     def promises(self, kind: CheckKind, span: Span) -> Iterator[Promise]:
-        for node in (node for node in self._nodes if node.span == span):
+        for node in self._at[span]:
             for value, relations in self._demands(kind, node):
                 summands = polynomial(value)
                 offset, [(product, sign), *others] = summands.pop((), 0), [*summands.items()] or [((), 0)]

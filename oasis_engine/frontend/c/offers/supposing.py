@@ -5,12 +5,14 @@ They are read from their text, so what is proved under them is what pasting them
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from oasis_engine.data.problem import Check, Clauses, Problem, Promise, Span
 from oasis_engine.explain.macros import with_names
+from oasis_engine.frontend.c.execute.transitions import Circumstances, draft, switched
 from oasis_engine.frontend.c.flow.storage import Globals
 from oasis_engine.frontend.c.link.definitions import Definition, lower
 from oasis_engine.frontend.c.link.linking import Plan
@@ -25,13 +27,18 @@ from oasis_engine.frontend.options import ReadOptions
 
 @dataclass
 class Supposing:
-    """`problem_of` lowers a plan of the function as its own `plan` was lowered."""
+    """Its own `plan` was drafted in this `setting`, and placed at these `offsets`."""
 
     globals: Globals
     definition: Definition
     plan: Plan
-    problem_of: Callable[[Plan], Problem]
+    setting: Circumstances
+    offsets: Mapping[str, int]
     numbers: Numbers
+
+    @property
+    def identity(self) -> Hashable:
+        return self.plan, self.setting
 
     @cached_property
     def _guesses(self) -> Guesses:
@@ -55,20 +62,31 @@ class Supposing:
         return with_names(clause, self.numbers.of(self.definition.node.name))
 
     def under(self, clauses: Clauses) -> Problem | None:
+        with suppress(Refusal):
+            if plan := self._requiring([clause for text in clauses for clause in _read((text,), 0)], clauses):
+                return draft(plan, *self.setting).placed(self.offsets)
+        return None
+
+    def switched(self, clauses: Clauses, held: Collection[int]) -> Problem | None:
+        """They are read as if they stood past the function's end, so that their places tell them apart."""
+        read = _read(clauses, self.definition.node.span.end)
+        with suppress(Refusal):
+            if plan := self._requiring(read, clauses):
+                return switched(plan, *self.setting, [each.span for each in read], held).placed(self.offsets)
+        return None
+
+    def _requiring(self, read: Sequence[tree.Clause], clauses: Clauses) -> Plan | None:
         order, item, node = self.definition
-        read = [clause for text in clauses if (clause := _read(text))]
         node = replace(node, contract=(*node.contract, *read))
         body = lower(self.globals, Definition(order, replace(item, node=node), node)).body
         if len(read) < len(clauses) or body is None or len(body.calls) != len(self.plan.calls):
             return None
-        try:
-            return self.problem_of(replace(self.plan, graph=body.graph))
-        except Refusal:
-            return None
+        return replace(self.plan, graph=body.graph)
 
 
 @lru_cache(maxsize=1024)
-def _read(text: str) -> tree.Clause | None:
-    unit = parse(f"/*@ requires {text}; */ void f(void) {{}}", "c", ReadOptions("<offer>", compiler="none"))
+def _read(clauses: Clauses, indent: int) -> tuple[tree.Clause, ...]:
+    contract = " " * indent + "".join(f" requires {text};" for text in clauses)
+    unit = parse(f"/*@{contract} */ void f(void) {{}}", "c", ReadOptions("<offer>", compiler="none"))
     node = unit.items[-1].node if unit.items and not (unit.errors or unit.warnings) else None
-    return node.contract[0] if isinstance(node, tree.FunctionDefinition) and node.contract else None
+    return tuple(node.contract) if isinstance(node, tree.FunctionDefinition) else ()

@@ -1,0 +1,1 @@
+"""One cheap pass over all the checks of a function at once."""

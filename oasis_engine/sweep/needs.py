@@ -1,0 +1,114 @@
+"""What many open checks need, from one problem in which each precondition on offer can be switched on."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from oasis_engine.certify.supports import Supports
+from oasis_engine.data import terms as t
+from oasis_engine.data.outcome import Need
+from oasis_engine.data.problem import ENTRY, SUCCESSES, Check, Clauses, Offers, Problem, switch
+from oasis_engine.data.terms import Term
+from oasis_engine.smt.context import Smt
+from oasis_engine.smt.sliced import Linear, Sliced
+from oasis_engine.smt.solver import Status
+from oasis_engine.sweep.guesses import guesses
+from oasis_engine.sweep.weeding import weeded
+
+_MOST_CHOICES, _MOST_CLAUSES, _MOST_NEEDS = 2, 120, 8
+
+
+def swept_needs(
+    problem: Problem, offers: Offers, checks: Sequence[int], held: Sequence[int], smt: Smt
+) -> Iterator[tuple[int, tuple[Need, ...]]]:
+    """Of the problem's other checks, only those that are `held` are taken for granted."""
+    choices = {check: offers.choices(problem.checks[check])[:_MOST_CHOICES] for check in checks}
+    offered = _offered([own[n] for n in range(_MOST_CHOICES) for own in choices.values() if n < len(own)])
+    offered |= {aid: (aid,) for aid in offers.aids() if "separated" not in aid}
+    clauses = tuple(offered)[:_MOST_CLAUSES]
+    if (switched := offers.switched(clauses, held)) is None:
+        return
+    if [*map(_place, switched.checks)] != [*map(_place, problem.checks)]:
+        return
+    linear = Linear(smt)
+    solver, givens = Sliced(switched, linear), _hopes(switched)
+    for number in _consistent(switched, len(clauses), solver):
+        givens[ENTRY][switch(number)] = tuple(map(Need, offered[clauses[number]]))
+    meanings = {given: needs for own in givens.values() for given, needs in own.items()}
+    pool = weeded(switched, guesses(switched, checks), linear, givens.__getitem__)
+    supports = Supports(switched, pool, linear, givens.__getitem__)
+
+    @cache
+    def can_take(source: int, guard: Term) -> bool:
+        facts = pool[source] if source != ENTRY else givens[ENTRY]
+        return not facts or solver.ask(source, t.and_(*facts), guard) is not Status.UNSAT
+
+    reached = [ENTRY]
+    for place in reached:
+        for step in switched.transitions:
+            reached += [step.target] * (
+                step.source == place and step.target not in reached and can_take(place, step.guard)
+            )
+    for check in checks:
+        support, arrivals = supports.of(check, "sweep"), switched.checks[check].arrivals or ()
+        needed = {need for given in support.givens for need in meanings[given]} if support else set()
+        if 0 < len(needed) <= _MOST_NEEDS and any(
+            s.source in reached and can_take(s.source, s.guard) for s in arrivals
+        ):
+            order = (need for own in reversed(meanings.values()) for need in own if need in needed)
+            yield check, tuple(sorted(dict.fromkeys(order), key=lambda need: _rank(need, clauses)))
+
+
+def _rank(need: Need, clauses: Clauses) -> int:
+    return clauses.index(need.text) if need.text in clauses else len(clauses)
+
+
+def _place(check: Check) -> object:
+    return check.kind, check.span, check.function
+
+
+def _offered(choices: list[Clauses]) -> dict[str, Clauses]:
+    """Each clause with those that it makes no sense without.
+
+    A switch cannot take back that a pointer may be written through, so then all that is said of it says so.
+    """
+
+    def pointer(clause: str) -> str:
+        inside = clause.partition("valid")[2].partition("(")[2].removeprefix("(char *)")
+        return inside.partition(" + ")[0].removesuffix(")")
+
+    every = [clause for choice in choices for clause in choice]
+    written = {pointer(clause) for clause in every if "valid" in clause and "valid_read" not in clause}
+    found: dict[str, Clauses] = {}
+    for choice in choices:
+        own = tuple(c.replace("valid_read", "valid") if pointer(c) in written else c for c in choice)
+        for position, clause in enumerate(own):
+            found.setdefault(clause, (*(each for each in own[:position] if "valid" in each), clause))
+    return found
+
+
+def _hopes(problem: Problem) -> dict[int, dict[Term, tuple[Need, ...]]]:
+    """By source: that two objects do not overlap, or that an allocation succeeds."""
+    mishaps = defaultdict(list)
+    for each in problem.inputs:
+        if each.hope and (each.hope in SUCCESSES or "separated" in each.hope):
+            need = Need(each.hope, each.span if each.hope in SUCCESSES else None)
+            mishaps[each.source, need].append(each.term)
+    found: dict[int, dict[Term, tuple[Need, ...]]] = defaultdict(dict)
+    for (source, need), names in mishaps.items():
+        found[source][t.and_(*map(t.not_, names))] = (need,)
+    return found
+
+
+def _consistent(problem: Problem, count: int, solver: Sliced) -> list[int]:
+    """Most of the clauses, by number. Of those that contradict each other, the later ones go."""
+    kept = {switch(number): number for number in range(count)}
+    passes = [step.guard for premise in problem.premises for step in premise.passes]
+    while kept and (status := solver.ask(ENTRY, t.and_(*passes[-1:]), t.TRUE, kept)) is not Status.SAT:
+        guilty = [each for each in solver.needed() if each in kept] if status is Status.UNSAT else []
+        if not guilty:
+            return []
+        del kept[guilty[-1]]
+    return list(kept.values())
