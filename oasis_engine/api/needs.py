@@ -54,7 +54,7 @@ def needs_of(document: Document, evidence: Evidence) -> dict[Site, tuple[Need, .
         if need.promise:
             return Need(f"`{need.promise.callee}` ensures `{need.text}`", "ensures")
         if need.allocation is None:
-            return Need(need.text)
+            return Need(need.text, "requires" if need.is_precondition else "ensures")
         [place] = document.messages(((need.allocation, ""),))
         return Need(need.text.format(where=where(place)), "allocation")
 

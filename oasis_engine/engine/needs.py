@@ -13,8 +13,8 @@ from dataclasses import replace
 from itertools import product
 
 from oasis_engine.certify import Rejected, certify
-from oasis_engine.data.outcome import Need, Task
-from oasis_engine.data.problem import RESULT, SUCCESSES, Check, Offers, Problem, Promise, Span, Transition
+from oasis_engine.data.outcome import Need, Task, hoped
+from oasis_engine.data.problem import RESULT, Check, Offers, Problem, Promise, Transition
 from oasis_engine.data.system import Path
 from oasis_engine.data.terms import Term, and_, substitute, substitute_all
 from oasis_engine.engine.attempt import Found, cheap_part
@@ -85,11 +85,7 @@ class Trials:
     def _search(self, check: int, known: Needs) -> Needs | None:
         if known and self._proves(known, check):
             return ()
-        sites = (
-            Need(each.hope, each.span)
-            for each in self._problem.inputs
-            if each.hope and each.hope in SUCCESSES
-        )
+        sites = filter(None, map(hoped, self._problem.inputs))
         aids = [*map(Need, self._offers.aids()), *dict.fromkeys(sites)]
         asked = self._problem.checks[check]
         choices = [(Need(each.text, promise=each),) for each in self._offers.promises(asked)]
@@ -115,7 +111,7 @@ class Trials:
             )
         problem = self._lowered[clauses]
         problem = problem and _promised(problem, [need.promise for need in needs if need.promise])
-        return problem and _allocating(problem, [need.allocation for need in needs])
+        return problem and _granted(problem, needs)
 
     def _proves(self, needs: Needs, check: int) -> bool:
         def is_certified() -> bool:
@@ -191,7 +187,7 @@ def _promised(problem: Problem, promises: Sequence[Promise]) -> Problem:
     return replace(problem, transitions=narrowed(problem.transitions), checks=tuple(checks))
 
 
-def _allocating(problem: Problem, sites: Sequence[Span | None]) -> Problem:
-    """Only the runs in which the allocations in these places succeed, those of streams too."""
-    granted = tuple(each for each in problem.inputs if each.hope in SUCCESSES and each.span in sites)
+def _granted(problem: Problem, needs: Needs) -> Problem:
+    """Only the runs without the mishaps that these rule out."""
+    granted = tuple(each for each in problem.inputs if hoped(each) in needs)
     return replace(hoping(replace(problem, inputs=granted)), inputs=problem.inputs)

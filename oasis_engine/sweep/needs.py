@@ -8,8 +8,8 @@ from functools import cache
 
 from oasis_engine.certify.supports import Supports
 from oasis_engine.data import terms as t
-from oasis_engine.data.outcome import Need
-from oasis_engine.data.problem import ENTRY, SUCCESSES, Check, Clauses, Offers, Problem, switch
+from oasis_engine.data.outcome import Need, hoped
+from oasis_engine.data.problem import ENTRY, Check, Clauses, Offers, Problem, switch
 from oasis_engine.data.terms import Term
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.sliced import Linear, Sliced
@@ -90,11 +90,10 @@ def _offered(choices: list[Clauses]) -> dict[str, Clauses]:
 
 
 def _hopes(problem: Problem) -> dict[int, dict[Term, tuple[Need, ...]]]:
-    """By source: that two objects do not overlap, or that an allocation succeeds."""
+    """By source: that two objects do not overlap, that an allocation succeeds, or that nothing is freed."""
     mishaps = defaultdict(list)
     for each in problem.inputs:
-        if each.hope and (each.hope in SUCCESSES or "separated" in each.hope):
-            need = Need(each.hope, each.span if each.hope in SUCCESSES else None)
+        if need := Need(each.hope) if each.hope and "separated" in each.hope else hoped(each):
             mishaps[each.source, need].append(each.term)
     found: dict[int, dict[Term, tuple[Need, ...]]] = defaultdict(dict)
     for (source, need), names in mishaps.items():

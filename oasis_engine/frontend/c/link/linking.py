@@ -11,6 +11,7 @@ from typing import NamedTuple
 from oasis_engine.data.terms import Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.graph import Graph
+from oasis_engine.frontend.c.flow.memory import Free
 from oasis_engine.frontend.c.flow.storage import global_term
 from oasis_engine.frontend.c.types.context import File
 from oasis_engine.frontend.c.types.ctype import Function, Pointer, compatible
@@ -33,9 +34,12 @@ class Effects(NamedTuple):
     clobbers: bool = False
     wild: bool = False
     """It may write any static slot."""
+    frees: bool = False
+    is_foreign: bool = False
+    """It runs code elsewhere."""
 
 
-UNKNOWN_EFFECTS = Effects(clobbers=True, wild=True)
+UNKNOWN_EFFECTS = Effects(clobbers=True, wild=True, frees=True, is_foreign=True)
 
 
 class Skip(NamedTuple):
@@ -64,7 +68,12 @@ class Summary:
         targets.update(root.term for root in roots if root)
         clobbers = [step for step in graph.instructions() if isinstance(step, flow.Clobber)]
         self.effects = Effects(
-            statics, statics & targets, bool(clobbers) or None in roots, any(c.everything for c in clobbers)
+            statics,
+            statics & targets,
+            bool(clobbers) or None in roots,
+            any(c.everything for c in clobbers),
+            any(isinstance(step, Free) for step in graph.instructions()),
+            any(c.foreign for c in clobbers),
         )
 
 
@@ -103,7 +112,7 @@ class Exposure(NamedTuple):
         """Whether it may write through pointers, and to every static slot; and to which ones otherwise."""
         if isinstance(step, flow.Clobber):
             return True, step.everything, self.foreign if step.foreign else self.pointed
-        _, writes, clobbers, wild = step.effects
+        _, writes, clobbers, wild, _, _ = step.effects
         return clobbers, wild, self.foreign | writes if clobbers else writes
 
 
@@ -237,7 +246,8 @@ class Links:
         called = {name for body in own for call in body.calls for name in self._callees(call)}.difference(
             group
         )
-        replaced = Effects(clobbers=any(self._routines[name].doubt for name in group))
+        is_replaced = any(self._routines[name].doubt for name in group)
+        replaced = Effects(clobbers=is_replaced, is_foreign=is_replaced)
         return _union([replaced, *(body.effects for body in own), *map(self.effects, called)])
 
     def _plan(self, name: str) -> Plan:
@@ -298,8 +308,8 @@ def _is_like(type: Function, call: flow.Invoke) -> bool:
 
 
 def _union(effects: Iterable[Effects]) -> Effects:
-    names, writes, clobbers, wild = zip(Effects(), *effects, strict=True)
-    return Effects(frozenset().union(*names), frozenset().union(*writes), any(clobbers), any(wild))
+    names, writes, *flags = zip(Effects(), *effects, strict=True)
+    return Effects(frozenset().union(*names), frozenset().union(*writes), *map(any, flags))
 
 
 def components(edges: Mapping[str, list[str]]) -> list[list[str]]:

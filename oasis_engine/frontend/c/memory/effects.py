@@ -239,11 +239,11 @@ def _clobber(p: Pointing, step: flow.Clobber | Skip) -> None:
 
 def may_free(step: flow.Clobber | Skip, object: Object) -> bool:
     """Code elsewhere is taken to free only what it could get from this function."""
-    return object.escaped and object.kind in ("heap", "stream", "outside") and is_foreign(step)
+    return object.escaped and object.kind in ("heap", "stream", "outside") and frees_some(step)
 
 
-def is_foreign(step: flow.Clobber | Skip) -> bool:
-    return step.effects.clobbers if isinstance(step, Skip) else step.foreign
+def frees_some(step: flow.Clobber | Skip) -> bool:
+    return step.effects.frees or step.effects.is_foreign if isinstance(step, Skip) else step.foreign
 
 
 def copied_lane(source: Target, target: Target, lane: Lane) -> Lane | None:

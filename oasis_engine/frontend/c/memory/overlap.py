@@ -5,12 +5,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from oasis_engine.data import terms as t
+from oasis_engine.data.problem import KEEPING
 from oasis_engine.data.terms import FALSE, TRUE, ZERO, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.link.inlining import Skip
 from oasis_engine.frontend.c.memory import naming
-from oasis_engine.frontend.c.memory.effects import is_foreign, may_free
+from oasis_engine.frontend.c.memory.effects import frees_some, may_free
 from oasis_engine.frontend.c.memory.objects import MAX_OBJECTS, UNKNOWN, Lane, Object, lane_grid
 from oasis_engine.frontend.c.memory.storage import Address, Role, Storage
 from oasis_engine.frontend.c.types.entities import Site
@@ -160,8 +161,22 @@ def clobber(s: Storage, step: flow.Clobber | Skip) -> None:
         if not (object.slot and object.slot.type and object.frame is None):
             # A pointer's offset may stay: its object is now any.
             slots += [holder for lane in object.live_lanes for holder in s.holders(object, lane)[:1]]
-        if may_free(step, object):
+        is_own = step.effects.frees if isinstance(step, Skip) else step.everything
+        if may_free(step, object) and (is_own or object.is_many or object.is_stream):
             slots.append(s.slot(Role("alive", object)))
+        elif may_free(step, object):
+            is_freed = s.mishap(
+                f"whether code elsewhere frees {naming.phrase(object)}".replace(" from {line}", ""),
+                KEEPING,
+                step.site,
+            )
+            s.settle(
+                "alive",
+                object,
+                ZERO,
+                ZERO,
+                is_freed if isinstance(step, Skip) else t.and_(step.when, is_freed),
+            )
         elif s.is_checking and _is_spared(s, step, object):
             text = f"code elsewhere does not free {naming.phrase(object)}, which it is not handed"
             s.assumptions.setdefault(text, step.site)
@@ -171,7 +186,7 @@ def clobber(s: Storage, step: flow.Clobber | Skip) -> None:
 def _is_spared(s: Storage, step: flow.Clobber | Skip, object: Object) -> bool:
     """Only after a precondition is an access to the caller's memory proved at all."""
     is_given = object.kind == "outside" and bool(object.promised) and object is not s.world.arguments[0]
-    return is_given and is_foreign(step)
+    return is_given and frees_some(step)
 
 
 def argument(s: Storage, position: Term) -> list[Term]:
