@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 FAR = 2**80
@@ -58,6 +59,12 @@ class Cells:
         self._change = index, written.get(index, _UNWRITTEN), newer
         written[index] = value
         return newer
+
+    def with_all(self, values: dict[int, Any]) -> Cells:
+        """A version for each of many cells would make the way back to this one long."""
+        if len(values) * _LONGEST_CHAIN > len(self.written):
+            return Cells(self.rest, self.written | values, self.uniform)
+        return reduce(lambda cells, pair: cells.stored(*pair), values.items(), self)
 
     def first_zero(self, start: int) -> Any:
         """An index, or the first cell on the way that is no number, or None if the search is too long."""

@@ -107,9 +107,7 @@ def _splice(cells: Any, low: Any, high: Any, source: Any, shift: Any) -> Any:
     base, source = _as_cells(cells), _as_cells(source)
     if high - low > _MOST_COPIED:
         return Cells(lambda index: source.at(index + shift) if low <= index < high else base.at(index), {})
-    for index, value in [(index, source.at(index + shift)) for index in range(low, high)]:
-        base = base.stored(index, value)
-    return base
+    return base.with_all({index: source.at(index + shift) for index in range(low, high)})
 
 
 def _first_zero(cells: Any, start: int) -> Any:

@@ -12,6 +12,7 @@ import threading
 import weakref
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any
 
@@ -180,6 +181,7 @@ def renamed(variable: Term, name: str) -> Term:
     return _make(Op.VAR, variable.sort, name=name, value=variable.value)
 
 
+@lru_cache(maxsize=4096)
 def num(value: int) -> Term:
     return _make(Op.CONST, Sort.INT, value=int(value))
 

@@ -24,9 +24,11 @@ from oasis_engine.data.terms import (
     constant,
     is_comparison,
     is_line,
+    subterms,
 )
 
 _MOST_DRAWN = 16
+_MOST_WORK = 40_000  # The terms that are computed in the search for one step, unless one try takes more.
 
 Values = Sequence[Value]
 Step = tuple[int, Values, Values]
@@ -46,6 +48,7 @@ class _Action:
     target: int
     inputs: list[Input]
     run: Callable[..., tuple[Any, ...]]
+    size: int
 
 
 def _inputs(names: list[Term], guard: Term) -> list[Input]:
@@ -82,7 +85,8 @@ class Machine:
         for index, edge in enumerate(system.edges):
             names = system.inputs(edge)
             run = compiled((*system.state(edge.source), *names), (edge.guard, *edge.updates))
-            self._actions.append(_Action(index, edge.target, _inputs(names, edge.guard), run))
+            size = len(subterms(edge.guard, *edge.updates))
+            self._actions.append(_Action(index, edge.target, _inputs(names, edge.guard), run, size))
             kind = self._failures if edge.target == FAIL else self._moves
             kind.setdefault(edge.source, []).append(self._actions[-1])
 
@@ -121,9 +125,11 @@ class Machine:
         if len(actions) > 1:
             start = int(self.random.random() * len(actions))
             actions = actions[start:] + actions[:start]
+        work = 0
         for attempt in range(tries):
-            for action in actions:
+            for action in actions if work < _MOST_WORK else ():
                 if action.inputs or not attempt:
+                    work += action.size
                     inputs = [self.draw(entry) for entry in action.inputs]
                     found = action.run(*values, *inputs)
                     if found[0] is True:

@@ -22,6 +22,7 @@ def shallow(system: System, knowledge: Knowledge, smt: Smt) -> Search:
     machine, seen = Machine(system), set()
     left = _SHALLOW_STEPS
     for run in range(12):
+        smt.seconds_left()
         machine.spread = 3 + 2 * run
         steps = list(machine.walk(min(left, 10 + 3 * run)))
         left -= len(steps)

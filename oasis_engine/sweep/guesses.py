@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from itertools import islice
 
 from oasis_engine.data import terms as t
@@ -16,6 +16,7 @@ Bounds = list[dict[Term, list[int]]]
 """For each location, sums and the numbers that each may stay at or below, from the lowest."""
 
 _DEEPEST, _MOST_SUMS, _MOST_LIMITS, _MOST_CASES, _MOST_ATOMS, _LARGEST = 4, 60, 6, 4, 24, 24
+_MOST_TRIES = 6000  # The goals that come of a check directly are first, and are all tried.
 
 
 def guesses(problem: Problem, checks: Iterable[int]) -> Bounds:
@@ -82,10 +83,16 @@ class _Guessing:
         self._tests: dict[Term, list[Polynomial]] = {}
         self._strides: dict[tuple[int, Term], int] = {}
         self._names: dict[Term, list[Term] | None] = {}
+        self._tried: dict[Hashable, bool] = {}
 
     def run(self) -> None:
+        seen = set[Hashable]()
         while self.pending:
             step, goal, depth = self.pending.popleft()
+            key = step.source, step.guard, frozenset(goal.items())
+            if key in seen or (depth and len(self._tried) > _MOST_TRIES):
+                continue
+            seen.add(key)
             for case in _cases(goal):
                 self._add(step.source, case, depth)
                 for other in islice(self._beyond(step, case), _MOST_CASES) if depth < _DEEPEST else ():
@@ -95,6 +102,12 @@ class _Guessing:
 
     def _add(self, place: int, goal: Polynomial, depth: int) -> bool:
         """False if the location has no names for it."""
+        if (key := (place, frozenset(goal.items()), depth > _DEEPEST)) not in self._tried:
+            self._tried[key] = True
+            self._tried[key] = self._add_new(place, goal, depth)
+        return self._tried[key]
+
+    def _add_new(self, place: int, goal: Polynomial, depth: int) -> bool:
         state, own = self._states[place], self.found[place]
         names = [self._read(factor) for product in goal for factor in product]
         if not all(each is not None and all(name in state for name in each) for each in names):
