@@ -64,7 +64,9 @@ class Analysis:
         self._limit, self._deadline = limit, deadline
         units = [self.evidence.units[host] for host in self.evidence.alone]
         self._reserve = min(
-            _RETRACING_SECONDS * sum(map(_may_rest_on_checks, units)), _RETRACING_SHARE * limit
+            _RETRACING_SECONDS * sum(map(_may_rest_on_checks, units)),
+            _RETRACING_SHARE * limit,
+            _LONGEST_RETRACING,
         )
         self._reserve += _SUPPOSING_SHARE * limit * self._document.options.contracts
         evidence = self.evidence
@@ -157,18 +159,20 @@ class Analysis:
             self._lower(attempt)
         if (seconds := min(self._left(), _LONGEST_SWEEP)) <= 0 or evidence.units[host].is_deferred:
             return None
-        whole = Attempt(Goal(host, host, evidence.wanted_in(host)))
+        wanted, waiting = evidence.wanted_in(host)
+        whole = Attempt(Goal(host, host, wanted))
         key = "sweep", self._key(whole.goal, evidence.units[host].digest)
         if entry := self._memory and self._memory.get(key):
             whole.outcome = entry.outcome
-        else:
+        elif wanted:
             end = time.monotonic() + seconds
             with suppress(Overdue, Failed):
                 self._solve(whole, seconds, is_sweep=True)
                 if self._memory and (time.monotonic() < end or seconds == _LONGEST_SWEEP):
                     self._memory.put(key, Remembered(whole.outcome, 0, False))
-        self._swept[host], self._news = whole.outcome, True
-        return whole.outcome
+        self._swept[host] = replace(whole.outcome, verdicts=waiting | dict(whole.outcome.verdicts))
+        self._news = True
+        return self._swept[host]
 
     def _round(self, attempts: list[Attempt], has_rivals: bool = False) -> bool:
         """Make the first attempts that are due, or else try the others for longer. Was any made?"""

@@ -17,6 +17,7 @@ from oasis_engine.workers.outline import Outline, Site, Unit
 
 OUT_OF_TIME = Undecided("out of time")
 _DEEPEST_CALL = 100
+_NOT_ALL_CALLS = "not every call of `{}` can be followed"
 
 
 class Goal(NamedTuple):
@@ -145,11 +146,25 @@ class Evidence:
         else:
             self.alone.pop(number, None)
 
-    def wanted_in(self, host: int) -> tuple[int, ...]:
-        """Its checks of this pass, with those of its callees that are not about whether loops end."""
-        unit = self.units[host]
-        own = ((n, site) for n, site in enumerate(unit.sites) if self._is_own(site))
-        return tuple([n for n, site in own if site.function == unit.name or site.kind not in ENDINGS])
+    def wanted_in(self, host: int) -> tuple[tuple[int, ...], dict[int, Verdict]]:
+        """Its checks of this pass, with those of its callees that a proof here would help.
+
+        The others have callers that are not followed: only a failing run here would tell, so they can wait.
+        """
+        unit, wanted, waiting = self.units[host], list[int](), dict[int, Verdict]()
+        for number, site in enumerate(unit.sites):
+            owner = self.numbers.get(site.function, host)
+            if not self._is_own(site) or (owner != host and self._is_proved_alone(owner, site)):
+                continue
+            if owner != host and self.units[owner].hidden_calls:
+                waiting[number] = Undecided(_NOT_ALL_CALLS.format(site.function), is_rough=True)
+            elif owner == host or site.kind not in ENDINGS:
+                wanted.append(number)
+        return tuple(wanted), waiting
+
+    def _is_proved_alone(self, owner: int, site: Site) -> bool:
+        attempt, checks = self.alone.get(owner), self._instances[owner].get(site)
+        return bool(attempt and checks and all(isinstance(attempt.verdict(c), Proved) for c in checks))
 
     def lowered(self, number: int, unit: Unit) -> None:
         """A function that was deferred has its problem now. Its attempts so far only stood in."""
@@ -211,11 +226,15 @@ class Evidence:
 
     def rough_attempts(self) -> list[Attempt]:
         """Those with a check that is open for want of a search, though it has a reason."""
-        found = (
+        findings = [each for each in self.findings().values() if isinstance(each.verdict, Undecided)]
+        found = [
             attempt
-            for finding in self.findings().values()
-            for attempt, check in finding.grounds
+            for each in findings
+            for attempt, check in each.grounds
             if is_rough(attempt.verdict(check))
+        ]
+        found += (
+            each for each in self._called.values() if any(map(is_rough, each.outcome.verdicts.values()))
         )
         return list({id(attempt): attempt for attempt in found if not attempt.failure}.values())
 
@@ -253,10 +272,8 @@ class Evidence:
             return Finding(OUT_OF_TIME, open=(attempt,))
         parts = [self._find(site, owner, self.numbers[name], seen, depth + 1) for name in unit.callers]
         if unit.hidden_calls:
-            doubt = Undecided(
-                f"it fails for some arguments, and not every call of `{unit.name}` can be followed"
-            )
-            parts.append(Finding(doubt) if isinstance(here.verdict, Violated) else here)
+            doubt = Undecided(f"it fails for some arguments, and {_NOT_ALL_CALLS.format(unit.name)}")
+            parts.insert(0, Finding(doubt) if isinstance(here.verdict, Violated) else here)
         called = _together(parts)
         return (
             called._replace(open=called.open + here.open) if isinstance(called.verdict, Undecided) else called

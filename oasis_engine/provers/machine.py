@@ -70,7 +70,7 @@ def _inputs(names: list[Term], guard: Term) -> list[Input]:
 class Machine:
     """`spread` is how far from zero, or from a bound, inputs are drawn; `bold` draws the program's
     own constants too. `negatives` is the share of the spread that lies below zero, and `extremes` the
-    share of the bounded inputs that are drawn at a bound."""
+    share of the bounded inputs that are drawn at a bound. `work` counts the terms that walks computed."""
 
     def __init__(self, system: System) -> None:
         self.system = system
@@ -79,6 +79,7 @@ class Machine:
         self.bold = False
         self.negatives = 0.3
         self.extremes = 0.0
+        self.work = 0
         self._moves: dict[int, list[_Action]] = {}
         self._failures: dict[int, list[_Action]] = {}
         self._actions = []
@@ -125,11 +126,11 @@ class Machine:
         if len(actions) > 1:
             start = int(self.random.random() * len(actions))
             actions = actions[start:] + actions[:start]
-        work = 0
+        most = self.work + _MOST_WORK
         for attempt in range(tries):
-            for action in actions if work < _MOST_WORK else ():
+            for action in actions if self.work < most else ():
                 if action.inputs or not attempt:
-                    work += action.size
+                    self.work += action.size
                     inputs = [self.draw(entry) for entry in action.inputs]
                     found = action.run(*values, *inputs)
                     if found[0] is True:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any, NamedTuple
 
 from oasis_engine.data.evaluate import compiled
@@ -22,6 +22,7 @@ _RUNS, _LENGTH, _MOST_ROUNDS = 60, 60, 240
 _SPREADS = (3, 8, 20, 5, 60, 200)
 _SUSPECT_RUNS, _STAY, _MOST_CHOICES = 150, 600, 6
 _SHORT_STAY = 80
+_MOST_WORK = 2_000_000  # Terms computed.
 _EXTREME_RUNS = 15  # The last ones: a counter may have to wrap before it passes the largest value.
 
 
@@ -36,7 +37,7 @@ def _vary(machine: Machine, run: int) -> None:
 def sample(problem: Problem, loop: int) -> list[Round]:
     machine, body, names = _machine(problem), body_of(problem, loop), problem.locations[loop].terms
     found: dict[tuple[Values, Values], None] = {}
-    for run in range(5 * _RUNS):
+    for run in takewhile(lambda _: machine.work < _MOST_WORK, range(5 * _RUNS)):
         _vary(machine, run)
         visits: list[Values | None] = []
         for index, _, values in machine.walk(_LENGTH * len(body) * (1 if run else 6)):
@@ -93,7 +94,7 @@ class Suspects:
     def at_random(self) -> Iterator[Suspect | None]:
         """None after each run that leaves the loop."""
         seen = set()
-        for run in range(_SUSPECT_RUNS):
+        for run in takewhile(lambda _: self._whole.work < _MOST_WORK, range(_SUSPECT_RUNS)):
             _vary(self._whole, run)
             _vary(self._machine, run)
             self._whole.extremes = 0.6 * (run >= _SUSPECT_RUNS - _EXTREME_RUNS)

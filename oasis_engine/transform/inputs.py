@@ -23,6 +23,7 @@ from oasis_engine.data.terms import (
 )
 
 _MOST_CASES = 32
+_MOST_COPIED = 3000  # Terms in all the cases of an edge that has to do with memory.
 
 
 def _solutions(fact: Term, state: set[Term]) -> Iterator[tuple[Term, Term]]:
@@ -123,12 +124,18 @@ def split(edge: Edge, state: set[Term]) -> list[Edge]:
     """Edges that together do what this one does: one for each case that sets variables its own way."""
     done: list[Edge] = []
     waiting = [solved(edge, state)]
+    is_plain = all(term.is_plain for term in (edge.guard, *edge.updates))
+    most = (
+        _MOST_CASES
+        if is_plain
+        else min(_MOST_CASES, _MOST_COPIED // len(subterms(edge.guard, *edge.updates)))
+    )
     while waiting:
         edge = waiting.pop()
         wanted = set(variables(*edge.updates)) - state
         for fact in conjuncts(edge.guard) if wanted else ():
             branches = _branches(fact)
-            if 1 < len(branches) <= _MOST_CASES - len(done) - len(waiting) and _defines(fact, wanted):
+            if 1 < len(branches) <= most - len(done) - len(waiting) and _defines(fact, wanted):
                 others = and_(*(other for other in conjuncts(edge.guard) if other is not fact))
                 waiting += [solved(replace(edge, guard=and_(others, case)), state) for case in branches[::-1]]
                 break
