@@ -25,7 +25,8 @@ _OVERRUN = 2.0  # A slice may have to load CP-SAT.
 _UPDATE_SECONDS = 0.2
 _RETRACING_SECONDS, _RETRACING_SHARE = 0.15, 0.1  # Set aside for each function, and at most in all.
 _LONGEST_RETRACING = 2.0
-_FEW_CHECKS, _LONGEST_SWEEP = 24, 6.0
+_FEW_CHECKS = 24
+_SWEEP_SHARE = 0.25  # Of the time limit, for one function.
 _ROUGH_SHARE = 0.5  # Of the time that is left when all else is done.
 _SUPPOSING_SHARE = 0.3
 
@@ -147,7 +148,8 @@ class Analysis:
         for attempt, checks, proved in wholesale(evidence) if self._document.language == "c" else ():
             if is_due(attempt) and not attempt.supposed.needs and (left := self._left()) > 0:
                 self._ask_needs(
-                    attempt, Suppose(attempt.goal.host, checks, False, min(left, _LONGEST_SWEEP), proved)
+                    attempt,
+                    Suppose(attempt.goal.host, checks, False, min(left, _SWEEP_SHARE * self._limit), proved),
                 )
 
     def _sweep_host(self, attempt: Attempt) -> Outcome | None:
@@ -157,18 +159,20 @@ class Analysis:
             return self._swept[host]
         if self._left() > 0 and evidence.units[host].is_deferred:
             self._lower(attempt)
-        if (seconds := min(self._left(), _LONGEST_SWEEP)) <= 0 or evidence.units[host].is_deferred:
+        if (seconds := min(self._left(), _SWEEP_SHARE * self._limit)) <= 0 or evidence.units[
+            host
+        ].is_deferred:
             return None
         wanted, waiting = evidence.wanted_in(host)
         whole = Attempt(Goal(host, host, wanted))
-        key = "sweep", self._key(whole.goal, evidence.units[host].digest)
+        key = "sweep", self._limit, self._key(whole.goal, evidence.units[host].digest)
         if entry := self._memory and self._memory.get(key):
             whole.outcome = entry.outcome
         elif wanted:
             end = time.monotonic() + seconds
             with suppress(Overdue, Failed):
                 self._solve(whole, seconds, is_sweep=True)
-                if self._memory and (time.monotonic() < end or seconds == _LONGEST_SWEEP):
+                if self._memory and (time.monotonic() < end or seconds == _SWEEP_SHARE * self._limit):
                     self._memory.put(key, Remembered(whole.outcome, 0, False))
         self._swept[host] = replace(whole.outcome, verdicts=waiting | dict(whole.outcome.verdicts))
         self._news = True

@@ -18,7 +18,7 @@ class Causes:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._approximated = {each.term: n for n, each in enumerate(problem.inputs) if each.approximates}
-        self._has_contract = any(each.role != "unchecked" for each in problem.premises)
+        self._has_contract = any(each.role in ("requires", "ensures") for each in problem.premises)
         self._entering = defaultdict(list)
         for step in problem.transitions:
             self._entering[step.target].append(step)

@@ -153,14 +153,19 @@ def _pointer_at(s: Storage, object: Object, names: dict[Slot, str], state: State
     if object.slot in names and object.name:
         return pointer_to(object)
     start = frozenset([Target(object)])
-    fixed = [name for slot, name in names.items() if state.get(slot.term) == start and name]
+    fixed = [
+        name for slot, name in names.items() if slot.is_pointer and state.get(slot.term) == start and name
+    ]
     # Where the allocation failed, no run that goes on has touched the block.
     holder = s.first_holders.get(object) if object.kind == "heap" else None
     if holder and holder in names and state.get(holder.term) == start | TO_NULL and s.is_set_once(holder):
         fixed.append(names[holder])
     if fixed and not object.is_many:
         return object.name if object.name in fixed else fixed[0]
-    if object.parent and not object.parent[0].written.keys() & object.parent[0].live_lanes:
+    if object.parent and not any(
+        lane.is_raw == object.parent[0].punned and lane in object.parent[0].lanes
+        for lane in object.parent[0].written
+    ):
         above = _pointer_at(s, object.parent[0], names, state)
         return above and member_of(object.parent[0], above, object.parent[1]).replace("[]", "[0]")
     return None
@@ -172,6 +177,7 @@ class Names:
     def __init__(self, s: Storage, node: Node, names: dict[Slot, str], state: State | None = None) -> None:
         self._s, self._node, self._names = s, node, names
         self._state = s.pointing.entering.get(node, {}) if state is None else state
+        self._found: dict[Object, str | None] = {}
 
     def cell(self, object: Object, lane: Lane) -> Naming:
         """For a failing run, which may also speak of a caller's variable."""
@@ -188,7 +194,9 @@ class Names:
         return _lane(self._s, object, lane, pointer, unit)
 
     def pointer(self, object: Object) -> str | None:
-        found = _pointer_at(self._s, object, self._names, self._state)
+        if object not in self._found:
+            self._found[object] = _pointer_at(self._s, object, self._names, self._state)
+        found = self._found[object]
         is_parameter = object.kind == "outside" and object.name.isidentifier() and not self._node.frame.caller
         return found or (f"\\at({object.name}, Pre)" if is_parameter else None)
 

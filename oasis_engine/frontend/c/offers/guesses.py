@@ -164,7 +164,7 @@ class Guesses:
             for last in known.extremes(t.add(origin.offset, count, t.MINUS_ONE)):
                 for first in (each for each in starts[:1] if Op.CONST not in (each.op, last.op)):
                     yield from [cells(first, last)] * (first is not last or not known.moves(origin.offset))
-                yield cells(ZERO, last)
+                yield cells(last, ZERO) if last.op is Op.CONST and last.value < 0 else cells(ZERO, last)
         elif origin.offset is ZERO and origin.target != self._machine.char:
             yield cells(ZERO, ZERO)
         strings = dict.fromkeys(o.text for o, _, _ in self._uses if o.target == self._machine.char)
