@@ -58,7 +58,8 @@ def swept_needs(
             s.source in reached and can_take(s.source, s.guard) for s in arrivals
         ):
             order = (need for own in reversed(meanings.values()) for need in own if need in needed)
-            yield check, tuple(sorted(dict.fromkeys(order), key=lambda need: _rank(need, clauses)))
+            needs = sorted(dict.fromkeys(order), key=lambda need: _rank(need, clauses))
+            yield check, tuple([Need(offers.worded(n.text)) if n.is_precondition else n for n in needs])
 
 
 def _rank(need: Need, clauses: Clauses) -> int:

@@ -251,7 +251,12 @@ class _Reading:
         if self._language != "c" or definition.item.origin != "file":
             return None
         return Supposing(
-            self._globals, definition, links.plans[name], self._setting(links, name), self._offsets, self._numbers
+            self._globals,
+            definition,
+            links.plans[name],
+            self._setting(links, name),
+            self._offsets,
+            self._numbers,
         )
 
     def _function(self, links: Links, name: str, made: Draft, lowerable: set[str]) -> Function:
