@@ -19,6 +19,9 @@ from oasis_engine.sweep.weeding import weeded
 
 _MOST_CHOICES, _MOST_CLAUSES, _MOST_NEEDS = 2, 120, 8
 
+_Givens = dict[int, dict[Term, tuple[Need, ...]]]
+"""By source: what may be taken for granted, and the needs that it stands for."""
+
 
 def swept_needs(
     problem: Problem, offers: Offers, checks: Sequence[int], held: Sequence[int], smt: Smt
@@ -26,19 +29,41 @@ def swept_needs(
     """Of the problem's other checks, only those that are `held` are taken for granted."""
     choices = {check: offers.choices(problem.checks[check])[:_MOST_CHOICES] for check in checks}
     offered = _offered([own[n] for n in range(_MOST_CHOICES) for own in choices.values() if n < len(own)])
-    offered |= {aid: (aid,) for aid in offers.aids() if "separated" not in aid}
+    offered |= (aids := {aid: (aid,) for aid in offers.aids() if "separated" not in aid})
     clauses = tuple(offered)[:_MOST_CLAUSES]
     if (switched := offers.switched(clauses, held)) is None:
         return
     if [*map(_place, switched.checks)] != [*map(_place, problem.checks)]:
         return
-    linear = Linear(smt)
-    solver, givens = Sliced(switched, linear), _hopes(switched)
-    for number in _consistent(switched, len(clauses), solver):
-        givens[ENTRY][switch(number)] = tuple(map(Need, offered[clauses[number]]))
+    linear, open = Linear(smt), list(checks)
+    solver, weakest = (
+        Sliced(switched, linear),
+        {_reading(c) for own in choices.values() for c in sum(own[:1], ())},
+    )
+    every = _consistent(switched, len(clauses), solver)
+    # With all on at once, a proof may take a stronger clause than it needs.
+    for on in dict.fromkeys(
+        [tuple(n for n in every if _reading(clauses[n]) in weakest or clauses[n] in aids), every]
+    ):
+        givens = _hopes(switched)
+        givens[ENTRY] |= {switch(n): tuple(map(Need, offered[clauses[n]])) for n in on}
+        for check, needs in _served(switched, tuple(open), givens, solver, linear):
+            open.remove(check)
+            needs.sort(key=lambda need: _rank(need, clauses))
+            yield check, tuple([Need(offers.worded(n.text)) if n.is_precondition else n for n in needs])
+        off = {_reading(clauses[n]) for n in every if n not in on}
+        open = [check for check in open if any(_reading(c) in off for c in sum(choices[check], ()))]
+        if not open:
+            break
+
+
+def _served(
+    problem: Problem, checks: Sequence[int], givens: _Givens, solver: Sliced, linear: Linear
+) -> Iterator[tuple[int, list[Need]]]:
+    """The checks that some of the givens prove, and that a run may still get to."""
     meanings = {given: needs for own in givens.values() for given, needs in own.items()}
-    pool = weeded(switched, guesses(switched, checks), linear, givens.__getitem__)
-    supports = Supports(switched, pool, linear, givens.__getitem__)
+    pool = weeded(problem, guesses(problem, checks), linear, givens.__getitem__)
+    supports = Supports(problem, pool, linear, givens.__getitem__)
 
     @cache
     def can_take(source: int, guard: Term) -> bool:
@@ -47,19 +72,21 @@ def swept_needs(
 
     reached = [ENTRY]
     for place in reached:
-        for step in switched.transitions:
-            reached += [step.target] * (
-                step.source == place and step.target not in reached and can_take(place, step.guard)
-            )
+        for step in problem.transitions:
+            if step.source == place and step.target not in reached and can_take(place, step.guard):
+                reached.append(step.target)
     for check in checks:
-        support, arrivals = supports.of(check, "sweep"), switched.checks[check].arrivals or ()
+        support, arrivals = supports.of(check, "sweep"), problem.checks[check].arrivals or ()
         needed = {need for given in support.givens for need in meanings[given]} if support else set()
         if 0 < len(needed) <= _MOST_NEEDS and any(
             s.source in reached and can_take(s.source, s.guard) for s in arrivals
         ):
             order = (need for own in reversed(meanings.values()) for need in own if need in needed)
-            needs = sorted(dict.fromkeys(order), key=lambda need: _rank(need, clauses))
-            yield check, tuple([Need(offers.worded(n.text)) if n.is_precondition else n for n in needs])
+            yield check, list(dict.fromkeys(order))
+
+
+def _reading(clause: str) -> str:
+    return clause.replace("valid_read", "valid")
 
 
 def _rank(need: Need, clauses: Clauses) -> int:
@@ -90,25 +117,25 @@ def _offered(choices: list[Clauses]) -> dict[str, Clauses]:
     return found
 
 
-def _hopes(problem: Problem) -> dict[int, dict[Term, tuple[Need, ...]]]:
-    """By source: that two objects do not overlap, that an allocation succeeds, or that nothing is freed."""
+def _hopes(problem: Problem) -> _Givens:
+    """That two objects do not overlap, that an allocation succeeds, or that nothing is freed."""
     mishaps = defaultdict(list)
     for each in problem.inputs:
         if need := Need(each.hope) if each.hope and "separated" in each.hope else hoped(each):
             mishaps[each.source, need].append(each.term)
-    found: dict[int, dict[Term, tuple[Need, ...]]] = defaultdict(dict)
+    found: _Givens = defaultdict(dict)
     for (source, need), names in mishaps.items():
         found[source][t.and_(*map(t.not_, names))] = (need,)
     return found
 
 
-def _consistent(problem: Problem, count: int, solver: Sliced) -> list[int]:
+def _consistent(problem: Problem, count: int, solver: Sliced) -> tuple[int, ...]:
     """Most of the clauses, by number. Of those that contradict each other, the later ones go."""
     kept = {switch(number): number for number in range(count)}
     passes = [step.guard for premise in problem.premises for step in premise.passes]
     while kept and (status := solver.ask(ENTRY, t.and_(*passes[-1:]), t.TRUE, kept)) is not Status.SAT:
         guilty = [each for each in solver.needed() if each in kept] if status is Status.UNSAT else []
         if not guilty:
-            return []
+            return ()
         del kept[guilty[-1]]
-    return list(kept.values())
+    return tuple(kept.values())

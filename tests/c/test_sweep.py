@@ -10,7 +10,11 @@ from oasis_engine.smt.sliced import Linear
 from tests.support import PATIENCE, check_c, problem_of, run
 
 ALL = ("assert", "division", "bounds", "memory")
-MANY = "int easy(int i) { int a[30] = {0}; return " + " + ".join(f"a[{n}]" for n in range(25)) + "; }"
+MANY = (
+    "int easy(unsigned i) { int a[30] = {0}; return "
+    + " + ".join(f"a[i % 4 + {n}]" for n in range(25))
+    + "; }"
+)
 MANY += " //" + " proved" * 25 + "\n"
 FILL = """
 int fill(int n) {

@@ -38,6 +38,7 @@ def examine(seeds, seconds):
             faults.append(Fault(seed, f"raised {type(error).__name__}", traceback.format_exc(limit=-3)))
             continue
         examples = claims.counterexamples
+        counts.update(swept=claims.swept)
         counts.update(proved=claims.proved, undecided=claims.undecided, counterexamples=len(examples))
         doubted = {(_KINDS.get(kind), line) for kind, line in claims.doubted}
         failures = {k: (kind, line) for k, kind, line, _ in events}

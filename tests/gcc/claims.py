@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from oasis_engine.data.outcome import Proved, Task, Violated
 from oasis_engine.engine import solve
@@ -12,6 +12,7 @@ from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.read import read
 from oasis_engine.frontend.source import Lines
 
+_FEW_CHECKS = 12
 _LONGEST_RUN = 200_000
 _CLAUSES = ("invariant", "requires", "ensures")
 """These fail away from their own line, so all of one kind count as one, at line 0."""
@@ -40,6 +41,7 @@ class Claims:
     counterexamples: list[Counterexample] = field(default_factory=list)
     acsl: dict[int, list[list[str]]] = field(default_factory=lambda: defaultdict(list))
     proved: int = 0
+    swept: int = 0
     undecided: int = 0
 
 
@@ -97,6 +99,10 @@ def _examine(problem, notation, whole, seconds, lines, claims, describes=True):
 
     checks, places = tuple(range(len(problem.checks))), tuple(range(len(problem.locations)))
     task = Task(problem, checks, "c", 10 + 20 * seconds, describe=places if describes else ())
+    if len(checks) > _FEW_CHECKS:
+        *_, swept = solve(replace(task, is_sweep=True), notation, CpuLimit(seconds))
+        task = replace(task, settled=swept)
+        claims.swept += sum(isinstance(verdict, Proved) for verdict in swept.verdicts.values())
     *_, outcome = solve(task, notation, CpuLimit(seconds))
     doubted = {name: set() for name in whole}
     for index, check in enumerate(problem.checks):

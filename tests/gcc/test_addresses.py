@@ -8,7 +8,7 @@ from .pointer_programs import generate
 def test_the_sanitiser_agrees():
     faults, counts = examine(range(12), seconds=1)
     assert faults == []
-    assert min(counts["proved"], counts["counterexamples"]) > 0
+    assert min(counts["proved"], counts["swept"], counts["counterexamples"]) > 0
 
 
 @pytest.mark.parametrize(

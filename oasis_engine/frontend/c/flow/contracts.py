@@ -150,12 +150,12 @@ def _snapshots(b: Builder, contracts: Sequence[typed.Contract], slots: list[Slot
     return before
 
 
-def call_foreign(b: Builder, cause: str, arguments: list[Value], span: Span) -> None:
+def call_foreign(b: Builder, cause: str, arguments: list[Value], span: Span, frees: bool = False) -> None:
     """Code elsewhere runs."""
     for value in arguments:
         b.expose(value)
     b.touched.append("")
-    b.emit(flow.Clobber(cause, b.site(span), foreign=True))
+    b.emit(flow.Clobber(cause, b.site(span), foreign=True, frees=frees))
     if any(not isinstance(value.type, Int | Float) for value in arguments):
         b.emit(flow.Write())
 
@@ -190,8 +190,8 @@ def _assign(
         elif found:
             b.touched.append("")
             b.emit(memory.Scramble(*found, cause, b.site(span), is_input and found.size is not None))
-        else:
-            call_foreign(b, cause, values, span)
+        else:  # A `frees` clause is read as such a location.
+            call_foreign(b, cause, values, span, frees=True)
 
 
 def _covered(b: Builder, location: typed.Expression, moment: Moment, span: Span) -> memory.Range | None:

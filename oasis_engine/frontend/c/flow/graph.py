@@ -182,7 +182,7 @@ class Clobber(NamedTuple):
     """Changes whatever a pointer can reach, and if `foreign`, whatever code elsewhere can.
 
     After `setjmp`, `everything` static may have changed. `slots` are those besides the static integers,
-    once they are known. Nothing changes unless `when` holds.
+    once they are known. Nothing changes unless `when` holds. One that `frees` may be meant to.
     """
 
     cause: str
@@ -191,6 +191,7 @@ class Clobber(NamedTuple):
     everything: bool = False
     slots: tuple[Slot, ...] = ()
     when: Term = TRUE
+    frees: bool = False
 
 
 class MemoryStep:

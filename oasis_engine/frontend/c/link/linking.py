@@ -72,7 +72,7 @@ class Summary:
             statics & targets,
             bool(clobbers) or None in roots,
             any(c.everything for c in clobbers),
-            any(isinstance(step, Free) for step in graph.instructions()),
+            any(isinstance(step, Free) for step in graph.instructions()) or any(c.frees for c in clobbers),
             any(c.foreign for c in clobbers),
         )
 

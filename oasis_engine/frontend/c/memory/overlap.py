@@ -161,12 +161,13 @@ def clobber(s: Storage, step: flow.Clobber | Skip) -> None:
         if not (object.slot and object.slot.type and object.frame is None):
             # A pointer's offset may stay: its object is now any.
             slots += [holder for lane in object.live_lanes for holder in s.holders(object, lane)[:1]]
-        is_own = step.effects.frees if isinstance(step, Skip) else step.everything
+        is_own = step.effects.frees if isinstance(step, Skip) else step.frees or step.everything
         if may_free(step, object) and (is_own or object.is_many or object.is_stream):
             slots.append(s.slot(Role("alive", object)))
         elif may_free(step, object):
+            code = f"the call of `{step.callee}`" if isinstance(step, Skip) else step.cause
             is_freed = s.mishap(
-                f"whether code elsewhere frees {naming.phrase(object)}".replace(" from {line}", ""),
+                f"whether {code} frees {naming.phrase(object).replace(' from {line}', '')}",
                 KEEPING,
                 step.site,
             )
