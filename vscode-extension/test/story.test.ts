@@ -40,6 +40,7 @@ test("C is served, and the variables that no proof needs can be dimmed", async (
   await editor.run("OASIS: Toggle Dimming of Irrelevant Variables");
   await expect.poll(() => editor.dimmed()).toContain("hash");
   expect(await editor.dimmed()).not.toContain("head");
+  await expect(editor.lens("Proves")).toBeVisible();
   await screenshot(editor, "dimming", editor.line("return hash"));
   await screenshot(editor, "variable", await editor.hover(editor.token("filled"), "relevant"));
 
