@@ -74,10 +74,13 @@ class Analysis:
         is_large = sum(len(attempt.goal.checks) for attempt in evidence.alone.values()) > _FEW_CHECKS
         if is_large and any(map(self._is_in_focus, evidence.alone.values())):
             self._sweep(self._is_in_focus)
+            self._update(is_urgent=True)
             self._round([attempt for attempt in evidence.open_attempts() if self._is_in_focus(attempt)], True)
+            self._sweep_needs(self._is_in_focus)
             self._update(is_urgent=True)
         if is_large:
             self._sweep(lambda _: True)
+            self._sweep_needs(lambda _: True)
         while self._left() > 0 and self._round(evidence.open_attempts()):
             pass
         self._reserve += max(self._left(), 0) * (1 - _ROUGH_SHARE)
@@ -132,7 +135,7 @@ class Analysis:
                     self._news = True
 
     def _sweep(self, is_due: Callable[[Attempt], bool]) -> None:
-        """The cheap pass: over the functions alone, then up their calls, and then for what they need."""
+        """The cheap pass: over the functions alone, and then up their calls."""
         evidence = self.evidence
         due = [attempt for attempt in evidence.alone.values() if attempt.goal.checks and is_due(attempt)]
         while due and self._left() > 0:
@@ -145,7 +148,9 @@ class Analysis:
                     self._update()
             called = (each for each in evidence.open_attempts() if each.goal.host != each.goal.owner)
             due = [attempt for attempt in called if is_due(attempt) and not attempt.is_swept]
-        for attempt, checks, proved in wholesale(evidence) if self._document.language == "c" else ():
+
+    def _sweep_needs(self, is_due: Callable[[Attempt], bool]) -> None:
+        for attempt, checks, proved in wholesale(self.evidence) if self._document.language == "c" else ():
             if is_due(attempt) and not attempt.supposed.needs and (left := self._left()) > 0:
                 self._ask_needs(
                     attempt,

@@ -76,6 +76,11 @@ def read_c(text: str, language: Language, options: ReadOptions) -> Program:
     return replace(program, silences=unit.silences, sources=unit.sources)
 
 
+@lru_cache(maxsize=512)
+def _own_checks(plan: Plan, cycle: tuple[Plan, ...]) -> tuple[tuple[CheckKind, Site], ...]:
+    return tuple(dict.fromkeys(own_checks(plan, cycle)))
+
+
 def _deferred(links: Links) -> list[str]:
     """The largest functions, the smallest of them first."""
     names = sorted(links.plans, key=lambda name: links.plans[name].size)
@@ -227,7 +232,7 @@ class _Reading:
             return made.text if isinstance(made, Refusal) else self._function(links, name, made, lowerable)
 
         plan, checks = links.plans[name], []
-        for kind, site in dict.fromkeys(own_checks(plan, self._calling.cycle(name))):
+        for kind, site in _own_checks(plan, self._calling.cycle(name)):
             if is_asked(kind, self._options.checks):
                 checks.append((moved(site.span, self._offsets[site.owner]), kind))
             else:

@@ -98,6 +98,13 @@ def lex(text: str) -> list[Segment]:
     segments = _segments(_SPLICE.sub("", text))
     for is_directive, tokens in segments:
         is_call = is_directive and len(tokens) > 3 and tokens[2][2] == tokens[3][1]
+        first = bisect_right(places, tokens[0][1]) if tokens else 0
+        if tokens and first == bisect_left(places, tokens[-1][2]):
+            shift = removed[first]
+            tokens[:] = (
+                [(word, start + shift, end + shift) for word, start, end in tokens] if shift else tokens
+            )
+            continue
         tokens[:] = [
             (word, start + removed[bisect_right(places, start)], end + removed[bisect_left(places, end)])
             for word, start, end in tokens
