@@ -1,4 +1,4 @@
-"""Large files: three headers of stb with their implementations, a save in one, and a file ten times as long."""
+"""Large files: three headers of stb, a save in one of them, and a file ten times as long."""
 
 from __future__ import annotations
 
