@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lsprotocol.types import DiagnosticSeverity as Level
 
-from oasis_engine.api.results import Check
+from oasis_engine.api.results import START, Check
 from oasis_engine.api.wording import count, where
 from oasis_engine.data.problem import IMPLICIT
 
@@ -68,6 +68,11 @@ def _finding(report: Report, checks: tuple[Check, ...]) -> Finding:
         message = critique.message(report, first) or wording.failure(report, first)
         code, level = ("endless", Level.Warning) if first in report.hanging else ("violated", Level.Error)
         return Finding(code, level, message, checks)
+    if first.status == "unknown" and first.range == START and first.kind == "assert":
+        # It stands for all the checks of a text that was not read.
+        return Finding(
+            "undecided", Level.Information, f"This file is not checked: {wording.reason(first)}", checks
+        )
     if first.status == "unknown" and first.needs and others:
         return Finding("undecided", Level.Hint, wording.all_needing(checks), checks)
     if first.status == "unknown":

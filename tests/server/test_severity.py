@@ -1,7 +1,11 @@
 """An error means a bug, and the rest is as quiet as it can be."""
 
 from lsprotocol.types import DiagnosticSeverity as Severity
+from oasis_server.text import Text
+from oasis_server.views.findings import findings
+from oasis_server.views.report import Report
 
+from oasis_engine.api.results import START, Check, Result
 from tests.server.test_features import WEAK, applied
 
 MIXED = """#include <assert.h>
@@ -120,6 +124,13 @@ async def test_many_undecided_assertions_make_one_warning(editor):
     editor.open("a.c", "".join(f"void f{n}(float x) {{ x *= x; assert(x > {n}); }}\n" for n in range(5)))
     await editor.state("undecided")
     assert [level for _, _, level in said(editor)] == [Severity.Warning] + 4 * [Severity.Hint]
+
+
+def test_a_file_that_was_not_read_in_time_is_blamed_on_no_assertion():
+    unread = Check(START, "assert", "unknown", reason="out of time while reading the file", timed_out=True)
+    result = Result("a.c", MIXED, "c", checks=(unread,))
+    [note] = findings(Report("file:///a.c", 1, Text(MIXED, "utf-16"), result, "done"))
+    assert note.level == Severity.Information and note.message.startswith("This file is not checked")
 
 
 async def test_a_title_shows_just_what_is_inserted(editor):
