@@ -25,8 +25,14 @@ from tests.oracles import corpora
 _LOOP = re.compile(r"\b(?:for|while)\s*\(")
 _CORPORA = ("stb", "gnulib")
 _TAKES = {"loops": {True}, "others": {False}, "all": {True, False}}
-_STATES = ["proved", "violated", "unknown", "out of time"]
-_COLUMNS = ["files", "read", "loops", "with a fact", *_STATES, *(f"memory {state}" for state in _STATES)]
+_STATES = ["proved", "violated", "with needs", "unknown", "out of time"]
+_GROUPS = {
+    "bounds": "bounds, division",
+    "division": "bounds, division",
+    "memory": "memory",
+    "termination": "termination",
+}
+_FILES = ["files", "read", "loops", "with a fact"]
 
 
 def sources(package: str, scratch: str) -> Iterator[corpora.Source]:
@@ -38,12 +44,14 @@ def sources(package: str, scratch: str) -> Iterator[corpora.Source]:
 
 
 def state(check: Check) -> str:
+    if check.status == "unknown" and check.needs:
+        return "with needs"
     return "out of time" if check.timed_out else check.status
 
 
 def tally(result: Result) -> Counter[str]:
-    checks = [*result.checks, *(check for check in result.tried if check.kind != "termination")]
-    counts = Counter("memory " * (c.kind == "memory") + state(c) for c in checks)
+    checks = (*result.checks, *result.tried)
+    counts = Counter(f"{_GROUPS.get(check.kind, 'others')}: {state(check)}" for check in checks)
     counts.update(files=1, read=int(not result.errors), loops=len(result.loops))
     counts["with a fact"] = sum(loop.invariant is not None for loop in result.loops)
     return counts
@@ -92,10 +100,18 @@ def main() -> None:
                 if arguments.alarms:
                     print(f"{source.path}: {dict(own)}", *alarms(result), sep="\n", flush=True)
     packages["all"] = sum(packages.values(), Counter())
+    print(
+        sets.table(
+            ["Package", *_FILES], [[name, *map(own.__getitem__, _FILES)] for name, own in packages.items()]
+        )
+    )
+    groups = [*dict.fromkeys(_GROUPS.values()), "others"]
     rows: list[list[object]] = [
-        [name, *(counts[key] for key in _COLUMNS)] for name, counts in packages.items()
+        [name, group, *(own[f"{group}: {each}"] for each in _STATES)]
+        for name, own in packages.items()
+        for group in groups
     ]
-    print(sets.table(["package", *_COLUMNS], rows))
+    print(sets.table(["Package", "Checks", *_STATES], rows))
 
 
 if __name__ == "__main__":

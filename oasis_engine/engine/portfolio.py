@@ -24,6 +24,7 @@ Race = Generator[bool, None, "Claim | None"]
 
 _MOST_BOOLEANS = 3
 _MOST_VARIABLES = 24
+_MANY_LOOPS, _MANY_VARIABLES = 3, 10
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,11 @@ def _cheap(system: System) -> list[tuple[str, Prover]]:
     return [(name, prover) for name, prover, wanted in stages if wanted]
 
 
+def _is_wide(system: System) -> bool:
+    """As in a large function. There the paper's relevance drops far more variables than cones do."""
+    return len(system.locations) >= _MANY_LOOPS and len(system.variables) >= _MANY_VARIABLES
+
+
 def _dear(system: System) -> list[tuple[str, Prover, float, float]]:
     """Each prover with its share of the time, and how long the others run before it starts."""
     provers: list[tuple[str, Prover, float, float]] = [
@@ -75,7 +81,7 @@ def _dear(system: System) -> list[tuple[str, Prover, float, float]]:
         ("simulation", simulation.deep, 2, 0),
         ("bounded", bounded.search, 1, 0),
         ("table", _late("provers.table"), 2, 0.3),
-        ("oasis", _late("paper.oasis"), 4, 0.8),
+        ("oasis", _late("paper.oasis"), *((20, 0) if _is_wide(system) else (4, 0.8))),
     ]
     if not has_products(*system.terms):
         provers.append(("polynomial", _late("provers.polynomial"), 2, 0.1))
