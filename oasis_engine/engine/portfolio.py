@@ -81,7 +81,7 @@ def _dear(system: System) -> list[tuple[str, Prover, float, float]]:
         ("simulation", simulation.deep, 2, 0),
         ("bounded", bounded.search, 1, 0),
         ("table", _late("provers.table"), 2, 0.3),
-        ("oasis", _late("paper.oasis"), *((20, 0) if _is_wide(system) else (4, 0.8))),
+        ("oasis", _late("paper.oasis"), 20 if _is_wide(system) else 4, 0 if _is_wide(system) else 0.8),
     ]
     if not has_products(*system.terms):
         provers.append(("polynomial", _late("provers.polynomial"), 2, 0.1))
