@@ -81,7 +81,7 @@ def contracts_of(document: Document, evidence: Evidence) -> tuple[Contract, ...]
     wanted: dict[tuple[str, int], tuple[str, ...]] = {}
     for each in evidence.passes:
         for owner, attempt in each.alone.items():
-            if contract := attempt.supposed.contract:
+            if (contract := attempt.supposed.contract) and attempt.supposed.start < len(document.text):
                 key = each.units[owner].name, attempt.supposed.start
                 wanted[key] = tuple(dict.fromkeys((*wanted.get(key, ()), *contract)))
     every = document.annotator.contracts([(start, requires) for (_, start), requires in wanted.items()])

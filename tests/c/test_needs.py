@@ -193,3 +193,10 @@ def test_requires_go_into_the_contract_that_is_there(before, after):
     function = "static int share(int n, int d) { return n / d; }\nint main(void) { return share(4, 2); }\n"
     assert run(before + function, "c", contracts=True).annotated() == after + function
     assert run(before + function, "c").annotated() == before + function
+
+
+def test_a_function_in_a_header_has_needs_but_gets_no_contract(tmp_path):
+    (tmp_path / "set.h").write_text("void set(int *p) { *p = 1; }\n")
+    result = run('#include "set.h"\n', "c", path=str(tmp_path / "main.c"), checks=ALL, contracts=True)
+    assert [need.text for need in result.checks[0].needs] == ["\\valid(p)"]
+    assert result.contracts == ()

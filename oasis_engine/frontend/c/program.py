@@ -253,7 +253,7 @@ class _Reading:
 
     def _offers(self, links: Links, name: str) -> Supposing | None:
         definition = self._definitions[name]
-        if self._language != "c" or definition.item.origin != "file":
+        if self._language != "c" or definition.item.origin == "system":
             return None
         return Supposing(
             self._globals,
