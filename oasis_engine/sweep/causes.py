@@ -26,29 +26,57 @@ class Causes:
         self._read: dict[Term, list[Term]] = {}
 
     def certain(self, check: Check) -> Undecided | None:
-        """Where the model itself says that it does not know, no search can decide the check."""
-        for failure in () if self._has_contract else check.failures:
-            for fault in check.faults(failure):
-                if (doubt := self._doubt(fault, check)) is not None:
-                    return Undecided("it depends on what is not known", doubt)
-        return None
+        """Where the model itself says that it does not know, no search can prove the check.
 
-    def _doubt(self, fault: Term, check: Check) -> int | None:
-        """One of the check's own, which decides it whichever object a pointer is to."""
-        inputs, stack, found = self._problem.inputs, [fault], None
+        The verdict is rough if a run might fail it all the same.
+        """
+        found, is_rough = None, False
+        for failure in () if self._has_contract else check.failures:
+            doubts = [doubt for fault in check.faults(failure) if (doubt := self._doubt(fault, check))]
+            is_rough |= all(self._may_hold(failure.source, others) for _, others in doubts)
+            found = doubts[0][0] if doubts and found is None else found
+        return None if found is None else Undecided("it depends on what is not known", found, is_rough)
+
+    def _doubt(self, fault: Term, check: Check) -> tuple[int, list[Term]] | None:
+        """One of the check's own, whichever object a pointer is to, and the other ways to fail."""
+        stack, found, others = [fault], None, list[Term]()
         while stack:
             if (term := stack.pop()).op is Op.NOT and term.args[0].op is Op.ITE:
                 stack += map(t.not_, term.args[0].args[1:])
                 continue
-            parts = (part for each in t.conjuncts(term) for part in t.disjuncts(each) if part.op is Op.NOT)
-            numbers = (self._approximated.get(part.args[0]) for part in parts)
-            own = [
-                n for n in numbers if n is not None and inputs[n].span == check.span and not inputs[n].hope
-            ]
-            if not own:
+            for ways in map(t.disjuncts, t.conjuncts(term)):
+                if own := [way for way in ways if self._is_own(way, check)]:
+                    found = self._approximated[own[0].args[0]]
+                    others += [way for way in ways if way not in own]
+                    break
+            else:
                 return None
-            found = own[0]
-        return found
+        return None if found is None else (found, others)
+
+    def _is_own(self, way: Term, check: Check) -> bool:
+        if way.op is not Op.NOT or way.args[0] not in self._approximated:
+            return False
+        doubt = self._problem.inputs[self._approximated[way.args[0]]]
+        return doubt.span == check.span and not doubt.hope
+
+    def _may_hold(self, source: int, ways: list[Term]) -> bool:
+        """Without an approximation's help. Most say that a pointer is null: is it ever set so?"""
+        if not all(way.op is Op.EQ and t.ZERO in way.args for way in ways):
+            return True
+        pending = dict.fromkeys((source, side) for way in ways for side in way.args if side is not t.ZERO)
+        for place, value in (queue := list(pending)):
+            if value.op is Op.ITE:
+                is_mishap = value.args[0] in self._approximated
+                new = [(place, side) for side in value.args[1 + is_mishap :]]
+            elif place != ENTRY and (at := self._states[place].get(value)) is not None:
+                new = [(step.source, step.updates[at]) for step in self._entering[place]]
+            elif value in self._approximated or (value.op is Op.CONST and value is not t.ZERO):
+                continue
+            else:
+                return True
+            queue += [each for each in new if each not in pending]
+            pending |= dict.fromkeys(new)
+        return False
 
     def likely(self, check: Check) -> Undecided | None:
         """The nearest one that flows into the check's condition, or into a test of what that reads."""

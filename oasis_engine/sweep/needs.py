@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -18,6 +19,7 @@ from oasis_engine.sweep.guesses import guesses
 from oasis_engine.sweep.weeding import weeded
 
 _MOST_CHOICES, _MOST_CLAUSES, _MOST_NEEDS = 2, 120, 8
+_OF_MEMORY = re.compile(r"\\separated|\\?valid")
 
 _Givens = dict[int, dict[Term, tuple[Need, ...]]]
 """By source: what may be taken for granted, and the needs that it stands for."""
@@ -60,7 +62,10 @@ def swept_needs(
 def _served(
     problem: Problem, checks: Sequence[int], givens: _Givens, solver: Sliced, linear: Linear
 ) -> Iterator[tuple[int, list[Need]]]:
-    """The checks that some of the givens prove, and that a run may still get to."""
+    """The checks that some of the givens prove, and that a run may still get to.
+
+    Those in one place, as of a call's buffers, go together.
+    """
     meanings = {given: needs for own in givens.values() for given, needs in own.items()}
     pool = weeded(problem, guesses(problem, checks), linear, givens.__getitem__)
     supports = Supports(problem, pool, linear, givens.__getitem__)
@@ -70,19 +75,37 @@ def _served(
         facts = pool[source] if source != ENTRY else givens[ENTRY]
         return not facts or solver.ask(source, t.and_(*facts), guard) is not Status.UNSAT
 
+    @cache
+    def is_barred_at_first(loop: int, guard: Term) -> bool:
+        """The pool may not know that a loop never gets going. Do the givens rule out its first round?"""
+        ways = [step for step in problem.transitions if step.target == loop and step.source < loop]
+        for step in ways:
+            first = t.substitute(guard, dict(zip(problem.locations[loop].terms, step.updates, strict=True)))
+            facts = pool[step.source] if step.source != ENTRY else givens[ENTRY]
+            if solver.ask(step.source, first, step.guard, facts) is not Status.UNSAT:
+                return False
+        return bool(ways) and bool(solver.needed())
+
     reached = [ENTRY]
     for place in reached:
         for step in problem.transitions:
             if step.source == place and step.target not in reached and can_take(place, step.guard):
                 reached.append(step.target)
+    places = defaultdict(list)
     for check in checks:
-        support, arrivals = supports.of(check, "sweep"), problem.checks[check].arrivals or ()
-        needed = {need for given in support.givens for need in meanings[given]} if support else set()
-        if 0 < len(needed) <= _MOST_NEEDS and any(
-            s.source in reached and can_take(s.source, s.guard) for s in arrivals
-        ):
+        places[_place(problem.checks[check])].append(check)
+    for together in places.values():
+        proofs = [support for check in together if (support := supports.of(check, "sweep"))]
+        needed = {need for support in proofs for given in support.givens for need in meanings[given]}
+        if len(proofs) < len(together) or not 0 < len(needed) <= _MOST_NEEDS:
+            continue
+        is_limiting = any(n.is_precondition and not _OF_MEMORY.match(n.text) for n in needed)
+        arrivals = (step for check in together for step in problem.checks[check].arrivals or ())
+        possible = (step for step in arrivals if step.source in reached and can_take(step.source, step.guard))
+        if any(not (is_limiting and is_barred_at_first(step.source, step.guard)) for step in possible):
             order = (need for own in reversed(meanings.values()) for need in own if need in needed)
-            yield check, list(dict.fromkeys(order))
+            needs = list(dict.fromkeys(order))
+            yield from ((check, needs) for check in together)
 
 
 def _reading(clause: str) -> str:

@@ -103,3 +103,43 @@ def test_an_edit_to_one_function_changes_its_verdict_alone():
         )
     assert [result.checks[25].status for result in (first, second)] == ["proved", "violated"]
     assert first.checks[:25] == second.checks[:25]
+
+
+def test_a_call_that_frees_may_free_what_it_is_not_handed():
+    text = r"""#include <stdlib.h>
+static void drop(int *p, int n) { if (n) drop(p, n - 1); else free(p); }
+/*@ requires \valid(p) && \valid(q); */
+int use(int *p, int *q) { drop(p, 2); return *q; }
+int main(void) { int *both = calloc(1, 4); return both ? use(both, both) : 0; }"""
+    result = run(text, "c", checks=ALL)
+    assert [check.status for check in on_line(result, text, "return *q")] == ["unknown"]
+
+
+def test_a_pointer_that_is_not_followed_hides_no_null():
+    text = """int *get(void);
+int either(int n) { int *p = n ? get() : 0; return *p; }  // violated
+int last(int n) { int *p = 0; for (int i = 0; i < n; i++) p = get(); return *p; }  // violated
+int any(void) { return *get(); }  // unknown: a pointer that is not followed"""
+    check_c(MANY + text, checks=ALL)
+
+
+def test_a_swept_need_serves_all_of_its_place_and_lets_it_be_reached():
+    text = r"""#include <stdlib.h>
+#include <string.h>
+int table[4];
+struct open { int n; int cells[]; };
+void copy(char *to, const char *from, unsigned n) { memcpy(to, from, n); }
+void late(int n) { for (int i = 4; i < n; i++) table[i] = 0; }
+int freed(int *p, int *q) { free(p);
+  return *q; }
+int rows(int **m, int i, int *q) { *q = 1; m[i][0] = 9;
+  return table[*q + 1]; }
+int tail(struct open *p, int k, int *q) { *q = 1; p->cells[k] = 9;
+  return table[*q + 2]; }"""
+    result = run(MANY + text, "c", checks=ALL)
+
+    def needs(words):
+        return {need.text for need in on_line(result, MANY + text, words)[0].needs}
+
+    assert needs("memcpy(to") >= {r"\valid(to + (0 .. n - 1))", r"\valid_read(from + (0 .. n - 1))"}
+    assert [needs(words) for words in ("late", "return *q", "*q + 1", "*q + 2")] == [set()] * 4

@@ -238,7 +238,12 @@ def _clobber(p: Pointing, step: flow.Clobber | Skip) -> None:
 
 
 def may_free(step: flow.Clobber | Skip, object: Object) -> bool:
-    """Code elsewhere is taken to free only what it could get from this function."""
+    """Code elsewhere is taken to free only what it could get from this function.
+
+    The file's own may have another pointer to what the caller has.
+    """
+    if isinstance(step, Skip) and step.effects.frees and object.kind == "outside" and not object.is_apart:
+        return True
     return object.escaped and object.kind in ("heap", "stream", "outside") and frees_some(step)
 
 

@@ -75,7 +75,7 @@ def free(s: Storage, step: memory.Free) -> None:
                 is_same = (
                     s.doubt("a pointer that is not followed", step.site)
                     if object is UNKNOWN or object.is_standard_stream
-                    else overlap.overlaps(s, object, other, step.site)
+                    else overlap.overlaps(s, object, other, step.site, is_whole=True)
                 )
                 when = t.and_(when, is_same)
             if other is object or not other.is_many:

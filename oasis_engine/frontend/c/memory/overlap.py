@@ -12,21 +12,45 @@ from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.link.inlining import Skip
 from oasis_engine.frontend.c.memory import naming
 from oasis_engine.frontend.c.memory.effects import frees_some, may_free
-from oasis_engine.frontend.c.memory.objects import MAX_OBJECTS, UNKNOWN, Lane, Object, lane_grid
+from oasis_engine.frontend.c.memory.objects import (
+    MAX_OBJECTS,
+    UNKNOWN,
+    Lane,
+    Object,
+    is_open_ended,
+    lane_grid,
+)
 from oasis_engine.frontend.c.memory.storage import Address, Role, Storage
 from oasis_engine.frontend.c.types.entities import Site
 
 _TYPES_KEPT = "pointers to unlike types"
 
 
-def overlaps(s: Storage, one: Object, other: Object, site: Site) -> Term:
-    """Whether two objects that count as different are parts of one. The caller decides."""
+def overlaps(s: Storage, one: Object, other: Object, site: Site, is_whole: bool = False) -> Term:
+    """Whether two objects that count as different are parts of one. The caller decides.
+
+    It `is_whole` if more of them matters than the cells that the function uses.
+    """
     if not s.world.may_overlap(one, other) or s.separations.get((one, other)) == (None, None):
         return FALSE
     first, second = sorted((one, other), key=lambda each: each.number)
     names = naming.pointer_to(first), naming.pointer_to(second)
     hope = f"\\separated({naming.all_of(first)}, {naming.all_of(second)})"
+    if is_whole or not (_can_be_set_apart(one) and _can_be_set_apart(other)):
+        hope = f"`{names[0]}` and `{names[1]}` do not overlap"
     return s.mishap(f"whether `{names[0]}` and `{names[1]}` overlap", hope, site)
+
+
+def _can_be_set_apart(object: Object) -> bool:
+    """By a precondition on its name. What `m[i]` points to is called `m[0]`, which does not cover it."""
+    if object.kind != "outside" or (object.type and is_open_ended(object.type)):
+        return False
+    if object.parent is None:
+        return True
+    holder, path = object.parent
+    return not (holder.indexed or any(naming.rank_of(each.type) for each in path)) and _can_be_set_apart(
+        holder
+    )
 
 
 class _Twins(NamedTuple):
