@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from oasis_engine.data.problem import KEEPING, SUCCESSES, Input, Language, Problem, Promise, Span
+from oasis_engine.data.problem import RESTRAINTS, SUCCESSES, Input, Language, Problem, Promise, Span
 from oasis_engine.data.terms import TRUE, Term, Value
 from oasis_engine.data.watches import Row, Spelt
 
@@ -227,7 +227,7 @@ class Outcome:
 
 
 class Need(NamedTuple):
-    """A precondition in ACSL, that an `allocation` succeeds, a callee's `promise`, or `KEEPING`."""
+    """A precondition in ACSL, that an `allocation` succeeds, a callee's `promise`, or a restraint."""
 
     text: str
     allocation: Span | None = None
@@ -235,14 +235,14 @@ class Need(NamedTuple):
 
     @property
     def is_precondition(self) -> bool:
-        return self.allocation is None and self.promise is None and self.text != KEEPING
+        return self.allocation is None and self.promise is None and self.text not in RESTRAINTS
 
 
 def hoped(input: Input) -> Need | None:
     """What rules out this mishap, if no precondition can."""
     if input.hope and input.hope in SUCCESSES:
         return Need(input.hope, input.span)
-    return Need(KEEPING) if input.hope == KEEPING else None
+    return Need(input.hope) if input.hope and input.hope in RESTRAINTS else None
 
 
 class Claim(NamedTuple):

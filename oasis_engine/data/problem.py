@@ -25,8 +25,11 @@ FAULT = ("|note|", "|index|", "|count|")
 
 ALLOCATION, OPENING = SUCCESSES = "the allocation {where} succeeds", "the stream {where} can be opened"
 """The hopes of the inputs that say whether one of these fails."""
-KEEPING = "code elsewhere frees nothing that it is handed"
-"""The hope of those that say whether it does."""
+KEEPING, SPARING = RESTRAINTS = (
+    "code elsewhere frees nothing that it is handed",
+    "no call frees the caller's memory by way of another pointer",
+)
+"""The hopes of those that say whether it does."""
 
 Clauses = tuple[str, ...]
 """Predicates in ACSL."""

@@ -5,6 +5,7 @@ import pytest
 from oasis_engine import Options, Session
 from oasis_engine.certify.supports import Supports
 from oasis_engine.data import terms as t
+from oasis_engine.data.problem import SPARING
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.sliced import Linear
 from tests.support import PATIENCE, check_c, problem_of, run
@@ -112,7 +113,9 @@ static void drop(int *p, int n) { if (n) drop(p, n - 1); else free(p); }
 int use(int *p, int *q) { drop(p, 2); return *q; }
 int main(void) { int *both = calloc(1, 4); return both ? use(both, both) : 0; }"""
     result = run(text, "c", checks=ALL)
-    assert [check.status for check in on_line(result, text, "return *q")] == ["unknown"]
+    [check] = on_line(result, text, "return *q")
+    assert check.status == "unknown"
+    assert check.needs[-1].text == SPARING
 
 
 def test_a_pointer_that_is_not_followed_hides_no_null():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from oasis_engine.data import terms as t
-from oasis_engine.data.problem import KEEPING
+from oasis_engine.data.problem import KEEPING, SPARING
 from oasis_engine.data.terms import FALSE, TRUE, ZERO, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
@@ -186,13 +186,13 @@ def clobber(s: Storage, step: flow.Clobber | Skip) -> None:
             # A pointer's offset may stay: its object is now any.
             slots += [holder for lane in object.live_lanes for holder in s.holders(object, lane)[:1]]
         is_own = step.effects.frees if isinstance(step, Skip) else step.frees or step.everything
-        if may_free(step, object) and (is_own or object.is_many or object.is_stream):
+        if may_free(step, object) and ((is_own and object.escaped) or object.is_many or object.is_stream):
             slots.append(s.slot(Role("alive", object)))
         elif may_free(step, object):
             code = f"the call of `{step.callee}`" if isinstance(step, Skip) else step.cause
             is_freed = s.mishap(
                 f"whether {code} frees {naming.phrase(object).replace(' from {line}', '')}",
-                KEEPING,
+                KEEPING if object.escaped else SPARING,
                 step.site,
             )
             s.settle(
