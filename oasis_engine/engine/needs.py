@@ -96,8 +96,11 @@ class Trials:
             for aid in kept:
                 rest = [each for each in kept if each != aid]
                 kept = rest if (needs or rest) and self._proves((*needs, *rest), check) else kept
-            if self._reaches((*needs, *kept), check):
-                return (*needs, *kept)
+            is_required = any(premise.role == "requires" for premise in self._problem.premises)
+            is_met = kept and is_required and self._proves(tuple(kept), check)
+            found = tuple(kept) if is_met else (*needs, *kept)
+            if self._reaches(found, check):
+                return found
         return None
 
     def _under(self, needs: Needs) -> Problem | None:

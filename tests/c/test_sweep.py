@@ -115,7 +115,7 @@ int main(void) { int *both = calloc(1, 4); return both ? use(both, both) : 0; }"
     result = run(text, "c", checks=ALL)
     [check] = on_line(result, text, "return *q")
     assert check.status == "unknown"
-    assert check.needs[-1].text == SPARING
+    assert [need.text for need in check.needs] == [SPARING]
 
 
 def test_a_pointer_that_is_not_followed_hides_no_null():
