@@ -25,10 +25,10 @@ _OVERRUN = 2.0  # A slice may have to load CP-SAT.
 _UPDATE_SECONDS = 0.2
 _RETRACING_SECONDS, _RETRACING_SHARE = 0.15, 0.1  # Set aside for each function, and at most in all.
 _LONGEST_RETRACING = 2.0
-_FEW_CHECKS = 24
+_FEW_CHECKS, _FEW_LOOPS = 24, 4
 _SWEEP_SHARE = 0.25  # Of the time limit, for one function.
 _ROUGH_SHARE = 0.5  # Of the time that is left when all else is done.
-_SUPPOSING_SHARE = 0.3
+_SUPPOSING_SHARE, _GLANCE_SHARE = 0.3, 0.3
 
 
 class Analysis:
@@ -80,6 +80,7 @@ class Analysis:
             self._update(is_urgent=True)
         if is_large:
             self._sweep(lambda _: True)
+            self._glance()
             self._sweep_needs(lambda _: True)
         while self._left() > 0 and self._round(evidence.open_attempts()):
             pass
@@ -148,6 +149,24 @@ class Analysis:
                     self._update()
             called = (each for each in evidence.open_attempts() if each.goal.host != each.goal.owner)
             due = [attempt for attempt in called if is_due(attempt) and not attempt.is_swept]
+
+    def _glance(self) -> None:
+        """A failing run is worth more than a need, and in a small function it takes one short search."""
+        kept, self._reserve = self._reserve, self._reserve + max(self._left(), 0) * (1 - _GLANCE_SHARE)
+        for attempt in self.evidence.open_attempts():
+            unit = self.evidence.units[attempt.goal.host]
+            open = (
+                c for c in attempt.goal.checks if c not in unit.endings and is_out_of_time(attempt.verdict(c))
+            )
+            is_due = (
+                attempt.is_swept
+                and not attempt.seconds
+                and len(unit.heads) <= _FEW_LOOPS
+                and any(True for _ in open)
+            )
+            if is_due and self._left() > _SHORTEST_SLICE:
+                self._attempt(attempt, _SHORTEST_SLICE)
+        self._reserve = kept
 
     def _sweep_needs(self, is_due: Callable[[Attempt], bool]) -> None:
         for attempt, checks, proved in wholesale(self.evidence) if self._document.language == "c" else ():
