@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from oasis_engine.api.analysis import Analysis
 from oasis_engine.api.document import Document, Unread
+from oasis_engine.api.inquiry import Inquiry
 from oasis_engine.api.memory import Memory
 from oasis_engine.api.readings import Readings
 from oasis_engine.api.report import report
@@ -38,7 +39,7 @@ def check(
         asked = Readings(slot, document, request, memory, only).best(outline, on_update, deadline)
         asked.explain(deadline)
     else:
-        asked = Analysis(slot, document, request, outline, memory, on_update, only)
+        asked = Analysis(Inquiry(slot, document, request, outline, memory, on_update, only))
         asked.run(options.timeout, deadline)
     if not kinds:
         return report(document, asked.evidence)
@@ -46,7 +47,7 @@ def check(
         on_update(report(document, asked.evidence, final=False))
     request = request._replace(options=replace(request.options, checks=options.asked + kinds, symbols=False))
     outline = _read_again(slot, document, request, outline, kinds)
-    tried = Analysis(slot, document, request, outline, memory, on_update, only, asked.evidence)
+    tried = Analysis(Inquiry(slot, document, request, outline, memory, on_update, only, asked.evidence))
     budget = min(_GREATEST_SHARE * options.timeout, _SECONDS_A_FUNCTION * len(tried.evidence.alone))
     budget = options.timeout if options.contracts else budget
     tried.run(budget, min(document.deadline, time.monotonic() + budget))

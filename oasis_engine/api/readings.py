@@ -12,6 +12,7 @@ from dataclasses import replace
 
 from oasis_engine.api.analysis import Analysis
 from oasis_engine.api.document import Document, Unread
+from oasis_engine.api.inquiry import Inquiry
 from oasis_engine.api.memory import Memory
 from oasis_engine.api.results import Result
 from oasis_engine.data.outcome import Proved, Undecided, Violated
@@ -63,7 +64,7 @@ class Readings:
         request, only = self._request._replace(options=options), None if wanted else self._only
         outline = self._document.read(self._slot, request)
         analysis = Analysis(
-            self._slot, self._document, request, outline, self._memory, on_update, only, None, wanted
+            Inquiry(self._slot, self._document, request, outline, self._memory, on_update, only, None, wanted)
         )
         now = time.monotonic()
         analysis.decide(share * self._document.options.timeout, now + share * (self._deadline - now))
