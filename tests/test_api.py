@@ -64,7 +64,7 @@ def test_a_worker_past_its_memory_cap_is_replaced(monkeypatch):
     with Session(on_replaced=told.append) as session:
         with monkeypatch.context() as patch:
             patch.setattr(slot, "MEMORY_CAP", 2**20)
-            result = session.check_text(HARD, "loop", PATIENT)
+            result = session.check_text(HARD, "loop", Options(timeout=PATIENCE, checks=("assert",)))
         assert "memory limit" in (result.errors[0].text if result.errors else result.checks[0].reason)
         assert session.check_file(EXAMPLES / "paper.loop", PATIENT).verdict == "safe"
     assert len(told) == 1
