@@ -18,7 +18,7 @@ from oasis_engine.data.outcome import Claim, Invariant, Proved
 from oasis_engine.data.polynomial import difference
 from oasis_engine.data.terms import Op, Term, conjuncts
 from oasis_engine.explain.tidy import redundant
-from oasis_engine.frontend.notation import is_acsl
+from oasis_engine.frontend.notation.acsl import is_acsl
 from oasis_engine.workers.outline import Head, Offsets, Remark, Site, Unit
 
 _Key = tuple[str, Offsets]

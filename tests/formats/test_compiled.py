@@ -8,7 +8,8 @@ import pytest
 from oasis_engine.data import terms as t
 from oasis_engine.data.evaluate import evaluate
 from oasis_engine.data.problem import Variable
-from oasis_engine.frontend.notation import is_acsl, notation_for
+from oasis_engine.frontend.notation import notation_for
+from oasis_engine.frontend.notation.acsl import is_acsl
 from oasis_engine.frontend.notation.c_types import standard_types
 from tests.oracles.corpora import CLANG
 from tests.support import run

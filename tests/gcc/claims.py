@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 
 from oasis_engine.data.outcome import Proved, Task, Violated
 from oasis_engine.engine import solve
-from oasis_engine.frontend.notation import is_acsl, notation_for
+from oasis_engine.frontend.notation import notation_for
+from oasis_engine.frontend.notation.acsl import is_acsl
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.read import read
 from oasis_engine.frontend.source import Lines

@@ -14,8 +14,3 @@ def notation_for(language: Language, platform: Platform | None = None) -> Notati
     from oasis_engine.frontend.notation.c import CNotation
 
     return CNotation(platform)
-
-
-def is_acsl(text: str) -> bool:
-    """Has an invariant of a C file a word that only ACSL has? If not, it is to be read as C."""
-    return "\\" in text or "(integer)" in text or "==>" in text

@@ -13,7 +13,7 @@ from lark import Tree
 
 from oasis_engine.data.problem import Platform, Variable
 from oasis_engine.data.terms import Sort
-from oasis_engine.frontend.notation import is_acsl
+from oasis_engine.frontend.notation.acsl import is_acsl
 from oasis_engine.frontend.notation.c_arithmetic import Arithmetic, Bounds, Operand, result_of
 from oasis_engine.frontend.notation.c_reader import parse_formula
 from oasis_engine.frontend.notation.c_types import INTEGER, Type
