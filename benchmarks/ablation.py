@@ -25,16 +25,16 @@ from oasis_engine.engine import solve
 from oasis_engine.frontend.notation import notation_for
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.read import read
-from oasis_engine.paper import ilp, learner, oasis
-from oasis_engine.paper.classifier import Atom, Classifier, Learning, Question
-from oasis_engine.paper.positives import Positives
-from oasis_engine.paper.relevance import Classifying, Relevance, SparseClassifier
-from oasis_engine.paper.relinfer import RelInfer, allowance
-from oasis_engine.paper.sampler import Failure
+from oasis_engine.learning import ilp, learner, oasis
+from oasis_engine.learning.classifier import Atom, Classifier, Learning, Question
+from oasis_engine.learning.positives import Positives
+from oasis_engine.learning.relevance import Classifying, Relevance, SparseClassifier
+from oasis_engine.learning.relinfer import RelInfer, allowance
+from oasis_engine.learning.sampler import Failure
 from oasis_engine.provers.induction import inductive_part, proof_by_facts
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.back import follow, lift
-from oasis_engine.transform.project import project
+from oasis_engine.transform.projection import project
 
 Prover = Callable[[System, Knowledge, Smt], Search]
 _search = oasis.search

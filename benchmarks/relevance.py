@@ -28,14 +28,14 @@ from oasis_engine.data.terms import TRUE, Term
 from oasis_engine.engine import attempt
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.read import read
-from oasis_engine.paper import learner, oasis
-from oasis_engine.paper.ilp import load_cp_sat
-from oasis_engine.paper.relevance import Relevance, SparseClassifier
-from oasis_engine.paper.sampler import Failure
+from oasis_engine.learning import learner, oasis
+from oasis_engine.learning.ilp import load_cp_sat
+from oasis_engine.learning.relevance import Relevance, SparseClassifier
+from oasis_engine.learning.sampler import Failure
 from oasis_engine.smt.context import OutOfTime, Smt
-from oasis_engine.transform.cells import abstractions
+from oasis_engine.transform.abstraction import abstractions
+from oasis_engine.transform.cones import Cones
 from oasis_engine.transform.lower import system_of, with_bounds
-from oasis_engine.transform.relevance import Cones
 from oasis_engine.transform.simplify import simplify
 from tests.oracles import corpora
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from oasis_engine.api.document import Document
 from oasis_engine.api.evidence import Attempt, Evidence, Goal, is_out_of_time
-from oasis_engine.api.memory import Memory, Remembered
+from oasis_engine.api.remembered import Memory, Remembered
 from oasis_engine.api.report import report
 from oasis_engine.api.results import Result
 from oasis_engine.data.outcome import Outcome

@@ -9,8 +9,8 @@ from dataclasses import replace
 from oasis_engine.api.analysis import Analysis
 from oasis_engine.api.document import Document, Unread
 from oasis_engine.api.inquiry import Inquiry
-from oasis_engine.api.memory import Memory
 from oasis_engine.api.readings import Readings
+from oasis_engine.api.remembered import Memory
 from oasis_engine.api.report import report
 from oasis_engine.api.results import Result
 from oasis_engine.workers.messages import Read

@@ -13,7 +13,7 @@ from dataclasses import replace
 from oasis_engine.api.analysis import Analysis
 from oasis_engine.api.document import Document, Unread
 from oasis_engine.api.inquiry import Inquiry
-from oasis_engine.api.memory import Memory
+from oasis_engine.api.remembered import Memory
 from oasis_engine.api.results import Result
 from oasis_engine.data.outcome import Proved, Undecided, Violated
 from oasis_engine.frontend.options import ReadOptions

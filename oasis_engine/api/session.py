@@ -14,8 +14,8 @@ from oasis_engine.api.document import Document, Unread
 from oasis_engine.api.evidence import Attempt, Evidence
 from oasis_engine.api.files import language_of, sources_in, why_not_ours
 from oasis_engine.api.lowering import lower
-from oasis_engine.api.memory import Memory
 from oasis_engine.api.options import Options
+from oasis_engine.api.remembered import Memory
 from oasis_engine.api.report import report
 from oasis_engine.api.results import Result, refusal
 from oasis_engine.data.problem import Language

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 from oasis_engine.api.evidence import Attempt, Goal, is_out_of_time
 from oasis_engine.api.inquiry import Inquiry
-from oasis_engine.api.memory import Remembered
 from oasis_engine.api.needs import wholesale
+from oasis_engine.api.remembered import Remembered
 from oasis_engine.data.outcome import Outcome
 from oasis_engine.workers.messages import Suppose
 from oasis_engine.workers.slot import Failed, Overdue

@@ -21,8 +21,8 @@ from oasis_engine.data import terms as t
 from oasis_engine.data.binders import SUM, put
 from oasis_engine.data.system import Valuation
 from oasis_engine.data.terms import ZERO, Op, Sort, Term
-from oasis_engine.paper.features import Vocabulary
-from oasis_engine.paper.positives import Positives
+from oasis_engine.learning.clauses import Vocabulary
+from oasis_engine.learning.positives import Positives
 
 _MOST_NEGATIVES, _MOST_STRETCHES = (1, 4, 9), (1, 3, 1)
 _MOST_SUMMED = 3

@@ -13,10 +13,10 @@ from oasis_engine.arrays.scene import Box, Scene
 from oasis_engine.arrays.selection import Wanting
 from oasis_engine.data.evaluate import evaluate
 from oasis_engine.data.terms import Term
-from oasis_engine.paper.classifier import Shape
-from oasis_engine.paper.features import Conflict
-from oasis_engine.paper.learner import learn
-from oasis_engine.paper.plans import Stage
+from oasis_engine.learning.classifier import Shape
+from oasis_engine.learning.clauses import Conflict
+from oasis_engine.learning.learner import learn
+from oasis_engine.learning.plans import Stage
 
 _MOST_CLAUSES, _MOST_COLUMNS = 4, 70
 

@@ -29,11 +29,11 @@ from oasis_engine.engine.portfolio import (
 )
 from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
 from oasis_engine.smt.context import Smt
+from oasis_engine.transform.abstraction import Abstraction, abstractions, is_about_contents
 from oasis_engine.transform.back import follow, lift
-from oasis_engine.transform.cells import Abstraction, abstractions, is_about_contents
+from oasis_engine.transform.cones import Cones
 from oasis_engine.transform.lower import hoping, spares, system_of, with_bounds
-from oasis_engine.transform.project import project
-from oasis_engine.transform.relevance import Cones
+from oasis_engine.transform.projection import project
 from oasis_engine.transform.simplify import simplify, sliced
 
 _GUESS_SHARE = 0.5

@@ -24,7 +24,7 @@ from oasis_engine.smt.solver import Status
 from oasis_engine.smt.validity import satisfiable
 from oasis_engine.transform.lower import system_of, with_bounds
 from oasis_engine.transform.nest import Nests
-from oasis_engine.transform.project import project
+from oasis_engine.transform.projection import project
 
 _MINIMISING_SHARE = 0.6
 _DESCRIBING_SHARE = 0.7

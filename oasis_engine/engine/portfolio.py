@@ -80,8 +80,8 @@ def _dear(system: System) -> list[tuple[str, Prover, float, float]]:
         ("acceleration", _late("provers.acceleration"), 1, 0),
         ("simulation", simulation.deep, 2, 0),
         ("bounded", bounded.search, 1, 0),
-        ("table", _late("provers.table"), 2, 0.3),
-        ("oasis", _late("paper.oasis"), 20 if _is_wide(system) else 4, 0 if _is_wide(system) else 0.8),
+        ("table", _late("provers.fixed_rounds"), 2, 0.3),
+        ("oasis", _late("learning.oasis"), 20 if _is_wide(system) else 4, 0 if _is_wide(system) else 0.8),
     ]
     if not has_products(*system.terms):
         provers.append(("polynomial", _late("provers.polynomial"), 2, 0.1))
@@ -100,12 +100,12 @@ def staged(work: Generator[None, None, T], dear: bool = False) -> Generator[bool
 
 
 def paper_alone(system: System, knowledge: Knowledge, smt: Smt) -> Race:
-    answer = yield from staged(_late("paper.oasis")(system, knowledge, smt), dear=True)
+    answer = yield from staged(_late("learning.oasis")(system, knowledge, smt), dear=True)
     return Claim("oasis", answer) if answer else None
 
 
 def paper_runs(system: System, smt: Smt) -> Race:
-    path = yield from staged(_late("paper.failures")(system, Knowledge.empty(system), smt), dear=True)
+    path = yield from staged(_late("learning.failures")(system, Knowledge.empty(system), smt), dear=True)
     return Claim("oasis", path) if path else None
 
 

@@ -23,7 +23,7 @@ from oasis_engine.data.terms import TRUE, Term
 from oasis_engine.engine.attempt import Attempt, Found, cheap_part
 from oasis_engine.engine.trials import Deciding, Trials
 from oasis_engine.smt.context import Smt
-from oasis_engine.termination.runs import Suspect, Suspects
+from oasis_engine.termination.samples import Suspect, Suspects
 from oasis_engine.transform.rounds import recurring
 
 _MOST_DOUBTS, _MOST_SUSPECTS = 3, 10

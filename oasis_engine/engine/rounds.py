@@ -28,7 +28,7 @@ from oasis_engine.explain.worded import Worded
 from oasis_engine.smt.context import Smt
 from oasis_engine.termination.measures import Measures
 from oasis_engine.termination.ranking import Learner
-from oasis_engine.termination.runs import last_round, sample
+from oasis_engine.termination.samples import last_round, sample
 from oasis_engine.transform.rounds import alone, body_of, ranked, returns, untouched
 
 _FIRST_GUESSES, _MOST_GUESSES, _MOST_DOUBTS = 3, 30, 3

@@ -17,7 +17,7 @@ from oasis_engine.explain.pointers import with_pointers
 from oasis_engine.explain.tidy import in_reading_order
 from oasis_engine.explain.worded import Worded
 from oasis_engine.smt.context import Smt
-from oasis_engine.transform.project import project
+from oasis_engine.transform.projection import project
 
 Deciding = Generator[bool, None, Verdict | None]
 

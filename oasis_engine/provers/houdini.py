@@ -24,10 +24,10 @@ from oasis_engine.data.terms import (
     or_,
     substitute_all,
 )
-from oasis_engine.provers.features import Features, features
-from oasis_engine.provers.hull import Hull, Templates
+from oasis_engine.provers.candidates import Hull, Templates
 from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
 from oasis_engine.provers.machine import Machine
+from oasis_engine.provers.mining import Features, features
 from oasis_engine.smt.algebra import linearised
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK, Solver, Status

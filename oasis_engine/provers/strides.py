@@ -17,8 +17,8 @@ from oasis_engine.data.polynomial import (
 from oasis_engine.data.subscripts import divided
 from oasis_engine.data.system import Knowledge, Proof, Search, System
 from oasis_engine.data.terms import ZERO, Op, Term, eq, is_comparison, rem, subterms
-from oasis_engine.provers.features import features
 from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
+from oasis_engine.provers.mining import features
 from oasis_engine.smt.context import Smt
 
 _MOST_STRIDES, _MOST_LIMITS, _MOST_STATES = 3, 4, 40

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from oasis_engine.data.run import runs
+from oasis_engine.data.moves import runs
 from oasis_engine.data.system import Move, Path, System
 from oasis_engine.data.terms import substitute_all
 from oasis_engine.smt.context import Smt

@@ -19,7 +19,7 @@ from oasis_engine.data.terms import (
     variables,
 )
 from oasis_engine.smt.validity import has_products
-from oasis_engine.transform.cells import abstract
+from oasis_engine.transform.abstraction import abstract
 
 _MOST_CHANGED, _MOST_VARIABLES = 4, 6
 _LARGEST_TEST = 200

@@ -10,7 +10,7 @@ from oasis_engine.data.system import Edge, System
 from oasis_engine.data.terms import FALSE, Op, Term, variables
 from oasis_engine.transform.back import composed
 from oasis_engine.transform.inputs import split
-from oasis_engine.transform.project import restrict
+from oasis_engine.transform.projection import restrict
 
 
 def simplify(system: System, forget: bool = True) -> System:

@@ -44,7 +44,7 @@ def warm_up(warm: Warm, idle: Callable[[], bool]) -> None:
 
 
 def load_learner() -> None:
-    from oasis_engine.paper.ilp import load_cp_sat
+    from oasis_engine.learning.ilp import load_cp_sat
 
     load_cp_sat()
 

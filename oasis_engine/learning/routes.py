@@ -14,7 +14,7 @@ from oasis_engine.data.terms import (
     substitute,
     var,
 )
-from oasis_engine.paper.runs import Machine, Step
+from oasis_engine.learning.runs import Machine, Step
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK, Status
 from oasis_engine.smt.validity import by_linear_queries

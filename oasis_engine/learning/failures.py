@@ -7,8 +7,8 @@ from itertools import count
 from oasis_engine.data.problem import FAIL
 from oasis_engine.data.system import Knowledge, Search, System
 from oasis_engine.data.terms import TRUE
-from oasis_engine.paper.paths import Paths
-from oasis_engine.paper.sampler import Failure, Sampler
+from oasis_engine.learning.routes import Paths
+from oasis_engine.learning.sampler import Failure, Sampler
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import Status
 

@@ -11,15 +11,15 @@ from oasis_engine.data.evaluate import evaluate
 from oasis_engine.data.problem import FAIL
 from oasis_engine.data.system import System, Valuation
 from oasis_engine.data.terms import Term, and_, not_, variables
-from oasis_engine.paper import suggestions
-from oasis_engine.paper.classifier import Learner
-from oasis_engine.paper.dependence import Dependence
-from oasis_engine.paper.features import Conflict, Vocabulary
-from oasis_engine.paper.partial import generalise
-from oasis_engine.paper.paths import Edges, Paths
-from oasis_engine.paper.plans import SPARSE, exclude
-from oasis_engine.paper.positives import Positives
-from oasis_engine.paper.sampler import Sampler, Work
+from oasis_engine.learning import suggestions
+from oasis_engine.learning.classifier import Learner
+from oasis_engine.learning.clauses import Conflict, Vocabulary
+from oasis_engine.learning.dependence import Dependence
+from oasis_engine.learning.partial import generalise
+from oasis_engine.learning.plans import SPARSE, exclude
+from oasis_engine.learning.positives import Positives
+from oasis_engine.learning.routes import Edges, Paths
+from oasis_engine.learning.sampler import Sampler, Work
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import Status
 

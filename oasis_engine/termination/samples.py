@@ -7,8 +7,8 @@ from itertools import pairwise, takewhile
 from typing import Any, NamedTuple
 
 from oasis_engine.data.evaluate import compiled
+from oasis_engine.data.moves import bound
 from oasis_engine.data.problem import ENTRY, Problem
-from oasis_engine.data.run import bound
 from oasis_engine.data.system import Move, Path, System
 from oasis_engine.data.terms import Term
 from oasis_engine.provers.machine import Machine, Step, Values

@@ -12,13 +12,13 @@ from itertools import islice
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Proof, Search, System, Valuation
 from oasis_engine.data.terms import FALSE, Term, and_, conjuncts, not_, size, variables
-from oasis_engine.paper import learner, suggestions
-from oasis_engine.paper.classifier import Learner
-from oasis_engine.paper.features import Conflict, Vocabulary
-from oasis_engine.paper.partial import generalise
-from oasis_engine.paper.plans import PLANS, exclude
-from oasis_engine.paper.runs import START, Visit
-from oasis_engine.paper.sampler import Failure, Sampler, Work
+from oasis_engine.learning import learner, suggestions
+from oasis_engine.learning.classifier import Learner
+from oasis_engine.learning.clauses import Conflict, Vocabulary
+from oasis_engine.learning.partial import generalise
+from oasis_engine.learning.plans import PLANS, exclude
+from oasis_engine.learning.runs import START, Visit
+from oasis_engine.learning.sampler import Failure, Sampler, Work
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import Solver, Status
 from oasis_engine.smt.unroll import Unrolling

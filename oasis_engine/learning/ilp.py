@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from oasis_engine.paper.classifier import Atom, Classifier, Question, Row
+from oasis_engine.learning.classifier import Atom, Classifier, Question, Row
 
 LARGEST = 2**36
 """Larger numbers stay away from CP-SAT, whose sums must fit in 64 bits."""

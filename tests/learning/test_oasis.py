@@ -5,9 +5,9 @@ from functools import partial
 import pytest
 
 from oasis_engine.data.terms import var
-from oasis_engine.paper.learner import learn
-from oasis_engine.paper.partial import generalise
-from oasis_engine.paper.relevance import Relevance, SparseClassifier
+from oasis_engine.learning.learner import learn
+from oasis_engine.learning.partial import generalise
+from oasis_engine.learning.relevance import Relevance, SparseClassifier
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.lower import system_of
 from tests import support

@@ -21,8 +21,8 @@ from oasis_engine.data.terms import (
     or_,
     variables,
 )
-from oasis_engine.paper.classifier import Atom, Classifier, Condition, Learner, Question, Row, Shape
-from oasis_engine.paper.positives import Positives
+from oasis_engine.learning.classifier import Atom, Classifier, Condition, Learner, Question, Row, Shape
+from oasis_engine.learning.positives import Positives
 
 Finding = Generator[None, None, Term | None]
 

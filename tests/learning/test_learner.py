@@ -5,8 +5,8 @@ import itertools
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from oasis_engine.paper.classifier import Atom, Classifier, Question, Shape
-from oasis_engine.paper.learner import learn
+from oasis_engine.learning.classifier import Atom, Classifier, Question, Shape
+from oasis_engine.learning.learner import learn
 from tests.support import finish
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=120)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from oasis_engine.paper.classifier import Row
+from oasis_engine.learning.classifier import Row
 
 Vector = tuple[int, ...]
 

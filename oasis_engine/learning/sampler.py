@@ -22,8 +22,8 @@ from oasis_engine.data.terms import (
     substitute,
     variables,
 )
-from oasis_engine.paper.positives import Positives
-from oasis_engine.paper.runs import START, Machine, Step, Visit
+from oasis_engine.learning.positives import Positives
+from oasis_engine.learning.runs import START, Machine, Step, Visit
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK, Solver, Status
 

@@ -8,9 +8,9 @@ from typing import Any
 from oasis_engine.data.evaluate import UNSET, Unknown, compiled
 from oasis_engine.data.system import Valuation
 from oasis_engine.data.terms import Term, variables
-from oasis_engine.paper.classifier import Row
-from oasis_engine.paper.hull import Hull
-from oasis_engine.paper.runs import Visit
+from oasis_engine.learning.affine import Hull
+from oasis_engine.learning.classifier import Row
+from oasis_engine.learning.runs import Visit
 
 
 class Positives:

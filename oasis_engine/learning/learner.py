@@ -6,8 +6,8 @@ import heapq
 from bisect import bisect_right
 from collections.abc import Callable
 
-from oasis_engine.paper.classifier import Atom, Classifier, Learning, Question, Row
-from oasis_engine.paper.ilp import Program
+from oasis_engine.learning.classifier import Atom, Classifier, Learning, Question, Row
+from oasis_engine.learning.ilp import Program
 
 _FIRST_EXAMPLES = 6
 _FAR = 10**6

@@ -8,18 +8,18 @@ from __future__ import annotations
 from collections.abc import Generator
 from itertools import count, islice
 
-from oasis_engine.data.run import runs
+from oasis_engine.data.moves import runs
 from oasis_engine.data.system import Knowledge, Path, Proof, Search, System
 from oasis_engine.data.terms import Term
-from oasis_engine.paper import learner
-from oasis_engine.paper.classifier import Learner
-from oasis_engine.paper.dependence import Dependence
-from oasis_engine.paper.relevance import Classify, Relevance, SparseClassifier
-from oasis_engine.paper.relinfer import RelInfer, allowance
-from oasis_engine.paper.sampler import Failure
+from oasis_engine.learning import learner
+from oasis_engine.learning.classifier import Learner
+from oasis_engine.learning.dependence import Dependence
+from oasis_engine.learning.relevance import Classify, Relevance, SparseClassifier
+from oasis_engine.learning.relinfer import RelInfer, allowance
+from oasis_engine.learning.sampler import Failure
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.back import follow, lift
-from oasis_engine.transform.project import project
+from oasis_engine.transform.projection import project
 
 _FIRST_RUNS, _FIRST_RUN_LENGTH = 16, 20
 _FIRST_PATHS, _FIRST_REFINING_STEPS = 4, 40

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from oasis_engine.data.terms import FALSE
-from oasis_engine.paper.classifier import Shape
-from oasis_engine.paper.features import Conflict, Finding
+from oasis_engine.learning.classifier import Shape
+from oasis_engine.learning.clauses import Conflict, Finding
 
 Stage = Callable[[Conflict], Finding]
 
