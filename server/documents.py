@@ -9,7 +9,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from oasis_engine.api.results import Check, Loop, Result
-from oasis_engine.data.problem import Language, Stamp
+from oasis_engine.data.problem import Language
+from oasis_engine.data.program import Stamp
 
 from .diff import Diff
 from .kept import Basis, Kept

@@ -18,7 +18,7 @@ from lsprotocol import types
 from pygls.uris import to_fs_path
 
 from oasis_engine.api.results import are_fresh
-from oasis_engine.data.problem import Stamps
+from oasis_engine.data.program import Stamps
 
 from .client import Client
 from .documents import Document

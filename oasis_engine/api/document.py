@@ -11,7 +11,8 @@ from typing import Any
 
 from oasis_engine.api.options import Options
 from oasis_engine.api.results import START, Check, Database, HeaderPlace, Message, Range, Result
-from oasis_engine.data.problem import Header, Language, Silence
+from oasis_engine.data.problem import Language
+from oasis_engine.data.program import Header, Silence
 from oasis_engine.frontend.annotate import Annotator
 from oasis_engine.frontend.cache import Seen
 from oasis_engine.frontend.options import NO_BUILD, Build, ReadOptions

@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple
 
 from oasis_engine.data.outcome import Engine, Flaw, Plot, Vacuity
 from oasis_engine.data.outcome import Stretch as Stretch
-from oasis_engine.data.problem import CheckKind, Language, Platform, Stamps
+from oasis_engine.data.problem import CheckKind, Language
+from oasis_engine.data.program import Platform, Stamps
 from oasis_engine.data.watches import Row
 from oasis_engine.frontend.annotate import Insertion, apply
 from oasis_engine.frontend.cache import are_fresh as are_fresh

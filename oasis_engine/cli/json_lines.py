@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable
 
 from oasis_engine.api.results import Check, Critique, HeaderPlace, Loop, Message, Range, Result, Step
-from oasis_engine.data.problem import Platform
+from oasis_engine.data.program import Platform
 
 Object = dict[str, object]
 

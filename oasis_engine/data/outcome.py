@@ -9,7 +9,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from oasis_engine.data.problem import RESTRAINTS, SUCCESSES, Input, Language, Problem, Promise, Span
+from oasis_engine.data.problem import RESTRAINTS, SUCCESSES, Input, Language, Problem, Span
+from oasis_engine.data.program import Promise
 from oasis_engine.data.terms import TRUE, Term, Value
 from oasis_engine.data.watches import Row, Spelt
 

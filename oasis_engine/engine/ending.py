@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from oasis_engine.certify.ending import certify_returning
 from oasis_engine.data.outcome import Proved, Task, Undecided, Verdict, Violated
-from oasis_engine.data.problem import ENTRY, Check, Notation, Problem
+from oasis_engine.data.problem import ENTRY, Check, Problem
+from oasis_engine.data.program import Notation
 from oasis_engine.data.terms import TRUE
 from oasis_engine.engine.portfolio import in_turns
 from oasis_engine.engine.rounds import Rounds

@@ -8,7 +8,8 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 from oasis_engine.certify import Rejected, Support, certify
 from oasis_engine.data.outcome import Invariant, Proved, Stretch, Task
-from oasis_engine.data.problem import Location, Notation, within
+from oasis_engine.data.problem import Location, within
+from oasis_engine.data.program import Notation
 from oasis_engine.data.system import Invariants, System
 from oasis_engine.data.terms import Term, and_, conjuncts, lt, ne, not_, substitute_all, variables
 from oasis_engine.explain.casts import with_casts

@@ -14,7 +14,8 @@ from itertools import product
 
 from oasis_engine.certify import Rejected, certify
 from oasis_engine.data.outcome import Need, Task, hoped
-from oasis_engine.data.problem import RESULT, Check, Offers, Problem, Promise, Transition
+from oasis_engine.data.problem import Check, Problem, Transition
+from oasis_engine.data.program import RESULT, Offers, Promise
 from oasis_engine.data.system import Path
 from oasis_engine.data.terms import Term, and_, substitute, substitute_all
 from oasis_engine.engine.attempt import Found, cheap_part

@@ -14,7 +14,8 @@ from oasis_engine.certify.ending import (
 )
 from oasis_engine.data import terms as t
 from oasis_engine.data.outcome import Proved, Task, Undecided, Variant, Verdict
-from oasis_engine.data.problem import ENTRY, Notation, Problem
+from oasis_engine.data.problem import ENTRY, Problem
+from oasis_engine.data.program import Notation
 from oasis_engine.data.system import Invariants, Path
 from oasis_engine.data.terms import TRUE, Term
 from oasis_engine.engine.attempt import Found, cheap_part

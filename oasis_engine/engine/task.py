@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from oasis_engine.certify import Rejected, exhaust, replay, unroll
 from oasis_engine.data.outcome import Outcome, Proved, Task, Undecided, Verdict, Violated, is_rough
-from oasis_engine.data.problem import Notation
+from oasis_engine.data.program import Notation
 from oasis_engine.data.system import Path
 from oasis_engine.data.terms import Sort, Term
 from oasis_engine.engine.attempt import Found, attempt, cheap_part

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.outcome import Task, Verdict
-from oasis_engine.data.problem import Location, Notation, Problem
+from oasis_engine.data.problem import Location, Problem
+from oasis_engine.data.program import Notation
 from oasis_engine.data.system import Invariants, Path
 from oasis_engine.data.terms import Term
 from oasis_engine.engine.attempt import Attempt, Found

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import SUM, tidied, unfolded
-from oasis_engine.data.problem import FLAT, Location, Notation, Shape, Signature, Variable
+from oasis_engine.data.problem import FLAT, Location, Shape, Signature, Variable
+from oasis_engine.data.program import Notation
 from oasis_engine.data.subscripts import cell_name, flat, subscripts
 from oasis_engine.data.terms import ATOMS, BUILD, MINUS_ONE, ZERO, Op, Sort, Term
 from oasis_engine.explain.macros import with_limits, with_macros

@@ -15,8 +15,8 @@ from contextlib import suppress
 from functools import cache
 from typing import Generic, TypeVar
 
-from oasis_engine.data.problem import Stamp
-from oasis_engine.data.problem import Stamps as Stamps
+from oasis_engine.data.program import Stamp
+from oasis_engine.data.program import Stamps as Stamps
 
 T = TypeVar("T")
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from oasis_engine.data.problem import Language, Program
+from oasis_engine.data.problem import Language
+from oasis_engine.data.program import Program
 from oasis_engine.frontend.options import ReadOptions
 
 

@@ -12,7 +12,7 @@ from itertools import takewhile
 from operator import eq
 from typing import Any, NamedTuple
 
-from oasis_engine.data.problem import Stamp
+from oasis_engine.data.program import Stamp
 from oasis_engine.frontend.cache import Seen
 from oasis_engine.frontend.source import SourceError, check_size, decode, load, path_in
 

@@ -10,7 +10,8 @@ from functools import cache
 from oasis_engine.certify.supports import Supports
 from oasis_engine.data import terms as t
 from oasis_engine.data.outcome import Need, hoped
-from oasis_engine.data.problem import ENTRY, Check, Clauses, Offers, Problem, switch
+from oasis_engine.data.problem import ENTRY, Check, Problem, switch
+from oasis_engine.data.program import Clauses, Offers
 from oasis_engine.data.terms import Term
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.sliced import Linear, Sliced

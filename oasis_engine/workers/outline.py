@@ -8,22 +8,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from oasis_engine.data.problem import (
-    ENTRY,
-    CheckKind,
-    Deferred,
-    Function,
-    Header,
-    Location,
-    Message,
-    Past,
-    Platform,
-    Program,
-    Role,
-    Silence,
-    Span,
-    Stamps,
-)
+from oasis_engine.data.problem import ENTRY, CheckKind, Location, Message, Past, Role, Span
+from oasis_engine.data.program import Deferred, Function, Header, Platform, Program, Silence, Stamps
 
 Offsets = tuple[int, int]
 Remark = tuple[Offsets, str]

@@ -11,7 +11,8 @@ from dataclasses import replace
 from importlib import import_module
 
 from oasis_engine.data.outcome import Claim, Need, Outcome, Task
-from oasis_engine.data.problem import Deferred, Function, Problem, Program, Span
+from oasis_engine.data.problem import Problem, Span
+from oasis_engine.data.program import Deferred, Function, Program
 from oasis_engine.data.terms import TRUE, conjuncts
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.read import read

@@ -9,18 +9,8 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import accumulate
 
-from oasis_engine.data.problem import (
-    ENDINGS,
-    CheckKind,
-    Deferred,
-    Function,
-    Language,
-    Message,
-    OpenCheck,
-    Program,
-    Span,
-    Wait,
-)
+from oasis_engine.data.problem import ENDINGS, CheckKind, Language, Message, Span
+from oasis_engine.data.program import Deferred, Function, OpenCheck, Program, Wait
 from oasis_engine.frontend.c.execute.execution import is_asked
 from oasis_engine.frontend.c.execute.transitions import Circumstances, Draft, draft, moved, own_checks
 from oasis_engine.frontend.c.flow.graph import Unchecked

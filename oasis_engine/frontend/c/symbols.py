@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Mapping
 from weakref import WeakKeyDictionary
 
-from oasis_engine.data.problem import Span, Symbol
+from oasis_engine.data.problem import Span
+from oasis_engine.data.program import Symbol
 from oasis_engine.frontend.c.execute.transitions import moved
 from oasis_engine.frontend.c.flow.graph import Graph
 from oasis_engine.frontend.c.syntax import tree

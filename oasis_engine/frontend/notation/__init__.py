@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from oasis_engine.data.problem import Language, Notation, Platform
+from oasis_engine.data.problem import Language
+from oasis_engine.data.program import Notation, Platform
 
 
 def notation_for(language: Language, platform: Platform | None = None) -> Notation:

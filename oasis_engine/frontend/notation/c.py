@@ -7,7 +7,8 @@ from enum import IntEnum
 from itertools import pairwise
 
 from oasis_engine.data.polynomial import normal
-from oasis_engine.data.problem import Platform, Variable
+from oasis_engine.data.problem import Variable
+from oasis_engine.data.program import Platform
 from oasis_engine.data.terms import (
     BUILD,
     ONE,

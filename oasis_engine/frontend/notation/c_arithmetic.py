@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from oasis_engine.data.problem import Platform
+from oasis_engine.data.program import Platform
 from oasis_engine.data.terms import DIVISIONS, Op
 from oasis_engine.frontend.notation.c_types import INTEGER, Type, standard_types
 

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 from lark import Tree
 
-from oasis_engine.data.problem import Platform, Variable
+from oasis_engine.data.problem import Variable
+from oasis_engine.data.program import Platform
 from oasis_engine.data.terms import Sort
 from oasis_engine.frontend.notation.acsl import is_acsl
 from oasis_engine.frontend.notation.c_arithmetic import Arithmetic, Bounds, Operand, result_of

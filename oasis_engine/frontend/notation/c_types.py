@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from oasis_engine.data.problem import Platform
+from oasis_engine.data.program import Platform
 
 
 class Type(NamedTuple):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from oasis_engine.data.problem import Program
+from oasis_engine.data.program import Program
 
 
 def read_sygus(text: str, *, symbols: bool = True) -> Program:

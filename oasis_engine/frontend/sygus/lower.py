@@ -9,7 +9,6 @@ from oasis_engine.data.problem import (
     ENTRY,
     FAIL,
     Check,
-    Function,
     Input,
     Location,
     Message,
@@ -18,6 +17,7 @@ from oasis_engine.data.problem import (
     Transition,
     Variable,
 )
+from oasis_engine.data.program import Function
 from oasis_engine.data.terms import Sort, Term, not_, var, variables
 from oasis_engine.frontend.sygus.formulas import Definition, Formulas, require_name
 from oasis_engine.frontend.sygus.theories import logic_refusal, word_refusal

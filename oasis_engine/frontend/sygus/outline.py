@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from oasis_engine.data.problem import Span, Symbol
+from oasis_engine.data.problem import Span
+from oasis_engine.data.program import Symbol
 from oasis_engine.frontend.sygus.tree import (
     Command,
     DeclareVar,

@@ -9,7 +9,8 @@ from itertools import combinations, islice
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.polynomial import polynomial, spelt
-from oasis_engine.data.problem import RESULT, CheckKind, Clauses, Promise, Span
+from oasis_engine.data.problem import CheckKind, Span
+from oasis_engine.data.program import RESULT, Clauses, Promise
 from oasis_engine.data.terms import ONE, ZERO, Op, Term
 from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS
 from oasis_engine.frontend.c.flow.mentions import null_test

@@ -10,7 +10,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
-from oasis_engine.data.problem import Check, Clauses, Problem, Promise, Span
+from oasis_engine.data.problem import Check, Problem, Span
+from oasis_engine.data.program import Clauses, Promise
 from oasis_engine.explain.macros import with_names
 from oasis_engine.frontend.c.execute.transitions import Circumstances, draft, switched
 from oasis_engine.frontend.c.flow.storage import Globals

@@ -12,7 +12,8 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 
-from oasis_engine.data.problem import Header, Message, Span
+from oasis_engine.data.problem import Message, Span
+from oasis_engine.data.program import Header
 from oasis_engine.frontend.c.limits import (
     MAX_INCLUDE_NESTING,
     MAX_INCLUDES,

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from oasis_engine.data.problem import Header, Message, Span
+from oasis_engine.data.problem import Message, Span
+from oasis_engine.data.program import Header
 from oasis_engine.frontend.c.preprocess.lexer import Token
 
 

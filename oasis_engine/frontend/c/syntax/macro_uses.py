@@ -8,7 +8,8 @@ from contextlib import suppress
 from functools import lru_cache
 from itertools import accumulate, takewhile
 
-from oasis_engine.data.problem import Header, Span
+from oasis_engine.data.problem import Span
+from oasis_engine.data.program import Header
 from oasis_engine.frontend.c.limits import ReadError
 from oasis_engine.frontend.c.preprocess.conditions import evaluate
 from oasis_engine.frontend.c.preprocess.lexer import Token

@@ -13,7 +13,8 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
-from oasis_engine.data.problem import Header, Language, Message, Silence, Span
+from oasis_engine.data.problem import Language, Message, Span
+from oasis_engine.data.program import Header, Silence
 from oasis_engine.frontend.c.limits import RefusalError
 from oasis_engine.frontend.c.preprocess.directives import preprocess
 from oasis_engine.frontend.c.preprocess.lexer import OPEN

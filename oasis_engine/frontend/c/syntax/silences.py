@@ -7,7 +7,8 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, get_args
 
-from oasis_engine.data.problem import CheckKind, Header, Message, Silence, Span
+from oasis_engine.data.problem import CheckKind, Message, Span
+from oasis_engine.data.program import Header, Silence
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.source import Lines
 

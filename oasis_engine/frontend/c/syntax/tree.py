@@ -11,7 +11,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, dataclass_transform
 
-from oasis_engine.data.problem import Header, Message, Silence, Span, Stamps
+from oasis_engine.data.problem import Message, Span
+from oasis_engine.data.program import Header, Silence, Stamps
 from oasis_engine.frontend.c.target.model import Target
 
 

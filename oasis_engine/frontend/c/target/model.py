@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from oasis_engine.data.problem import Platform
+from oasis_engine.data.program import Platform
 
 
 class Scalar(NamedTuple):
