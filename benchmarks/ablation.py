@@ -202,12 +202,16 @@ def main() -> None:
     sets.add_shared(parser)
     parser.add_argument("--timeout", type=float, default=10)
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take every N-th file")
+    parser.add_argument("sets", nargs="*", metavar="SET", help="folders of SyGuS problems, in place of those")
     arguments = parser.parse_args()
-    groups = {
+    groups = {name: sets.cases(arguments.shared, name) for name in arguments.sets} or {
         "_conf5": [case for case in sets.cases(arguments.shared, "paper") if "_conf5" in case.path.name],
         "buried-20": sets.cases(arguments.shared, "buried-20"),
     }
-    groups = {name: cases[:: arguments.every] for name, cases in groups.items()}
+    groups = {
+        name: [case for case in cases if case.path.suffix == ".sl"][:: arguments.every]
+        for name, cases in groups.items()
+    }
     ilp.load_cp_sat()
     print(sets.table(["Variant", *(f"`{name}` ({len(cases)})" for name, cases in groups.items())], []))
     for variant in VARIANTS:

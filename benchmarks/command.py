@@ -11,6 +11,8 @@ from pathlib import Path
 
 import sets
 
+from oasis_engine import Options, Session
+
 
 def timed(*words: str | Path) -> float:
     start = time.perf_counter()
@@ -21,14 +23,17 @@ def timed(*words: str | Path) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     sets.add_shared(parser)
-    shared = parser.parse_args().shared
-    paths = [case.path for case in sets.cases(shared, "paper")[::10]]
-    peers = sets.tool(shared, "peers")
-    pairs = [(timed(path), peers.run("spacer-global", str(path), 10)[1]) for path in paths]
+    parser.add_argument("--set", default="paper", help="a folder, or a name in --shared")
+    arguments = parser.parse_args()
+    shared, name = arguments.shared, arguments.set
+    paths = [case.path for case in sets.cases(shared, name)[::10]]
+    with Session() as session:
+        clauses = [sets.clauses(session, shared, path, Options()) for path in paths]
+    pairs = [(timed(path), sets.spacer(text, 10)[1]) for path, text in zip(paths, clauses, strict=True)]
     ours, theirs = map(statistics.median, zip(*pairs, strict=True))
     print(f"Cold, median of {len(paths)}: {ours:.3f} s, and Spacer {theirs:.3f} s: {ours / theirs:.1f} times")
     for jobs in "12":
-        print(f"--jobs {jobs} on `paper`: {timed('--jobs', jobs, shared / 'benchmarks' / 'paper'):.1f} s")
+        print(f"--jobs {jobs} on `{name}`: {timed('--jobs', jobs, sets.folder(shared, name)):.1f} s")
 
 
 if __name__ == "__main__":

@@ -71,7 +71,7 @@ def variants(paths: list[Path], seconds: int, provers: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     sets.add_shared(parser)
-    parser.add_argument("--set", default="c-loopy")
+    parser.add_argument("--set", default="c-loopy", help="a folder, or a name in --shared")
     parser.add_argument("--every", type=int, default=1, help="take every n-th program")
     parser.add_argument("--timeout", type=int, default=10, help="seconds for a program")
     parser.add_argument("--goal-timeout", type=int, help="seconds for a goal of WP; by default, the same")
@@ -85,7 +85,7 @@ def main() -> None:
         "--variants", action="store_true", help="count the variants that are written, instead"
     )
     arguments = parser.parse_args()
-    root = arguments.shared / "benchmarks" / arguments.set
+    root = sets.folder(arguments.shared, arguments.set)
     if arguments.variants:
         variants(sorted(root.rglob("*.c"))[:: arguments.every], arguments.timeout, arguments.provers)
         return

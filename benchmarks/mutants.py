@@ -1,7 +1,7 @@
 """Change one operator or number in the assertions of benchmark problems, and compare us with Spacer.
 
-A SyGuS problem reaches Spacer through `tools/sygus_judge.py`, without any of our code. A C program
-goes through `oasis lower --to horn`, so there the engine is tested and the front end is not.
+Spacer gets a mutant through `oasis lower --to horn`, so the engine is tested and the front end is not. If
+`--shared` has the judge, a SyGuS problem reaches Spacer without any of our code.
 Exits with 1 if we contradict Spacer.
 """
 
@@ -53,8 +53,7 @@ def main() -> int:
     parser.add_argument("--timeout", type=int, default=3)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    problem = sets.tool(arguments.shared, "sygus_judge").Problem
-    folders = [arguments.shared / "benchmarks" / name for name in arguments.sets]
+    folders = [sets.folder(arguments.shared, name) for name in arguments.sets]
     paths = sorted(path for folder in folders for path in folder.rglob("*") if path.suffix in (".c", ".sl"))
     source, options = random.Random(arguments.seed), Options(timeout=arguments.timeout, checks=("assert",))
     counts: Counter[tuple[str, str]] = Counter()
@@ -66,12 +65,9 @@ def main() -> int:
             start, end, other = source.choice(choices)
             text = text[:start] + other + text[end:]
             ours, theirs = session.check_text(text, "sygus" if sygus else "c", options).verdict, "unknown"
-            if sygus:
-                theirs, _ = sets.spacer(problem(text).as_horn_clauses(), arguments.timeout)
-            elif ours != "error":
-                theirs, _ = sets.spacer(
-                    session.lower(text, "c", options, to="horn").result(), arguments.timeout
-                )
+            if ours != "error":
+                clauses = sets.clauses(session, arguments.shared, path, options, text)
+                theirs, _ = sets.spacer(clauses, arguments.timeout)
             counts[ours, theirs] += 1
             if ours == "error" or (ours != theirs and theirs != "unknown"):
                 print(f"{path}, `{other}` at offset {start}: we say {ours}, Spacer {theirs}", flush=True)

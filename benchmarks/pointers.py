@@ -1,4 +1,4 @@
-"""Run `c-pointers` beside clang's static analyser and Frama-C's Eva.
+"""Run programs over pointers beside clang's static analyser and Frama-C's Eva.
 
 Each file is right, or overruns a buffer. A tool flags it if it reports an invalid access, as a failing run,
 a warning or an alarm. It clears it if it ends and reports none: for us and for Eva that is a proof, and for
@@ -52,23 +52,36 @@ def theirs(peer: Peer, path: Path, seconds: float) -> tuple[str, float]:
     return "unknown" if done.returncode else verdict, time.perf_counter() - start
 
 
+def has_open(cases: list[sets.Case]) -> bool:
+    return any(case.expected == "open" for case in cases)
+
+
 def row(tool: str, cases: list[sets.Case], answers: list[tuple[str, float]]) -> list[object]:
     counts = Counter((case.expected, verdict) for case, (verdict, _) in zip(cases, answers, strict=True))
     cells = [
         counts[pair]
         for pair in (("unsafe", "unsafe"), ("unsafe", "safe"), ("safe", "safe"), ("safe", "unsafe"))
     ]
-    return [tool, *cells, len(cases) - sum(cells), f"{statistics.median(s for _, s in answers):.2f}"]
+    unlabelled = counts["open", "unsafe"], counts["open", "safe"]
+    unanswered = len(cases) - sum(cells) - sum(unlabelled)
+    return [
+        tool,
+        *cells,
+        unanswered,
+        *unlabelled * has_open(cases),
+        f"{statistics.median(s for _, s in answers):.2f}",
+    ]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     sets.add_shared(parser)
+    parser.add_argument("--set", default="c-pointers", help="a folder, or a name in --shared")
     parser.add_argument("--peers", nargs="*", choices=_PEERS, default=list(_PEERS))
     parser.add_argument("--timeout", type=float, default=10)
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take every N-th file")
     arguments = parser.parse_args()
-    cases = sets.cases(arguments.shared, "c-pointers")[:: arguments.every]
+    cases = sets.cases(arguments.shared, arguments.set)[:: arguments.every]
     options = Options(timeout=arguments.timeout, checks=("assert", "division", "bounds", "memory"))
     ours: list[tuple[str, float]] = []
     with Session(remember=False) as session:
@@ -82,6 +95,7 @@ def main() -> int:
     for name in arguments.peers:
         rows.append(row(name, cases, [theirs(_PEERS[name], case.path, arguments.timeout) for case in cases]))
     header = ["Overruns flagged", "Overruns missed", "Right ones cleared", "False alarms", "No answer"]
+    header += ["Others flagged", "Others cleared"] * has_open(cases)
     print(sets.table(["Tool", *header, "Median s"], rows))
     return int(
         any(

@@ -1,8 +1,9 @@
-"""Run problem sets beside Spacer, and have the independent judge check every SyGuS invariant.
+"""Run folders of problems beside Spacer.
 
-Files are checked one at a time on a warm worker, with the checks that each set is meant for. A peer's time is
-that of its whole process. It gets a C program as `oasis lower --to horn` writes it. An answer is wrong
-if it contradicts `expected.tsv` or the judge. Exits with 1 if one is.
+Files are checked one at a time on a warm worker. A peer's time is that of its whole process. Spacer gets a
+problem as `oasis lower --to horn` writes it. If `--shared` has the tools, it gets SyGuS problems without any
+of our code, invariants are measured, and an independent judge checks each one. An answer is wrong if it
+contradicts `expected.tsv` or the judge. Exits with 1 if one is.
 """
 
 from __future__ import annotations
@@ -55,24 +56,25 @@ def ours(
     row = row._replace(wrong=contradicts(row.verdict, case), prover="+".join(provers))
     if result.language != "sygus" or result.verdict != "safe":
         return row
-    judge, answer = sets.tool(arguments.shared, "sygus_judge"), result.loops[0].invariant
+    if name.startswith("buried"):
+        row = row._replace(
+            stray=not sets.original_variables(result.text).issuperset(result.loops[0].relevant)
+        )
+    judge, peers = sets.tool(arguments.shared, "sygus_judge"), sets.tool(arguments.shared, "peers")
+    if not judge or not peers:
+        return row
+    answer = result.loops[0].invariant
     judged = "" if arguments.no_judge else judge.judge(result.text, answer)
-    own = sets.original_variables(result.text)
-    return row._replace(
-        size=sets.tool(arguments.shared, "peers").size(judge.read(answer)[0][4]),
-        judged=judged,
-        wrong=row.wrong or judged.startswith("invalid"),
-        stray=name.startswith("buried") and not own.issuperset(result.loops[0].relevant),
-    )
+    size = peers.size(judge.read(answer)[0][4])
+    return row._replace(size=size, judged=judged, wrong=row.wrong or judged.startswith("invalid"))
 
 
 def theirs(session: Session, name: str, case: sets.Case, peer: str, options: Options, shared: Path) -> Row:
     size = 0
-    if case.path.suffix == ".sl":
-        verdict, seconds, size = sets.tool(shared, "peers").run(_PEERS[peer], str(case.path), options.timeout)
+    if case.path.suffix == ".sl" and (peers := sets.tool(shared, "peers")):
+        verdict, seconds, size = peers.run(_PEERS[peer], str(case.path), options.timeout)
     else:
-        clauses = session.lower(case.path.read_text(errors="replace"), "c", options, to="horn").result()
-        verdict, seconds = sets.spacer(clauses, options.timeout)
+        verdict, seconds = sets.spacer(sets.clauses(session, shared, case.path, options), options.timeout)
     return Row(name, str(case.path), peer, verdict, seconds, size, contradicts(verdict, case))
 
 
@@ -95,7 +97,10 @@ def summary(rows: list[Row]) -> str:
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     sets.add_shared(parser)
-    parser.add_argument("sets", nargs="+", metavar="SET")
+    parser.add_argument("sets", nargs="+", metavar="SET", help="a folder, or a name in --shared")
+    parser.add_argument(
+        "--checks", metavar="LIST", help="as for `oasis check`; by default `assert`, or those of a known set"
+    )
     parser.add_argument("--engine", choices=("auto", "oasis"), default="auto")
     parser.add_argument("--without", nargs="+", default=(), metavar="PROVER", help="switch provers off")
     parser.add_argument("--peers", nargs="*", choices=_PEERS, default=["spacer"])
@@ -105,7 +110,10 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--slow", type=float, default=3, metavar="S", help="list the files that take longer")
     parser.add_argument("--no-judge", action="store_true")
     parser.add_argument("--save", type=Path, metavar="FILE", help="write every row, as JSON lines")
-    return parser.parse_args()
+    arguments = parser.parse_args()
+    if "cvc5" in arguments.peers and not sets.tool(arguments.shared, "peers"):
+        parser.error("cvc5 is run by tools/peers.py, which --shared does not have")
+    return arguments
 
 
 def main() -> int:
@@ -117,7 +125,9 @@ def main() -> int:
     with Session(remember=False) as session:
         session.check_text("i = 0; while (i < 9) i++; assert(i == 9);", "loop", Options(engine="oasis"))
         for name in arguments.sets:
-            options = replace(options, checks=_CHECKS.get(name, ("assert",)))
+            listed = arguments.checks and tuple(arguments.checks.split(","))
+            checks = listed or _CHECKS.get(Path(name).name, ("assert",))
+            options = replace(options, checks=checks)
             chosen = [
                 c for c in sets.cases(arguments.shared, name) if re.search(arguments.match, str(c.path))
             ]
@@ -133,7 +143,7 @@ def main() -> int:
     own = [row for row in rows if row.solver == "oasis"]
     print(summary(rows))
     print("Found by:", dict(Counter(row.prover for row in own if row.verdict in _DECIDED).most_common()))
-    print("Judged:", dict(Counter(row.judged for row in own if row.judged)))
+    print("Judged:", dict(Counter(row.judged for row in own if row.judged)) or "nothing")
     if arguments.save:
         arguments.save.write_text("".join(json.dumps(row._asdict()) + "\n" for row in rows))
     return int(any(row.wrong for row in own))

@@ -63,7 +63,8 @@ def _watch(peak: list[int], done: threading.Event) -> None:
 
 
 def buried(arguments: argparse.Namespace) -> None:
-    confound = sets.tool(arguments.shared, "confound").confound
+    if not (tool := sets.tool(arguments.shared, "confound")):
+        raise SystemExit("problems are buried by tools/confound.py, which --shared does not have")
     safe = [
         c.path
         for c in sets.cases(arguments.shared, "paper")
@@ -78,7 +79,7 @@ def buried(arguments: argparse.Namespace) -> None:
             watcher = threading.Thread(target=_watch, args=(peak, done))
             watcher.start()
             for seed, path in enumerate(paths, 1000):
-                text, own = confound(path.read_text(), added, seed)
+                text, own = tool.confound(path.read_text(), added, seed)
                 start = time.monotonic()
                 result = session.check_text(text, "sygus", Options(engine=engine))
                 times.append(time.monotonic() - start)

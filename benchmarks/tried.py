@@ -29,7 +29,8 @@ def main() -> None:
         session.check_text("int main(void) { int a[2], *p = a; while (p < a + 2) *p++ = 0; }", "c")
         for name in arguments.sets:
             times, tried = [], set()
-            for number, case in enumerate(sets.cases(arguments.shared, name)[:: arguments.every]):
+            programs = [case for case in sets.cases(arguments.shared, name) if case.path.suffix == ".c"]
+            for number, case in enumerate(programs[:: arguments.every]):
                 text, best = case.path.read_text(errors="replace"), [float("inf")] * 2
                 for turn in range(number, number + 2 * arguments.rounds):
                     # A declaration that differs each time makes the worker lower the file afresh.
