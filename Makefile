@@ -7,8 +7,12 @@ MODULES := vscode-extension/node_modules/.package-lock.json
 
 # Exit status 1 says that a check is violated, which is what examples/bugs is there to show.
 demo: $(INSTALLED)
-	$(BIN)/oasis check examples/*.*
-	$(BIN)/oasis check examples/bugs; test $$? -eq 1
+	@printf '\n== An array proof\n'
+	$(BIN)/oasis check examples/largest.c
+	@printf '\n== An overrun\n'
+	$(BIN)/oasis check examples/bugs/overrun.c; test $$? -eq 1
+	@printf '\n== A loop that hangs\n'
+	$(BIN)/oasis check --checks termination examples/bugs/hang.c; test $$? -eq 1
 
 test: lint
 	$(BIN)/python -m compileall -q oasis_engine server grammars

@@ -65,3 +65,13 @@ test("after a syntax error nothing says proved", async ({ editor }) => {
   await expect(editor.line("while")).not.toContainText("invariant");
   await expect.poll(() => editor.gutter()).toEqual(["outdated", "outdated"]);
 });
+
+test("an invariant of an array is said in words, and drawn", async ({ editor }) => {
+  // With the loop on one line and no inlay hint, the hover hides none of it.
+  await editor.configure({ "oasis.showInvariants": ["codeLens"] });
+  await editor.open("largest.c", example("largest.c").replace(/^\/\/.*\n|(?<=i\+\+\))\n {3}/g, ""));
+  await expect(editor.lens(/Proves 2.*ends/)).toBeVisible();
+  const invariant = await editor.hover(editor.token("for"), "Every cell of a before i is at most best");
+  await expect(invariant).toContainText("<= best");
+  await screenshot(editor, "array", invariant, editor.line("return"));
+});

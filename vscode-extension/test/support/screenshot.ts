@@ -4,7 +4,7 @@ import { expect, test, type Locator } from "@playwright/test";
 import { extensionRoot } from "./codeServer";
 import type { Editor } from "./editor";
 
-const documented = ["hover", "counterexample", "stepping", "plot-dark", "dimming"];
+const documented = ["array", "hover", "counterexample", "stepping", "plot-dark", "dimming"];
 
 /**
  * Write .editor/screenshots/NAME.png: the window, or its editors down to the lowest of `parts`.
