@@ -14,6 +14,7 @@ from oasis_engine.certify.certainty import is_certain
 from oasis_engine.certify.proofs import Rejected, state_of
 from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import Unknown, compiled
+from oasis_engine.data.moves import typed_inputs
 from oasis_engine.data.outcome import Reading, Undecided, Violated
 from oasis_engine.data.problem import ENDINGS, ENTRY, FAIL, IMPLICIT, Problem, Transition, within
 from oasis_engine.data.system import Move, Path
@@ -96,10 +97,10 @@ class Run:
         results += observed(step)
 
         fixed = {*state, *unknown}
-        given = {name: value for name, value in move.inputs.items() if name not in fixed}
+        given = {name: value for name, value in typed_inputs(move).items() if name not in fixed}
         given |= {entry.term: FALSE for _, entry in inputs if entry.hope is not None}
         results = list(substitute_all(results, given))
-        least = {entry.term: max(entry.low or 0, min(entry.high or 0, 0)) for _, entry in exact}
+        least = {entry.term: entry.least for _, entry in exact}
         rest = {
             name: constant(least.get(name, 0), name.sort) for name in variables(*results) if name not in fixed
         }

@@ -4,10 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from oasis_engine.data.evaluate import compiled
+from oasis_engine.data.cells import Cells
+from oasis_engine.data.evaluate import compiled, evaluate
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Move, Path, System
-from oasis_engine.data.terms import Term, constant, substitute_all, variables
+from oasis_engine.data.terms import (
+    NEWLINE,
+    Sort,
+    Term,
+    cell_bounds,
+    constant,
+    is_line,
+    substitute_all,
+    variables,
+)
 
 
 def bound(terms: Sequence[Term], move: Move, state: Sequence[Term]) -> tuple[Term, ...]:
@@ -16,6 +26,28 @@ def bound(terms: Sequence[Term], move: Move, state: Sequence[Term]) -> tuple[Ter
     terms = substitute_all(terms, {name: value for name, value in move.inputs.items() if name not in known})
     rest = {name: constant(0, name.sort) for name in variables(*terms) if name not in known}
     return substitute_all(terms, rest) if rest else terms
+
+
+def typed_inputs(move: Move) -> dict[Term, Term]:
+    """With 0 in each cell that its array's type cannot hold. No guard says what the cells may be."""
+    return {
+        name: _typed(name, value) if name.sort is Sort.ARRAY else value for name, value in move.inputs.items()
+    }
+
+
+def _typed(name: Term, value: Term) -> Term:
+    low, high = cell_bounds(name)
+
+    def typed(cell: object) -> int:
+        if not isinstance(cell, int) or (cell == NEWLINE and is_line(name)):
+            return 0
+        return cell if low is None or high is None or low <= cell <= high else 0
+
+    cells = evaluate(value, {})
+    if not isinstance(cells, Cells) or not cells.uniform:
+        return constant(0, Sort.ARRAY)
+    written = {index: typed(cell) for index, cell in cells.written.items()}
+    return constant(Cells.filled(typed(cells.rest(0)), written), Sort.ARRAY)
 
 
 def runs(system: System, path: Path) -> bool:

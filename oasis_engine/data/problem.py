@@ -134,6 +134,11 @@ class Input:
     hope: str | None = None
     is_free: bool = False
 
+    @property
+    def least(self) -> int:
+        """Its value in a run that gives it none: the nearest to zero."""
+        return max(self.low or 0, min(self.high or 0, 0))
+
 
 def within(name: Variable | Input, wide: bool = True) -> Term:
     """The bounds of a variable's type. Without `wide`, `int` and larger signed types have none."""

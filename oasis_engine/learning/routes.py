@@ -11,8 +11,8 @@ from oasis_engine.data.terms import (
     TRUE,
     Term,
     and_,
+    renamed,
     substitute,
-    var,
 )
 from oasis_engine.learning.runs import Machine, Step
 from oasis_engine.smt.context import Smt
@@ -23,7 +23,7 @@ Edges = tuple[int, ...]
 
 
 def _copy(name: Term, position: int) -> Term:
-    return var(f"input{position}|{name.name}", name.sort)
+    return renamed(name, f"input{position}|{name.name}")
 
 
 class Paths:

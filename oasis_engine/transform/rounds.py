@@ -9,12 +9,12 @@ from typing import Any
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.cells import Cells
+from oasis_engine.data.moves import typed_inputs
 from oasis_engine.data.problem import (
     ENTRY,
     FAIL,
     SUCCESSES,
     Check,
-    Input,
     Problem,
     Transition,
     Variable,
@@ -175,7 +175,8 @@ def chosen(problem: Problem, move: Move) -> Transition:
     step = problem.transitions[move.edge]
     own = [each for each in problem.inputs if each.source == step.source]
     exact = [each for each in own if each.approximates is None]
-    given = {each.term: move.inputs.get(each.term) or _least(each) for each in exact}
+    inputs = typed_inputs(move)
+    given = {each.term: inputs.get(each.term) or t.constant(each.least, each.term.sort) for each in exact}
     given |= {each.term: FALSE for each in own if each.hope not in (None, *SUCCESSES)}
     if any(t.variables(value) for value in given.values()):
         return replace(step, guard=FALSE)
@@ -185,10 +186,6 @@ def chosen(problem: Problem, move: Move) -> Transition:
     )
     guard = guard if strict is lenient else t.and_(guard, t.implies(lenient, strict))
     return Transition(step.source, step.target, guard, tuple(updates), lenient)
-
-
-def _least(entry: Input) -> Term:
-    return t.constant(max(entry.low or 0, min(entry.high or 0, 0)), entry.term.sort)
 
 
 def recurring(

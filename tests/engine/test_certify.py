@@ -1,13 +1,14 @@
 """Nothing but a real proof or a real run gets past the certifier."""
 
 import re
+from contextlib import nullcontext
 
 import pytest
 
 from oasis_engine.certify import Rejected, certify, replay
 from oasis_engine.data.outcome import Proved, Undecided, Violated
 from oasis_engine.data.system import Move, Path
-from oasis_engine.data.terms import num
+from oasis_engine.data.terms import Sort, fill, num, store
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import Solver, Status
 from tests.support import ROOT, formula, problem_of
@@ -79,3 +80,15 @@ def test_only_the_certifier_makes_verdicts():
     sources = [*(ROOT / "oasis_engine").rglob("*.py"), *(ROOT / "server").rglob("*.py")]
     makers = {path.parent.name for path in sources if re.search(r"\b(Proved|Violated)\(", path.read_text())}
     assert makers == {"certify"}
+
+
+@pytest.mark.parametrize(("cell", "is_real"), [(255, True), (256, False), (-1, False)])
+@pytest.mark.parametrize("is_written", [True, False])
+def test_a_run_has_no_cell_outside_its_type(cell, is_real, is_written):
+    text = "extern unsigned char a[4]; void f(void) { /*@ assert 0 <= a[2] < 255; */ }"
+    problem = problem_of(text, "c", checks=frozenset({"assert"}))
+    [array] = [read.term for read in problem.inputs if read.term.sort is Sort.ARRAY]
+    cells = store(fill(num(0)), num(2), num(cell)) if is_written else fill(num(cell))
+    path = Path((Move(len(problem.transitions), {array: cells}),))
+    with nullcontext() if is_real else pytest.raises(Rejected):
+        assert isinstance(replay(problem, path, 0, "test", Smt()), Violated)

@@ -3,8 +3,9 @@
 import pytest
 
 from oasis_engine.arrays import guesses, prover
-from oasis_engine.data.system import Proof
+from oasis_engine.data.system import Knowledge, Proof
 from oasis_engine.data.terms import TRUE
+from oasis_engine.learning import failures
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.lower import system_of
 from oasis_engine.transform.simplify import simplify
@@ -69,3 +70,16 @@ def test_the_sampler_finds_a_failing_run():
 
 def test_the_path_search_finds_cells_that_chance_does_not():
     decide(f"{UP} s += a[i] == 73519 + i;", "s < 2", "violated")
+
+
+def test_the_path_search_keeps_cells_within_their_type():
+    text = """
+        //@ requires \\valid_read(a + (0 .. 1));
+        void f(unsigned char *a) {
+            int s = 0;
+            for (int i = 0; i < 2; i++) s += a[i];
+            //@ assert s >= 0;
+        }
+    """
+    system = system_of(problem_of(text, "c", checks=frozenset({"assert"})))
+    assert finish(failures.search(system, Knowledge.empty(system), Smt())) is None
