@@ -37,7 +37,36 @@ PROGRAMS = {
         #include <time.h>
         void f(void) { srand((unsigned)time(0) + 1); assert(rand() % 2); }     // violated
     """,
+    # The order of operands
+    "an operand keeps its value while a later one assigns": """
+        void f(void) { int i = 0, a[2] = { i, i++ }; assert(!a[0]); assert(a[0]); }         // proved violated
+        void g(void) { int i, a[2] = { i = 1, i = 2 }; assert(a[0] == 1 && a[1] == 2); }     // proved
+        void h(void) { int i = 0, a[2] = { ++i, ++i }; assert(a[0] == 2); }                  // violated
+        void k(void) { char s[2], *p = s, *a[2] = { p, ++p }; assert(a[0] == s); }           // proved
+    """,
+    "a struct keeps its value while a later operand changes it": """
+        struct S { int v; } s;
+        static int change(void) { s.v = 7; return 0; }
+        static int first(struct S a, int b) { return a.v; }
+        void f(void) { s.v = 1; assert(first(s, change()) == 1); }                           // proved
+        void g(void) { struct S t = {1}, a[2] = { t, (t.v = 2, t) }; assert(a[0].v == 2); }  // violated
+    """,
+    "a place stays where it is while a later operand moves its pointer": """
+        int x, y, *p;
+        static int move(void) { p = &y; return 1; }
+        void f(void) { x = y = 0; p = &x; *p = move(); assert(x == 1 && y == 0); }           // proved
+        void g(void) { x = y = 0; p = &x; *p += move(); assert(x == 1 && y == 0); }          // proved
+    """,
     # Library models
+    "scanf changes a variable that it does not set as a whole": """
+        #include <stdio.h>
+        static int s;
+        void f(int n, const char *format) { scanf(format, &n); /*@ assert n == \\at(n, Pre); */ } // unknown
+        int g(int n) { if (n != 2) return 0; int a[n]; scanf("%hd", &n); return n < 2 || a[n]; } // violated
+        void h(void) { scanf("%2c", (char *)&s); }
+        void k(void) { assert(s == 0); }                                                     // unknown
+        void m(int n) { scanf("%1$d", &n); /*@ assert n == \\at(n, Pre); */ }                // unknown
+    """,
     "a model needs the library's declaration": """
         struct list; int g;
         void errx(int code), rewind(struct list *), keep(int *);

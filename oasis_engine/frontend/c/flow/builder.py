@@ -77,7 +77,7 @@ class Builder(ABC):
         self._snapshots: dict[Term, Term] = {}
         self._aliases: list[tuple[Term, Term, int]] = []
         self._last_write: dict[Term, int] = {}
-        self._clock = self._binders = 0
+        self.clock = self._binders = 0
         self.block = graph.entry
         graph.blocks.append(graph.entry)
         self.enter(Block())
@@ -199,9 +199,20 @@ class Builder(ABC):
         return self.slot(name, slot.type, "temporary", declared=slot.declared)
 
     def assign(self, target: Term, value: Term) -> None:
-        self._clock += 1
-        self._last_write[target] = self._clock
+        self.clock += 1
+        self._last_write[target] = self.clock
         self.emit(flow.Set(target, value))
+
+    def is_set_since(self, term: Term, clock: int) -> bool:
+        """Has one of its variables been assigned by name, in the text that was lowered since then?"""
+        return any(self._last_write.get(name, 0) > clock for name in t.variables(term))
+
+    @contextmanager
+    def inserting(self, block: Block, position: int) -> Iterator[None]:
+        """The instructions that are emitted meanwhile go into code that was lowered earlier."""
+        resumed, self.block = self.block, Block()
+        yield
+        block.instructions[position:position], self.block = self.block.instructions, resumed
 
     def frozen(self, value: Value) -> Value:
         """The value as it is now, whatever happens to the variables that it was read from."""
@@ -221,7 +232,7 @@ class Builder(ABC):
         target = self.slot(name, type, "temporary").term
         self.emit(flow.Set(target, value))
         if source is not None:
-            self._aliases.append((target, source, self._clock))
+            self._aliases.append((target, source, self.clock))
         return target
 
     def on_entry(self, slot: Slot) -> Term:
@@ -247,12 +258,9 @@ class Builder(ABC):
     def finish(self) -> Graph:
         graph = self.graph
         for target, source, since in self._aliases:
-            if all(
-                graph.slots[slot].kind == "local"
-                and slot not in graph.escaped
-                and self._last_write.get(slot, 0) <= since
-                for slot in t.variables(source)
-            ):
+            names = t.variables(source)
+            is_own = all(graph.slots[name].kind == "local" and name not in graph.escaped for name in names)
+            if is_own and not self.is_set_since(source, since):
                 graph.aliases[target] = source
         return graph
 

@@ -123,7 +123,7 @@ def _assign(b: Builder, node: typed.Assign) -> Value:
         place = places.place(b, node.target, "writes")
         operands.next()
         new = value(b, node.value)
-    return places.store(b, place, new, node.span)
+    return places.store(b, operands.kept_place(place), new, node.span)
 
 
 def _update(b: Builder, node: typed.Update, postfix: bool) -> Value:
@@ -131,6 +131,7 @@ def _update(b: Builder, node: typed.Update, postfix: bool) -> Value:
         place = places.place(b, node.target, "writes")
         operands.next()
         operand = value(b, node.operand)
+    place = operands.kept_place(place)
     b.stepped += [place.slot] if place.slot else []
     places.check(b, place, "writes")
     place = place._replace(checked=None)

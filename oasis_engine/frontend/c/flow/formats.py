@@ -6,21 +6,15 @@ import re
 
 from oasis_engine.data import terms as t
 from oasis_engine.frontend.c.flow import graph as flow
-from oasis_engine.frontend.c.flow import memory, places, pointers, texts
+from oasis_engine.frontend.c.flow import memory, places, pointers, scanned, texts
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.values import NOTHING, Place, Value
 from oasis_engine.frontend.c.types import tree as typed
-from oasis_engine.frontend.c.types.conversions import literal, uncast
-from oasis_engine.frontend.c.types.ctype import BOOL, UNBOUNDED, Float, Int, Pointer, Type
+from oasis_engine.frontend.c.types.conversions import literal
+from oasis_engine.frontend.c.types.ctype import UNBOUNDED, Float, Int, Pointer
 from oasis_engine.frontend.c.types.entities import Format, Routine
 
 _PRINTED = re.compile(r"%[^%a-zA-Z]*[hlLqjztZIw\df]*?([%a-gikm-psuxA-GSX]|$)")
-_SCANNED = re.compile(
-    r"%(?P<skip>\*?)(?P<flags>[^%a-zA-Z[]*)(?P<size>[hlLqjztm]*)(?P<letter>\[\^?.[^]]*]|.)", re.S
-)
-_SPACES = " \t\n\v\f\r"
-_FLOATS = {"": "float", "l": "double", "L": "long double"}
-_SIZES = {"hh": "char", "h": "short", "": "int", "l": "long", "ll": "long long"}
 
 
 def write(
@@ -31,12 +25,14 @@ def write(
     given = list(zip(node.arguments, values, strict=True))[format.first :] if format.first is not None else []
     if format.style == "printf" and text is not None and not _may_count(text):
         texts.write_printed(b, routine, node, values, _print(b, text, given, node), result)
-    elif format.style == "scanf" and text is not None and "$" not in text and format.first is not None:
-        if result is None and any(_is_string(e["letter"]) or _skips_space(e) for e in _conversions(text)):
+    elif format.style == "scanf" and text is not None and scanned.known_text(format, node) is not None:
+        if result is None and any(
+            scanned.is_string(e["letter"]) or scanned.skips_space(e) for e in scanned.conversions(text)
+        ):
             result = _unread_result(b, routine, node)
         counted = _count(b, text, result, node) if result is not None else {}
         for position, (conversion, (argument, value)) in enumerate(
-            zip(_conversions(text), given, strict=False)
+            zip(scanned.conversions(text), given, strict=False)
         ):
             with b.given(counted.get(position, t.TRUE)):
                 _scan(b, conversion, argument, value, routine.input, cause)
@@ -63,24 +59,6 @@ def _unread_result(b: Builder, routine: Routine, node: typed.Call) -> t.Term:
         else b.approximate(type, f"the result of `{routine.name}`", node.span)
     )
     return b.number(value, type, node.span)
-
-
-def _is_string(letter: str) -> bool:
-    return letter == "s" or letter[0] == "["
-
-
-def _is_character(conversion: re.Match[str]) -> bool:
-    return conversion["letter"] == "c" and not conversion["size"] and conversion["flags"] in ("", "1")
-
-
-def _skips_space(conversion: re.Match[str]) -> bool:
-    return _is_character(conversion) and conversion.string[: conversion.start()][-1:] in (*_SPACES,)
-
-
-def _ends_a_field(conversion: re.Match[str]) -> bool:
-    """Whether it reads on just where a number or a word stopped, which not every character can cause."""
-    earlier = _SCANNED.finditer(conversion.string, 0, conversion.start())
-    return any(each.end() == conversion.start() and each["letter"] != "c" for each in earlier)
 
 
 def _print(
@@ -121,42 +99,23 @@ def _scan(
     b: Builder, conversion: re.Match[str], node: typed.Expression, value: Value, is_input: bool, cause: str
 ) -> None:
     letter, size, width, span = conversion["letter"], conversion["size"], conversion["flags"], node.span
-    machine, argument, site = b.file.machine, uncast(node), b.site(node.span)
-    pointer, types = (
-        b.pointer(value, span),
-        _FLOATS if letter in "aefgAEFG" else _SIZES if letter in "diuxXon" else {},
-    )
-    type = machine.size_t if size == "z" and types is _SIZES else machine.basic.get(types.get(size, ""))
-    if _is_character(conversion):
-        type, width = machine.char, ""
-    if type is not None:
-        place = Place(type, pointer=pointer, checked=node)
-        label = "the value that is read"
-        named = argument.place if isinstance(argument, typed.Address) else None
-        if isinstance(named, typed.Named) and named.type != BOOL and _is_like(named.type, type):
-            place, label = places.whole(b, named.variable), named.variable.name
-        is_free = is_input and not width and letter != "n" and isinstance(place.type, Int)
-        is_free = is_free and not (letter == "c" and _ends_a_field(conversion))
+    machine, pointer, site = b.file.machine, b.pointer(value, span), b.site(span)
+    if type := scanned.type_of(machine, conversion):
+        place, label = Place(type, pointer=pointer, checked=node), "the value that is read"
+        if variable := scanned.variable_of(machine, conversion, node):
+            place, label = places.whole(b, variable), variable.name
+        is_free = is_input and (letter == "c" or not width) and letter != "n" and isinstance(place.type, Int)
+        is_free = is_free and not (letter == "c" and scanned.ends_a_field(conversion))
         new = b.read_input(place.type, label, span, True) if is_free and isinstance(place.type, Int) else None
-        if new and new.term is not None and _skips_space(conversion):
-            b.emit(flow.Assume(t.and_(*(t.ne(new.term, t.num(ord(space))) for space in _SPACES))))
+        if new and new.term is not None and scanned.skips_space(conversion):
+            b.emit(flow.Assume(t.and_(*(t.ne(new.term, t.num(ord(space))) for space in scanned.SPACES))))
         places.store(b, place, new or b.approximate(place.type, cause, span), span)
     elif (letter in "cs" or letter[0] == "[") and not size and re.fullmatch(r"\d{0,20}", width):
         most, label = int(width) if width else machine.int.high, "the length of the text that is read"
         length = t.num(int(width)) if letter == "c" else b.temporary()
         if letter != "c":
-            b.emit(
-                flow.Havoc(
-                    length,
-                    label,
-                    site,
-                    1,
-                    most,
-                    None if is_input and letter == "s" else label,
-                    True,
-                    is_free=True,
-                )
-            )
+            guess = None if is_input and letter == "s" else label
+            b.emit(flow.Havoc(length, label, site, 1, most, guess, consumed=True, is_free=True))
         pointers.check(b, "writes", pointer, t.add(length, t.num(letter != "c")), node)
         if letter == "c":
             b.emit(memory.Scramble(pointer, length, cause, site))
@@ -167,16 +126,12 @@ def _scan(
         b.leave_open("memory", f"the conversion `{conversion[0]}`", node)
 
 
-def _is_like(one: Type, other: Type) -> bool:
-    return isinstance(one, Int) and isinstance(other, Int) and one.bits == other.bits
-
-
 def _count(b: Builder, text: str | None, result: t.Term, node: typed.Call) -> dict[int, t.Term]:
     """Bounds the result of `scanf`. Says of each argument that gets an integer or text when it does."""
     if text is None or "$" in text:
         b.emit(flow.Assume(b.approximate_truth("a format that is not known", node.span)))
         return {}
-    conversions = _conversions(text)
+    conversions = scanned.conversions(text)
     letters = [each["letter"] for each in conversions]
     counted = [position for position, letter in enumerate(letters) if letter != "n"]
     always_matches = re.match(r"\s*%\d*[cs]", text)
@@ -186,14 +141,9 @@ def _count(b: Builder, text: str | None, result: t.Term, node: typed.Call) -> di
         position: t.lt(t.num(earlier), result)
         for earlier, position in enumerate(counted)
         if letters[position] in "diuxXo"
-        or _is_string(letters[position])
-        or _is_character(conversions[position])
+        or scanned.is_string(letters[position])
+        or scanned.is_character(conversions[position])
     }
-
-
-def _conversions(text: str) -> list[re.Match[str]]:
-    """Those of `scanf` that take an argument."""
-    return [each for each in _SCANNED.finditer(text) if not each["skip"] and each["letter"] != "%"]
 
 
 def _may_count(text: str) -> bool:

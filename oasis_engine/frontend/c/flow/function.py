@@ -17,6 +17,7 @@ from oasis_engine.frontend.c.flow import (
     logic,
     mentions,
     places,
+    pointers,
     predicates,
     sites,
     statements,
@@ -46,7 +47,7 @@ class Lowering(Builder):
         return predicates.builtin(self, node, moment)
 
     def compound_literal(self, node: typed.CompoundLiteral) -> Place:
-        place = initializers.unnamed(self, node.type, node.span, is_scoped=not self.is_starting)
+        place = pointers.unnamed(self, node.type, node.span, is_scoped=not self.is_starting)
         initializers.initialize(self, place, node.initializer)
         return place
 

@@ -9,7 +9,7 @@ from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory, order, places, pointers
 from oasis_engine.frontend.c.flow.builder import Builder
-from oasis_engine.frontend.c.flow.graph import Slot, Visible
+from oasis_engine.frontend.c.flow.graph import Slot
 from oasis_engine.frontend.c.flow.mentions import root
 from oasis_engine.frontend.c.flow.values import Place, Value
 from oasis_engine.frontend.c.types import tree as typed
@@ -23,14 +23,6 @@ def begin(b: Builder, slot: Slot, span: Span, has_value: bool = False) -> None:
         b.emit(memory.Begin(slot, b.site(span), size))
     if (slot.type or slot.is_pointer) and not has_value:
         b.emit(b.arbitrary(slot, span))
-
-
-def unnamed(b: Builder, type: Type, span: Span, is_scoped: bool = False) -> Place:
-    """Room for a compound literal, which lives to the end of its block, or for a struct's value."""
-    slot = b.slot("", None, "local" if is_scoped else "temporary", declared=type)
-    b.visible = Visible("", slot, b.visible) if is_scoped else b.visible
-    b.emit(memory.Begin(slot, b.site(span)))
-    return Place(type, slot, pointers.locate(b, slot))
 
 
 def initialize(b: Builder, place: Place, node: typed.Expression) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from oasis_engine.frontend.c.flow import scanned
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.sites import Listing
 from oasis_engine.frontend.c.flow.storage import modelled
@@ -21,13 +22,9 @@ def note(b: Builder, function: typed.Function, nodes: Listing) -> None:
             case typed.Named() | typed.Define():
                 graph.uses.setdefault(b.slot_of(node.variable), []).append(node.span)
                 exposed += [node.variable] * (node.variable.name in function.obscured)
-            case typed.Call(callee=Routine(library=True, format=Format() as format)):
-                # `scanf` keeps no pointer.
-                given = map(uncast, node.arguments) if format.style == "scanf" else ()
-                borrowed.update(
-                    each for each in given if isinstance(each, typed.Address) and is_number(each.place)
-                )
-            case typed.Address() if node not in borrowed:
+            case typed.Call(callee=Routine(library=True, format=Format(style="scanf") as format)):
+                borrowed.update(scanned.assigned(b.file.machine, format, node))
+            case typed.Address() if not (node in borrowed and _is_number(node.place)):
                 escaped.append(root(node.place))
             case typed.Obscure() | typed.Assembly():
                 exposed += map(root, node.operands)
@@ -42,7 +39,7 @@ def note(b: Builder, function: typed.Function, nodes: Listing) -> None:
     b.jumps.label_names = tuple(labels)
 
 
-def is_number(node: typed.Expression) -> bool:
+def _is_number(node: typed.Expression) -> bool:
     return isinstance(node, typed.Named) and modelled(node.variable) is not None
 
 

@@ -82,7 +82,7 @@ def _element(b: Builder, node: typed.Index, use: memory.Use | None) -> Place:
         outer = place(b, node.base, use or "reads")
         operands.next()
         count = b.number(b.value(node.index), UNBOUNDED, node.index.span)
-    size = pointers.size_of(b, node.type, span)
+    outer, size = operands.kept_place(outer), pointers.size_of(b, node.type, span)
     if array.length == ctype.NO_LENGTH and isinstance(node.base, typed.Member) and size:
         # A flexible member has as many elements as its object has room for.
         reach, has_room = t.mul(size, t.add(count, t.num(bool(use)))), b.temporary(sort=t.Sort.BOOL)

@@ -7,8 +7,8 @@ from oasis_engine.data.problem import Span
 from oasis_engine.data.terms import Sort, Term
 from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.flow.builder import Builder
-from oasis_engine.frontend.c.flow.graph import Slot
-from oasis_engine.frontend.c.flow.values import Value
+from oasis_engine.frontend.c.flow.graph import Slot, Visible
+from oasis_engine.frontend.c.flow.values import Place, Value
 from oasis_engine.frontend.c.types import ctype
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import ADDRESS, Array, Int, Length, Record, Unknown
@@ -114,3 +114,11 @@ def check_string(b: Builder, pointer: Term, node: typed.Expression) -> Term:
     length = string_length(b, pointer, node.span)
     check(b, "reads", pointer, t.add(length, t.ONE), node)
     return length
+
+
+def unnamed(b: Builder, type: ctype.Type, span: Span, is_scoped: bool = False) -> Place:
+    """Room for a compound literal, which lives to the end of its block, or for a struct's value."""
+    slot = b.slot("", None, "local" if is_scoped else "temporary", declared=type)
+    b.visible = Visible("", slot, b.visible) if is_scoped else b.visible
+    b.emit(memory.Begin(slot, b.site(span)))
+    return Place(type, slot, locate(b, slot))

@@ -15,6 +15,7 @@ from oasis_engine.frontend.c.flow import (
     jumps,
     obscure,
     places,
+    pointers,
     vocabulary,
 )
 from oasis_engine.frontend.c.flow import graph as flow
@@ -22,7 +23,7 @@ from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.graph import Block, Head, Visible
 from oasis_engine.frontend.c.flow.values import NOTHING, Value
 from oasis_engine.frontend.c.types import tree as typed
-from oasis_engine.frontend.c.types.ctype import Record
+from oasis_engine.frontend.c.types.ctype import ADDRESS, Record
 
 _MOST_STARTS, _RECENT = 2, 20
 
@@ -71,6 +72,7 @@ def statement(b: Builder, node: typed.Statement) -> None:
             jumps.goto(b, node.target if isinstance(node.target, str) else None, node.span)
         case typed.TupleAssign():
             targets = [places.place(b, target, "writes") for target in node.targets]
+            targets = [each._replace(pointer=b.frozen(Value(ADDRESS, each.pointer)).term) for each in targets]
             for place, value in zip(targets, [b.frozen(b.value(each)) for each in node.values], strict=True):
                 places.store(b, place, value, node.span)
         case typed.Assembly():
@@ -127,7 +129,7 @@ def set_result(b: Builder, value: Value | None, span: Span) -> None:
         return
     value = value or b.approximate(type, f"the missing return value of `{b.graph.name}`", span)
     if isinstance(type, Record):
-        places.store(b, kept := initializers.unnamed(b, type, span), value, span)
+        places.store(b, kept := pointers.unnamed(b, type, span), value, span)
         value = Value(type, kept.pointer)
     b.emit(flow.Set(b.graph.result, b.held(value, type, span)))
 
