@@ -238,7 +238,9 @@ class Scheduler:
                 on_update=_on_the_loop(on_update),
                 focus=document.focus,
             )
-            document.finish(await asyncio.wrap_future(job))
+            document.finish(result := await asyncio.wrap_future(job))
+            for lack in result.lacking:
+                self._client.warn_once(f"{lack[0].upper()}{lack[1:]}.")
 
     def _show(self, document: Document) -> None:
         self.watcher.wake()

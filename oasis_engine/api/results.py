@@ -280,7 +280,8 @@ class Result:
     hold for the runs in which no signed arithmetic overflows. `target` is what a C file was read for.
     The `tried` checks have no say in the verdict. One that is violated is among the `checks`, unless it
     is that a loop ends. `database` is where the flags of a C file came from. `stamps` are the states of
-    the files that it `depends_on`.
+    the files that it `depends_on`. `failures` are crashes and internal errors, which the input is not to
+    blame for. `lacking` tells of provers that could not run for want of a library.
     """
 
     file: str
@@ -301,6 +302,8 @@ class Result:
     _header_texts: tuple[str, ...] = field(default=(), repr=False, compare=False)
     database: Database | None = None
     stamps: Stamps = field(default=(), repr=False, compare=False)
+    failures: tuple[str, ...] = ()
+    lacking: tuple[str, ...] = ()
     _symbols: Callable[[], tuple[Symbol, ...]] = field(default=tuple, repr=False, compare=False)
 
     @property
@@ -312,6 +315,11 @@ class Result:
     def depends_on(self) -> tuple[str, ...]:
         """The files that were read, and those that were looked for in vain."""
         return tuple([path for path, _ in self.stamps])
+
+    @property
+    def is_refused(self) -> bool:
+        """There was no text to check."""
+        return bool(self.errors) and not self.text
 
     def is_stale(self) -> bool:
         """Whether one of the files that it depends on has since changed, come or gone."""

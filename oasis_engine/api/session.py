@@ -7,6 +7,8 @@ import time
 import weakref
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from contextlib import suppress
+from dataclasses import replace
 from typing import Literal, Self, TypeVar, get_args
 
 from oasis_engine.api import passes
@@ -29,6 +31,7 @@ from oasis_engine.workers.slot import Slot
 Job = Future
 T = TypeVar("T")
 _DEFAULTS = Options()
+_WAKING_SECONDS = 0.15
 _LARGE_TEXT = 5000  # From here on, reading afresh costs more than waiting for the worker that has it.
 
 
@@ -87,10 +90,10 @@ class Session:
         self._solvers.resize(workers)
 
     def check_text(self, text: str, language: Language, options: Options = _DEFAULTS) -> Result:
-        return _wait(self.submit(text, language, options))
+        return wait_for(self.submit(text, language, options))
 
     def check_file(self, path: str | os.PathLike[str], options: Options = _DEFAULTS) -> Result:
-        return _wait(self.submit_file(os.fspath(path), options))
+        return wait_for(self.submit_file(os.fspath(path), options))
 
     def submit(
         self,
@@ -179,10 +182,12 @@ class Session:
         only: str | None = None,
     ) -> Result:
         request = document.request(symbols, digests=self._memory is not None)
+        slot.failures.clear()
         try:
-            return passes.check(slot, document, request, self._memory, on_update, only)
+            result = passes.check(slot, document, request, self._memory, on_update, only)
         except Unread as unread:
-            return unread.result
+            result = unread.result
+        return replace(result, failures=tuple(dict.fromkeys(slot.failures)), lacking=slot.lacking)
 
 
 def _require(text: str, language: str) -> None:
@@ -192,8 +197,14 @@ def _require(text: str, language: str) -> None:
         raise ValueError(f"unknown language {language!r}: choose from {', '.join(get_args(Language))}")
 
 
-def _wait(job: Job[T]) -> T:
+def wait_for(job: Job[T], meanwhile: Callable[[], None] = lambda: None) -> T:
+    """An endless wait would sleep through Ctrl-C: on Windows always, elsewhere if another thread gets it."""
     try:
+        while not job.done():
+            with suppress(TimeoutError):
+                job.exception(_WAKING_SECONDS)
+            if not job.done():
+                meanwhile()
         return job.result()
     finally:
         job.cancel()  # Ctrl-C must not leave the worker at it.

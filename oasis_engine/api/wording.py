@@ -73,6 +73,27 @@ def words(result: Result, check: Check) -> Words:
     return said._replace(holds=holds)
 
 
+def headline(result: Result, check: Check) -> str:
+    """All that a line can say of it."""
+    return in_header(check) + _claim(result, check)
+
+
+def _claim(result: Result, check: Check) -> str:
+    noun, holds, fails = words(result, check)
+    if check.status == "proved":
+        why = f": {falling(check.variant)}" * bool(check.variant)
+        return holds + as_called(check.function, check.callers) + why
+    if check.status == "violated":
+        return fails + as_called(check.function, check.callers) + circumstances(check)
+    if check.kind == "termination":
+        return f"this {noun} was not shown to end: {check.reason}"
+    return f"this {noun} was neither proved nor refuted: {check.reason}"
+
+
+def as_called(function: str, callers: tuple[str, ...]) -> str:
+    return f", as {function} is called from {listing(callers)}" if callers else ""
+
+
 def is_conditional(proof: Check | Loop) -> bool:
     return bool(proof.rests_on or proof.rests_on_tried)
 

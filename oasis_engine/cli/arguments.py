@@ -7,12 +7,15 @@ import os
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NoReturn
+from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
 from oasis_engine import __version__
 from oasis_engine.api.options import CHECKS, ENGINES, LANGUAGES, TARGETS, Options
 from oasis_engine.cli.terminal import printable
 from oasis_engine.data.problem import Language
+
+if TYPE_CHECKING:
+    from oasis_engine.cli.findings import Baseline
 
 _DEFAULTS = Options()
 _SOLVERS = {"z3": "z3-solver", "OR-Tools (CP-SAT)": "ortools", "python-flint": "python-flint"}
@@ -31,6 +34,7 @@ _CHECK = """examples:
   oasis check -p build
   oasis check --checks assert,overflow --timeout 60 sum.c
   oasis check --format sarif --jobs 2 src/ > oasis.sarif
+  oasis check --baseline oasis.sarif src/
   echo 'i = 0; while (i < 9) i++; assert(i == 9);' | oasis check -
 
 exit status:
@@ -60,6 +64,7 @@ class Arguments:
     in_place: bool = False
     to: Literal["sygus", "horn"] = "sygus"
     function: str | None = None
+    baseline: Baseline | None = None
 
 
 class _Parser(argparse.ArgumentParser):
@@ -72,11 +77,14 @@ class _Parser(argparse.ArgumentParser):
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        from importlib.metadata import version
+        from importlib.metadata import PackageNotFoundError, version
 
         print(f"oasis {__version__}")
         for name, distribution in _SOLVERS.items():
-            print(name, version(distribution))
+            try:
+                print(name, version(distribution))
+            except PackageNotFoundError:
+                print(name, "is not installed")
         print("Python", sys.version.split()[0])
         parser.exit()
 
@@ -116,6 +124,10 @@ def parse(words: Sequence[str]) -> Arguments:
         )
     except ValueError as error:
         parser.error(str(error))
+    if sys.platform == "win32":
+        given["paths"] = [path for pattern in given["paths"] for path in _matches(pattern)]
+    if words[0] != "check" and len(given["paths"]) > 1:
+        parser.error(f"name one file, not {len(given['paths'])}")
     if not given["paths"] and options.database in (None, "none"):
         parser.error("name a PATH, or a project with -p")
     if given.get("jobs") is None:
@@ -126,6 +138,23 @@ def parse(words: Sequence[str]) -> Arguments:
     if arguments.in_place and arguments.paths == ["-"]:
         parser.error("--in-place needs a file, not standard input")
     return arguments
+
+
+def _matches(pattern: str) -> list[str]:
+    """Windows's shells leave `*` and `?` to the program. With no match the word stays, and gets its error."""
+    from glob import glob
+
+    is_pattern = "*" in pattern or "?" in pattern
+    return (is_pattern and sorted(glob(pattern.replace("[", "[[]"), recursive=True))) or [pattern]
+
+
+def _baseline(path: str) -> Baseline:
+    from oasis_engine.cli.findings import BaselineError, read_baseline
+
+    try:
+        return read_baseline(path)
+    except BaselineError as error:
+        raise argparse.ArgumentTypeError(f"{path}: {error}") from None
 
 
 def _cores() -> int:
@@ -154,6 +183,8 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
     check.add_argument("paths", nargs="*", metavar="PATH", help="files or folders; - is standard input")
     formats = "json is one object for each file, one a line (default: text)"
     check.add_argument("--format", choices=("text", "json", "sarif"), default="text", help=formats)
+    known = "an earlier log of --format sarif: only findings that it lacks count for the exit status"
+    check.add_argument("--baseline", type=_baseline, metavar="FILE.sarif", help=known)
     at_once = "files at once (default: 1, or one for each core with -p and no PATH)"
     check.add_argument("--jobs", "-j", type=int, metavar="N", help=at_once)
 

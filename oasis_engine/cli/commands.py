@@ -5,15 +5,17 @@ from __future__ import annotations
 import sys
 import time
 from collections import Counter, deque
-from collections.abc import Callable
-from concurrent.futures import Future, wait
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
 from dataclasses import replace
 
 from oasis_engine.api.options import Options
 from oasis_engine.api.results import InputError, Result, refusal
-from oasis_engine.api.session import Session
-from oasis_engine.cli import annotating, text
+from oasis_engine.api.session import Session, wait_for
+from oasis_engine.api.wording import count
+from oasis_engine.cli import annotating, json_lines, text
 from oasis_engine.cli.arguments import Arguments
+from oasis_engine.cli.findings import findings_of, new_verdict
 from oasis_engine.cli.inputs import (
     STDIN,
     Opened,
@@ -29,7 +31,6 @@ from oasis_engine.project.lookup import NO_DATABASE
 
 _BAD_INPUT = 2
 _STATUSES = {"error": _BAD_INPUT, "unsafe": 1, "unknown": 3}
-_REDRAW_SECONDS = 0.15
 
 
 def check(session: Session, arguments: Arguments) -> int:
@@ -39,26 +40,37 @@ def check(session: Session, arguments: Arguments) -> int:
     except InputError as error:
         paths, jobs = [error.result.file], deque([_refused(error, arguments)])
     progress, paint, start = Progress(len(paths)), Paint(sys.stdout), time.monotonic()
-    verdicts: Counter[str] = Counter()
-    results = []
+    verdicts, decisive, states = Counter[str](), set(), Counter[bool]()
+    logged, told = [], set[str]()
     for done, path in enumerate(paths):
         result = _await(jobs.popleft(), progress, done, path, arguments)
+        _warn(each for each in result.lacking if each not in told)
+        told.update(result.lacking)
+        findings = findings_of(result, arguments.baseline)
         verdicts[result.verdict] += 1
+        decisive.add(new_verdict(result, findings))
+        states.update(each.is_known for each in findings if not each.is_silenced)
         if arguments.format == "text":
-            print(text.render(result, arguments.options, paint), end="\n" * (len(paths) > 1), flush=True)
+            shown = text.render(result, arguments.options, paint, findings)
+            print(shown, end="\n" * (len(paths) > 1), flush=True)
         elif arguments.format == "json":
-            from oasis_engine.cli.json_lines import render
-
-            print(render(result), flush=True)
+            print(json_lines.render(result, findings), flush=True)
         else:
-            results.append(replace(result, text="", stamps=()))
+            logged.append((replace(result, stamps=()), findings))
     if arguments.format == "sarif":
         from oasis_engine.cli.sarif import log
 
-        print(log(results))
-    elif arguments.format == "text" and len(paths) > 1:
+        print(log(logged))
+    if arguments.format == "text" and len(paths) > 1:
         print(text.totals(verdicts, time.monotonic() - start, paint))
-    return next((status for verdict, status in _STATUSES.items() if verdicts[verdict]), 0)
+    if arguments.format == "text" and arguments.baseline is not None:
+        print(f"baseline: {count(states[False], 'new finding')}, {states[True]:,} known")
+    return next((status for verdict, status in _STATUSES.items() if verdict in decisive), 0)
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        print(f"oasis: warning: {printable(message)}", file=sys.stderr, flush=True)
 
 
 def _paths(arguments: Arguments) -> list[str]:
@@ -88,15 +100,14 @@ def _submit_opened(session: Session, arguments: Arguments, opened: Opened) -> Fu
 
 
 def _await(job: Future[Result], progress: Progress, done: int, path: str, arguments: Arguments) -> Result:
-    start = time.monotonic()
+    start, options = time.monotonic(), arguments.options
     try:
-        # A wait with no end would sleep through a Ctrl-C that another thread receives.
-        while not wait([job], _REDRAW_SECONDS).done:
-            if progress.on:
-                progress.show(done, path, time.monotonic() - start, arguments.options.timeout)
-        if error := job.exception():
-            return refusal(path, None, arguments.options.engine, f"internal error in oasis ({error!r})")
-        return job.result()
+        return wait_for(job, lambda: progress.show(done, path, time.monotonic() - start, options.timeout))
+    except Exception as error:
+        if job.cancelled():  # The fault is the terminal's.
+            raise
+        failure = f"internal error in oasis ({error!r})"
+        return replace(refusal(path, None, options.engine, failure), failures=(failure,))
     finally:
         progress.clear()
 
@@ -107,7 +118,9 @@ def _check_one(
     opened = open_source(arguments.paths[0], fallback=language)
     if (opened.language == "sygus") != (language == "sygus"):
         raise InputError(refusal(opened.name, opened.language, arguments.options.engine, otherwise))
-    return opened, _await(_submit_opened(session, arguments, opened), Progress(1), 0, opened.name, arguments)
+    result = _await(_submit_opened(session, arguments, opened), Progress(1), 0, opened.name, arguments)
+    _warn(result.lacking)
+    return opened, result
 
 
 def solve(session: Session, arguments: Arguments) -> int:
@@ -153,7 +166,7 @@ def lower(session: Session, arguments: Arguments) -> int:
     job = session.lower(
         source.text, language, arguments.options, path=name, to=arguments.to, function=arguments.function
     )
-    _emit(job.result().rstrip("\n") + "\n")
+    _emit(wait_for(job).rstrip("\n") + "\n")
     return 0
 
 

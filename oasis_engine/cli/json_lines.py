@@ -6,12 +6,21 @@ import json
 from collections.abc import Iterable
 
 from oasis_engine.api.results import Check, Critique, HeaderPlace, Loop, Message, Range, Result, Step
+from oasis_engine.cli.findings import Finding
 from oasis_engine.data.program import Platform
 
 Object = dict[str, object]
 
 
-def render(result: Result) -> str:
+def render(result: Result, findings: Iterable[Finding] = ()) -> str:
+    lists = {
+        "checks": [_check(result, check) for check in result.checks],
+        "tried": [_check(result, check) for check in result.tried],
+        "errors": _messages(result.errors),
+        "warnings": _messages(result.warnings),
+    }
+    for finding in findings:
+        lists[finding.field][finding.index] |= _if_any(baseline=finding.state)
     return json.dumps(
         {
             "file": result.file,
@@ -21,10 +30,8 @@ def render(result: Result) -> str:
             **({"target": target(result.target)} if result.target else {}),
             **database(result),
             "loops": [_loop(result, loop) for loop in result.loops],
-            "checks": [_check(result, check) for check in result.checks],
-            "tried": [_check(result, check) for check in result.tried],
-            "errors": _messages(result.errors),
-            "warnings": _messages(result.warnings),
+            **lists,
+            **_if_any(failures=result.failures, lacking=result.lacking),
         }
     )
 

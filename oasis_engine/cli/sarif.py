@@ -13,21 +13,19 @@ from pathlib import Path
 from urllib.parse import quote
 
 from oasis_engine import __version__
-from oasis_engine.api.results import Check, Range, Result
+from oasis_engine.api.results import START, Check, Range, Result
 from oasis_engine.api.wording import (
     NO_OVERFLOW,
     WORDS,
     bindings,
+    headline,
     in_header,
-    is_quiet,
     last_state,
     reading,
     safe_if,
 )
-from oasis_engine.cli.json_lines import basis, database, ending, header, target
-from oasis_engine.cli.phrases import headline
-
-Object = dict[str, object]
+from oasis_engine.cli.findings import FINGERPRINT, Finding
+from oasis_engine.cli.json_lines import Object, basis, database, ending, header, target
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _ROOT = "%SRCROOT%"
@@ -39,20 +37,20 @@ _RULES = {
 }
 
 
-def log(results: Sequence[Result]) -> str:
+def log(checked: Sequence[tuple[Result, Sequence[Finding]]]) -> str:
     rules = [
         {"id": rule, "shortDescription": _message(text), "defaultConfiguration": {"level": level}}
         for rule, (text, level) in _RULES.items()
     ]
-    files = {json.dumps(_file(result.file)): result for result in results}.values()
+    files = {json.dumps(_file(each[0].file)): each for each in checked}.values()
     run = {
         "tool": {"driver": {"name": "oasis", "semanticVersion": __version__, "rules": rules}},
-        "invocations": [{"executionSuccessful": not any(result.errors for result in files)}],
+        "invocations": [_invocation([result for result, _ in files])],
         "originalUriBaseIds": {_ROOT: {"uri": Path.cwd().as_uri().rstrip("/") + "/"}},
         "columnKind": "unicodeCodePoints",
         "newlineSequences": ["\r\n", "\n", "\r"],
-        "artifacts": [_artifact(result) for result in files],
-        "results": [found for result in files for found in _results(result)],
+        "artifacts": [_artifact(result) for result, _ in files],
+        "results": [_result(result, finding) for result, findings in files for finding in findings],
     }
     return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2)
 
@@ -85,28 +83,44 @@ def _details(result: Result, check: Check) -> Object:
     return {**header(check.header), **silenced, **basis(result, check), **ending(check)}
 
 
-def _results(result: Result) -> Iterator[Object]:
-    def found(rule: str, level: str, text: str, where: Range) -> Object:
-        return {
-            "ruleId": rule,
-            "ruleIndex": list(_RULES).index(rule),
-            "level": level,
-            "message": _message(text),
-            "locations": [_location(result, where)],
-        }
+def _invocation(results: Sequence[Result]) -> Object:
+    """Code scanning drops the whole log of a run that was not successful. That is right only if we failed,
+    or opened nothing: it would close the alerts that such a run misses."""
+    failures = [(result, failure) for result in results for failure in result.failures]
+    notes = [
+        {"level": "error", "message": _message(failure), "locations": [_location(result, START)]}
+        for result, failure in failures
+    ]
+    lacking = dict.fromkeys(each for result in results for each in result.lacking)
+    return {
+        "executionSuccessful": not failures and not all(result.is_refused for result in results),
+        "toolExecutionNotifications": notes + [{"level": "warning", "message": _message(t)} for t in lacking],
+    }
 
-    for level, messages in (("error", result.errors), ("warning", result.warnings)):
-        yield from (found("input", level, message.text, message.range) for message in messages)
-    for check in (*result.checks, *(each for each in result.tried if not is_quiet(each))):
-        text = "; ".join(filter(None, [headline(result, check), safe_if(check)]))
-        more: Object = {"suppressions": [{"kind": "inSource"}]} if check.silenced else {}
-        more |= {"properties": {"needs": [need.text for need in check.needs]}} if check.needs else {}
-        if check.status == "unknown":
-            yield found("undecided", "warning", text, check.range) | more
-        elif check.status == "violated":
-            flows = [{"threadFlows": [{"locations": list(_flow(result, check))}]}]
-            level = "warning" if check in result.tried else "error"
-            yield found(check.kind, level, text, check.range) | {"codeFlows": flows} | more
+
+def _result(result: Result, finding: Finding) -> Object:
+    subject, more = finding.subject, Object()
+    if isinstance(subject, Check):
+        rule: str = "undecided" if subject.status == "unknown" else subject.kind
+        text = "; ".join(filter(None, [headline(result, subject), safe_if(subject)]))
+        if subject.status == "violated":
+            more["codeFlows"] = [{"threadFlows": [{"locations": list(_flow(result, subject))}]}]
+        if subject.silenced:
+            more["suppressions"] = [{"kind": "inSource"}]
+        if subject.needs:
+            more["properties"] = {"needs": [need.text for need in subject.needs]}
+    else:
+        rule, text = "input", subject.text
+    return {
+        "ruleId": rule,
+        "ruleIndex": list(_RULES).index(rule),
+        "level": finding.level,
+        "message": _message(text),
+        "locations": [_location(result, subject.range)],
+        "partialFingerprints": {FINGERPRINT: f"{finding.identity}:{finding.occurrence}"},
+        **({"baselineState": finding.state} if finding.state else {}),
+        **more,
+    }
 
 
 def _flow(result: Result, check: Check) -> Iterator[Object]:

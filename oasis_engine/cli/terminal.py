@@ -56,11 +56,13 @@ class Progress:
     """One line on standard error, if that is a terminal."""
 
     def __init__(self, total: int) -> None:
-        self.on = _is_capable(sys.stderr)
+        self._on = _is_capable(sys.stderr)
         self._total, self._shown = total, False
 
     def show(self, done: int, path: str, seconds: float, limit: float) -> None:
         """The bar counts files, or the seconds of a lone file."""
+        if not self._on:
+            return
         share = done / self._total if self._total > 1 else min(seconds / limit, 1)
         bar = ("=" * int(share * _BAR)).ljust(_BAR)
         files = f"{done}/{self._total} " if self._total > 1 else ""

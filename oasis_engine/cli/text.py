@@ -8,15 +8,17 @@ from typing import NamedTuple
 
 from oasis_engine.api.critiques import said_of
 from oasis_engine.api.options import Options
-from oasis_engine.api.results import Check, Loop, Range, Result
+from oasis_engine.api.results import Check, Loop, Message, Range, Result
 from oasis_engine.api.wording import (
     NO_OVERFLOW,
     also_tried,
+    as_called,
     assumes_no_overflow,
     built_in_headers,
     count,
     falling,
     flags_from,
+    headline,
     in_header,
     in_lines,
     is_quiet,
@@ -30,7 +32,7 @@ from oasis_engine.api.wording import (
     where,
     words,
 )
-from oasis_engine.cli.phrases import as_called, headline
+from oasis_engine.cli.findings import Finding
 from oasis_engine.cli.terminal import Paint, printable, width
 from oasis_engine.frontend.source import Lines
 
@@ -63,7 +65,9 @@ class _Remark(NamedTuple):
     continued: Sequence[str] = ()
 
 
-def render(result: Result, options: Options, paint: Paint) -> str:
+def render(result: Result, options: Options, paint: Paint, findings: Sequence[Finding] = ()) -> str:
+    """What a baseline knows is counted, and not shown."""
+    known = [each.subject for each in findings if each.is_known and not each.is_silenced]
     verdict = paint(result.verdict, _COLOURS[result.verdict])
     summary = (
         f"{paint(printable(result.file), 'bold')}: {verdict}: {_tally(result)} ({result.seconds:.2f} s)\n"
@@ -75,10 +79,10 @@ def render(result: Result, options: Options, paint: Paint) -> str:
     ):
         asking = ",".join([*options.checks, *kinds])
         summary += paint(f"  note: `--checks {asking}` asks for the tried checks too", "dim") + "\n"
-    for note in filter(None, [built_in_headers(result), *flags_from(result)]):
+    in_baseline = f"not shown: {count(len(known), 'finding')} that the baseline has" * bool(known)
+    for note in filter(None, [in_baseline, built_in_headers(result), *flags_from(result)]):
         summary += paint(f"  note: {printable(note)}", "dim") + "\n"
-    only_refused = result.errors and not result.text
-    return remarks(result, options, paint) + ("" if only_refused else summary)
+    return remarks(result, options, paint, known) + ("" if result.is_refused else summary)
 
 
 def totals(verdicts: Counter[str], seconds: float, paint: Paint) -> str:
@@ -99,13 +103,15 @@ def _tally(result: Result) -> str:
     return "; ".join(filter(None, [asked, also_tried(result), silenced])) or "nothing to prove"
 
 
-def remarks(result: Result, options: Options, paint: Paint) -> str:
+def remarks(result: Result, options: Options, paint: Paint, hidden: Sequence[Check | Message] = ()) -> str:
+    gone = set(map(id, hidden))
     checks, tried = (
-        [each for each in listed if not each.silenced] for listed in (result.checks, result.tried)
+        [each for each in listed if not each.silenced and id(each) not in gone]
+        for listed in (result.checks, result.tried)
     )
     found = [
-        *(_Remark(error.range, "error", error.text) for error in result.errors),
-        *(_Remark(warning.range, "warning", warning.text) for warning in result.warnings),
+        *(_Remark(error.range, "error", error.text) for error in result.errors if id(error) not in gone),
+        *(_Remark(each.range, "warning", each.text) for each in result.warnings if id(each) not in gone),
         *(_loop(result, loop, options) for loop in result.loops if loop.invariant),
         *(_check(result, check, options) for check in checks),
         *(_as_tried(_check(result, check, options)) for check in tried if not is_quiet(check)),

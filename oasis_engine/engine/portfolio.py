@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from oasis_engine.data.system import Knowledge, Path, Proof, Search, System
 from oasis_engine.data.terms import Sort, Term
+from oasis_engine.libraries import Lacking
 from oasis_engine.provers import bounded, digits, houdini, simulation, spacer
 from oasis_engine.provers.induction import proof_by_facts
 from oasis_engine.smt.context import Smt
@@ -184,6 +185,8 @@ def race(system: System, knowledge: Knowledge, smt: Smt, without: Collection[str
                 except StopIteration as end:
                     if end.value:
                         return Claim(name, end.value)
+                    del searches[name]
+                except Lacking:
                     del searches[name]
                 spent[name] += time.monotonic() - began
             yield True

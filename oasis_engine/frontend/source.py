@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import codecs
+import ntpath
 import os
 import re
 import stat
+import sys
 from bisect import bisect_right
 from dataclasses import dataclass
 
 MAX_FILE_BYTES = 8 * 2**20
+REMOTE = "is on a network share, and is not looked at"
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
@@ -18,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_SHARE = re.compile(r"[\\/]([\\/]|\?\?)")
 _LINE_END = re.compile(r"\r\n?|\n")
 _CONTROL = re.compile(r"[\x01-\x06\x0e-\x19\x1c-\x1f]")
 
@@ -39,8 +43,22 @@ class Source:
         return self.mark + text.encode(self.encoding)
 
 
+def is_remote(path: str, folder: str) -> bool:
+    """Whether, on Windows, it names a device or another share than that of the `folder`.
+
+    A mere look at such a path sends the user's credentials to its host, so no file may choose one.
+    """
+    if sys.platform != "win32" or not _SHARE.match(path):
+        return False
+    shares = (ntpath.splitdrive(ntpath.normcase(each))[0] for each in (folder, os.path.realpath(folder)))
+    wanted = ntpath.normcase(ntpath.normpath(path)) + "\\"
+    return not any(share and wanted.startswith(share + "\\") for share in shares)
+
+
 def path_in(folder: str, path: str) -> str:
-    """After a symbolic link, `..` is the parent of its target."""
+    """After a symbolic link, `..` is the parent of its target. Raises `SourceError` if it `is_remote`."""
+    if is_remote(path, folder):
+        raise SourceError(f"`{path}` {REMOTE}")
     joined = os.path.join(folder, path)
     plain = os.path.abspath(joined)
     if ".." not in joined or (real := os.path.realpath(joined)) == os.path.realpath(plain):

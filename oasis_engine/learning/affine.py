@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 from oasis_engine.learning.classifier import Row
+from oasis_engine.libraries import loading
 
 Vector = tuple[int, ...]
 
@@ -14,7 +15,8 @@ class Hull:
     """`origin` plus the span of `directions`, which are in reduced echelon form, of `size` rows."""
 
     def __init__(self, rows: Sequence[Row]) -> None:
-        from flint import fmpz_mat  # Late: its import takes as long as an easy proof.
+        with loading("python-flint"):
+            from flint import fmpz_mat  # Late: its import takes as long as an easy proof.
 
         self.origin = tuple(int(value or 0) for value in rows[0])
         self.size, width = len(rows), len(self.origin)

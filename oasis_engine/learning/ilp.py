@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from oasis_engine.learning.classifier import Atom, Classifier, Question, Row
+from oasis_engine.libraries import loading
 
 LARGEST = 2**36
 """Larger numbers stay away from CP-SAT, whose sums must fit in 64 bits."""
@@ -22,7 +23,8 @@ _PARAMETERS = """
 
 
 def load_cp_sat() -> Any:
-    from ortools.sat.python import cp_model_helper
+    with loading("ortools"):
+        from ortools.sat.python import cp_model_helper
 
     return cp_model_helper
 

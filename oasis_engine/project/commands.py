@@ -62,8 +62,8 @@ def _expanded(command: Command, folder: str, seen: Seen) -> Iterator[str]:
         if not (word := waiting.pop()).startswith("@") or word.startswith(("@rpath", "@loader_", "@exec")):
             yield word
             continue
-        path, opened = path_in(folder, word[1:]), opened + 1
         try:
+            path, opened = path_in(folder, word[1:]), opened + 1
             if opened > _MOST_RESPONSE_FILES or not seen.is_file(path):
                 raise SourceError
             waiting += _split(load(path).text, command.is_microsoft)[::-1]

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from oasis_engine.data.program import Stamp
 from oasis_engine.frontend.cache import Seen
-from oasis_engine.frontend.source import SourceError, check_size, decode, load, path_in
+from oasis_engine.frontend.source import REMOTE, SourceError, check_size, decode, is_remote, load, path_in
 
 MAX_DATABASE_BYTES = 128 * 2**20
 _NAMES = ("compile_commands.json", os.path.join("build", "compile_commands.json"), "compile_flags.txt")
@@ -136,6 +136,8 @@ def _loaded(path: str, _: Stamp) -> Database | str:
     for number, entry in enumerate(listed, 1):
         if not isinstance(entry, Entry):
             return f"entry {number:,} should have a `directory`, a `file`, and a `command` or `arguments`"
+        if is_remote(entry.folder, folder) or is_remote(entry.file, entry.folder):
+            return f"entry {number:,} {REMOTE}"
     return Database(path, listed)
 
 

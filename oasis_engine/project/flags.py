@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from oasis_engine.frontend.c.target.dialect import respelled
 from oasis_engine.frontend.options import Build
-from oasis_engine.frontend.source import path_in
+from oasis_engine.frontend.source import REMOTE, is_remote, path_in
 from oasis_engine.project.commands import Command
 from oasis_engine.project.microsoft import as_gnu
 
@@ -85,6 +85,8 @@ def meaning_of(command: Command, folder: str, is_foreign: bool = False) -> Meani
         is_cpp &= name != "-x"
         if _NOT_FOLLOWED.fullmatch(flag):
             unheeded.append(f"the flag `{flag}` changes what the code means, and is not followed")
+        elif (name in paths or name == "--sysroot") and is_remote(_rooted(value, None), folder):
+            unheeded.append(f"`{value}` {REMOTE}")
         elif name in paths:
             paths[name].append(value)
         elif name in ("-D", "-U"):

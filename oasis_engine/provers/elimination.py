@@ -10,14 +10,22 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from flint import nmod_mat
+from oasis_engine.libraries import Lacking, loading
 
 PRIME = 2**61 - 1
 _LARGEST_COEFFICIENT = 10**6
 
 
 def dependencies(columns: Sequence[Sequence[int]]) -> dict[int, dict[int, int] | None]:
-    """For each column that the ones before it span, the weights with which they sum to zero, if small."""
+    """For each column that the ones before it span, the weights with which they sum to zero, if small.
+
+    Without FLINT, none is found.
+    """
+    try:
+        with loading("python-flint"):
+            from flint import nmod_mat
+    except Lacking:
+        return {}
     reduced, rank = nmod_mat(list(map(list, columns)), PRIME).transpose().rref()
     pivots: list[int] = []
     found = {}

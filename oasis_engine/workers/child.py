@@ -12,6 +12,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import IO, NoReturn
 
+from oasis_engine.libraries import Lacking, lacking
 from oasis_engine.workers import messages
 from oasis_engine.workers.messages import Done, Request, Stop, Warm
 
@@ -83,9 +84,11 @@ def _serve(inbox: Inbox, reply: Callable[[object], None]) -> NoReturn:
             done = Done()
         except MemoryError:
             done = Done("a worker process ran out of memory", spent=True)
+        except Lacking as error:
+            done = Done(str(error))
         except Exception as error:
             done = Done(_describe(error))
-        reply(done._replace(spent=True) if _lingering(before) else done)
+        reply(done._replace(spent=done.spent or _lingering(before), lacking=lacking()))
 
 
 def _lingering(before: list[threading.Thread]) -> bool:

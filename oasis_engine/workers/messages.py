@@ -94,10 +94,14 @@ class Stop(NamedTuple):
 
 
 class Done(NamedTuple):
-    """`failure` says what went wrong, if anything did. A `spent` worker must not be used again."""
+    """`failure` says what went wrong, if anything did. A `spent` worker must not be used again.
+
+    `lacking` tells of the libraries that it could not load.
+    """
 
     failure: str | None = None
     spent: bool = False
+    lacking: tuple[str, ...] = ()
 
 
 Request = Read | Lower | Solve | Retrace | Suppose | Export

@@ -16,6 +16,7 @@ from oasis_engine.data.program import Deferred, Function, Program
 from oasis_engine.data.terms import TRUE, conjuncts
 from oasis_engine.frontend.options import ReadOptions
 from oasis_engine.frontend.read import read
+from oasis_engine.libraries import Lacking
 from oasis_engine.workers.meaning import Digests, meaning_of
 from oasis_engine.workers.messages import (
     Export,
@@ -47,7 +48,8 @@ def warm_up(warm: Warm, idle: Callable[[], bool]) -> None:
 def load_learner() -> None:
     from oasis_engine.learning.ilp import load_cp_sat
 
-    load_cp_sat()
+    with suppress(Lacking):
+        load_cp_sat()
 
 
 class Service:

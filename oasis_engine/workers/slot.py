@@ -14,6 +14,7 @@ from oasis_engine.workers.process import Worker, spawn
 
 MEMORY_CAP = 800 * 2**20
 _IDLE_MEMORY_CAP = 220 * 2**20
+_CRASHED = "a worker process crashed"
 _TICK = 0.05
 _UNWATCHED = 0.25  # Seconds of work before memory is first looked at: a quick run never loads psutil.
 _GRACE = 1.0
@@ -29,11 +30,17 @@ class Failed(Exception):
 
 
 class Slot:
-    """One job uses it at a time. `loaded` is the text whose program the worker holds."""
+    """One job uses it at a time. `loaded` is the text whose program the worker holds.
+
+    `failures` are the crashes and errors of our own, not the limits that were reached, since a job last
+    cleared them. `lacking` tells of libraries that could not be loaded.
+    """
 
     def __init__(self, warm: Warm, on_replaced: Callable[[str], None], worker: Worker | None = None) -> None:
         self.job: Future[Any] | None = None
         self.loaded: Read | None = None
+        self.failures: list[str] = []
+        self.lacking: tuple[str, ...] = ()
         self._warm, self._on_replaced = warm, on_replaced
         self._worker = (worker or spawn(warm)).listen()
         self._open: Request | None = None
@@ -68,7 +75,7 @@ class Slot:
         """Leave a live worker with nothing to do, by asking it to stop or else by force."""
         if self._open is None:
             if self._worker.gone:
-                self._replace("a worker process crashed")
+                self._replace(_CRASHED)
             return
         self._worker.send(Stop())
         reading = isinstance(self._open, Read)
@@ -98,12 +105,15 @@ class Slot:
         try:
             reply = self._worker.receive(min(_TICK, deadline - start))
         except EOFError:
-            raise self._lost("a worker process crashed") from None
+            self.failures.append(_CRASHED)
+            raise self._lost(_CRASHED) from None
         self._unwatched += time.monotonic() - start
         if isinstance(reply, Done):
-            self._open = None
+            self._open, self.lacking = None, reply.lacking or self.lacking
             if reply.spent:
                 self._replace(reply.failure)
+            elif reply.failure:
+                self.failures.append(reply.failure)
         elif reply is None and time.monotonic() >= deadline:
             raise Overdue
         elif self._unwatched > _UNWATCHED and self._worker.memory() > MEMORY_CAP:

@@ -7,6 +7,7 @@ import pytest
 
 from oasis_engine import Options
 from oasis_engine.cli import json_lines, sarif, text
+from oasis_engine.cli.findings import findings_of
 from oasis_engine.cli.terminal import Paint
 from tests.support import run
 
@@ -40,7 +41,8 @@ def test_a_loop_that_is_meant_to_run_on_is_no_warning():
 
 @pytest.mark.parametrize(("options", "level"), [({}, "warning"), ({"checks": ("termination",)}, "error")])
 def test_sarif_has_the_run(options, level):
-    [found] = json.loads(sarif.log([run(WRAPS, "c", **options)]))["runs"][0]["results"]
+    result = run(WRAPS, "c", **options)
+    [found] = json.loads(sarif.log([(result, findings_of(result))]))["runs"][0]["results"]
     assert (found["ruleId"], found["level"]) == ("termination", level)
     assert (
         "and so on" in found["codeFlows"][0]["threadFlows"][0]["locations"][-1]["location"]["message"]["text"]

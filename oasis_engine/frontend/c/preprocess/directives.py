@@ -39,7 +39,7 @@ from oasis_engine.frontend.c.preprocess.search import (
 from oasis_engine.frontend.c.target.choose import Toolchain
 from oasis_engine.frontend.cache import Seen, digest
 from oasis_engine.frontend.options import ReadOptions
-from oasis_engine.frontend.source import SourceError, load
+from oasis_engine.frontend.source import REMOTE, SourceError, is_remote, load
 
 _CONDITIONALS = frozenset({"if", "ifdef", "ifndef", "elif", "elifdef", "elifndef", "else", "endif"})
 _IGNORED = frozenset({"", "ident", "sccs", "warning", "assert", "unassert"})
@@ -249,7 +249,8 @@ class _Reader(Operators):
         self.output.missing.setdefault(name, span)
         self.doubts.unread(name, "-I")
         advice = "what it declares is unknown; add its folder to the include paths (-I)"
-        self.output.warnings.append(Message(span, f"`{name}` was not found, so {advice}"))
+        fate = REMOTE if is_remote(name, "") else "was not found"
+        self.output.warnings.append(Message(span, f"`{name}` {fate}, so {advice}"))
 
     def _include_system(self, found: Found, shown: str, span: Span) -> None:
         defined, output, position = self.macros.defined, self.output, len(self.output.tokens)

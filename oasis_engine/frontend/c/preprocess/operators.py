@@ -17,6 +17,7 @@ from oasis_engine.frontend.c.preprocess.output import Doubt, Preprocessed
 from oasis_engine.frontend.c.preprocess.search import BUILT_IN, Found, Search
 from oasis_engine.frontend.c.target.builtin import UNKNOWN
 from oasis_engine.frontend.c.target.choose import Toolchain
+from oasis_engine.frontend.source import REMOTE, is_remote
 
 _COUNT = "#counter"
 
@@ -118,6 +119,8 @@ class Operators:
                 is_sure = (
                     self.toolchain.folders or (found and not found.is_system) or self._in_condition is None
                 )
+                if found is None and is_remote(header, "") and self._in_condition is not None:
+                    return [answer(False, f"`{header}` {REMOTE}")]
                 return [answer(found is not None, None if is_sure else doubt)]
         asked = "".join(token[0] for token in operand)
         return [self.toolchain.ask(name, asked, lambda: self.file.operands(name)) or UNKNOWN + name]

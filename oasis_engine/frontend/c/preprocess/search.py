@@ -10,7 +10,7 @@ from typing import NamedTuple
 from oasis_engine.frontend.c.target.choose import Toolchain
 from oasis_engine.frontend.cache import Seen
 from oasis_engine.frontend.options import ReadOptions
-from oasis_engine.frontend.source import path_in
+from oasis_engine.frontend.source import is_remote, path_in
 
 BUILT_IN = "<built-in>"
 _SECTION = re.compile(r"^// ((?:<\S+> )+)may define (.*)\n", re.MULTILINE)
@@ -112,9 +112,14 @@ class Search:
 
     def find(self, name: str, beside: Found | None, first: int = 0) -> Found | None:
         name, (paths, system, _, has_built_in) = name.replace("\\", "/"), self.folders
-        if beside and self.seen.is_file(path := path_in(os.path.dirname(beside.path), name)):
+        if beside and (path := self._file(os.path.dirname(beside.path), name)):
             return beside._replace(path=path)
         for number, folder in list(enumerate(paths))[first:]:
-            if self.seen.is_file(path := path_in(folder, name)):
+            if path := self._file(folder, name):
                 return Found(path, folder in system and not os.path.isabs(name), number + 1)
         return Found(f"{BUILT_IN}{name}", True) if has_built_in and built_in(name) else None
+
+    def _file(self, folder: str, name: str) -> str | None:
+        if is_remote(name, folder):
+            return None
+        return path if self.seen.is_file(path := path_in(folder, name)) else None
