@@ -5,6 +5,7 @@ This calls z3's C API directly: its object layer costs more than most of our que
 
 from __future__ import annotations
 
+import re
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -34,10 +35,11 @@ _FIXED = {
     Op.NOT: z3.Z3_mk_not,
     Op.SELECT: z3.Z3_mk_select,
 }
+_CANCELLED = re.compile(r"cancel|interrupt|timeout|resource limit|no current model")  # A model is made late.
 
 
 class OutOfTime(Exception):
-    """A query was asked after the deadline."""
+    """A query was asked after the deadline, or z3 was stopped in the middle of a call."""
 
 
 def array(items: Sequence[Native]) -> Native:
@@ -60,12 +62,28 @@ class Smt:
         self.sorts[Sort.ARRAY] = z3.Z3_mk_array_sort(self.native, self.sorts[Sort.INT], self.sorts[Sort.INT])
         self.reductions: dict[Term, Term] = {}
         self._translated: dict[Term, Native] = {}
-        self.is_gone = False
-        self._delete = z3.Z3_del_context
+        self._owner: int | None = threading.get_ident()
+        # At exit, a module's names may be gone before its objects are.
+        self._delete, self._thread = z3.Z3_del_context, threading.get_ident
 
     def __del__(self) -> None:
-        self.is_gone = True
+        self._owner = None
         self._delete(self.native)
+
+    def release(self, dec_ref: Native, made: Native) -> None:
+        """For a `__del__`. The collector of cycles may run it after the context's, or in another thread
+        while this one is inside z3. Then the object is left to go with the context."""
+        if self._owner == self._thread():
+            dec_ref(self.native, made)
+
+    def call(self, function: Native, *args: Native) -> Native:
+        """For what does some work in z3: all of that fails in a context that was interrupted."""
+        try:
+            return function(self.native, *args)
+        except Z3Exception as error:
+            if _CANCELLED.search(str(error)) or time.monotonic() >= self.deadline:
+                raise OutOfTime from error
+            raise
 
     def seconds_left(self) -> float:
         left = self.deadline - time.monotonic()

@@ -78,7 +78,7 @@ class HornQuery:
         self._goal = self._holds(FAIL, ())
 
     def __del__(self) -> None:
-        self._release(self._smt.native, self._engine)
+        self._smt.release(self._release, self._engine)
 
     def solve(self) -> Status:
         """SAT if it can."""
@@ -102,7 +102,7 @@ class HornQuery:
         """After SAT: the edges of the failing run, as far as z3 names them."""
         context = self._smt.native
         names = z3.Z3_get_symbol_string(
-            context, z3.Z3_fixedpoint_get_rule_names_along_trace(context, self._engine)
+            context, self._smt.call(z3.Z3_fixedpoint_get_rule_names_along_trace, self._engine)
         )
         return [int(name[4:]) for name in reversed(names.split(";")) if name.startswith("edge")]
 
@@ -112,7 +112,7 @@ class HornQuery:
         domain = (z3types.Sort * len(sorts))(*sorts)
         name = smt.symbol(f"at{place}")
         predicate = z3.Z3_mk_func_decl(smt.native, name, len(sorts), domain, smt.sorts[terms.Sort.BOOL])
-        z3.Z3_fixedpoint_register_relation(smt.native, self._engine, predicate)
+        smt.call(z3.Z3_fixedpoint_register_relation, self._engine, predicate)
         return predicate
 
     def _holds(self, place: int, values: Sequence[Term]) -> Native:
@@ -130,7 +130,7 @@ class HornQuery:
         rule = z3.Z3_mk_implies(context, body, self._holds(edge.target, after))
         if bound := [smt.translate(name) for name in variables(*before, *after, step)]:
             rule = z3.Z3_mk_forall_const(context, 0, len(bound), array(bound), 0, None, rule)
-        z3.Z3_fixedpoint_add_rule(context, self._engine, rule, smt.symbol(f"edge{index}"))
+        smt.call(z3.Z3_fixedpoint_add_rule, self._engine, rule, smt.symbol(f"edge{index}"))
 
     def _invariant(self, place: int) -> Term:
         context, state = self._smt.native, self._system.locations[place]

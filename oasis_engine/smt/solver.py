@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import enum
-import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -51,10 +50,8 @@ class Solver:
         self.add(*formulas)
 
     def __del__(self) -> None:
-        """The collector of cycles may come to the context first."""
-        if not self.smt.is_gone:
-            self._forget_model()
-            self._release[0](self._context, self._solver)
+        self._forget_model()
+        self.smt.release(self._release[0], self._solver)
 
     def add(self, *formulas: Term) -> None:
         for formula in formulas:
@@ -138,7 +135,7 @@ class Solver:
             self._model = self._call(z3.Z3_solver_get_model)
             z3.Z3_model_inc_ref(self._context, self._model)
         result = (Ast * 1)()
-        z3.Z3_model_eval(self._context, self._model, self._native(term), True, result)
+        self.smt.call(z3.Z3_model_eval, self._model, self._native(term), True, result)
         if term.sort is Sort.BOOL:
             return bool(z3.Z3_get_bool_value(self._context, result[0]) == 1)
         return int(z3.Z3_get_numeral_string(self._context, result[0]))
@@ -159,15 +156,9 @@ class Solver:
         return [term for term in self._assumptions if self._native(term).value in used]
 
     def _call(self, function: Native, *args: Native) -> Native:
-        try:
-            return function(self._context, self._solver, *args)
-        except Z3Exception:
-            # An interrupted context fails in any call.
-            if time.monotonic() >= self.smt.deadline:
-                self.smt.seconds_left()
-            raise
+        return self.smt.call(function, self._solver, *args)
 
     def _forget_model(self) -> None:
         if self._model is not None:
-            self._release[1](self._context, self._model)
+            self.smt.release(self._release[1], self._model)
             self._model = None
