@@ -140,7 +140,9 @@ def seeds_of(target):
         return [text for text in texts if 300 < len(text) < 4000][:80]
     paths = (*(HERE.parents[1] / "examples").rglob("*.*"), *HERE.glob("seed*"))
     return [
-        path.read_bytes() for path in paths if path.suffix in ((".sl",) if target is sygus else (".c", ".loop"))
+        path.read_bytes()
+        for path in paths
+        if path.suffix in ((".sl",) if target is sygus else (".c", ".loop"))
     ]
 
 
