@@ -11,8 +11,10 @@ from itertools import accumulate
 
 from oasis_engine.data.problem import ENDINGS, CheckKind, Language, Message, Span
 from oasis_engine.data.program import Deferred, Function, OpenCheck, Program, Wait
-from oasis_engine.frontend.c.execute.execution import is_asked
-from oasis_engine.frontend.c.execute.transitions import Circumstances, Draft, draft, moved, own_checks
+from oasis_engine.frontend.c.execute.checks import is_asked, own_checks
+from oasis_engine.frontend.c.execute.draft import Draft
+from oasis_engine.frontend.c.execute.drafting import draft
+from oasis_engine.frontend.c.execute.setting import Circumstances
 from oasis_engine.frontend.c.flow.graph import Unchecked
 from oasis_engine.frontend.c.flow.lemmas import checking
 from oasis_engine.frontend.c.flow.operations import Unmodelled
@@ -27,6 +29,7 @@ from oasis_engine.frontend.c.offers.supposing import Supposing
 from oasis_engine.frontend.c.symbols import symbols_of
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.syntax.parse import parse
+from oasis_engine.frontend.c.syntax.tree import moved
 from oasis_engine.frontend.c.target.model import Target
 from oasis_engine.frontend.c.types.entities import Refusal, Site
 from oasis_engine.frontend.c.types.file import interface, owner_of, scope_of
@@ -42,7 +45,7 @@ _UNREAD = (
 
 
 @dataclass
-class _Memory:
+class _LastReading:
     """What the last reading of a file made. All of it rests on the file's scope."""
 
     interfaces: dict[bytes, Hashable] = field(default_factory=dict)
@@ -53,8 +56,8 @@ class _Memory:
 
 
 @lru_cache(maxsize=4)
-def _memory_of(path: str | None) -> _Memory:
-    return _Memory()
+def _last_reading(path: str | None) -> _LastReading:
+    return _LastReading()
 
 
 def read_c(text: str, language: Language, options: ReadOptions) -> Program:
@@ -75,9 +78,8 @@ def _deferred(links: Links) -> list[str]:
     """The largest functions, the smallest of them first."""
     names = sorted(links.plans, key=lambda name: links.plans[name].size)
     totals = accumulate(links.plans[name].size for name in names)
-    return [name for name, total in zip(names, totals, strict=True) if total > _MOST_AT_ONCE][
-        len(names) == 1 :
-    ]
+    large = [name for name, total in zip(names, totals, strict=True) if total > _MOST_AT_ONCE]
+    return large if len(names) > 1 else []
 
 
 class _Reading:
@@ -85,19 +87,19 @@ class _Reading:
         self, text: str, language: Language, unit: tree.Unit, target: Target, options: ReadOptions
     ) -> None:
         self._text, self._language, self._unit, self._options = text, language, unit, options
-        self._memory = memory = _memory_of(options.path)
-        known = memory.interfaces
-        memory.interfaces = {item.key: known.get(item.key) or interface(item) for item in unit.items}
-        interfaces = [memory.interfaces[item.key] for item in unit.items]
+        self._last = last = _last_reading(options.path)
+        known = last.interfaces
+        last.interfaces = {item.key: known.get(item.key) or interface(item) for item in unit.items}
+        interfaces = [last.interfaces[item.key] for item in unit.items]
         unseen = [each.mentions for each in unit.unseen]
         missing = [name for name, _ in unit.missing_headers]
         environment = language, target, missing, unit.partial_headers, unseen, interfaces
         # A refusal's place may have moved within its item.
-        if memory.scope is None or memory.scope[1] or environment != memory.environment:
+        if last.scope is None or last.scope[1] or environment != last.environment:
             file, refusals = scope_of(unit, target, language == "loop")
-            memory.environment, memory.scope = environment, (Globals(file), refusals)
-            memory.lowered, memory.drafts = {}, {}
-        self._globals, refusals = memory.scope
+            last.environment, last.scope = environment, (Globals(file), refusals)
+            last.lowered, last.drafts = {}, {}
+        self._globals, refusals = last.scope
         self._file = self._globals.file
         self._offsets = {owner_of(item): item.offset for item in unit.items if item.origin != "system"}
         self._errors = [*unit.errors, *(self._message(each.site, each.text) for each in refusals)]
@@ -120,7 +122,7 @@ class _Reading:
         links = Links(self._file, bodies, contracts, obscured, is_complete, framed, options.parts)
         self._calling = Calling(links, lowered, self._definitions)
         reading = (*options.checks, *["parts"] * bool(options.parts), *["lemmas"] * bool(options.lemmas))
-        self._known, self._memory.drafts[reading] = self._memory.drafts.get(reading, {}), self._kept
+        self._known, self._last.drafts[reading] = self._last.drafts.get(reading, {}), self._kept
         later = _deferred(links) if self._options.may_defer else []
         drafts = dict(self._drafts(links, [name for name in bodies if name not in later]))
         lowerable = {*drafts, *later}
@@ -154,28 +156,28 @@ class _Reading:
             self._unasked.update(["lemma"] if theory.lemmas else [])
             return
         for name, law in theory.lemmas.items():
-            span = self._message(law.site, "").span
+            span = self._span(law.site)
             try:
                 graph = checking(theory, name, law)
             except Unmodelled as unmodelled:
                 yield OpenCheck(span, "lemma", name, f"it depends on {unmodelled.construct}")
                 continue
-            problem = draft(Plan(graph, (), 0), links.exposure, False, ("lemma",), (), ()).placed(
-                self._offsets
-            )
-            yield Function(
-                problem, span, (), tuple(self._message(at, text) for text, at in graph.assumptions.items())
-            )
+            made = draft(Plan(graph, (), 0), Circumstances(links.exposure, False, ("lemma",)))
+            assumptions = tuple(self._message(at, text) for text, at in graph.assumptions.items())
+            yield Function(made.placed(self._offsets), span, (), assumptions)
+
+    def _span(self, site: Site) -> Span:
+        return moved(site.span, self._offsets[site.owner])
 
     def _message(self, site: Site, text: str) -> Message:
-        return Message(moved(site.span, self._offsets[site.owner]), text)
+        return Message(self._span(site), text)
 
     def _lowered(self) -> dict[str, Lowered]:
-        known, self._memory.lowered = self._memory.lowered, {}
+        known, self._last.lowered = self._last.lowered, {}
         lowered = {}
         for name, definition in self._definitions.items():
             key = definition.item.key
-            made = lowered[name] = self._memory.lowered[key] = known.get(key) or lower(
+            made = lowered[name] = self._last.lowered[key] = known.get(key) or lower(
                 self._globals, definition
             )
             if made.error:
@@ -194,13 +196,13 @@ class _Reading:
         for function, (kind, site, reason) in found:
             is_whole = function not in lowered or site.span == self._definitions[function].node.name_span
             if (is_whole and kind not in ENDINGS) or is_asked(kind, asked):
-                yield OpenCheck(self._message(site, "").span, kind, function, reason)
+                yield OpenCheck(self._span(site), kind, function, reason)
             else:
                 self._unasked.add(kind)
         yield from (OpenCheck(each.span, "assert", "", each.doubt) for each in unit.unseen if each.has_code)
 
     def _draft(self, links: Links, name: str) -> Draft | Refusal:
-        key = (links.plans[name], *self._setting(links, name))
+        key = (links.plans[name], self._circumstances(links, name))
         try:
             made = self._kept.get(key) or self._known.get(key) or draft(*key)
         except Refusal as refusal:
@@ -224,21 +226,18 @@ class _Reading:
         plan, checks = links.plans[name], []
         for kind, site in _own_checks(plan, self._calling.cycle(name)):
             if is_asked(kind, self._options.checks):
-                checks.append((moved(site.span, self._offsets[site.owner]), kind))
+                checks.append((self._span(site), kind))
             else:
                 self._unasked.add(kind)
-        is_ready = (plan, *self._setting(links, name)) in self._known
+        is_ready = (plan, self._circumstances(links, name)) in self._known
         _, item, node = self._definitions[name]
         return Deferred(name, moved(node.span, item.offset), tuple(checks), lowered, is_ready)
 
-    def _setting(self, links: Links, name: str) -> Circumstances:
+    def _circumstances(self, links: Links, name: str) -> Circumstances:
         is_called = links.is_called(name) or (name == "main" and self._file.constructors)
-        return (
-            links.exposure,
-            is_called,
-            self._options.checks,
-            self._calling.cycle(name),
-            self._options.lemmas,
+        options = self._options
+        return Circumstances(
+            links.exposure, is_called, options.checks, self._calling.cycle(name), options.lemmas
         )
 
     def _offers(self, links: Links, name: str) -> Supposing | None:
@@ -249,7 +248,7 @@ class _Reading:
             self._globals,
             definition,
             links.plans[name],
-            self._setting(links, name),
+            self._circumstances(links, name),
             self._offsets,
             self._numbers,
         )
@@ -284,7 +283,7 @@ class _Reading:
                 yield Wait(check, tuple(functions), tuple(said), is_steered)
 
     def _quote(self, site: Site) -> str:
-        span: Span = moved(site.span, self._offsets[site.owner])
+        span = self._span(site)
         headers = (
             each for each in self._unit.headers if each.base <= span.start <= each.base + len(each.text)
         )

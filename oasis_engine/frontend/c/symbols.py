@@ -8,9 +8,9 @@ from weakref import WeakKeyDictionary
 
 from oasis_engine.data.problem import Span
 from oasis_engine.data.program import Symbol
-from oasis_engine.frontend.c.execute.transitions import moved
 from oasis_engine.frontend.c.flow.graph import Graph
 from oasis_engine.frontend.c.syntax import tree
+from oasis_engine.frontend.c.syntax.tree import moved
 
 _Names = tuple[list[Symbol], list[tuple[str, list[Span]]]]
 _known: WeakKeyDictionary[Graph, _Names] = WeakKeyDictionary()

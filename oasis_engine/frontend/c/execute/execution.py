@@ -3,76 +3,33 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from math import inf
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import closed
-from oasis_engine.data.problem import ENDINGS, FAIL, FAULT, Input, Transition
+from oasis_engine.data.problem import FAIL, FAULT, Input, Transition
 from oasis_engine.data.terms import FALSE, TRUE, Op, Sort, Term
-from oasis_engine.frontend.c.execute.heads import Heads
+from oasis_engine.frontend.c.execute.checks import (
+    WRITTEN,
+    CheckKey,
+    is_wanted,
+)
 from oasis_engine.frontend.c.execute.onlooker import Onlooker
 from oasis_engine.frontend.c.execute.paths import Path, Paths
+from oasis_engine.frontend.c.execute.setting import Setting
 from oasis_engine.frontend.c.flow import arithmetic
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.arithmetic import Ranged, between
 from oasis_engine.frontend.c.flow.graph import Slot
-from oasis_engine.frontend.c.link.inlining import Inlined, Node, Skip, Step
+from oasis_engine.frontend.c.link.inlining import Node, Skip, Step
 from oasis_engine.frontend.c.memory.watching import Aimed
 from oasis_engine.frontend.c.types.ctype import Int
 from oasis_engine.frontend.c.types.entities import Refusal, Site
 
 MAX_STEPS = 400_000
 """The instructions that may be executed for one function."""
-
-WRITTEN = ("assert", "requires", "ensures")
-"""The kinds of check that the runs of an unbounded problem are held to."""
-
-CheckKey = tuple[Node, int]
-"""A check is a step of a node."""
-
-
-@dataclass
-class Findings:
-    """What the executions of one function add up to. `consumed` inputs count even if nothing reads them.
-
-    `values` are those of the clauses on termination.
-    """
-
-    failures: dict[CheckKey, list[Transition]] = field(default_factory=dict)
-    arrivals: dict[CheckKey, list[Transition]] = field(default_factory=dict)
-    passes: dict[CheckKey, list[Transition]] = field(default_factory=dict)
-    inputs: list[tuple[Input, str]] = field(default_factory=list)
-    consumed: set[Term] = field(default_factory=set)
-    values: dict[CheckKey, Term] = field(default_factory=dict)
-    steps: int = 0
-
-
-@dataclass
-class Setting:
-    """`assumes` says whether a check is taken for granted, as a precondition.
-
-    In a loosened problem, `switches` says for each condition when runs are held to it.
-    In an unbounded one, signed types of `limitless` bits or more have no limits.
-    """
-
-    inlined: Inlined
-    heads: Heads
-    checks: Collection[str]
-    assumes: Callable[[Node, flow.Verify], bool]
-    findings: Findings = field(default_factory=Findings)
-    switches: dict[CheckKey, Term] = field(default_factory=dict)
-    limitless: int = 0
-
-    def limits(self, low: int | None, high: int | None) -> tuple[int | None, int | None]:
-        if not self.limitless:
-            return low, high
-        least, is_signed = 2 ** (self.limitless - 1), low is not None and low < 0
-        return (
-            None if low is not None and low <= -least else low,
-            None if high is not None and high >= least - 1 and is_signed else high,
-        )
 
 
 class Execution:
@@ -391,18 +348,3 @@ class Execution:
             )
         )
         return truth
-
-
-def is_asked(kind: str, checks: Collection[str]) -> bool:
-    """Whatever the user wrote counts as an assertion."""
-    if kind == "assigns":
-        return "assigns" in checks or "memory" in checks
-    if kind in ENDINGS:
-        return kind in checks or "termination" in checks
-    return (kind if kind in ("division", "bounds", "overflow", "memory", "lemma") else "assert") in checks
-
-
-def is_wanted(step: flow.Verify, checks: Collection[str]) -> bool:
-    """An index that is a number in bounds is no news."""
-    is_idle = step.kind in ("division", "bounds") and step.condition is TRUE
-    return not is_idle and is_asked(step.kind, checks)

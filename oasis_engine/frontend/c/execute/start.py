@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from oasis_engine.data.problem import ENTRY
-from oasis_engine.frontend.c.execute.execution import Execution, Setting
+from oasis_engine.frontend.c.execute.execution import Execution
+from oasis_engine.frontend.c.execute.setting import Setting
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.arithmetic import ranged
 from oasis_engine.frontend.c.link.linking import Exposure

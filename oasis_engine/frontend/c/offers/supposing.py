@@ -13,7 +13,8 @@ from functools import cached_property, lru_cache
 from oasis_engine.data.problem import Check, Problem, Span
 from oasis_engine.data.program import Clauses, Promise
 from oasis_engine.explain.macros import with_names
-from oasis_engine.frontend.c.execute.transitions import Circumstances, draft, switched
+from oasis_engine.frontend.c.execute.drafting import draft, switched
+from oasis_engine.frontend.c.execute.setting import Circumstances
 from oasis_engine.frontend.c.flow.storage import Globals
 from oasis_engine.frontend.c.link.definitions import Definition, lower
 from oasis_engine.frontend.c.link.linking import Plan
@@ -28,18 +29,18 @@ from oasis_engine.frontend.options import ReadOptions
 
 @dataclass
 class Supposing:
-    """Its own `plan` was drafted in this `setting`, and placed at these `offsets`."""
+    """Its own `plan` was drafted in these `circumstances`, and placed at these `offsets`."""
 
     globals: Globals
     definition: Definition
     plan: Plan
-    setting: Circumstances
+    circumstances: Circumstances
     offsets: Mapping[str, int]
     numbers: Numbers
 
     @property
     def identity(self) -> Hashable:
-        return self.plan, self.setting
+        return self.plan, self.circumstances
 
     @cached_property
     def _guesses(self) -> Guesses:
@@ -53,8 +54,7 @@ class Supposing:
         return list(dict.fromkeys(self._guesses.promises(check.kind, self._span(check))))
 
     def _span(self, check: Check) -> Span:
-        offset = self.definition.item.offset
-        return Span(check.span.start - offset, check.span.end - offset)
+        return tree.moved(check.span, -self.definition.item.offset)
 
     def aids(self) -> Clauses:
         return self._guesses.aids()
@@ -65,7 +65,7 @@ class Supposing:
     def under(self, clauses: Clauses) -> Problem | None:
         with suppress(Refusal):
             if plan := self._requiring([clause for text in clauses for clause in _read((text,), 0)], clauses):
-                return draft(plan, *self.setting).placed(self.offsets)
+                return draft(plan, self.circumstances).placed(self.offsets)
         return None
 
     def switched(self, clauses: Clauses, held: Collection[int]) -> Problem | None:
@@ -73,7 +73,9 @@ class Supposing:
         read = _read(clauses, self.definition.node.span.end)
         with suppress(Refusal):
             if plan := self._requiring(read, clauses):
-                return switched(plan, *self.setting, [each.span for each in read], held).placed(self.offsets)
+                return switched(plan, self.circumstances, [each.span for each in read], held).placed(
+                    self.offsets
+                )
         return None
 
     def _requiring(self, read: Sequence[tree.Clause], clauses: Clauses) -> Plan | None:

@@ -92,7 +92,7 @@ def _parse(text: str, language: Language, options: ReadOptions, seen: Seen) -> t
 
 
 def _moved(messages: tuple[Message, ...], item: tree.Item) -> list[Message]:
-    return [Message(Span(m.span.start + item.offset, m.span.end + item.offset), m.text) for m in messages]
+    return [Message(tree.moved(m.span, item.offset), m.text) for m in messages]
 
 
 @lru_cache(maxsize=8)

@@ -620,3 +620,8 @@ class Unit(Node):
     macro_uses: tuple[MacroUse, ...] = ()
     silences: tuple[Silence, ...] = ()
     sources: Stamps = ()
+
+
+def moved(span: Span, offset: int) -> Span:
+    """From an item's own count to the file's."""
+    return Span(span.start + offset, span.end + offset)
