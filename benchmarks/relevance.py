@@ -73,7 +73,7 @@ def _answer(way: str, task: Task, system: System, seconds: float) -> tuple[str, 
     smt = Smt(start + seconds)
     guesses = {_WAYS[1]: lambda _: _classified(system, smt), "none": lambda _: set(system.variables)}
     task = replace(task, engine="oasis" if way == _WAYS[3] else "auto", without=("oasis",) * (way != "auto"))
-    search = attempt._Relevance(
+    search = attempt._Narrowing(
         task, system, smt, lambda: (TRUE,) * len(system.locations), kept.append
     ).search()
     with mock.patch.object(Cones, "guess", guesses.get(way, Cones.guess)), contextlib.closing(search):

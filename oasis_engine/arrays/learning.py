@@ -16,7 +16,15 @@ from oasis_engine.data.terms import Term
 from oasis_engine.learning.classifier import Shape
 from oasis_engine.learning.clauses import Conflict
 from oasis_engine.learning.learner import learn
-from oasis_engine.learning.plans import Stage
+from oasis_engine.learning.plans import (
+    BOUND,
+    EQUATION,
+    GUARDED_BOUND,
+    GUARDED_EQUATION,
+    GUARDED_WIDE_EQUATION,
+    WIDE_EQUATION,
+    Stage,
+)
 
 _MOST_CLAUSES, _MOST_COLUMNS = 4, 70
 
@@ -30,27 +38,23 @@ class _Step(NamedTuple):
     has_sums: bool = False
 
 
-_equation: Stage = partial(Conflict.equation, guarded=False)
-_wide_equation: Stage = partial(Conflict.equation, guarded=False, wide=True)
-_bound: Stage = partial(Conflict.inequality, shape=Shape())
-_guarded_bound: Stage = partial(Conflict.inequality, shape=Shape(conditions=1))
 _QUICK = (
-    _Step(_equation, counts=(0, 1, 2)),
-    _Step(_wide_equation, 2),
-    _Step(_wide_equation, 3),
+    _Step(EQUATION, counts=(0, 1, 2)),
+    _Step(WIDE_EQUATION, 2),
+    _Step(WIDE_EQUATION, 3),
     _Step(Conflict.condition, counts=(0, 1, 2)),
-    _Step(_bound, counts=(0,)),
+    _Step(BOUND, counts=(0,)),
 )
 _THOROUGH = (
     *_QUICK,
-    _Step(_bound, counts=(1,)),
-    _Step(_equation, counts=(0,), has_sums=True),
-    _Step(_wide_equation, 2, counts=(0,), has_sums=True),
-    _Step(_wide_equation, 4),
-    _Step(_bound, counts=(2,)),
-    _Step(_guarded_bound, counts=(0, 1, 2)),
-    _Step(partial(Conflict.equation, guarded=True), counts=(0, 1, 2)),
-    _Step(partial(Conflict.equation, guarded=True, wide=True), 2),
+    _Step(BOUND, counts=(1,)),
+    _Step(EQUATION, counts=(0,), has_sums=True),
+    _Step(WIDE_EQUATION, 2, counts=(0,), has_sums=True),
+    _Step(WIDE_EQUATION, 4),
+    _Step(BOUND, counts=(2,)),
+    _Step(GUARDED_BOUND, counts=(0, 1, 2)),
+    _Step(GUARDED_EQUATION, counts=(0, 1, 2)),
+    _Step(GUARDED_WIDE_EQUATION, 2),
     _Step(partial(Conflict.inequality, shape=Shape(weight=8))),
     _Step(partial(Conflict.inequality, shape=Shape(weight=8, conditions=1))),
 )

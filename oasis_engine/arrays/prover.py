@@ -8,7 +8,7 @@ from oasis_engine.arrays.fits import fits
 from oasis_engine.arrays.guesses import Guesses
 from oasis_engine.arrays.phrases import Phrases
 from oasis_engine.arrays.samples import sample
-from oasis_engine.arrays.selection import Selection, Source, Templates
+from oasis_engine.arrays.selection import Guessed, Selection, Source
 from oasis_engine.arrays.table import Table
 from oasis_engine.data.polynomial import as_term, scaled
 from oasis_engine.data.system import Proof, Search, System, Valuation
@@ -34,7 +34,7 @@ def search(
         Guesses(phrases, place, *own) for place, own in enumerate(zip(samples, copies(system), strict=True))
     ]
     hints = [[*own, *each.givens()] for own, each in zip(hints, guesses, strict=True)]
-    sources = _learned(phrases, guesses) if is_learned else list(map(Templates, guesses))
+    sources = _learned(phrases, guesses) if is_learned else list(map(Guessed, guesses))
     found = yield from Selection(system, sources, shrunk.sizes, spare, hints, smt).run()
     return Proof(found) if found is not None else None
 

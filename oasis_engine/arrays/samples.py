@@ -10,10 +10,11 @@ from oasis_engine.arrays.phrases import Phrases
 from oasis_engine.data import terms as t
 from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import UNSET, evaluate_all
+from oasis_engine.data.machine import Values
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Edge, Valuation
 from oasis_engine.data.terms import Sort, Term, Value
-from oasis_engine.provers.machine import Input, Machine, Values
+from oasis_engine.provers.walks import BoundedInput, Walker, bounded_inputs
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import Solver, Status
 from oasis_engine.transform.shrink import Shrunk
@@ -28,7 +29,7 @@ _AMPLE = 10**6
 _RARE, _LARGE = 23, 26  # A bound that all the other runs keep within may be chance.
 
 
-class _Sampler(Machine):
+class _Sampler(Walker):
     def __init__(self, shrunk: Shrunk, phrases: Phrases) -> None:
         super().__init__(system := shrunk.system)
         self._sizes, self._depth = dict.fromkeys(shrunk.sizes, 0), phrases.depth
@@ -50,7 +51,7 @@ class _Sampler(Machine):
         others = [self.random.randint(1, self._size) for _ in range(len(self._sizes) - 1)]
         self._sizes = dict(zip(self._sizes, [*sorted(others), self._size], strict=False))
 
-    def draw(self, entry: Input) -> Value:
+    def draw(self, entry: BoundedInput) -> Value:
         name, chance = entry.name, self.random.random()
         if name in self._sizes:
             return self._sizes[name]
@@ -101,7 +102,9 @@ class _Sampler(Machine):
 
     def solved_start(self, edge: Edge, solver: Solver) -> Values | None:
         """As near to random inputs as a precondition allows."""
-        inputs = {entry.name: self.draw(entry) for entry in self.inputs(edge)}
+        inputs = {
+            entry.name: self.draw(entry) for entry in bounded_inputs(self.system.inputs(edge), edge.guard)
+        }
         wishes = []
         for name, value in inputs.items():
             if isinstance(value, Cells):

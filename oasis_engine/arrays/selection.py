@@ -41,7 +41,9 @@ class Source(Protocol):
         """No fact that can be proved rules this one out."""
 
 
-class Templates:
+class Guessed:
+    """The facts about one location that come from templates."""
+
     def __init__(self, guesses: Guesses) -> None:
         self._guesses, self.bears_out = guesses, guesses.bears_out
         self._terms: dict[Guess, Term] = {}

@@ -7,6 +7,7 @@ from typing import Any
 
 from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import compiled
+from oasis_engine.data.graphs import connected
 from oasis_engine.data.outcome import State, Visit
 from oasis_engine.data.problem import ENTRY, Check, Location, Problem
 from oasis_engine.data.subscripts import numbered
@@ -17,11 +18,7 @@ from oasis_engine.data.watches import Contents, Pointer, Row, Spelt
 
 def outside(problem: Problem, place: int) -> set[int]:
     """Where a run can be before it first comes to the head. A step to it from elsewhere ends a round."""
-    found, size = {ENTRY}, 0
-    while len(found) > size:
-        size = len(found)
-        found |= {step.target for step in problem.transitions if step.source in found} - {place}
-    return found
+    return connected(ENTRY, ((s.source, s.target) for s in problem.transitions if s.target != place))
 
 
 def head_of(problem: Problem, check: Check) -> int | None:

@@ -20,7 +20,7 @@ from oasis_engine.data.terms import (
 )
 
 
-def bound(terms: Sequence[Term], move: Move, state: Sequence[Term]) -> tuple[Term, ...]:
+def with_inputs(terms: Sequence[Term], move: Move, state: Sequence[Term]) -> tuple[Term, ...]:
     """The terms over the source state alone, with the move's inputs put in."""
     known = set(state)
     terms = substitute_all(terms, {name: value for name, value in move.inputs.items() if name not in known})
@@ -50,7 +50,7 @@ def _typed(name: Term, value: Term) -> Term:
     return constant(Cells.filled(typed(cells.rest(0)), written), Sort.ARRAY)
 
 
-def runs(system: System, path: Path) -> bool:
+def can_run(system: System, path: Path) -> bool:
     """Is every move of the path enabled when its turn comes?"""
     location = ENTRY
     values: Sequence[object] = ()
@@ -58,7 +58,7 @@ def runs(system: System, path: Path) -> bool:
         edge, state = system.edges[move.edge], system.state(location)
         if edge.source != location:
             return False
-        step = compiled(state, bound((edge.guard, *edge.updates), move, state))
+        step = compiled(state, with_inputs((edge.guard, *edge.updates), move, state))
         for _ in range(move.times):
             enabled, *values = step(*values)
             if enabled is not True:

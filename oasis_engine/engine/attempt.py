@@ -16,17 +16,16 @@ from oasis_engine.data.problem import Problem
 from oasis_engine.data.system import Invariants, Knowledge, Path, Proof, System
 from oasis_engine.data.terms import TRUE, Term, and_, conjuncts, variables
 from oasis_engine.engine.portfolio import (
-    Claim,
     Race,
-    in_turns,
+    Winner,
     long_runs,
     on_cells,
     paper_alone,
     paper_runs,
     quick_runs,
     race,
-    staged,
 )
+from oasis_engine.engine.turns import cheap_part, in_turns, staged
 from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.abstraction import Abstraction, abstractions, is_about_contents
@@ -77,8 +76,8 @@ def attempt(
 
     def search(system: System) -> Attempt:
         if _is_plain(system):
-            return _Relevance(task, system, smt, known, on_relevant).search()
-        return _with_memory(_Relevance(task, system, smt, known, on_relevant))
+            return _Narrowing(task, system, smt, known, on_relevant).search()
+        return _with_memory(_Narrowing(task, system, smt, known, on_relevant))
 
     tried: list[System] = []
     for forget, overflow in ((True, False), (False, False), (False, True)):
@@ -108,11 +107,17 @@ def attempt(
     return None
 
 
-def _of_run(claim: Claim | None, system: System) -> Found | None:
-    return Found(claim.prover, system, claim.answer) if claim and isinstance(claim.answer, Path) else None
+def afresh(task: Task, check: int, smt: Smt) -> Attempt:
+    """An attempt that knows nothing from other checks."""
+    nothing = (TRUE,) * len(task.problem.locations)
+    return attempt(task, check, smt, lambda: nothing, lambda _: None)
 
 
-def _with_memory(whole: _Relevance) -> Attempt:
+def _of_run(winner: Winner | None, system: System) -> Found | None:
+    return Found(winner.prover, system, winner.answer) if winner and isinstance(winner.answer, Path) else None
+
+
+def _with_memory(whole: _Narrowing) -> Attempt:
     """Runs are sought on the system itself, and invariants on its cells and on abstractions to integers."""
     system, smt, task = whole.system, whole.smt, whole.task
     is_logical = any(term.is_logical for term in system.terms)
@@ -133,16 +138,16 @@ def _with_memory(whole: _Relevance) -> Attempt:
         return found and replace(found, meaning=abstraction.meaning)
 
     def by_running() -> Attempt:
-        claim = yield from (paper_runs if is_alone else long_runs)(system, smt)
-        return _of_run(claim, system)
+        winner = yield from (paper_runs if is_alone else long_runs)(system, smt)
+        return _of_run(winner, system)
 
     def by_cells() -> Attempt:
         if "cells" in task.without:
             return None
-        claim = yield from on_cells(system, spares(system, task.problem), whole.hints(system), smt, is_alone)
+        winner = yield from on_cells(system, spares(system, task.problem), whole.hints(system), smt, is_alone)
         return (
-            Found(claim.prover, system, claim.answer.invariants)
-            if claim and isinstance(claim.answer, Proof)
+            Found(winner.prover, system, winner.answer.invariants)
+            if winner and isinstance(winner.answer, Proof)
             else None
         )
 
@@ -169,16 +174,6 @@ def _with_memory(whole: _Relevance) -> Attempt:
         yield True
         lead = (_CELLS_LEAD, _CELLS_START) if is_first else (1, 0)
         return (yield from in_turns([cells, integers, runs], *lead))
-
-
-def cheap_part(search: Attempt) -> Generator[bool, None, tuple[bool, Found | None]]:
-    """Run until the dear provers are next. Says whether the search ended first, and with what."""
-    try:
-        while not next(search):
-            yield False
-    except StopIteration as stop:
-        return True, stop.value
-    return False, None
 
 
 def _is_plain(system: System) -> bool:
@@ -214,7 +209,9 @@ def _as_written(problem: Problem, check: int, smt: Smt) -> Attempt:
 
 
 @dataclass(frozen=True)
-class _Relevance:
+class _Narrowing:
+    """Tries the system on a few of its variables first, and on more for each false failure."""
+
     task: Task
     system: System
     smt: Smt
@@ -266,17 +263,17 @@ class _Relevance:
             self.on_relevant(system.variables)
             knowledge.hints = self.hints(system)
             contest = race(system, knowledge, self.smt, self.task.without)
-        claim: Claim | None = None
+        winner: Winner | None = None
         try:
             while not (dear := next(contest)) or time.monotonic() < end:
                 yield dear
         except StopIteration as stop:
-            claim = stop.value
+            winner = stop.value
         finally:
             contest.close()
-        if claim is None:
+        if winner is None:
             return None
-        if isinstance(claim.answer, Proof):
-            both = zip(knowledge.facts, claim.answer.invariants, strict=True)
-            return Found(claim.prover, system, tuple(and_(fact, own) for fact, own in both))
-        return Found(claim.prover, system, claim.answer)
+        if isinstance(winner.answer, Proof):
+            both = zip(knowledge.facts, winner.answer.invariants, strict=True)
+            return Found(winner.prover, system, tuple(and_(fact, own) for fact, own in both))
+        return Found(winner.prover, system, winner.answer)

@@ -10,9 +10,9 @@ from oasis_engine.data.outcome import Proved, Task, Undecided, Verdict, Violated
 from oasis_engine.data.problem import ENTRY, Check, Problem
 from oasis_engine.data.program import Notation
 from oasis_engine.data.terms import TRUE
-from oasis_engine.engine.portfolio import in_turns
 from oasis_engine.engine.rounds import Rounds
 from oasis_engine.engine.trials import Deciding
+from oasis_engine.engine.turns import in_turns
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.lower import hoping
 from oasis_engine.transform.rounds import body_of, outgrown

@@ -18,8 +18,8 @@ from oasis_engine.data.problem import Check, Problem, Transition
 from oasis_engine.data.program import RESULT, Offers, Promise
 from oasis_engine.data.system import Path
 from oasis_engine.data.terms import Term, and_, substitute, substitute_all
-from oasis_engine.engine.attempt import Found, cheap_part
-from oasis_engine.engine.conditions import afresh
+from oasis_engine.engine.attempt import Found, afresh
+from oasis_engine.engine.turns import cheap_part
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.lower import hoping
 
@@ -30,7 +30,7 @@ Recall = Callable[[Problem, Hashable, Callable[[], bool]], bool]
 """Answers a question on a problem, by the given means unless it has been asked before."""
 
 
-class Trials:
+class NeedSearch:
     """The `open` checks of a function's problem. Those in one place, as of a call's buffers, go together."""
 
     def __init__(

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from oasis_engine.data.cells import Cells
+from oasis_engine.data.machine import Values
 from oasis_engine.data.outcome import Plot
 from oasis_engine.data.problem import FAIL, Location, Problem
 from oasis_engine.data.system import Invariants, System, Valuation
@@ -27,7 +28,7 @@ from oasis_engine.data.terms import (
     or_,
     variables,
 )
-from oasis_engine.provers.machine import Input, Machine, Values
+from oasis_engine.provers.walks import BoundedInput, Walker
 from oasis_engine.smt.context import OutOfTime, Smt
 from oasis_engine.smt.solver import WORK, Solver, Status
 from oasis_engine.transform.lower import system_of
@@ -54,11 +55,11 @@ def plots(problem: Problem, invariants: Invariants, smt: Smt) -> dict[int, Plot]
     return found
 
 
-class _Sampler(Machine):
+class _Sampler(Walker):
     """Cells differ all along an array, so that a search in it goes both ways."""
 
     def cells(self, name: Term) -> Cells:
-        cell, drawn = Input(ZERO, *cell_bounds(name)), dict[int, int]()
+        cell, drawn = BoundedInput(ZERO, *cell_bounds(name)), dict[int, int]()
         if is_line(name) or self.random.random() < _PLAIN_ARRAYS:
             return super().cells(name)
         return Cells(lambda index: drawn.setdefault(index, self.draw(cell)), {})

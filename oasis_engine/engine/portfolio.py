@@ -8,19 +8,18 @@ import time
 from collections.abc import Callable, Collection, Generator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
 
 from oasis_engine.data.system import Knowledge, Path, Proof, Search, System
 from oasis_engine.data.terms import Sort, Term
+from oasis_engine.engine.turns import in_turns, staged
 from oasis_engine.libraries import Lacking
 from oasis_engine.provers import bounded, digits, houdini, simulation, spacer
 from oasis_engine.provers.induction import proof_by_facts
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.validity import has_products
 
-T = TypeVar("T")
 Prover = Callable[[System, Knowledge, Smt], Search]
-Race = Generator[bool, None, "Claim | None"]
+Race = Generator[bool, None, "Winner | None"]
 """Yields whether it has come to the dear provers."""
 
 _MOST_BOOLEANS = 3
@@ -29,7 +28,7 @@ _MANY_LOOPS, _MANY_VARIABLES = 3, 10
 
 
 @dataclass(frozen=True)
-class Claim:
+class Winner:
     prover: str
     answer: Proof | Path
 
@@ -89,32 +88,21 @@ def _dear(system: System) -> list[tuple[str, Prover, float, float]]:
     return provers
 
 
-def staged(work: Generator[None, None, T], dear: bool = False) -> Generator[bool, None, T]:
-    """Run to the end, as part of the cheap stages or of the dear ones."""
-    while True:
-        try:
-            next(work)
-        except StopIteration as end:
-            result: T = end.value
-            return result
-        yield dear
-
-
 def paper_alone(system: System, knowledge: Knowledge, smt: Smt) -> Race:
     answer = yield from staged(_late("learning.oasis")(system, knowledge, smt), dear=True)
-    return Claim("oasis", answer) if answer else None
+    return Winner("oasis", answer) if answer else None
 
 
 def paper_runs(system: System, smt: Smt) -> Race:
     path = yield from staged(_late("learning.failures")(system, Knowledge.empty(system), smt), dear=True)
-    return Claim("oasis", path) if path else None
+    return Winner("oasis", path) if path else None
 
 
 def quick_runs(system: System, smt: Smt) -> Race:
     """Like `long_runs`, for a system that may have arrays."""
     knowledge = Knowledge.empty(system)
     if isinstance(path := (yield from staged(simulation.shallow(system, knowledge, smt))), Path):
-        return Claim(
+        return Winner(
             "simulation", (yield from staged(bounded.shortened(system, knowledge, smt, path))) or path
         )
     return None
@@ -126,37 +114,15 @@ def on_cells(
     from oasis_engine.arrays.prover import search
 
     answer = yield from staged(search(system, spare, hints, smt, is_learned), dear=True)
-    return Claim("oasis" if is_learned else "cells", answer) if answer else None
+    return Winner("oasis" if is_learned else "cells", answer) if answer else None
 
 
 def long_runs(system: System, smt: Smt) -> Race:
     def named(name: str, prover: Prover) -> Race:
         answer = yield from staged(prover(system, Knowledge.empty(system), smt), dear=True)
-        return Claim(name, answer) if answer else None
+        return Winner(name, answer) if answer else None
 
     return (yield from in_turns([named("bounded", bounded.search), named("simulation", simulation.deep)]))
-
-
-def in_turns(
-    searches: list[Generator[bool, None, T | None]], lead: float = 1, start: float = 0
-) -> Generator[bool, None, T | None]:
-    """With equal shares of the time, until one has an answer. The first has `lead` times as much.
-
-    It runs alone for the first `start` seconds.
-    """
-    spent = {search: -start / lead * (search is searches[0]) for search in searches}
-    while spent:
-        search, began = min(spent, key=spent.__getitem__), time.monotonic()
-        try:
-            next(search)
-            spent[search] += (time.monotonic() - began) / (lead if search is searches[0] else 1)
-        except StopIteration as end:
-            answer: T | None = end.value
-            if answer:
-                return answer
-            del spent[search]
-        yield True
-    return None
 
 
 def race(system: System, knowledge: Knowledge, smt: Smt, without: Collection[str]) -> Race:
@@ -164,7 +130,7 @@ def race(system: System, knowledge: Knowledge, smt: Smt, without: Collection[str
         if name not in without and (answer := (yield from staged(prover(system, knowledge, smt)))):
             if name == "simulation" and isinstance(answer, Path):
                 answer = (yield from staged(bounded.shortened(system, knowledge, smt, answer))) or answer
-            return Claim(name, answer)
+            return Winner(name, answer)
     yield True
     second_core = spacer.Background(system, knowledge, smt)
     with contextlib.closing(second_core):
@@ -175,7 +141,7 @@ def race(system: System, knowledge: Knowledge, smt: Smt, without: Collection[str
         spent = dict.fromkeys(searches, 0.0)
         while searches or not ("spacer" in without or second_core.exhausted):
             if "spacer" not in without and (answer := second_core.poll(0.0 if searches else 0.02)):
-                return Claim("spacer", answer)
+                return Winner("spacer", answer)
             if searches:
                 total = sum(spent.values())
                 name = min(searches, key=lambda name: (starts[name] > total, spent[name] / shares[name]))
@@ -184,7 +150,7 @@ def race(system: System, knowledge: Knowledge, smt: Smt, without: Collection[str
                     next(searches[name])
                 except StopIteration as end:
                     if end.value:
-                        return Claim(name, end.value)
+                        return Winner(name, end.value)
                     del searches[name]
                 except Lacking:
                     del searches[name]

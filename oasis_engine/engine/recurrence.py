@@ -20,8 +20,9 @@ from oasis_engine.data import terms as t
 from oasis_engine.data.outcome import Endless, Task, Violated
 from oasis_engine.data.system import Invariants, Path
 from oasis_engine.data.terms import TRUE, Term
-from oasis_engine.engine.attempt import Attempt, Found, cheap_part
+from oasis_engine.engine.attempt import Attempt, Found
 from oasis_engine.engine.trials import Deciding, Trials
+from oasis_engine.engine.turns import cheap_part
 from oasis_engine.smt.context import Smt
 from oasis_engine.termination.samples import Suspect, Suspects
 from oasis_engine.transform.rounds import recurring

@@ -18,17 +18,17 @@ from oasis_engine.data.problem import ENTRY, Problem
 from oasis_engine.data.program import Notation
 from oasis_engine.data.system import Invariants, Path
 from oasis_engine.data.terms import TRUE, Term
-from oasis_engine.engine.attempt import Found, cheap_part
+from oasis_engine.engine.attempt import Found
 from oasis_engine.engine.ledger import is_said
-from oasis_engine.engine.portfolio import in_turns
 from oasis_engine.engine.recurrence import Recurrence
 from oasis_engine.engine.trials import Deciding, Trials
+from oasis_engine.engine.turns import cheap_part, in_turns
 from oasis_engine.explain.pointers import with_pointers
 from oasis_engine.explain.tidy import tidy
 from oasis_engine.explain.worded import Worded
 from oasis_engine.smt.context import Smt
 from oasis_engine.termination.measures import Measures
-from oasis_engine.termination.ranking import Learner
+from oasis_engine.termination.ranking import RankLearner
 from oasis_engine.termination.samples import last_round, sample
 from oasis_engine.transform.rounds import alone, body_of, ranked, returns, untouched
 
@@ -160,7 +160,7 @@ class Rounds:
 
     def _rank(self, problem: Problem) -> Deciding:
         """Learn ranks from rounds. A round in which they do not fall is one more to learn from."""
-        learner = Learner(sample(problem, self._loop), self._measures.offsets)
+        learner = RankLearner(sample(problem, self._loop), self._measures.offsets)
         measures: list[Term] = []
         for tier in self._measures.tiers():
             measures, doubts = list(dict.fromkeys(measures + tier)), 0

@@ -17,10 +17,10 @@ from oasis_engine.data.outcome import Outcome, Proved, Task, Undecided, Verdict,
 from oasis_engine.data.program import Notation
 from oasis_engine.data.system import Path
 from oasis_engine.data.terms import Sort, Term
-from oasis_engine.engine.attempt import Found, attempt, cheap_part
-from oasis_engine.engine.conditions import without_leaning
+from oasis_engine.engine.attempt import Found, attempt
+from oasis_engine.engine.leaning import without_leaning
 from oasis_engine.engine.ledger import Ledger
-from oasis_engine.engine.portfolio import in_turns, staged
+from oasis_engine.engine.turns import cheap_part, in_turns, staged
 from oasis_engine.engine.vacuity import Reach
 from oasis_engine.explain.names import names_of
 from oasis_engine.smt.context import OutOfTime, Smt

@@ -11,8 +11,7 @@ from oasis_engine.data.problem import Location, Problem
 from oasis_engine.data.program import Notation
 from oasis_engine.data.system import Invariants, Path
 from oasis_engine.data.terms import Term
-from oasis_engine.engine.attempt import Attempt, Found
-from oasis_engine.engine.conditions import afresh
+from oasis_engine.engine.attempt import Attempt, Found, afresh
 from oasis_engine.explain.minimise import minimise
 from oasis_engine.explain.pointers import with_pointers
 from oasis_engine.explain.tidy import in_reading_order

@@ -11,7 +11,7 @@ from oasis_engine.libraries import loading
 Vector = tuple[int, ...]
 
 
-class Hull:
+class AffineHull:
     """`origin` plus the span of `directions`, which are in reduced echelon form, of `size` rows."""
 
     def __init__(self, rows: Sequence[Row]) -> None:

@@ -8,17 +8,17 @@ from __future__ import annotations
 from collections.abc import Generator
 from itertools import count, islice
 
-from oasis_engine.data.moves import runs
+from oasis_engine.data.moves import can_run
 from oasis_engine.data.system import Knowledge, Path, Proof, Search, System
 from oasis_engine.data.terms import Term
 from oasis_engine.learning import learner
 from oasis_engine.learning.classifier import Learner
-from oasis_engine.learning.dependence import Dependence
 from oasis_engine.learning.relevance import Classify, Relevance, SparseClassifier
 from oasis_engine.learning.relinfer import RelInfer, allowance
 from oasis_engine.learning.sampler import Failure
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.back import follow, lift
+from oasis_engine.transform.dependence import Dependence
 from oasis_engine.transform.projection import project
 
 _FIRST_RUNS, _FIRST_RUN_LENGTH = 16, 20
@@ -70,7 +70,7 @@ class _Rounds:
                     if not isinstance(stop.value, Path):
                         return stop.value if isinstance(stop.value, Proof) else None
                     path = lift(small, stop.value)
-                    if runs(system, path):
+                    if can_run(system, path):
                         return path
                     if not (needed := (yield from self._refuting(kept, path))):
                         return follow(self._smt, system, path)

@@ -11,19 +11,19 @@ from oasis_engine.learning.clauses import Conflict, Finding
 
 Stage = Callable[[Conflict], Finding]
 
-_condition: Stage = Conflict.condition
-_equation: Stage = partial(Conflict.equation, guarded=False)
-_guarded_equation: Stage = partial(Conflict.equation, guarded=True)
-_wide_equation: Stage = partial(Conflict.equation, guarded=False, wide=True)
-_guarded_wide_equation: Stage = partial(Conflict.equation, guarded=True, wide=True)
-_bound: Stage = partial(Conflict.inequality, shape=Shape())
-_guarded_bound: Stage = partial(Conflict.inequality, shape=Shape(conditions=1))
-_twice_guarded_bound: Stage = partial(Conflict.inequality, shape=Shape(conditions=2, weight=2))
-_free_bound: Stage = partial(Conflict.inequality, shape=Shape(), free=True)
-_guarded_free_bound: Stage = partial(Conflict.inequality, shape=Shape(conditions=1, weight=2), free=True)
-_light_sum: Stage = partial(Conflict.inequality, shape=Shape(weight=3))
-_two_bounds: Stage = partial(Conflict.inequality, shape=Shape(disjuncts=2))
-_combination: Stage = Conflict.combination
+CONDITION: Stage = Conflict.condition
+EQUATION: Stage = partial(Conflict.equation, guarded=False)
+GUARDED_EQUATION: Stage = partial(Conflict.equation, guarded=True)
+WIDE_EQUATION: Stage = partial(Conflict.equation, guarded=False, wide=True)
+GUARDED_WIDE_EQUATION: Stage = partial(Conflict.equation, guarded=True, wide=True)
+BOUND: Stage = partial(Conflict.inequality, shape=Shape())
+GUARDED_BOUND: Stage = partial(Conflict.inequality, shape=Shape(conditions=1))
+TWICE_GUARDED_BOUND: Stage = partial(Conflict.inequality, shape=Shape(conditions=2, weight=2))
+FREE_BOUND: Stage = partial(Conflict.inequality, shape=Shape(), free=True)
+GUARDED_FREE_BOUND: Stage = partial(Conflict.inequality, shape=Shape(conditions=1, weight=2), free=True)
+LIGHT_SUM: Stage = partial(Conflict.inequality, shape=Shape(weight=3))
+TWO_BOUNDS: Stage = partial(Conflict.inequality, shape=Shape(disjuncts=2))
+COMBINATION: Stage = Conflict.combination
 
 
 def _heavy_sum(conflict: Conflict) -> Finding:
@@ -31,14 +31,14 @@ def _heavy_sum(conflict: Conflict) -> Finding:
 
 
 PLANS: tuple[Sequence[Stage], ...] = (
-    (_equation, _condition, _bound, _guarded_equation, _light_sum, _guarded_bound, _heavy_sum, _free_bound,
-     _two_bounds, _combination),
-    (_equation, _wide_equation, _condition, _bound, _light_sum, _guarded_equation, _guarded_wide_equation,
-     _guarded_bound, _heavy_sum, _twice_guarded_bound, _guarded_free_bound, _combination),
-    (_equation, _condition, _bound, _free_bound, _heavy_sum, _guarded_bound, _guarded_equation,
-     _guarded_free_bound, _two_bounds, _combination),
+    (EQUATION, CONDITION, BOUND, GUARDED_EQUATION, LIGHT_SUM, GUARDED_BOUND, _heavy_sum, FREE_BOUND,
+     TWO_BOUNDS, COMBINATION),
+    (EQUATION, WIDE_EQUATION, CONDITION, BOUND, LIGHT_SUM, GUARDED_EQUATION, GUARDED_WIDE_EQUATION,
+     GUARDED_BOUND, _heavy_sum, TWICE_GUARDED_BOUND, GUARDED_FREE_BOUND, COMBINATION),
+    (EQUATION, CONDITION, BOUND, FREE_BOUND, _heavy_sum, GUARDED_BOUND, GUARDED_EQUATION,
+     GUARDED_FREE_BOUND, TWO_BOUNDS, COMBINATION),
 )  # fmt: skip
-SPARSE: Sequence[Stage] = (_twice_guarded_bound, _equation, _two_bounds)
+SPARSE: Sequence[Stage] = (TWICE_GUARDED_BOUND, EQUATION, TWO_BOUNDS)
 """For the classifier that picks the relevant variables."""
 
 

@@ -8,9 +8,9 @@ from typing import Any
 from oasis_engine.data.evaluate import UNSET, Unknown, compiled
 from oasis_engine.data.system import Valuation
 from oasis_engine.data.terms import Term, variables
-from oasis_engine.learning.affine import Hull
+from oasis_engine.learning.affine import AffineHull
 from oasis_engine.learning.classifier import Row
-from oasis_engine.learning.runs import Visit
+from oasis_engine.learning.visits import Visit
 
 
 class Positives:
@@ -23,7 +23,7 @@ class Positives:
         self._index: dict[Row, int] = {}
         self._values: dict[Term, list[Any]] = {name: [] for name in state}
         self._functions: dict[Term, Any] = {}
-        self._hulls: dict[tuple[tuple[Term, ...], int], Hull | None] = {}
+        self._hulls: dict[tuple[tuple[Term, ...], int], AffineHull | None] = {}
         self._masks: dict[Term, tuple[int, int]] = {}
 
     def __len__(self) -> int:
@@ -56,11 +56,11 @@ class Positives:
         cells = [[None if isinstance(v, Unknown) else v for v in self._column(term)] for term in columns]
         return list(zip(*cells, strict=True)) if cells else [()] * len(self)
 
-    def hull(self, columns: Sequence[Term], without: int) -> Hull | None:
+    def hull(self, columns: Sequence[Term], without: int) -> AffineHull | None:
         """That of the rows outside a mask, if there are any."""
         if (key := (tuple(columns), without)) not in self._hulls:
             rows = (row for i, row in enumerate(self.rows(columns)) if not without >> i & 1)
-            self._hulls[key] = Hull(group) if (group := list(dict.fromkeys(rows))) else None
+            self._hulls[key] = AffineHull(group) if (group := list(dict.fromkeys(rows))) else None
         return self._hulls[key]
 
     def mask(self, formula: Term) -> int:

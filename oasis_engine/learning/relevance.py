@@ -14,7 +14,6 @@ from oasis_engine.data.terms import Term, and_, not_, variables
 from oasis_engine.learning import suggestions
 from oasis_engine.learning.classifier import Learner
 from oasis_engine.learning.clauses import Conflict, Vocabulary
-from oasis_engine.learning.dependence import Dependence
 from oasis_engine.learning.partial import generalise
 from oasis_engine.learning.plans import SPARSE, exclude
 from oasis_engine.learning.positives import Positives
@@ -22,6 +21,7 @@ from oasis_engine.learning.routes import Edges, Paths
 from oasis_engine.learning.sampler import Sampler, Work
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import Status
+from oasis_engine.transform.dependence import Dependence
 
 Classifying = Generator[None, None, list[Term]]
 Classify = Callable[[int, Positives, list[Valuation], list[Term]], Classifying]

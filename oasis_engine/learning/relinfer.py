@@ -17,8 +17,8 @@ from oasis_engine.learning.classifier import Learner
 from oasis_engine.learning.clauses import Conflict, Vocabulary
 from oasis_engine.learning.partial import generalise
 from oasis_engine.learning.plans import PLANS, exclude
-from oasis_engine.learning.runs import START, Visit
 from oasis_engine.learning.sampler import Failure, Sampler, Work
+from oasis_engine.learning.visits import START, Visit
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import Solver, Status
 from oasis_engine.smt.unroll import Unrolling

@@ -14,7 +14,7 @@ from oasis_engine.data.terms import (
     renamed,
     substitute,
 )
-from oasis_engine.learning.runs import Machine, Step
+from oasis_engine.learning.visits import Step, Tracker
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK, Status
 from oasis_engine.smt.validity import by_linear_queries
@@ -29,7 +29,7 @@ def _copy(name: Term, position: int) -> Term:
 class Paths:
     """Paths from ENTRY if `forward`, or else paths to FAIL. An unsatisfiable one is tried once."""
 
-    def __init__(self, machine: Machine, smt: Smt, forward: bool) -> None:
+    def __init__(self, machine: Tracker, smt: Smt, forward: bool) -> None:
         self._machine, self._smt, self._forward = machine, smt, forward
         self._found: list[Edges] = []
         self._waiting = deque(self._extensions((), ENTRY if forward else FAIL))

@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Generator
 
 from oasis_engine.data.cells import Cells
+from oasis_engine.data.machine import array_of
 from oasis_engine.data.problem import FAIL
 from oasis_engine.data.system import Path, System
 from oasis_engine.data.terms import (
-    NEWLINE,
     ZERO,
     Sort,
     Term,
@@ -18,12 +18,11 @@ from oasis_engine.data.terms import (
     cell_bounds,
     constant,
     eq,
-    is_line,
     substitute,
     variables,
 )
 from oasis_engine.learning.positives import Positives
-from oasis_engine.learning.runs import START, Machine, Step, Visit
+from oasis_engine.learning.visits import START, Step, Tracker, Visit
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK, Solver, Status
 
@@ -49,7 +48,7 @@ class Sampler:
 
     def __init__(self, smt: Smt, system: System) -> None:
         self.system = system
-        self.machine = Machine(system)
+        self.machine = Tracker(system)
         self.positives = [Positives(state) for state in system.locations]
         self._random = random.Random(0)
         self._solver = Solver(smt, work=WORK // 10)
@@ -150,8 +149,7 @@ class Sampler:
         drawn = [self._value(ZERO) for _ in range(_DRAWN_CELLS + 1)]
         if low is not None and high is not None:
             drawn = [low + (value - low) % (high - low + 1) for value in drawn]
-        rest, *first = (value + (value == NEWLINE and is_line(name)) for value in drawn)
-        return Cells.filled(rest, dict(enumerate(first)))
+        return array_of(name, drawn)
 
     def _solve(self, visit: Visit, index: int) -> Step | None:
         """Inputs that the guard allows, as near to random ones as the solver's cores permit."""

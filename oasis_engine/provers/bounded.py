@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 
-from oasis_engine.data.moves import runs as can_run
+from oasis_engine.data.moves import can_run
 from oasis_engine.data.problem import FAIL
 from oasis_engine.data.system import Knowledge, Path, Search, System
 from oasis_engine.smt.context import Smt

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.polynomial import Polynomial, normal, polynomial
-from oasis_engine.data.system import Edge, Knowledge, Proof, Search, System, holding_at
+from oasis_engine.data.system import Edge, Knowledge, Search, System, holding_at
 from oasis_engine.data.terms import ZERO, Op, Term
-from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
+from oasis_engine.provers.induction import inductive_part, proof_with
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK, Solver, Status
 
@@ -33,10 +33,9 @@ def search(system: System, knowledge: Knowledge, smt: Smt) -> Search:
     for place in range(len(system.locations)):
         for facts in _guesses(system, knowledge, place, smt):
             candidates = [facts * (each == place) for each in range(len(system.locations))]
-            trial = Knowledge(knowledge.reachable, list(knowledge.facts), knowledge.hints)
-            learn(trial, (yield from inductive_part(system, knowledge.facts, candidates, smt)))
-            if proof_by_facts(system, trial, smt):
-                return Proof(tuple(trial.facts))
+            found = yield from inductive_part(system, knowledge.facts, candidates, smt)
+            if proof := proof_with(found, system, knowledge, smt):
+                return proof
     return None
 
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from oasis_engine.data.problem import FAIL
-from oasis_engine.data.system import Knowledge, Proof, Search, System
+from oasis_engine.data.system import Knowledge, Search, System
 from oasis_engine.data.terms import Op, Term, and_, constant, eq, or_, variables
-from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
-from oasis_engine.provers.machine import Machine
+from oasis_engine.provers.induction import inductive_part, proof_with
+from oasis_engine.provers.walks import Walker
 from oasis_engine.smt.context import Smt
 
 _MOST_ROWS = 65
@@ -15,7 +15,7 @@ _RUNS, _RUN_LENGTH = 4, 3000
 
 def search(system: System, knowledge: Knowledge, smt: Smt) -> Search:
     columns = _fixed(system)
-    machine = Machine(System(system.locations, tuple(edge for edge in system.edges if edge.target != FAIL)))
+    machine = Walker(System(system.locations, tuple(edge for edge in system.edges if edge.target != FAIL)))
     tables: list[dict[tuple[int, ...], None]] = [{} for _ in columns]
     for _ in range(_RUNS if any(columns) else 0):
         for index, _, values in machine.walk(_RUN_LENGTH):
@@ -29,9 +29,8 @@ def search(system: System, knowledge: Knowledge, smt: Smt) -> Search:
         [or_(*(_row(names, row) for row in table))] if len(names) > 1 and 0 < len(table) <= _MOST_ROWS else []
         for names, table in zip(columns, tables, strict=True)
     ]
-    trial = Knowledge(knowledge.reachable, list(knowledge.facts), knowledge.hints)
-    learn(trial, (yield from inductive_part(system, knowledge.facts, candidates, smt)))
-    return Proof(tuple(trial.facts)) if any(candidates) and proof_by_facts(system, trial, smt) else None
+    found = yield from inductive_part(system, knowledge.facts, candidates, smt)
+    return proof_with(found, system, knowledge, smt) if any(candidates) else None
 
 
 def _row(names: list[Term], values: tuple[int, ...]) -> Term:

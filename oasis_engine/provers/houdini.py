@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Sequence
 
 from oasis_engine.data.problem import ENTRY, FAIL
-from oasis_engine.data.system import Edge, Knowledge, Proof, Search, System
+from oasis_engine.data.system import Edge, Knowledge, Search, System
 from oasis_engine.data.terms import (
     FALSE,
     TRUE,
@@ -25,9 +25,9 @@ from oasis_engine.data.terms import (
     substitute_all,
 )
 from oasis_engine.provers.candidates import Hull, Templates
-from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
-from oasis_engine.provers.machine import Machine
-from oasis_engine.provers.mining import Features, features
+from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts, proof_with
+from oasis_engine.provers.mining import Mined, mined
+from oasis_engine.provers.walks import Walker
 from oasis_engine.smt.algebra import linearised
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK, Solver, Status
@@ -40,7 +40,7 @@ _MOST_FLAGS = 4
 _MOST_SINGLED_OUT = 16
 _LOOKAHEAD = 6
 
-Phases = Callable[[Features], list[Term]]
+Phases = Callable[[Mined], list[Term]]
 
 
 def plain(system: System, knowledge: Knowledge, smt: Smt) -> Search:
@@ -59,21 +59,19 @@ def phased(system: System, knowledge: Knowledge, smt: Smt) -> Search:
     return _guarded(system, knowledge, smt, _conditions)
 
 
-def _flags(found: Features) -> list[Term]:
+def _flags(found: Mined) -> list[Term]:
     return [term for term in found.conditions if term.op is Op.VAR and term not in found.goals][:_MOST_FLAGS]
 
 
-def _conditions(found: Features) -> list[Term]:
+def _conditions(found: Mined) -> list[Term]:
     splits = list(dict.fromkeys([*_flags(found), *found.conditions]))[:_MOST_PHASES]
     return [*splits, *(eq(term, ZERO) for term in found.remainders[:2])]
 
 
 def _guarded(system: System, knowledge: Knowledge, smt: Smt, phases: Phases) -> Search:
     found = yield from inductive_facts(system, knowledge, smt, phases)
-    trial = Knowledge(knowledge.reachable, list(knowledge.facts), knowledge.hints)
-    learn(trial, found)
-    if proof_by_facts(system, trial, smt, 5 * WORK):
-        return Proof(tuple(trial.facts))
+    if proof := proof_with(found, system, knowledge, smt, 5 * WORK):
+        return proof
     # The guarded bounds are so many that they would slow the other provers down.
     plain = [[fact for fact in facts if fact.op is not Op.OR or fact.args[-1].op is Op.EQ] for facts in found]
     learn(knowledge, (yield from inductive_part(system, knowledge.facts, plain, smt)))
@@ -84,7 +82,7 @@ class _Candidates:
     """One location's hulls: one of all its states, and one for each phase."""
 
     def __init__(self, system: System, location: int, knowledge: Knowledge, phases: Phases | None) -> None:
-        found = features(system, location)
+        found = mined(system, location)
         conditions = found.conditions[:_MOST_CONDITIONS]
         self._congruences = phases is _conditions or bool(found.remainders)
         splits = phases(found) if phases else []
@@ -123,7 +121,7 @@ def inductive_facts(
     for place, names, states in zip(places, system.locations, knowledge.reachable, strict=True):
         for state in [state for state in states if len(state) == len(names)][:_MOST_SAMPLES]:
             place.absorb([state[name] for name in names], widen=False)
-    machine = Machine(system)
+    machine = Walker(system)
     solver = Solver(smt, work=WORK // 10 if has_products(*system.terms) else WORK)
     steps = {index: edge for index, edge in enumerate(system.edges) if edge.target != FAIL}
     waiting = dict(steps)

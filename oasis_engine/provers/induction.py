@@ -29,6 +29,15 @@ def proof_by_facts(system: System, knowledge: Knowledge, smt: Smt, work: int = W
     return Proof((TRUE,) * len(facts))
 
 
+def proof_with(
+    found: Sequence[Sequence[Term]], system: System, knowledge: Knowledge, smt: Smt, work: int = WORK
+) -> Proof | None:
+    """By these inductive facts and the known ones. The other provers are not burdened with them."""
+    trial = Knowledge(knowledge.reachable, list(knowledge.facts), knowledge.hints)
+    learn(trial, found)
+    return Proof(tuple(trial.facts)) if proof_by_facts(system, trial, smt, work) else None
+
+
 def inductive_part(
     system: System, facts: Sequence[Term], candidates: Sequence[Sequence[Term]], smt: Smt
 ) -> Generator[None, None, list[list[Term]]]:

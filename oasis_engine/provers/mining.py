@@ -26,7 +26,7 @@ _MOST_VARIANTS = 8
 
 
 @dataclass(frozen=True)
-class Features:
+class Mined:
     """Over one location's variables: the program's `conditions`, `goals` that a check needs to
     hold there, and the `remainders` that it takes."""
 
@@ -35,7 +35,7 @@ class Features:
     remainders: list[Term]
 
 
-def features(system: System, location: int) -> Features:
+def mined(system: System, location: int) -> Mined:
     state = set(system.locations[location])
 
     def usable(term: Term) -> bool:
@@ -53,7 +53,7 @@ def features(system: System, location: int) -> Features:
             goals += [or_(*escapes), *(goal for escape in escapes for goal in conjuncts(escape))]
     goals += filter(usable, _partway(system, location, goals))
     remainders = [term for term in parts if term.op in (Op.MOD, Op.REM) and term.args[1].op is Op.CONST]
-    return Features(
+    return Mined(
         [term for term in dict.fromkeys(conditions) if term.op is not Op.CONST],
         [term for term in dict.fromkeys(goals) if term.op is not Op.CONST],
         list(filter(usable, remainders)),

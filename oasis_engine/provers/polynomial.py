@@ -14,7 +14,7 @@ from oasis_engine.data.terms import Op, Sort, Term, and_, conjuncts
 from oasis_engine.provers import houdini
 from oasis_engine.provers.elimination import PRIME, dependencies
 from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
-from oasis_engine.provers.machine import Machine
+from oasis_engine.provers.walks import Walker
 from oasis_engine.smt.context import Smt
 from oasis_engine.smt.solver import WORK
 from oasis_engine.smt.validity import has_products
@@ -82,7 +82,7 @@ def _easily_started(system: System) -> System:
 
 
 def _samples(system: System) -> Generator[None, None, list[list[Sequence[int]]]]:
-    machine = Machine(System(system.locations, tuple(edge for edge in system.edges if edge.target != FAIL)))
+    machine = Walker(System(system.locations, tuple(edge for edge in system.edges if edge.target != FAIL)))
     found: list[dict[Sequence[int], None]] = [{} for _ in system.locations]
     stale = 0
     for run in range(400):

@@ -5,9 +5,10 @@ from __future__ import annotations
 import itertools
 
 from oasis_engine.data.cells import Cells
+from oasis_engine.data.machine import Values
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Knowledge, Search, System
-from oasis_engine.provers.machine import Machine, Step, Values
+from oasis_engine.provers.walks import Step, Walker
 from oasis_engine.smt.context import Smt
 
 _SHALLOW_STEPS = 120
@@ -19,7 +20,7 @@ _LONGEST_QUANTIFIED = 20
 
 def shallow(system: System, knowledge: Knowledge, smt: Smt) -> Search:
     """A few short runs, the smallest inputs first."""
-    machine, seen = Machine(system), set()
+    machine, seen = Walker(system), set()
     left = _SHALLOW_STEPS
     for run in range(12):
         smt.seconds_left()
@@ -41,7 +42,7 @@ def shallow(system: System, knowledge: Knowledge, smt: Smt) -> Search:
 
 def deep(system: System, knowledge: Knowledge, smt: Smt) -> Search:
     """Ever longer runs. Every other one stays in a loop for as long as it can."""
-    machine = Machine(system)
+    machine = Walker(system)
     has_inputs = any(system.inputs(edge) for edge in system.edges)
     has_arrays = not all(term.is_plain for term in system.terms)
     is_costly = any(term.is_logical for term in system.terms)  # A quantifier has a case for each cell.

@@ -15,10 +15,10 @@ from oasis_engine.data.polynomial import (
     scaled,
 )
 from oasis_engine.data.subscripts import divided
-from oasis_engine.data.system import Knowledge, Proof, Search, System
+from oasis_engine.data.system import Knowledge, Search, System
 from oasis_engine.data.terms import ZERO, Op, Term, eq, is_comparison, rem, subterms
-from oasis_engine.provers.induction import inductive_part, learn, proof_by_facts
-from oasis_engine.provers.mining import features
+from oasis_engine.provers.induction import inductive_part, proof_with
+from oasis_engine.provers.mining import mined
 from oasis_engine.smt.context import Smt
 
 _MOST_STRIDES, _MOST_LIMITS, _MOST_STATES = 3, 4, 40
@@ -32,16 +32,15 @@ def search(system: System, knowledge: Knowledge, smt: Smt) -> Search:
         candidates.append(kept)
     if not any(guess.op is Op.EQ for own in candidates for guess in own):
         return None
+    found = yield from inductive_part(system, knowledge.facts, candidates, smt)
     # These facts stay out of the shared ones: they would give every prover products to deal with.
-    trial = Knowledge(knowledge.reachable, list(knowledge.facts), knowledge.hints)
-    learn(trial, (yield from inductive_part(system, knowledge.facts, candidates, smt)))
-    return Proof(tuple(trial.facts)) if proof_by_facts(system, trial, smt) else None
+    return proof_with(found, system, knowledge, smt)
 
 
 def _guesses(system: System, place: int) -> Iterator[Term]:
     """The distance to zero, or to a limit, is a whole number of strides. So the limit is not passed."""
     strides = list(dict.fromkeys(_strides(system, place)))[:_MOST_STRIDES]
-    conditions = filter(is_comparison, features(system, place).conditions) if strides else ()
+    conditions = filter(is_comparison, mined(system, place).conditions) if strides else ()
     limits = [*map(difference, conditions)]
     for name, stride in strides:
         yield eq(rem(name, stride), ZERO)

@@ -7,8 +7,15 @@ from collections.abc import Hashable, Iterable, Iterator
 from itertools import islice
 
 from oasis_engine.data import terms as t
-from oasis_engine.data.polynomial import Polynomial, as_term, difference, plus, polynomial, scaled
-from oasis_engine.data.polynomial import without_constant as varying
+from oasis_engine.data.polynomial import (
+    Polynomial,
+    as_term,
+    difference,
+    plus,
+    polynomial,
+    scaled,
+    without_constant,
+)
 from oasis_engine.data.problem import ENTRY, Problem, Transition
 from oasis_engine.data.terms import Op, Sort, Term
 
@@ -114,7 +121,7 @@ class _Guessing:
             return False
         if not names or depth > _DEEPEST:
             return True
-        sum, limit = as_term(varying(goal)), -goal.get((), 0)
+        sum, limit = as_term(without_constant(goal)), -goal.get((), 0)
         limits = own.setdefault(sum, set()) if sum in own or len(own) < _MOST_SUMS else {limit}
         if limit in limits or (len(limits) >= _MOST_LIMITS and limit > min(limits)):
             return True
@@ -125,7 +132,7 @@ class _Guessing:
             before = (
                 plus(polynomial(t.substitute(sum, image)), {(): -limit} if limit else {}) if image else goal
             )
-            if step.source != place or varying(before) != varying(goal):
+            if step.source != place or without_constant(before) != without_constant(goal):
                 self.pending.append((step, before, depth + bool(image)))
             elif image:
                 for other in islice(self._beyond(step, before), 2):

@@ -17,7 +17,7 @@ Round = tuple[Valuation, Valuation]
 _MOST_LEVELS = 5
 
 
-class Learner:
+class RankLearner:
     """A rank is a measure plus one of the `offsets`. Those in `banned` are not offered."""
 
     def __init__(self, rounds: Sequence[Round], offsets: list[int]) -> None:

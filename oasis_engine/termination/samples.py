@@ -7,11 +7,12 @@ from itertools import pairwise, takewhile
 from typing import Any, NamedTuple
 
 from oasis_engine.data.evaluate import compiled
-from oasis_engine.data.moves import bound
+from oasis_engine.data.machine import Values
+from oasis_engine.data.moves import with_inputs
 from oasis_engine.data.problem import ENTRY, Problem
 from oasis_engine.data.system import Move, Path, System
 from oasis_engine.data.terms import Term
-from oasis_engine.provers.machine import Machine, Step, Values
+from oasis_engine.provers.walks import Step, Walker
 from oasis_engine.termination.ranking import Round
 from oasis_engine.transform.back import lift
 from oasis_engine.transform.lower import hoping, system_of
@@ -26,11 +27,11 @@ _MOST_WORK = 2_000_000  # Terms computed.
 _EXTREME_RUNS = 15  # The last ones: a counter may have to wrap before it passes the largest value.
 
 
-def _machine(problem: Problem) -> Machine:
-    return Machine(functional(system_of(problem, (), overflow=False)))
+def _machine(problem: Problem) -> Walker:
+    return Walker(functional(system_of(problem, (), overflow=False)))
 
 
-def _vary(machine: Machine, run: int) -> None:
+def _vary(machine: Walker, run: int) -> None:
     machine.spread, machine.bold, machine.negatives = _SPREADS[run % len(_SPREADS)], run % 4 > 1, 1.0
 
 
@@ -58,7 +59,7 @@ def last_round(problem: Problem, loop: int, path: Path) -> Round | None:
     for move in path.moves:
         step = steps[move.edge]
         state = problem.locations[step.source].terms if step.source != ENTRY else ()
-        advance = compiled(state, bound(step.updates, move, state))
+        advance = compiled(state, with_inputs(step.updates, move, state))
         for _ in range(move.times):
             values = advance(*values)
             visits = [visits[1], values] if step.target == loop else visits
@@ -88,7 +89,7 @@ class Suspects:
         self._inside = [
             n for n, e in enumerate(system.edges) if e.source in self._body and e.target in self._body
         ]
-        self._machine = Machine(System(system.locations, tuple(system.edges[n] for n in self._inside)))
+        self._machine = Walker(System(system.locations, tuple(system.edges[n] for n in self._inside)))
         self._places = [n for n, name in enumerate(system.locations[loop]) if name in relevant]
 
     def at_random(self) -> Iterator[Suspect | None]:

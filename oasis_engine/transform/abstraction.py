@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from oasis_engine.data import theory
+from oasis_engine.data.graphs import connected
 from oasis_engine.data.polynomial import as_term, polynomial
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Edge, System
@@ -37,7 +38,6 @@ from oasis_engine.data.terms import (
     var,
     variables,
 )
-from oasis_engine.transform.simplify import connected
 
 Tracked = list[dict[Term, None]]
 _MOST_TRACKED = 12

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from oasis_engine.data.moves import runs
+from oasis_engine.data.moves import can_run
 from oasis_engine.data.system import Move, Path, System
 from oasis_engine.data.terms import substitute_all
 from oasis_engine.smt.context import Smt
@@ -39,7 +39,7 @@ def lift(small: System, path: Path) -> Path:
 
 def follow(smt: Smt, system: System, path: Path) -> Path | None:
     """A run of the system along the same edges, with other inputs if need be; None if none is found."""
-    if runs(system, path):
+    if can_run(system, path):
         return path
     if sum(move.times for move in path.moves) > _MOST_SOLVED_STEPS:
         return None

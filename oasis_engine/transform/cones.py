@@ -9,6 +9,7 @@ from __future__ import annotations
 from oasis_engine.data.system import System
 from oasis_engine.data.terms import Term, variables
 from oasis_engine.smt.validity import has_products
+from oasis_engine.transform.dependence import Dependence
 
 _FEW = 6
 
@@ -27,18 +28,16 @@ class Cones:
     """For each variable that a guard reads, the variables that its value depends on."""
 
     def __init__(self, system: System) -> None:
-        reads: dict[Term, dict[Term, None]] = {name: {} for name in system.variables}
         self._hard = with_products(system)
         seeds: dict[Term, None] = {}
         for edge in system.edges:
             state = set(system.state(edge.source))
             seeds |= dict.fromkeys(name for name in variables(edge.guard) if name in state)
-            for name, update in zip(system.state(edge.target), edge.updates, strict=True):
-                reads[name] |= dict.fromkeys(read for read in variables(update) if read in state)
-        self.of = {seed: _closure(seed, reads) for seed in seeds}
+        dependence = Dependence(system)
+        self._cones = [dependence.cone([seed]) for seed in seeds]
 
     def cheapest_first(self) -> list[set[Term]]:
-        return sorted(self.of.values(), key=lambda cone: (not cone.isdisjoint(self._hard), len(cone)))
+        return sorted(self._cones, key=lambda cone: (not cone.isdisjoint(self._hard), len(cone)))
 
     def guess(self) -> set[Term]:
         keep: set[Term] = set()
@@ -48,12 +47,3 @@ class Cones:
                 break
             keep |= cone
         return keep
-
-
-def _closure(seed: Term, reads: dict[Term, dict[Term, None]]) -> set[Term]:
-    found, stack = {seed}, [seed]
-    while stack:
-        new = [name for name in reads[stack.pop()] if name not in found]
-        found.update(new)
-        stack += new
-    return found

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from oasis_engine.data.graphs import closure
 from oasis_engine.data.polynomial import as_term, difference, scaled
 from oasis_engine.data.system import Edge
 from oasis_engine.data.terms import (
@@ -50,16 +51,6 @@ def _solutions(fact: Term, state: set[Term]) -> Iterator[tuple[Term, Term]]:
                 yield product[0], as_term(scaled(rest, -coefficient))
 
 
-def _reaches(start: list[Term], goal: Term, reads: dict[Term, list[Term]]) -> bool:
-    seen, stack = set(start), list(start)
-    while stack:
-        for name in reads.get(stack.pop(), ()):
-            if name not in seen:
-                seen.add(name)
-                stack.append(name)
-    return goal in seen
-
-
 def _resolved(roots: list[Term], definitions: dict[Term, Term]) -> list[Term]:
     """Substitute definitions that mention each other, without cycles."""
     image: dict[Term, Term] = {}
@@ -90,7 +81,7 @@ def solved(edge: Edge, state: set[Term]) -> Edge:
                 if name in definitions:
                     continue
                 read = variables(value)
-                if name not in read and not (name in mentioned and _reaches(read, name, reads)):
+                if name not in read and not (name in mentioned and name in closure(read, reads)):
                     definitions[name], reads[name] = value, read
                     mentioned.update(read)
                     break

@@ -9,6 +9,7 @@ from typing import Any
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.cells import Cells
+from oasis_engine.data.graphs import connected
 from oasis_engine.data.moves import typed_inputs
 from oasis_engine.data.problem import (
     ENTRY,
@@ -22,7 +23,6 @@ from oasis_engine.data.problem import (
 )
 from oasis_engine.data.system import Invariants, Move
 from oasis_engine.data.terms import FALSE, TRUE, ZERO, Op, Sort, Term
-from oasis_engine.transform.simplify import connected
 
 SLIP = ("|before|", "|after|")
 """What a failure of `ranked` watches: the first rank, as the round began and as it ends."""

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import replace
 
+from oasis_engine.data.graphs import connected
 from oasis_engine.data.problem import ENTRY, FAIL
 from oasis_engine.data.system import Edge, System
 from oasis_engine.data.terms import FALSE, Op, Term, variables
@@ -49,18 +49,6 @@ def sliced(system: System) -> System:
 
 def _idles(system: System, edge: Edge) -> bool:
     return edge.source == edge.target and edge.updates == system.state(edge.source)
-
-
-def connected(start: int, arrows: Iterable[tuple[int, int]]) -> set[int]:
-    successors: dict[int, list[int]] = {}
-    for source, target in arrows:
-        successors.setdefault(source, []).append(target)
-    found, stack = {start}, [start]
-    while stack:
-        new = [target for target in successors.get(stack.pop(), ()) if target not in found]
-        found.update(new)
-        stack += new
-    return found
 
 
 def _live(system: System) -> list[set[Term]]:

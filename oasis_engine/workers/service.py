@@ -137,21 +137,21 @@ class Service:
         return found
 
     def _suppose(self, request: Suppose, stop: threading.Event, reply: Callable[[object], None]) -> None:
-        from oasis_engine.engine.needs import Trials
+        from oasis_engine.engine.needs import NeedSearch
         from oasis_engine.smt.context import OutOfTime, Smt
 
         function, end = self._function(request.function), time.monotonic() + request.seconds
         if function.offers is None:
             return
         smt = Smt(end - request.seconds * _CONTRACT_SHARE * request.contract, stop)
-        trials, needs = Trials(function.problem, function.offers, request.checks, self._recall, smt), {}
+        search, needs = NeedSearch(function.problem, function.offers, request.checks, self._recall, smt), {}
         with suppress(OutOfTime):
-            for check, own in trials.needs():
+            for check, own in search.needs():
                 needs[check] = own
                 reply(Supposed(needs))
         with suppress(OutOfTime):
             if request.contract:
-                reply(Supposed(needs, trials.contract(Smt(end, stop)), function.span.start))
+                reply(Supposed(needs, search.contract(Smt(end, stop)), function.span.start))
 
     def _sweep_needs(self, request: Suppose, proved: tuple[int, ...], stop: threading.Event) -> Supposed:
         """The text may have moved since they were found, so an allocation is remembered by its input."""

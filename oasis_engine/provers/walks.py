@@ -1,19 +1,17 @@
-"""Concrete, seeded execution of a system."""
+"""Seeded random runs of a system."""
 
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from oasis_engine.data.cells import Cells
-from oasis_engine.data.evaluate import compiled
+from oasis_engine.data.machine import Code, Machine, Values, array_of
 from oasis_engine.data.polynomial import difference
 from oasis_engine.data.problem import ENTRY, FAIL
-from oasis_engine.data.system import Edge, Move, Path, System
+from oasis_engine.data.system import Move, Path, System
 from oasis_engine.data.terms import (
-    NEWLINE,
     ZERO,
     Op,
     Sort,
@@ -21,22 +19,19 @@ from oasis_engine.data.terms import (
     Value,
     cell_bounds,
     conjuncts,
-    constant,
     is_comparison,
-    is_line,
     subterms,
 )
 
 _MOST_DRAWN = 16
 _MOST_WORK = 40_000  # The terms that are computed in the search for one step, unless one try takes more.
 
-Values = Sequence[Value]
 Step = tuple[int, Values, Values]
 """An edge, the inputs that it was taken with, and the state that it led to."""
 
 
 @dataclass(frozen=True)
-class Input:
+class BoundedInput:
     name: Term
     low: int | None
     high: int | None
@@ -46,12 +41,12 @@ class Input:
 class _Action:
     index: int
     target: int
-    inputs: list[Input]
-    run: Callable[..., tuple[Any, ...]]
+    inputs: list[BoundedInput]
+    run: Code
     size: int
 
 
-def _inputs(names: list[Term], guard: Term) -> list[Input]:
+def bounded_inputs(names: list[Term], guard: Term) -> list[BoundedInput]:
     """The inputs, with the constant bounds that the guard gives them."""
     lows: dict[Term, int] = {}
     highs: dict[Term, int] = {}
@@ -64,16 +59,16 @@ def _inputs(names: list[Term], guard: Term) -> list[Input]:
                     highs[product[0]] = min(highs.get(product[0], -offset // c), -offset // c)
                 elif len(product) == 1:
                     lows[product[0]] = max(lows.get(product[0], -(offset // c)), -(offset // c))
-    return [Input(name, lows.get(name), highs.get(name)) for name in names]
+    return [BoundedInput(name, lows.get(name), highs.get(name)) for name in names]
 
 
-class Machine:
+class Walker(Machine):
     """`spread` is how far from zero, or from a bound, inputs are drawn; `bold` draws the program's
     own constants too. `negatives` is the share of the spread that lies below zero, and `extremes` the
     share of the bounded inputs that are drawn at a bound. `work` counts the terms that walks computed."""
 
     def __init__(self, system: System) -> None:
-        self.system = system
+        super().__init__(system)
         self.random = random.Random(0)
         self.spread = 8
         self.bold = False
@@ -84,17 +79,15 @@ class Machine:
         self._failures: dict[int, list[_Action]] = {}
         self._actions = []
         for index, edge in enumerate(system.edges):
-            names = system.inputs(edge)
-            run = compiled((*system.state(edge.source), *names), (edge.guard, *edge.updates))
-            size = len(subterms(edge.guard, *edge.updates))
-            self._actions.append(_Action(index, edge.target, _inputs(names, edge.guard), run, size))
+            inputs, size = (
+                bounded_inputs(self.inputs[index], edge.guard),
+                len(subterms(edge.guard, *edge.updates)),
+            )
+            self._actions.append(_Action(index, edge.target, inputs, self.code(index), size))
             kind = self._failures if edge.target == FAIL else self._moves
             kind.setdefault(edge.source, []).append(self._actions[-1])
 
-    def inputs(self, edge: Edge) -> list[Input]:
-        return _inputs(self.system.inputs(edge), edge.guard)
-
-    def draw(self, entry: Input) -> Value:
+    def draw(self, entry: BoundedInput) -> Value:
         if entry.name.sort is Sort.ARRAY:
             return self.cells(entry.name)  # type: ignore[return-value]
         chance = self.random.random()
@@ -116,11 +109,9 @@ class Machine:
         return value
 
     def cells(self, name: Term) -> Cells:
-        cell = Input(ZERO, *cell_bounds(name))
+        cell = BoundedInput(ZERO, *cell_bounds(name))
         count = self.random.choice((0, min(self.spread, _MOST_DRAWN)))
-        drawn = [self.draw(cell) for _ in range(count + 1)]
-        rest, *first = (each + (each == NEWLINE and is_line(name)) for each in drawn)
-        return Cells.filled(rest, dict(enumerate(first)))
+        return array_of(name, [self.draw(cell) for _ in range(count + 1)])
 
     def _try(self, actions: list[_Action], values: Values, tries: int) -> Step | None:
         if len(actions) > 1:
@@ -178,9 +169,8 @@ class Machine:
         """The run of these steps, each taken so many times."""
         moves: list[Move] = []
         for (index, inputs, _), times in steps:
-            names = [entry.name for entry in self._actions[index].inputs]
-            given = {name: constant(value, name.sort) for name, value in zip(names, inputs, strict=True)}
-            if moves and (moves[-1].edge, moves[-1].inputs) == (index, given):
-                times += moves.pop().times
-            moves.append(Move(index, given, times))
+            move = self.move(index, inputs, times)
+            if moves and (moves[-1].edge, moves[-1].inputs) == (index, move.inputs):
+                move = Move(index, move.inputs, times + moves.pop().times)
+            moves.append(move)
         return Path(tuple(moves))

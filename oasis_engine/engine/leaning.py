@@ -11,7 +11,8 @@ from oasis_engine.data.outcome import Task, Undecided, Verdict, Violated
 from oasis_engine.data.problem import Problem, Transition
 from oasis_engine.data.system import Path
 from oasis_engine.data.terms import FALSE, TRUE, Sort, and_, substitute, substitute_all
-from oasis_engine.engine.attempt import Attempt, attempt, cheap_part
+from oasis_engine.engine.attempt import afresh
+from oasis_engine.engine.turns import cheap_part
 from oasis_engine.smt.context import Smt
 from oasis_engine.transform.lower import hoping
 
@@ -32,11 +33,6 @@ def without_leaning(task: Task, check: int, doubt: Undecided, smt: Smt) -> Gener
             run = replay(problem, found.answer, check, found.prover, smt)
             return run if isinstance(run, Violated) else doubt
     return doubt
-
-
-def afresh(task: Task, check: int, smt: Smt) -> Attempt:
-    nothing = (TRUE,) * len(task.problem.locations)
-    return attempt(task, check, smt, lambda: nothing, lambda _: None)
 
 
 def _firm(problem: Problem, check: int) -> Problem:

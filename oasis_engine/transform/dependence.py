@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from oasis_engine.data.graphs import closure
 from oasis_engine.data.system import System
 from oasis_engine.data.terms import Term, variables
 
@@ -20,13 +21,7 @@ class Dependence:
 
     def cone(self, names: Iterable[Term]) -> set[Term]:
         """The variables, and all that their values are computed from."""
-        found = set(names)
-        waiting = list(found)
-        while waiting:
-            new = self._sources[waiting.pop()] - found
-            found |= new
-            waiting += new
-        return found
+        return closure(names, self._sources)
 
     def price(self, name: Term) -> int:
         """The paper's λ for a variable. A proof that uses it may have to follow its whole cone."""

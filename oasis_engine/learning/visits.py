@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from oasis_engine.data.evaluate import Unknown, compiled
+from oasis_engine.data.evaluate import Unknown
+from oasis_engine.data.machine import Machine
 from oasis_engine.data.problem import ENTRY
-from oasis_engine.data.system import Move, Path, System, Valuation
+from oasis_engine.data.system import Path, System, Valuation
 from oasis_engine.data.terms import Op, Term, Value, constant, variables
 
 Step = tuple[int, tuple[Value, ...]]
@@ -32,26 +33,22 @@ class Visit(NamedTuple):
 START = Visit(ENTRY, (), (), None, (-1, ()), 0)
 
 
-class Machine:
+class Tracker(Machine):
     def __init__(self, system: System) -> None:
-        self.system = system
-        self.inputs = [system.inputs(edge) for edge in system.edges]
-        self._code: dict[int, Any] = {}
-        self._copies: dict[int, dict[Term, Term]] = {}
+        super().__init__(system)
+        self._copied: dict[int, dict[Term, Term]] = {}
         self._free: dict[tuple[int, tuple[Term, ...]], tuple[Term, ...]] = {}
 
     def take(self, visit: Visit, step: Step) -> Visit | None:
         """The next state, or None if the step is not enabled."""
         index, inputs = step
-        if index not in self._code:
-            self._prepare(index)
-        result = self._code[index](*visit.values, *inputs)
+        result = self.code(index)(*visit.values, *inputs)
         if result[0] is not True:
             return None
         free = self._free.get((index, visit.free))
         if free is None:
             arbitrary = {*visit.free, *self.inputs[index]}
-            free = tuple(name for name, source in self._copies[index].items() if source in arbitrary)
+            free = tuple(name for name, source in self._copies(index).items() if source in arbitrary)
             self._free[index, visit.free] = free
         parent, times = (visit.parent, visit.times + 1) if step == visit.step else (visit, 1)
         return Visit(self.system.edges[index].target, result[1:], free, parent, step, times)
@@ -87,7 +84,7 @@ class Machine:
         while wanted and visit.parent is not None:
             index, inputs = visit.step
             for _ in range(visit.times):
-                wanted = {self._copies[index][name]: value for name, value in wanted.items()}
+                wanted = {self._copies(index)[name]: value for name, value in wanted.items()}
                 chosen = zip(self.inputs[index], inputs, strict=True)
                 steps.append((index, tuple(wanted.pop(name, value) for name, value in chosen)))
             visit = visit.parent
@@ -96,22 +93,16 @@ class Machine:
     def path(self, visit: Visit) -> Path:
         moves = []
         while visit.parent is not None:
-            index, values = visit.step
-            pairs = zip(self.inputs[index], values, strict=True)
-            moves.append(
-                Move(index, {name: constant(value, name.sort) for name, value in pairs}, visit.times)
-            )
+            moves.append(self.move(*visit.step, visit.times))
             visit = visit.parent
         return Path(tuple(reversed(moves)))
 
-    def _prepare(self, index: int) -> None:
-        system, edge = self.system, self.system.edges[index]
-        parameters = [*system.state(edge.source), *self.inputs[index]]
-        self._code[index] = compiled(parameters, (edge.guard, *edge.updates))
-        uses = Counter(edge.updates)
-        uses.update(variables(edge.guard, *(update for update in edge.updates if update.args)))
-        self._copies[index] = {
-            name: update
-            for name, update in zip(system.state(edge.target), edge.updates, strict=True)
-            if update.op is Op.VAR and uses[update] == 1
-        }
+    def _copies(self, index: int) -> dict[Term, Term]:
+        """The variables that the edge sets to another, or to an input, that it does nothing else with."""
+        if index not in self._copied:
+            edge = self.system.edges[index]
+            uses = Counter(edge.updates)
+            uses.update(variables(edge.guard, *(update for update in edge.updates if update.args)))
+            pairs = zip(self.system.state(edge.target), edge.updates, strict=True)
+            self._copied[index] = {name: new for name, new in pairs if new.op is Op.VAR and uses[new] == 1}
+        return self._copied[index]
