@@ -7,6 +7,7 @@ from oasis_engine.frontend.c import program
 from oasis_engine.frontend.c.flow import calls as calls_in_flow
 from oasis_engine.frontend.c.flow import formats
 from oasis_engine.frontend.c.memory import contents, validity
+from oasis_engine.frontend.c.reuse import Reuse
 from oasis_engine.frontend.c.types import calls, conversions, typenames
 from oasis_engine.frontend.c.types.ctype import Qualified, Unknown
 
@@ -40,5 +41,5 @@ FAULTS = {
 @contextmanager
 def put_in(name):
     """What is lowered meanwhile is not remembered."""
-    with patch.object(*FAULTS[name]), patch.object(program, "_memory_of", lambda _: program._Memory()):
+    with patch.object(*FAULTS[name]), patch.object(program, "reuse_for", lambda _: Reuse()):
         yield

@@ -1,11 +1,11 @@
-"""From a C or `.loop` text to its `Program`. Only what an edit changed is lowered again."""
+"""From a C or `.loop` text to its `Program`."""
 
 from __future__ import annotations
 
 import sys
 from collections import ChainMap
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from itertools import accumulate
 
@@ -18,21 +18,21 @@ from oasis_engine.frontend.c.execute.setting import Circumstances
 from oasis_engine.frontend.c.flow.graph import Unchecked
 from oasis_engine.frontend.c.flow.lemmas import checking
 from oasis_engine.frontend.c.flow.operations import Unmodelled
-from oasis_engine.frontend.c.flow.storage import Globals
 from oasis_engine.frontend.c.limits import MAX_DEPTH
 from oasis_engine.frontend.c.link import unfollowed
 from oasis_engine.frontend.c.link.calling import Calling
-from oasis_engine.frontend.c.link.definitions import Lowered, definitions, lower
+from oasis_engine.frontend.c.link.definitions import Lowered, definitions
 from oasis_engine.frontend.c.link.linking import Links, Plan
 from oasis_engine.frontend.c.link.numbers import Numbers
 from oasis_engine.frontend.c.offers.supposing import Supposing
+from oasis_engine.frontend.c.reuse import reuse_for
 from oasis_engine.frontend.c.symbols import symbols_of
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.syntax.parse import parse
 from oasis_engine.frontend.c.syntax.tree import moved
 from oasis_engine.frontend.c.target.model import Target
 from oasis_engine.frontend.c.types.entities import Refusal, Site
-from oasis_engine.frontend.c.types.file import interface, owner_of, scope_of
+from oasis_engine.frontend.c.types.file import owner_of
 from oasis_engine.frontend.options import ReadOptions
 
 _FRAMES_PER_LEVEL = 12
@@ -42,22 +42,6 @@ _UNREAD = (
     "`{}`, which was not read, packs no struct, and initialises or redefines nothing of this file's;"
     " of its macros, only a call or a statement in capitals touches more than its arguments"
 )
-
-
-@dataclass
-class _LastReading:
-    """What the last reading of a file made. All of it rests on the file's scope."""
-
-    interfaces: dict[bytes, Hashable] = field(default_factory=dict)
-    environment: object = None
-    scope: tuple[Globals, list[Refusal]] | None = None
-    lowered: dict[bytes, Lowered] = field(default_factory=dict)
-    drafts: dict[tuple[str, ...], dict[Hashable, Draft | Refusal]] = field(default_factory=dict)
-
-
-@lru_cache(maxsize=4)
-def _last_reading(path: str | None) -> _LastReading:
-    return _LastReading()
 
 
 def read_c(text: str, language: Language, options: ReadOptions) -> Program:
@@ -87,19 +71,8 @@ class _Reading:
         self, text: str, language: Language, unit: tree.Unit, target: Target, options: ReadOptions
     ) -> None:
         self._text, self._language, self._unit, self._options = text, language, unit, options
-        self._last = last = _last_reading(options.path)
-        known = last.interfaces
-        last.interfaces = {item.key: known.get(item.key) or interface(item) for item in unit.items}
-        interfaces = [last.interfaces[item.key] for item in unit.items]
-        unseen = [each.mentions for each in unit.unseen]
-        missing = [name for name, _ in unit.missing_headers]
-        environment = language, target, missing, unit.partial_headers, unseen, interfaces
-        # A refusal's place may have moved within its item.
-        if last.scope is None or last.scope[1] or environment != last.environment:
-            file, refusals = scope_of(unit, target, language == "loop")
-            last.environment, last.scope = environment, (Globals(file), refusals)
-            last.lowered, last.drafts = {}, {}
-        self._globals, refusals = last.scope
+        self._reuse = reuse_for(options.path)
+        self._globals, refusals = self._reuse.scope(unit, target, language)
         self._file = self._globals.file
         self._offsets = {owner_of(item): item.offset for item in unit.items if item.origin != "system"}
         self._errors = [*unit.errors, *(self._message(each.site, each.text) for each in refusals)]
@@ -107,11 +80,10 @@ class _Reading:
         defines = (*options.build.defines, *options.defines)
         self._numbers = Numbers(text, defines, unit, self._file, self._definitions)
         self._unasked: set[CheckKind] = set()
-        self._known: dict[Hashable, Draft | Refusal] = {}
-        self._kept: dict[Hashable, Draft | Refusal] = {}
 
     def program(self) -> Program:
-        unit, lowered = self._unit, self._lowered()
+        unit, lowered = self._unit, self._reuse.lowered(self._globals, self._definitions)
+        self._errors += [self._message(m.error.site, m.error.text) for m in lowered.values() if m.error]
         bodies = {name: made.body for name, made in lowered.items() if made.body}
         contracts = {name: made.contract for name, made in lowered.items() if made.contract}
         obscured = self._file.obscured.union(*(made.obscured for made in lowered.values()))
@@ -122,7 +94,7 @@ class _Reading:
         links = Links(self._file, bodies, contracts, obscured, is_complete, framed, options.parts)
         self._calling = Calling(links, lowered, self._definitions)
         reading = (*options.checks, *["parts"] * bool(options.parts), *["lemmas"] * bool(options.lemmas))
-        self._known, self._last.drafts[reading] = self._last.drafts.get(reading, {}), self._kept
+        self._drafted = self._reuse.drafts(reading)
         later = _deferred(links) if self._options.may_defer else []
         drafts = dict(self._drafts(links, [name for name in bodies if name not in later]))
         lowerable = {*drafts, *later}
@@ -172,18 +144,6 @@ class _Reading:
     def _message(self, site: Site, text: str) -> Message:
         return Message(self._span(site), text)
 
-    def _lowered(self) -> dict[str, Lowered]:
-        known, self._last.lowered = self._last.lowered, {}
-        lowered = {}
-        for name, definition in self._definitions.items():
-            key = definition.item.key
-            made = lowered[name] = self._last.lowered[key] = known.get(key) or lower(
-                self._globals, definition
-            )
-            if made.error:
-                self._errors.append(self._message(made.error.site, made.error.text))
-        return lowered
-
     def _open_checks(self, lowered: dict[str, Lowered], obscured: set[str]) -> Iterator[OpenCheck]:
         """Where the kind of check cannot be seen, it is listed whatever kinds are asked."""
         unit, asked = self._unit, self._options.checks
@@ -202,13 +162,7 @@ class _Reading:
         yield from (OpenCheck(each.span, "assert", "", each.doubt) for each in unit.unseen if each.has_code)
 
     def _draft(self, links: Links, name: str) -> Draft | Refusal:
-        key = (links.plans[name], self._circumstances(links, name))
-        try:
-            made = self._kept.get(key) or self._known.get(key) or draft(*key)
-        except Refusal as refusal:
-            made = refusal.with_traceback(None)
-        self._kept[key] = made
-        return made
+        return self._drafted.of(links.plans[name], self._circumstances(links, name))
 
     def _drafts(self, links: Links, names: list[str]) -> Iterator[tuple[str, Draft]]:
         for name in names:
@@ -229,7 +183,7 @@ class _Reading:
                 checks.append((self._span(site), kind))
             else:
                 self._unasked.add(kind)
-        is_ready = (plan, self._circumstances(links, name)) in self._known
+        is_ready = self._drafted.is_known(plan, self._circumstances(links, name))
         _, item, node = self._definitions[name]
         return Deferred(name, moved(node.span, item.offset), tuple(checks), lowered, is_ready)
 

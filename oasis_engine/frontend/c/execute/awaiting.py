@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from oasis_engine.data.terms import Term, variables
-from oasis_engine.frontend.c.link.inlining import Inlined, Node, Skip, operands, target_of
+from oasis_engine.frontend.c.link.inlining import Inlined, Node, operands, target_of
+from oasis_engine.frontend.c.link.summaries import Skip
 from oasis_engine.frontend.c.types.entities import Site
 
 

@@ -36,7 +36,7 @@ from oasis_engine.frontend.c.execute.checks import (
 )
 from oasis_engine.frontend.c.execute.draft import Draft
 from oasis_engine.frontend.c.execute.heads import Heads
-from oasis_engine.frontend.c.execute.order import Order
+from oasis_engine.frontend.c.execute.precedence import Precedence
 from oasis_engine.frontend.c.execute.setting import Circumstances, Setting
 from oasis_engine.frontend.c.execute.transitions import Transitions
 from oasis_engine.frontend.c.flow import graph as flow
@@ -134,7 +134,7 @@ class _Drafting:
         premises = {key: role for key in keys if key not in checks and (role := self._role(key))}
         said = {key: described(key) for key in (*checks, *premises)}
         bits = [holds_runs(key) << n for n, key in enumerate(said)]
-        order = Order(inlined, [(*key, bit) for key, bit in zip(said, bits, strict=True)])
+        order = Precedence(inlined, [(*key, bit) for key, bit in zip(said, bits, strict=True)])
         heads = zip(locations, inlined.heads, strict=True)
         written = sum((kind in WRITTEN) << n for n, (kind, _, _) in enumerate(said.values()))
         conditions = tuple((node.rank, index) for node, index in said)
@@ -187,7 +187,7 @@ class _Drafting:
     def _keys(self) -> list[CheckKey]:
         return [(node, index) for node in self._inlined.nodes for index in range(len(node.steps))]
 
-    def _past(self, key: CheckKey, order: Order, written: int) -> Past:
+    def _past(self, key: CheckKey, order: Precedence, written: int) -> Past:
         """An unbounded problem is held only to the conditions that are `written`."""
         if (loop := self._transitions.loop_of(key)) is None:
             return order.past(*key)

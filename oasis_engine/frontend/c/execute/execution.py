@@ -23,7 +23,8 @@ from oasis_engine.frontend.c.flow import arithmetic
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.arithmetic import Ranged, between
 from oasis_engine.frontend.c.flow.graph import Slot
-from oasis_engine.frontend.c.link.inlining import Node, Skip, Step
+from oasis_engine.frontend.c.link.inlining import Node, Step
+from oasis_engine.frontend.c.link.summaries import Skip
 from oasis_engine.frontend.c.memory.watching import Aimed
 from oasis_engine.frontend.c.types.ctype import Int
 from oasis_engine.frontend.c.types.entities import Refusal, Site

@@ -13,8 +13,8 @@ from oasis_engine.data.watches import Watch
 from oasis_engine.frontend.c.execute.footprints import Footprint
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.graph import Graph, Slot, Visible
-from oasis_engine.frontend.c.link.inlining import Frame, Inlined, Node, Skip, target_of
-from oasis_engine.frontend.c.link.linking import Exposure
+from oasis_engine.frontend.c.link.inlining import Frame, Inlined, Node, target_of
+from oasis_engine.frontend.c.link.summaries import Exposure, Skip
 from oasis_engine.frontend.c.memory.assigned import Assigned
 from oasis_engine.frontend.c.memory.naming import Names, Written
 from oasis_engine.frontend.c.memory.storage import Storage

@@ -14,7 +14,8 @@ from oasis_engine.frontend.c.execute.checks import (
 from oasis_engine.frontend.c.execute.heads import Heads
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.link.inlining import Inlined, Node
-from oasis_engine.frontend.c.link.linking import Exposure, Plan
+from oasis_engine.frontend.c.link.linking import Plan
+from oasis_engine.frontend.c.link.summaries import Exposure
 
 
 class Circumstances(NamedTuple):

@@ -7,7 +7,7 @@ from oasis_engine.frontend.c.execute.execution import Execution
 from oasis_engine.frontend.c.execute.setting import Setting
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.arithmetic import ranged
-from oasis_engine.frontend.c.link.linking import Exposure
+from oasis_engine.frontend.c.link.summaries import Exposure
 from oasis_engine.frontend.c.types.entities import Site
 
 

@@ -36,7 +36,7 @@ from oasis_engine.frontend.c.execute.checks import (
 )
 from oasis_engine.frontend.c.execute.execution import Execution
 from oasis_engine.frontend.c.execute.heads import Held
-from oasis_engine.frontend.c.execute.lemmas import helped
+from oasis_engine.frontend.c.execute.instances import helped
 from oasis_engine.frontend.c.execute.paths import Path
 from oasis_engine.frontend.c.execute.setting import Circumstances, Setting
 from oasis_engine.frontend.c.execute.start import started

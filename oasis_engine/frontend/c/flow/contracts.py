@@ -15,8 +15,8 @@ from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.graph import Slot
 from oasis_engine.frontend.c.flow.mentions import loaded, null_test
 from oasis_engine.frontend.c.flow.operations import Unmodelled
-from oasis_engine.frontend.c.flow.storage import modelled
 from oasis_engine.frontend.c.flow.values import Moment, Value
+from oasis_engine.frontend.c.flow.variables import modelled
 from oasis_engine.frontend.c.types import library
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.conversions import uncast

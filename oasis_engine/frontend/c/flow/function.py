@@ -25,8 +25,8 @@ from oasis_engine.frontend.c.flow import (
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.graph import Block, Graph, Visible
-from oasis_engine.frontend.c.flow.storage import Globals
 from oasis_engine.frontend.c.flow.values import Moment, Place, Value, is_held, obstacle
+from oasis_engine.frontend.c.flow.variables import Globals
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.conversions import has_effects
 from oasis_engine.frontend.c.types.ctype import ADDRESS, VOID, Int, Record

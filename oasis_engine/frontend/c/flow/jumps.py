@@ -8,7 +8,7 @@ from oasis_engine.data import terms as t
 from oasis_engine.data.problem import Span
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import initializers, operators, places
-from oasis_engine.frontend.c.flow.builder import Builder, Target
+from oasis_engine.frontend.c.flow.builder import Builder, Landing
 from oasis_engine.frontend.c.flow.graph import Block, Head
 from oasis_engine.frontend.c.flow.values import Place
 from oasis_engine.frontend.c.types import tree as typed
@@ -16,14 +16,14 @@ from oasis_engine.frontend.c.types import tree as typed
 
 def switch(b: Builder, node: typed.Switch) -> None:
     value, span = b.value(node.value), node.value.span
-    origin, after = Target(b.block, b.visible), Block()
+    origin, after = Landing(b.block, b.visible), Block()
     b.resume(Block())
     b.jumps.breaks.append(after)
     b.jumps.cases.append([])
     b.statement(node.body)
     b.jumps.breaks.pop()
     b.block.successors = (after,)
-    b.block, default = origin.block, Target(after, origin.visible)
+    b.block, default = origin.block, Landing(after, origin.visible)
     for target, label in b.jumps.cases.pop():
         if label.value is None:
             default = target
@@ -40,7 +40,7 @@ def switch(b: Builder, node: typed.Switch) -> None:
 
 def case(b: Builder, node: typed.Case) -> None:
     b.enter(Block())
-    b.jumps.cases[-1].append((Target(b.block, b.visible), node))
+    b.jumps.cases[-1].append((Landing(b.block, b.visible), node))
     b.statement(node.body)
 
 
@@ -49,17 +49,17 @@ def label(b: Builder, node: typed.Label) -> None:
     if node.name in b.jumps.labels:
         raise b.refuse(span, f"the label `{node.name}` is already defined")
     b.enter(Block())
-    b.jumps.labels[node.name] = Target(b.block, b.visible), span
+    b.jumps.labels[node.name] = Landing(b.block, b.visible), span
     b.jumps.marks[node.name] = flow.Mark(node.name, b.block, b.visible)
     b.statement(node.body)
 
 
 def goto(b: Builder, label: str | None, span: Span) -> None:
-    b.jumps.gotos.append((Target(b.block, b.visible), label, span))
+    b.jumps.gotos.append((Landing(b.block, b.visible), label, span))
     b.resume(Block())
 
 
-def _jump(b: Builder, visible: flow.Visible | None, target: Target, span: Span) -> None:
+def _jump(b: Builder, visible: flow.Visible | None, target: Landing, span: Span) -> None:
     """End the block with a jump. The variables whose declarations it passes have any value."""
     for slot in _entered(visible, target.visible):
         initializers.begin(b, slot, span)
@@ -105,7 +105,7 @@ def resolve_gotos(b: Builder) -> None:
             target.block.head.last = max(origins, key=position.__getitem__)
 
 
-def _dispatch(b: Builder, computed: list[tuple[Target, Span]]) -> None:
+def _dispatch(b: Builder, computed: list[tuple[Landing, Span]]) -> None:
     """All computed gotos pass one loop head, from which any label may come next."""
     if not computed:
         return

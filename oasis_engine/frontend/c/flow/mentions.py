@@ -5,7 +5,7 @@ from __future__ import annotations
 from oasis_engine.frontend.c.flow import scanned
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.sites import Listing
-from oasis_engine.frontend.c.flow.storage import modelled
+from oasis_engine.frontend.c.flow.variables import modelled
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.conversions import is_null, uncast
 from oasis_engine.frontend.c.types.ctype import Pointer

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 
 from oasis_engine.frontend.c.flow.graph import Unchecked
+from oasis_engine.frontend.c.link.components import components
 from oasis_engine.frontend.c.link.definitions import Definition, Lowered
-from oasis_engine.frontend.c.link.linking import MAX_INLINED, Links, Plan, components
+from oasis_engine.frontend.c.link.linking import MAX_INLINED, Links, Plan
 from oasis_engine.frontend.c.types.entities import Site
 
 _LARGEST_CYCLE = 2 * MAX_INLINED

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from oasis_engine.frontend.c.flow import function, sites
 from oasis_engine.frontend.c.flow.graph import Unchecked
 from oasis_engine.frontend.c.flow.operations import Unmodelled
-from oasis_engine.frontend.c.flow.storage import Globals
-from oasis_engine.frontend.c.link.linking import Summary
+from oasis_engine.frontend.c.flow.variables import Globals
+from oasis_engine.frontend.c.link.summaries import Summary
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.types import file as scope
 from oasis_engine.frontend.c.types.context import File

@@ -10,10 +10,9 @@ from oasis_engine.data.terms import FALSE, TRUE, Term, variables
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.graph import Graph, Head, Slot
 from oasis_engine.frontend.c.flow.memory import Compare, Locate
-from oasis_engine.frontend.c.link.linking import Choice, Plan, Skip
+from oasis_engine.frontend.c.link.linking import Choice, Plan
+from oasis_engine.frontend.c.link.summaries import Skip
 from oasis_engine.frontend.c.types.entities import Refusal, Site
-
-__all__ = ["Frame", "Inlined", "Node", "Skip", "Step", "target_of"]
 
 
 @dataclass(eq=False, slots=True)

@@ -1,9 +1,9 @@
-"""What functions do to each other: which calls are inlined, and what the others may change."""
+"""Which calls are inlined, and what each function may change with all that it calls."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -11,70 +11,18 @@ from typing import NamedTuple
 from oasis_engine.data.terms import Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.graph import Graph
-from oasis_engine.frontend.c.flow.memory import Free
-from oasis_engine.frontend.c.flow.storage import global_term
+from oasis_engine.frontend.c.flow.variables import global_term
+from oasis_engine.frontend.c.link.components import components
+from oasis_engine.frontend.c.link.summaries import UNKNOWN_EFFECTS, Effects, Exposure, Summary, union
 from oasis_engine.frontend.c.types.context import File
 from oasis_engine.frontend.c.types.ctype import Function, Pointer, compatible
-from oasis_engine.frontend.c.types.entities import SET_BY_LIBRARY, Routine, Site, Variable
-from oasis_engine.frontend.c.types.machine import Machine
+from oasis_engine.frontend.c.types.entities import SET_BY_LIBRARY, Routine, Variable
 
 MAX_INLINED = 2000
 """The instructions that inlining may add to one function. Further calls are approximated."""
 _LARGE_FILE, _MOST_INLINED_THERE = 15_000, 300  # Or its functions could not even be lowered in time.
-_LOOP_WEIGHT = 100
 _CALL_WEIGHT = 10
 _MOST_TARGETS = 6
-
-
-class Effects(NamedTuple):
-    """The static slots that code names and writes. If it `clobbers`, it may change all that is exposed."""
-
-    names: frozenset[Term] = frozenset()
-    writes: frozenset[Term] = frozenset()
-    clobbers: bool = False
-    wild: bool = False
-    """It may write any static slot."""
-    frees: bool = False
-    is_foreign: bool = False
-    """It runs code elsewhere."""
-
-
-UNKNOWN_EFFECTS = Effects(clobbers=True, wild=True, frees=True, is_foreign=True)
-
-
-class Skip(NamedTuple):
-    """A call that is not inlined. `slots` are as for a `Clobber`."""
-
-    callee: str
-    effects: Effects
-    result: Term | None
-    site: Site
-    arguments: tuple[Term | None, ...] = ()
-    slots: tuple[flow.Slot, ...] = ()
-
-
-class Summary:
-    """What a graph does by itself."""
-
-    def __init__(self, graph: Graph) -> None:
-        self.graph = graph
-        self.calls = [step for step in graph.instructions() if isinstance(step, flow.Invoke)]
-        self.outside = [each for block in graph.blocks for each in block.outside]
-        self.handed = [each for block in graph.blocks for each in block.handed]
-        self.size = sum(len(b.instructions) + _LOOP_WEIGHT * bool(b.head) for b in graph.blocks)
-        statics = frozenset(term for term, slot in graph.slots.items() if slot.kind == "static")
-        targets = {step.target for step in graph.instructions() if isinstance(step, flow.Set)}
-        roots = [step.root for step in graph.instructions() if isinstance(step, flow.Change)]
-        targets.update(root.term for root in roots if root)
-        clobbers = [step for step in graph.instructions() if isinstance(step, flow.Clobber)]
-        self.effects = Effects(
-            statics,
-            statics & targets,
-            bool(clobbers) or None in roots,
-            any(c.everything for c in clobbers),
-            any(isinstance(step, Free) for step in graph.instructions()) or any(c.frees for c in clobbers),
-            any(c.foreign for c in clobbers),
-        )
 
 
 @dataclass(frozen=True)
@@ -94,26 +42,6 @@ class Choice(NamedTuple):
 
     plans: tuple[Plan, ...]
     others: tuple[str, ...]
-
-
-class Exposure(NamedTuple):
-    """The static slots that a pointer may reach, that code elsewhere may change, and that ever change.
-
-    A file that `has_statics` has variables that outlive calls, modelled or not.
-    """
-
-    pointed: frozenset[Term]
-    foreign: frozenset[Term]
-    written: frozenset[Term]
-    has_statics: bool
-    machine: Machine
-
-    def reach(self, step: flow.Clobber | Skip) -> tuple[bool, bool, frozenset[Term]]:
-        """Whether it may write through pointers, and to every static slot; and to which ones otherwise."""
-        if isinstance(step, flow.Clobber):
-            return True, step.everything, self.foreign if step.foreign else self.pointed
-        _, writes, clobbers, wild, _, _ = step.effects
-        return clobbers, wild, self.foreign | writes if clobbers else writes
 
 
 class Links:
@@ -217,13 +145,13 @@ class Links:
         ]
         foreign, written = (
             frozenset(statics) if effects.wild else pointed | effects.writes
-            for effects in (_union(reachable), _union(self._effects.values()))
+            for effects in (union(reachable), union(self._effects.values()))
         )
         return Exposure(pointed, foreign, written, has_statics, self._file.machine)
 
     def depends_on_order(self, operands: list[list[Term | str]]) -> bool:
         """Does a function that one operand calls write what another one names?"""
-        parts = [_union(map(self._touching, names)) for names in operands if names]
+        parts = [union(map(self._touching, names)) for names in operands if names]
         return any(self._changes(one, other.names) for one in parts for other in parts if one is not other)
 
     def _touching(self, name: Term | str) -> Effects:
@@ -239,16 +167,14 @@ class Links:
 
     @cached_property
     def _statics(self) -> frozenset[Term]:
-        return _union(self._effects.values()).names
+        return union(self._effects.values()).names
 
     def _joint(self, group: list[str]) -> Effects:
         own = [self._bodies[name] for name in group]
-        called = {name for body in own for call in body.calls for name in self._callees(call)}.difference(
-            group
-        )
+        called = {name for body in own for call in body.calls for name in self._callees(call)} - {*group}
         is_replaced = any(self._routines[name].doubt for name in group)
         replaced = Effects(clobbers=is_replaced, is_foreign=is_replaced)
-        return _union([replaced, *(body.effects for body in own), *map(self.effects, called)])
+        return union([replaced, *(body.effects for body in own), *map(self.effects, called)])
 
     def _plan(self, name: str) -> Plan:
         """The functions in a cycle with this one have no plan yet, so they are never inlined."""
@@ -305,34 +231,3 @@ def _is_like(type: Function, call: flow.Invoke) -> bool:
     assert call.dispatch is not None
     own, wanted = (each.parameters for each in (type, call.dispatch.type))
     return [isinstance(each, Pointer) for each in own] == [isinstance(each, Pointer) for each in wanted]
-
-
-def _union(effects: Iterable[Effects]) -> Effects:
-    names, writes, *flags = zip(Effects(), *effects, strict=True)
-    return Effects(frozenset().union(*names), frozenset().union(*writes), *map(any, flags))
-
-
-def components(edges: Mapping[str, list[str]]) -> list[list[str]]:
-    """The strongly connected components, each after those that it leads to (Tarjan)."""
-    low: dict[str, float] = {}
-    components: list[list[str]] = []
-    open_nodes: list[str] = []
-    stack = [("", -1, iter(edges))]
-    while stack:
-        node, index, rest = stack[-1]
-        successor = next(rest, None)
-        if successor is None:
-            stack.pop()
-            if stack and low[node] == index:
-                components.append(open_nodes[index:])
-                low |= dict.fromkeys(open_nodes[index:], float("inf"))
-                del open_nodes[index:]
-            elif stack:
-                low[stack[-1][0]] = min(low[stack[-1][0]], low[node])
-        elif successor in low:
-            low[node] = min(low.get(node, 0), low[successor])
-        elif successor in edges:
-            low[successor] = len(open_nodes)
-            stack.append((successor, len(open_nodes), iter(edges[successor])))
-            open_nodes.append(successor)
-    return components

@@ -5,7 +5,8 @@ from __future__ import annotations
 from oasis_engine.data.terms import ZERO, Op
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
-from oasis_engine.frontend.c.link.inlining import Skip, Step
+from oasis_engine.frontend.c.link.inlining import Step
+from oasis_engine.frontend.c.link.summaries import Skip
 from oasis_engine.frontend.c.memory.objects import (
     BYTES,
     NOWHERE,
@@ -29,7 +30,7 @@ from oasis_engine.frontend.c.memory.objects import (
     view,
 )
 from oasis_engine.frontend.c.memory.pointing import Pointing
-from oasis_engine.frontend.c.memory.start import Arrive
+from oasis_engine.frontend.c.memory.prelude import Arrive
 from oasis_engine.frontend.c.memory.world import ANY, CHILDREN, World, lanes_of
 from oasis_engine.frontend.c.types.ctype import ADDRESS, Array, Int, Pointer
 from oasis_engine.frontend.c.types.entities import Site

@@ -11,7 +11,7 @@ from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.memory import contents, naming, overlap
 from oasis_engine.frontend.c.memory.objects import MAX_OBJECTS, UNKNOWN, UNSET, Lane, Object
-from oasis_engine.frontend.c.memory.start import Arrive
+from oasis_engine.frontend.c.memory.prelude import Arrive
 from oasis_engine.frontend.c.memory.storage import Role, Storage
 from oasis_engine.frontend.c.types import ctype
 from oasis_engine.frontend.c.types.ctype import Int

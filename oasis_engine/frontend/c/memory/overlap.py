@@ -9,7 +9,7 @@ from oasis_engine.data.problem import KEEPING, SPARING
 from oasis_engine.data.terms import FALSE, TRUE, ZERO, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
-from oasis_engine.frontend.c.link.inlining import Skip
+from oasis_engine.frontend.c.link.summaries import Skip
 from oasis_engine.frontend.c.memory import naming
 from oasis_engine.frontend.c.memory.effects import frees_some, may_free
 from oasis_engine.frontend.c.memory.objects import (

@@ -17,7 +17,8 @@ from oasis_engine.data.terms import FALSE, ONE, TRUE, ZERO, Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.flow.frames import Permit, Window
-from oasis_engine.frontend.c.link.inlining import Frame, Node, Skip, Step, target_of
+from oasis_engine.frontend.c.link.inlining import Frame, Node, Step, target_of
+from oasis_engine.frontend.c.link.summaries import Skip
 from oasis_engine.frontend.c.memory import effects, naming
 from oasis_engine.frontend.c.memory.objects import Object
 from oasis_engine.frontend.c.memory.storage import Role, Storage

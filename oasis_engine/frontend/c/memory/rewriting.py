@@ -10,13 +10,13 @@ from oasis_engine.data.terms import ONE, TRUE, ZERO, Op, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.flow.frames import Permit
-from oasis_engine.frontend.c.link.inlining import Inlined, Skip, Step
-from oasis_engine.frontend.c.link.linking import Exposure
+from oasis_engine.frontend.c.link.inlining import Inlined, Step
+from oasis_engine.frontend.c.link.summaries import Exposure, Skip
 from oasis_engine.frontend.c.memory import contents, effects, lives, overlap, validity
 from oasis_engine.frontend.c.memory.objects import UNSET, Target
 from oasis_engine.frontend.c.memory.permits import Permits
 from oasis_engine.frontend.c.memory.pointing import Pointing
-from oasis_engine.frontend.c.memory.start import Arrive, prelude
+from oasis_engine.frontend.c.memory.prelude import Arrive, prelude
 from oasis_engine.frontend.c.memory.storage import Address, Role, Storage
 from oasis_engine.frontend.c.memory.watching import Aimed
 from oasis_engine.frontend.c.memory.world import World

@@ -6,8 +6,8 @@ from collections.abc import Hashable, Iterator
 from typing import Any
 
 from oasis_engine.frontend.c.flow.graph import Clobber, Slot
-from oasis_engine.frontend.c.link.inlining import Frame, Skip
-from oasis_engine.frontend.c.link.linking import Exposure
+from oasis_engine.frontend.c.link.inlining import Frame
+from oasis_engine.frontend.c.link.summaries import Exposure, Skip
 from oasis_engine.frontend.c.memory.objects import (
     BYTES,
     MAX_OBJECTS,

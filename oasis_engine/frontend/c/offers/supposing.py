@@ -15,7 +15,7 @@ from oasis_engine.data.program import Clauses, Promise
 from oasis_engine.explain.macros import with_names
 from oasis_engine.frontend.c.execute.drafting import draft, switched
 from oasis_engine.frontend.c.execute.setting import Circumstances
-from oasis_engine.frontend.c.flow.storage import Globals
+from oasis_engine.frontend.c.flow.variables import Globals
 from oasis_engine.frontend.c.link.definitions import Definition, lower
 from oasis_engine.frontend.c.link.linking import Plan
 from oasis_engine.frontend.c.link.numbers import Numbers

@@ -13,7 +13,7 @@ from oasis_engine.frontend.c.link.inlining import Frame, Inlined, Node
 _EVERY = -1
 
 
-class Order:
+class Precedence:
     """`conditions` are steps of nodes, each with its bit: none if what follows does not assume it."""
 
     def __init__(self, inlined: Inlined, conditions: Sequence[tuple[Node, int, int]]) -> None:
