@@ -64,8 +64,8 @@ def _pointer(document: Document, host: Unit, text: str, note: int) -> str:
 
 
 def _real(values: State) -> State:
-    """Without the copies that annotations speak of."""
-    return {name: each for name, each in values.items() if ", LoopEntry)" not in name and name not in FAULT}
+    """Without the numbers that only tell of the fault."""
+    return {name: each for name, each in values.items() if name not in FAULT}
 
 
 def _fault(document: Document, host: Unit, values: State) -> str | None:

@@ -94,7 +94,7 @@ class Variable:
 
     The bounds are those of its type: every transition into the location keeps within them.
     A `hidden` variable cannot be named at the loop (it is shadowed, a caller's, or a temporary).
-    A `ghost` is no part of the program: it holds what another variable was when the loop was entered.
+    A `ghost` is no part of the program: it holds what another variable was when a loop was entered.
     One that `is_memory` is a cell, an array with `[]` for each subscript in its name, a size, or the position
     of a `pointer`, which is named `(pointer - start)`. One that `is_unnamed` holds a part of an expression.
     One that `is_steady` is a parameter that keeps its value.
@@ -111,6 +111,11 @@ class Variable:
     is_unnamed: bool = False
     is_steady: bool = False
     shape: Shape = FLAT
+
+    @property
+    def is_start(self) -> bool:
+        """Whether it is a ghost of this very loop. Those of the loops around it are hidden."""
+        return self.ghost and not self.hidden
 
 
 @dataclass(frozen=True, slots=True)

@@ -158,7 +158,7 @@ def _seen(problem: Problem, snapshot: Snapshot) -> tuple[dict[str, Any], list[tu
     else:
         place = problem.locations[step.target]
         pairs = zip(place.variables, values, strict=True)
-        state = {each.term.name: value for each, value in pairs if not each.is_memory and not each.is_unnamed}
+        state = {v.term.name: value for v, value in pairs if not (v.is_memory or v.is_unnamed or v.ghost)}
         watches, terms = place.watches, [term for watch in place.watches for term in watch.terms]
         values = compiled(place.terms, terms)(*values) if terms else ()
     rest = iter(values)

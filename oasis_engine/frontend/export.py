@@ -64,10 +64,10 @@ def _without_idle_ghosts(problem: Problem) -> Problem:
         update
         for step in problem.transitions
         for variable, update in zip(problem.locations[step.target].variables, step.updates, strict=True)
-        if not variable.ghost
+        if not variable.is_start
     ]
     read = set(variables(*copies, *(step.guard for _, step in problem.edges)))
-    keep = [[not v.ghost or v.term in read for v in place.variables] for place in problem.locations]
+    keep = [[not v.is_start or v.term in read for v in place.variables] for place in problem.locations]
     pairs = zip(problem.locations, keep, strict=True)
     return replace(
         problem,

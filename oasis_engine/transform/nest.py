@@ -41,7 +41,7 @@ class Nests:
         if not (chosen := self._interesting(place, nest)):
             return None
         if ghosts:
-            starts = [v.term for v in self._problem.locations[place].variables if v.ghost]
+            starts = [v.term for v in self._problem.locations[place].variables if v.is_start]
             if not starts:
                 return None
             chosen = chosen[:_MOST_CHANGED] + starts

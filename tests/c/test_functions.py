@@ -224,3 +224,18 @@ def test_loop_entry_means_the_innermost_loop():
           }
         }
     """)
+
+
+def test_a_failing_run_shows_no_copy_from_the_entry_of_a_loop():
+    result = check_c(r"""
+        void f(void) {
+          int n = 2, s = 0;
+          //@ loop invariant n <= \at(n, LoopEntry); // proved
+          while (n > 0) {
+            for (int j = 0; j < 2; j++) s++;
+            n--;
+          }
+          //@ assert s != 4; // violated
+        }
+    """)
+    assert {name for step in result.checks[-1].trace for name in step.values} == {"n", "s", "j"}

@@ -116,7 +116,7 @@ class Heads:
                     type.high if type else None,
                     changed=slot in changed,
                     hidden=hidden,
-                    ghost=slot in starts,
+                    ghost=slot.ghost,
                     is_memory=naming is not None,
                     pointer=naming.pointer if naming else None,
                     is_unnamed=not slot.name,
@@ -233,7 +233,7 @@ def _listed(places: list[str | None]) -> Places:
 def alias(slot: Slot, graph: Graph) -> str:
     """A name for a variable that has none at the loop."""
     name = slot.name or "temporary"
-    if slot.kind == "temporary" and slot.name and slot.function == graph.name and "LoopEntry" not in name:
+    if slot.kind == "temporary" and slot.name and slot.function == graph.name and not slot.ghost:
         return name
     return f"{'outer' if slot.function == graph.name and slot.name else slot.function}::{name}"
 

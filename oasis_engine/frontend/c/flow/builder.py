@@ -124,6 +124,7 @@ class Builder(Emitter, ABC):
             return None
         if slot not in head.entries:
             head.entries[slot] = self.copy_of(slot, f"\\at({slot.name}, LoopEntry)")
+            head.entries[slot].ghost = True
             before.instructions.append(flow.Set(head.entries[slot].term, slot.term))
         return head.entries[slot].term
 

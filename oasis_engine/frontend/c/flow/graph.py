@@ -26,7 +26,7 @@ class Slot:
     A static one starts at `initial`, or as its `initializer` says, if that is known. Other files can name an
     `external` one, and this file can from its `order`-th item on. A `fixed` one has a value that nobody can
     choose, and a `constant` one is never written. One that `lingers` may be alive above its declaration,
-    after a jump back. `origin` is that declaration.
+    after a jump back. `origin` is that declaration. A `ghost` is another's copy at the entry of a loop.
     """
 
     term: Term
@@ -43,6 +43,7 @@ class Slot:
     constant: bool = False
     restricted: bool = False
     lingers: bool = False
+    ghost: bool = False
     initializer: Expression | None = None
     origin: Site | None = None
 
