@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import asyncio
+from pathlib import Path
 
 from lsprotocol import types
 from pygls.lsp.server import LanguageServer
+from pygls.uris import to_fs_path
 
 from . import protocol
 from .documents import Document
 from .rpc import StrictProtocol
-from .settings import Settings
 from .views.diagnostics import Diagnostic, covers, diagnostics
 from .views.inline import code_lenses
 from .views.markup import label
@@ -29,13 +30,19 @@ class Client:
         self.server = server
         self._rpc = rpc
         self.capability = rpc.capability
-        self.settings = Settings()
         self._due: dict[str, asyncio.TimerHandle] = {}
         self._published: dict[str, tuple[int, list[Diagnostic]]] = {}
         self._told: set[str] = set()
         self._checking: set[str] = set()
         self._reminders: dict[str, asyncio.TimerHandle] = {}
         self._lenses_due = 0.0
+
+    @property
+    def folders(self) -> dict[str, Path]:
+        """Those of the workspace, by their URIs."""
+        workspace = self.server.workspace
+        uris = [folder.uri for folder in workspace.folders.values()] or [workspace.root_uri or ""]
+        return {uri: Path(path) for uri in uris if (path := to_fs_path(uri))}
 
     def publish_soon(self, document: Document) -> None:
         if document.uri not in self._due:
@@ -51,14 +58,14 @@ class Client:
             self.server.workspace_inlay_hint_refresh(None)
         report = document.report
         related = bool(self.capability("textDocument.publishDiagnostics.relatedInformation"))
-        found = list(diagnostics(report, self.settings, related=related, steps=not self.is_vs_code))
+        found = list(diagnostics(report, document.settings, related=related, steps=not self.is_vs_code))
         version, before = self._published.get(report.uri, (report.version, []))
         if report.phase != "running" or (version, before) != (report.version, found):
             self._published[report.uri] = report.version, found
             params = {"uri": report.uri, "version": report.version, "diagnostics": found}
             self._rpc.notify_json(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, params)
         if self.capability("experimental.oasisStatus"):
-            self._rpc.notify_json(protocol.STATUS, status(report, dimming=self.settings.dim_irrelevant))
+            self._rpc.notify_json(protocol.STATUS, status(report, dimming=document.settings.dim_irrelevant))
 
     @property
     def is_vs_code(self) -> bool:

@@ -45,7 +45,7 @@ def check(ls: Server, *arguments: Any) -> None:
 
 def retry(ls: Server, *arguments: Any) -> None:
     document = _document(ls, arguments)
-    ls.scheduler.check(document, more_time(ls.scheduler.options(document).timeout))
+    ls.scheduler.check(document, more_time(document.options.timeout))
 
 
 def cancel(ls: Server, *arguments: Any) -> None:
@@ -104,9 +104,13 @@ async def _system(server: Server, document: Document, position: types.Position) 
     if report is None or report.phase == "off":
         return None
     function = report.function_near(report.text.offset(position))
-    options = server.scheduler.options(document)
     job = server.scheduler.session.lower(
-        report.text.source, document.language, options, path=document.path, to="sygus", function=function
+        report.text.source,
+        document.language,
+        document.options,
+        path=document.path,
+        to="sygus",
+        function=function,
     )
     try:
         text = await asyncio.wrap_future(job)

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import asyncio
+import os
 import re
 from collections import deque
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
+from oasis_engine.api.options import Options
 from oasis_engine.api.results import Check, Loop, Result
 from oasis_engine.data.problem import Language
 from oasis_engine.data.program import Stamp
 
 from .diff import Diff
 from .kept import Basis, Kept
+from .settings import Settings
 from .text import Text
 from .views.report import Phase, Report
 
@@ -28,6 +32,8 @@ _CPP = re.compile(
 class Document:
     """`report` is always of the present text. `path` is None if the document is not a file.
 
+    The `settings` are those of its workspace folder, and their relative paths start at `folder`.
+
     `generation` counts how often the text, a header or a setting has changed. `seconds` is the time limit
     of the last run on this text. `stamps` has each file that a result has read since the last `reset`, as it
     first was: the results of earlier texts are kept, and rest on them too.
@@ -37,6 +43,7 @@ class Document:
         self.uri = uri
         self.path = path
         self.language = language
+        self.settings, self.folder = Settings(), Path()
         self.reading: asyncio.Task[None] | None = None
         self.checking: asyncio.Task[None] | None = None
         self.sampling: asyncio.Future[Result] | None = None
@@ -60,6 +67,24 @@ class Document:
         self._report: Report | None = None
         self._known.clear()
         self._wanted.clear()
+
+    @property
+    def options(self) -> Options:
+        settings, database = self.settings, self.settings.database or None
+        return Options(
+            timeout=max(settings.time_limit, self.seconds),
+            engine=settings.engine,
+            checks=settings.checks,
+            include_paths=tuple(map(self._resolved, settings.include_paths)),
+            defines=settings.defines,
+            undefines=settings.undefines,
+            target=settings.target or None,
+            compiler=os.path.expanduser(settings.compiler) or None,
+            database=self._resolved(database) if database and database != "none" else database,
+        )
+
+    def _resolved(self, path: str) -> str:
+        return str(self.folder / os.path.expanduser(path.replace("${workspaceFolder}", str(self.folder))))
 
     @property
     def is_known(self) -> bool:

@@ -35,9 +35,9 @@ async def hover(ls: Server, params: types.HoverParams) -> types.Hover | None:
 
 async def inlay_hints(ls: Server, params: types.InlayHintParams) -> list[types.InlayHint]:
     document = ls.scheduler.documents.get(params.text_document.uri)
-    if document and not ls.client.capability("experimental.oasisView"):
+    if document and not ls.client.is_vs_code:
         view(ls, View(params.text_document, params.range))
-    if document is None or "inlayHint" not in ls.scheduler.settings.show_invariants:
+    if document is None or "inlayHint" not in document.settings.show_invariants:
         return []
     return list(inline.inlay_hints(await document.at_hand(), params.range))
 
@@ -50,7 +50,7 @@ def view(ls: Server, params: View) -> None:
 async def code_lenses(ls: Server, params: types.CodeLensParams) -> list[types.CodeLens]:
     """Even if the text changes meanwhile: an empty answer would make the lines jump."""
     document = ls.scheduler.documents.get(params.text_document.uri)
-    if document is None or "codeLens" not in ls.scheduler.settings.show_invariants:
+    if document is None or "codeLens" not in document.settings.show_invariants:
         return []
     return ls.client.lenses(await document.at_hand())
 

@@ -42,6 +42,17 @@ class _ViewNotification:
     params: View
 
 
+def _without_unread(data: dict[str, Any]) -> dict[str, Any]:
+    """lsprotocol refuses a whole message over one new value of an enumeration, such as a tag on another
+    server's diagnostic. We read none of the parts that have one."""
+    method, params = data.get("method"), data.get("params")
+    if not isinstance(params, dict):
+        return data
+    if method == types.TEXT_DOCUMENT_CODE_ACTION and isinstance(context := params.get("context"), dict):
+        return data | {"params": params | {"context": {"diagnostics": [], "only": context.get("only")}}}
+    return data | {"params": {"changes": []}} if method == types.WORKSPACE_DID_CHANGE_WATCHED_FILES else data
+
+
 class StrictProtocol(LanguageServerProtocol):
     """Every request gets an answer, and nothing is kept of a message once it is handled."""
 
@@ -73,7 +84,7 @@ class StrictProtocol(LanguageServerProtocol):
         if data.get("method") == types.INITIALIZE and "id" in data and self._workspace is None:
             return self._initialize_request(data["id"], data.get("params") or {})
         try:
-            return super().structure_message(data)
+            return super().structure_message(_without_unread(data))
         except JsonRpcException:
             if "method" in data:
                 self._refuse(

@@ -8,15 +8,11 @@ from __future__ import annotations
 
 import asyncio
 import logging
-import os
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from pygls.uris import to_fs_path
-
-from oasis_engine.api.options import Options
 from oasis_engine.api.results import START, Message, Result
 from oasis_engine.api.session import Session
 
@@ -30,7 +26,6 @@ from .watcher import Watcher
 _TYPING_PAUSE = 0.4
 _READING_PAUSE = 0.15
 _VIEW_PAUSE, _LONG_TEXT = 0.3, 10_000  # For a long text, it is worth waiting to hear what is in view.
-_LOOKS = ("show_invariants", "dim_irrelevant", "severity")
 
 logger = logging.getLogger(__name__)
 
@@ -45,46 +40,46 @@ class Scheduler:
             loop.call_soon_threadsafe(client.warn_once, message)
 
         self.session = Session(settings.workers, preload=True, on_replaced=on_replaced)
-        self.settings = settings
+        self._settings = settings
+        self._folder_settings: Mapping[Path, Settings] = {}
         self.documents: dict[str, Document] = {}
         # Starting over is cheap: a function whose meaning is the same is not solved again.
         self.watcher = Watcher(client, self.documents.values(), self._start_over)
         self._client = client
         self._configured = False
 
-    def configure(self, settings: Settings) -> None:
-        before, self.settings = self.settings, settings
-        self._client.settings = settings
-        if settings.workers != before.workers:
+    def configure(self, settings: Settings, of_folders: Mapping[Path, Settings]) -> None:
+        if settings.workers != self._settings.workers:
             self.session.resize(settings.workers)
-        looks = replace(before, **{name: getattr(settings, name) for name in _LOOKS})
-        looks_only = settings == replace(looks, workers=settings.workers)
-        if not (self._configured and looks_only):
-            self._configured = True
-            for document in self.documents.values():
+        self._settings, self._folder_settings = settings, of_folders
+        was_configured, self._configured = self._configured, True
+        for document in self.documents.values():
+            before, folder = document.settings, document.folder
+            self._place(document)
+            if not (was_configured and document.folder == folder and document.settings.checks_like(before)):
                 self._start_over(document)
-        elif looks != before:
-            for document in self.documents.values():
+            elif document.settings != before:
                 self._client.publish(document)
 
     def begin(self) -> None:
-        self.configure(self.settings)
+        self.configure(self._settings, self._folder_settings)
 
     def open(self, document: Document) -> None:
         if document.uri in self.documents:
             self.close(document.uri)
         self.documents[document.uri] = document
+        self._place(document)
         self._start_over(document)
 
     def edit(self, document: Document, version: int, text: Text) -> None:
         document.edit(version, text)
         self._renew(document)
         # A document without a file would wait for its save for ever.
-        if self.settings.run == "type" or (self.settings.run == "save" and document.path is None):
+        if document.settings.run == "type" or (document.settings.run == "save" and document.path is None):
             self.check(document, delay=_TYPING_PAUSE)
 
     def save(self, document: Document) -> None:
-        if self.settings.run != "request" and document.phase != "running":
+        if document.settings.run != "request" and document.phase != "running":
             self.check(document)
 
     def close(self, uri: str) -> None:
@@ -105,7 +100,7 @@ class Scheduler:
             return
         self._stop(document)
         # A save must not undo what more time has found on the same text.
-        seconds = seconds or max(self.settings.time_limit, document.seconds)
+        seconds = seconds or max(document.settings.time_limit, document.seconds)
         if not delay:
             document.start(seconds)
         document.checking = asyncio.create_task(self._check(document, seconds, delay))
@@ -133,7 +128,7 @@ class Scheduler:
         """One function's result with its plots. None if an edit or a newer request overtakes it."""
         if document.sampling:
             document.sampling.cancel()
-        options = replace(self.options(document), plots=True)
+        options = replace(document.options, plots=True)
         source = document.text.source
         job = self.session.submit(source, document.language, options, path=document.path, function=function)
         sampling = document.sampling = asyncio.wrap_future(job)
@@ -143,38 +138,23 @@ class Scheduler:
             sampling.cancel()
         return None if sampling.cancelled() else sampling.result()
 
-    def options(self, document: Document) -> Options:
-        settings, database = self.settings, self.settings.database or None
-        return Options(
-            timeout=max(settings.time_limit, document.seconds),
-            engine=settings.engine,
-            checks=settings.checks,
-            include_paths=tuple(self._path(document, path) for path in settings.include_paths),
-            defines=settings.defines,
-            undefines=settings.undefines,
-            target=settings.target or None,
-            compiler=os.path.expanduser(settings.compiler) or None,
-            database=self._path(document, database) if database and database != "none" else database,
-        )
-
-    def _path(self, document: Document, path: str) -> str:
-        """Relative to the workspace folder that holds the document, or else to the document."""
-        workspace = self._client.server.workspace
-        uris = [folder.uri for folder in workspace.folders.values()] or [workspace.root_uri or ""]
-        folders = [Path(folder) for folder in map(to_fs_path, uris) if folder]
+    def _place(self, document: Document) -> None:
+        """In the innermost workspace folder that holds it. Outside all, paths start at its own folder."""
+        folders = list(self._client.folders.values())
         if document.path:
             file = Path(document.path)
             folders = [folder for folder in folders if file.is_relative_to(folder)] or [file.parent]
-        base = max(folders, key=lambda folder: len(folder.parts), default=Path.cwd())
-        return str(base / os.path.expanduser(path.replace("${workspaceFolder}", str(base))))
+        document.folder = max(folders, key=lambda folder: len(folder.parts), default=Path.cwd())
+        own = self._folder_settings.get(document.folder) if document.path else None
+        document.settings = own or self._settings
 
     def _is_enabled(self, document: Document) -> bool:
-        return self._configured and document.language in self.settings.languages
+        return self._configured and document.language in document.settings.languages
 
     def _start_over(self, document: Document) -> None:
         document.reset()
         self._renew(document)
-        if self.settings.run != "request":
+        if document.settings.run != "request":
             self.check(document)
 
     def _renew(self, document: Document) -> None:
@@ -199,7 +179,7 @@ class Scheduler:
             await document.until_wanted(_READING_PAUSE)
             if document.is_known:
                 break
-            text, options = document.text, self.options(document)
+            text, options = document.text, document.options
             generation = document.generation
             job = self.session.read(text.source, document.language, options, path=document.path)
             result = await _result(document, asyncio.wrap_future(job))
@@ -232,7 +212,7 @@ class Scheduler:
             job = self.session.submit(
                 document.text.source,
                 document.language,
-                self.options(document),
+                document.options,
                 path=document.path,
                 document=document.uri,
                 on_update=_on_the_loop(on_update),

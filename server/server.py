@@ -22,7 +22,7 @@ from .client import Client
 from .documents import Document
 from .rpc import StrictProtocol
 from .scheduler import Scheduler
-from .settings import SECTION, read_settings, section
+from .settings import SECTION, Settings, read_settings, section
 from .text import Text
 
 _SETTINGS_PATIENCE = 5.0
@@ -39,6 +39,8 @@ class Server(LanguageServer):
         super().__init__("oasis", version, types.TextDocumentSyncKind.Full, protocol_cls=StrictProtocol)
         self.client = Client(self, self.protocol)
         self.initial_settings: Mapping[str, Any] = {}
+        self._pushed: Mapping[str, Any] = {}
+        self._fetches = 0
         self.scratch: TemporaryDirectory[str] | None = None
 
     def report_server_error(self, error: Exception, source: type[Exception]) -> None:
@@ -47,20 +49,27 @@ class Server(LanguageServer):
             logger.error("%s", error, exc_info=True)
             self.client.warn_once("A message from the editor could not be handled. The log says why.")
 
-    def configure(self, values: Mapping[str, Any]) -> None:
+    async def fetch_settings(self, pushed: Mapping[str, Any] | None = None) -> None:
+        """Some clients send their settings. Others are asked, for the window and for each folder."""
+        self._pushed = self._pushed if pushed is None else pushed
+        self._fetches += 1
+        fetch, folders, answers = self._fetches, self.client.folders, []
+        if self.client.capability("workspace.configuration"):
+            items = [types.ConfigurationItem(uri, SECTION) for uri in (None, *folders)]
+            with suppress(JsonRpcException):
+                answered = await self.workspace_configuration_async(types.ConfigurationParams(items))
+                answers = [section(each) for each in answered or ()]
+        if fetch == self._fetches:  # Or else newer ones are on their way.
+            general = (answers and answers[0]) or self._pushed
+            own = zip(folders.values(), answers[1:], strict=False)
+            of_folders = {folder: self._read({**general, **values}) for folder, values in own}
+            self.scheduler.configure(self._read(general), of_folders)
+
+    def _read(self, values: Mapping[str, Any]) -> Settings:
         settings, complaints = read_settings({**self.initial_settings, **values})
         for complaint in complaints:
             self.client.warn_once(complaint)
-        self.scheduler.configure(settings)
-
-    async def fetch_settings(self, pushed: Mapping[str, Any]) -> None:
-        """Some clients send their settings, and some only say that there are new ones to ask for."""
-        if self.client.capability("workspace.configuration"):
-            with suppress(JsonRpcException):
-                asked = types.ConfigurationParams([types.ConfigurationItem(section=SECTION)])
-                answers = await self.workspace_configuration_async(asked)
-                pushed = (answers and section(answers[0])) or pushed
-        self.configure(pushed)
+        return settings
 
     def release(self) -> None:
         """End the workers and remove our files. It may be called twice, or before `initialize`."""
@@ -84,7 +93,7 @@ async def initialized(ls: Server, _: types.InitializedParams) -> None:
     # A client that never answers must not hold the documents back for ever.
     fallback = asyncio.get_running_loop().call_later(_SETTINGS_PATIENCE, ls.scheduler.begin)
     try:
-        await ls.fetch_settings({})
+        await ls.fetch_settings()
     finally:
         fallback.cancel()
 
@@ -95,6 +104,10 @@ def shutdown(ls: Server, _: None) -> None:
 
 async def did_change_configuration(ls: Server, params: types.DidChangeConfigurationParams) -> None:
     await ls.fetch_settings(section(params.settings))
+
+
+async def did_change_workspace_folders(ls: Server, _: types.DidChangeWorkspaceFoldersParams) -> None:
+    await ls.fetch_settings()
 
 
 def did_change_watched_files(ls: Server, _: types.DidChangeWatchedFilesParams) -> None:
@@ -133,6 +146,7 @@ def register(server: Server) -> None:
     server.feature(types.SHUTDOWN)(shutdown)
     server.feature(types.EXIT)(shutdown)
     server.feature(types.WORKSPACE_DID_CHANGE_CONFIGURATION)(did_change_configuration)
+    server.feature(types.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS)(did_change_workspace_folders)
     server.feature(types.WORKSPACE_DID_CHANGE_WATCHED_FILES)(did_change_watched_files)
     server.feature(types.TEXT_DOCUMENT_DID_OPEN)(did_open)
     server.feature(types.TEXT_DOCUMENT_DID_CHANGE)(did_change)

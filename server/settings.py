@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from lsprotocol.types import DiagnosticSeverity
@@ -16,6 +16,7 @@ SECTION = "oasis"
 MAX_SECONDS = 86_400
 MAX_WORKERS = 64
 _LEVELS = {level.name.lower(): level for level in DiagnosticSeverity} | {"off": None}
+_NO_SAY = ("show_invariants", "dim_irrelevant", "severity", "workers")
 _FAILURES = ("violated", "needs", "endless")
 _OF_CHECKS = (*_FAILURES, "undecided", "vacuous", "conditional", "critique")
 _GRADED = (
@@ -43,6 +44,10 @@ class Settings:
     database: str = ""
     engine: Engine = "auto"
     severity: Mapping[str, str] = field(default_factory=dict)
+
+    def checks_like(self, other: Settings) -> bool:
+        """Whether a result that was found under the one stands under the other."""
+        return self == replace(other, **{name: getattr(self, name) for name in _NO_SAY})
 
     def level(self, usual: DiagnosticSeverity, code: str, check: str = "") -> DiagnosticSeverity | None:
         """For a diagnostic with this code, on this kind of check. None if it is not to be shown.

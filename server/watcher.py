@@ -15,7 +15,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from lsprotocol import types
-from pygls.uris import to_fs_path
 
 from oasis_engine.api.results import are_fresh
 from oasis_engine.data.program import Stamps
@@ -81,7 +80,8 @@ class Watcher:
         """Each registration adds to those before it."""
         fresh, self._known = paths - self._known, paths
         room = _MOST_FOLDERS - sum(bool(folder) for folder, _ in self._globs)
-        globs = sorted(set(_globs(fresh, self._workspace())) - self._globs)
+        workspace = tuple(os.path.join(folder, "") for folder in self._client.folders.values())
+        globs = sorted(set(_globs(fresh, workspace)) - self._globs)
         if globs := [each for each in globs if not each[0]] + [each for each in globs if each[0]][:room]:
             self._globs.update(globs)
             options = {"watchers": [{"globPattern": self._pattern(*each)} for each in globs]}
@@ -93,11 +93,6 @@ class Watcher:
         if folder and self._client.capability("workspace.didChangeWatchedFiles.relativePatternSupport"):
             return {"baseUri": Path(folder).as_uri(), "pattern": pattern}
         return Path(folder, pattern).as_posix()
-
-    def _workspace(self) -> tuple[str, ...]:
-        workspace = self._client.server.workspace
-        uris = [folder.uri for folder in workspace.folders.values()] or [workspace.root_uri or ""]
-        return tuple(os.path.join(folder, "") for folder in map(to_fs_path, uris) if folder)
 
 
 def _compared(taken: list[Stamps]) -> tuple[list[bool], float]:

@@ -31,11 +31,12 @@ class Editor:
         self.uri, self.version, self.text = "", 0, ""
         self.client.feature("oasis/status")(lambda status: self.statuses[status.uri].append(status))
 
-    async def start(self, capabilities=CAPABILITIES, **settings):
+    async def start(self, capabilities=CAPABILITIES, folders=None, **settings):
         await self.client.start_io(str(BIN / "oasis-lsp"))
         known = self.client.protocol._converter.structure(capabilities, types.ClientCapabilities)
         options = {"timeLimit": PATIENCE, "workers": 1, **settings}
-        await self.client.initialize_session(types.InitializeParams(known, initialization_options=options))
+        params = types.InitializeParams(known, initialization_options=options, workspace_folders=folders)
+        await self.client.initialize_session(params)
         self.process = psutil.Process(self.client._server.pid)
         return self
 
