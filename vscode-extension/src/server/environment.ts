@@ -4,13 +4,16 @@ import { readdir, readFile, rm, writeFile } from "node:fs/promises";
 import * as path from "node:path";
 import { lock } from "proper-lockfile";
 import { setTimeout } from "node:timers/promises";
-import { run, type RunOptions } from "./run";
+import { NoPython, type Python } from "./python";
+import { run, RunError, type RunOptions } from "./run";
 import { inEnvironment, type Host } from "./search";
 
 export interface InstallOptions extends RunOptions {
-  findPython: () => Promise<string>;
+  findPythons: () => Promise<Python[]>;
   report: (message: string) => void;
 }
+
+const unreachable = /\w*(Connection|Timeout|Proxy|SSL|Resolution|Protocol)\w*Error|Could not fetch URL/;
 
 /** A Python environment that belongs to the extension, with the wheel that the extension carries. */
 export class PrivateEnvironment {
@@ -47,22 +50,63 @@ export class PrivateEnvironment {
     try {
       const state = await this.state();
       if (state === "ready") return;
-      const pip = (...args: string[]) =>
-        run(this.python, ["-I", "-m", "pip", "--disable-pip-version-check", "--no-input", ...args], options);
-      const reusable = state === "outdated" && (await pip("--version").catch(() => false));
-      if (!reusable) {
-        const python = await options.findPython();
-        options.report("making a Python environment");
-        await run(python, ["-I", "-m", "venv", "--clear", this.root], options);
-      }
       const { file, hash } = await this.wheel();
-      // pip would skip a wheel that has changed but kept its version number.
-      if (reusable) await pip("install", "--force-reinstall", "--no-deps", file);
-      await pip("install", "--only-binary=:all:", "--progress-bar=off", file);
+      const isUpdated = state === "outdated" && (await this.update(file, options));
+      if (!isUpdated) await this.create(file, options);
       await writeFile(this.stamp, hash);
     } finally {
       await release().catch(() => undefined);
     }
+  }
+
+  /** False if this environment's Python is gone, or is too old or too new for the solvers of today. */
+  private async update(wheel: string, options: InstallOptions): Promise<boolean> {
+    if (!(await this.pip(options, "--version").catch(() => false))) return false;
+    // pip would skip a wheel that has changed but kept its version number.
+    await this.pip(options, "install", "--force-reinstall", "--no-deps", wheel);
+    return (await this.fill(wheel, options)) === undefined;
+  }
+
+  /** With the first Python for which every package has a wheel. */
+  private async create(wheel: string, options: InstallOptions): Promise<void> {
+    const lacks: string[] = [];
+    for (const { program, kind } of await options.findPythons()) {
+      options.report("making a Python environment");
+      await this.discard();
+      await run(program, ["-I", "-m", "venv", "--clear", this.root], options);
+      const lacking = await this.fill(wheel, options);
+      if (lacking === undefined) return;
+      lacks.push(`no wheel of ${lacking} for Python ${kind}`);
+    }
+    throw new NoPython(
+      `OASIS could not be installed: pip's package index has ${lacks.join(", and ")}. ` +
+        "Install another version of Python, then try again.",
+    );
+  }
+
+  /** Gives the package that has no wheel for this Python, if that is what stops pip. */
+  private async fill(wheel: string, options: InstallOptions): Promise<string | undefined> {
+    try {
+      await this.pip(options, "install", "--only-binary=:all:", "--progress-bar=off", wheel);
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof RunError)) throw error;
+      // An index that is out of reach ends in the same last words as one that lacks the wheel.
+      const offline = error.lines.findLast((line) => unreachable.test(line));
+      const lacking = /^No matching distribution found for ([\w.-]+)/.exec(error.message)?.[1];
+      if (lacking && !offline) return lacking;
+      if (!lacking || !offline) throw error;
+      const cause = unreachable.exec(offline)?.[0] ?? "";
+      throw new Error(`pip cannot reach its package index (${cause})`, { cause: error });
+    }
+  }
+
+  private pip(options: RunOptions, ...args: string[]): Promise<string> {
+    return run(
+      this.python,
+      ["-I", "-m", "pip", "--disable-pip-version-check", "--no-input", ...args],
+      options,
+    );
   }
 
   /** After an update of the extension, every open window comes here at once. */

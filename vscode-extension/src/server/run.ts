@@ -9,7 +9,18 @@ export interface RunOptions {
   onLine: (line: string) => void;
 }
 
-/** Run a program without a shell, and give its standard output. A failure is its last complaint. */
+/** The message is the program's last complaint, and `lines` are all that it wrote to standard error. */
+export class RunError extends Error {
+  constructor(
+    program: string,
+    readonly lines: string[],
+  ) {
+    const complaint = lines.findLast((line) => /^error/i.test(line)) ?? lines.at(-1);
+    super(complaint?.replace(/^error:\s*/i, "") ?? `${program} stopped early`);
+  }
+}
+
+/** Run a program without a shell, and give its standard output. */
 export function run(program: string, args: string[], { cwd, signal, onLine }: RunOptions): Promise<string> {
   onLine(`> ${program} ${args.join(" ")}`);
   return new Promise((resolve, reject) => {
@@ -27,9 +38,8 @@ export function run(program: string, args: string[], { cwd, signal, onLine }: Ru
     }
     child.on("error", reject);
     child.on("close", (code) => {
-      const complaint = errors.findLast((line) => /^error/i.test(line)) ?? errors.at(-1);
       if (code === 0) resolve(output.join("\n"));
-      else reject(new Error(complaint?.replace(/^error:\s*/i, "") ?? `${program} stopped early`));
+      else reject(new RunError(program, errors));
     });
   });
 }

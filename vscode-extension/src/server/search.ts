@@ -59,12 +59,14 @@ export function servers(host: Host): string[] {
 }
 
 export function pythons(host: Host): string[] {
-  const minors = [14, 13, 12, 11];
+  const minors = [14, 13, 12, 11, 15];
   if (host.platform === "win32") {
     const installs = path.win32.join(host.env.LOCALAPPDATA ?? host.home, "Programs", "Python");
     return [
       ...["py", "python", "python3"].flatMap((name) => onPath(host, name)),
-      ...minors.map((minor) => path.win32.join(installs, `Python3${minor}`, "python.exe")),
+      ...minors.flatMap((minor) =>
+        ["", "-arm64"].map((machine) => path.win32.join(installs, `Python3${minor}${machine}`, "python.exe")),
+      ),
     ];
   }
   const names = ["python3", ...minors.map((minor) => `python3.${minor}`), "python"];

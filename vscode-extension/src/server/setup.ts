@@ -3,7 +3,7 @@ import { homedir } from "node:os";
 import * as path from "node:path";
 import * as vscode from "vscode";
 import { PrivateEnvironment } from "./environment";
-import { findPython, NoPython } from "./python";
+import { findPythons, NoPython } from "./python";
 import { isProgram } from "./run";
 import { configured, servers, type Host } from "./search";
 
@@ -114,7 +114,7 @@ export class Setup {
         summary: "not installed",
         message: cancelled
           ? "The installation of OASIS was cancelled."
-          : `OASIS could not be installed: ${(error as Error).message}. It needs to reach pip's package index.`,
+          : `OASIS could not be installed: ${(error as Error).message}.`,
         remedies: { ...retry, "Show Log": command("oasis.showLog") },
       };
     } finally {
@@ -138,7 +138,7 @@ export class Setup {
       return this.environment.install({
         ...options,
         report,
-        findPython: () => findPython(currentHost(), setting("pythonPath"), options),
+        findPythons: () => findPythons(currentHost(), setting("pythonPath"), options),
       });
     });
   }
