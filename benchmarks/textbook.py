@@ -17,7 +17,7 @@ _FOLDER = Path(__file__).parent / "textbook"
 _BUG = re.compile(r"// bug: `(.*)` becomes `(.*)`\n")
 
 
-def is_accepted(path: Path, seconds: float) -> bool:
+def is_accepted(path: Path, seconds: float, provers: str) -> bool:
     oasis = Path(sys.executable).parent / "oasis"
     annotated = subprocess.run(
         [oasis, "annotate", "--timeout", str(seconds), path], capture_output=True, text=True
@@ -29,7 +29,7 @@ def is_accepted(path: Path, seconds: float) -> bool:
             f"-cpp-extra-args=-I{_FOLDER}",
             "-wp",
             "-wp-prover",
-            "z3",
+            provers,
             "-wp-timeout",
             "5",
             str(copy),
@@ -45,6 +45,7 @@ def main() -> int:
     parser.add_argument("--timeout", type=float, default=10)
     parser.add_argument("--engine", choices=("auto", "oasis"), default="auto")
     parser.add_argument("--frama-c", action="store_true")
+    parser.add_argument("--provers", default="z3", help="as for -wp-prover, such as z3,cvc4")
     parser.add_argument("--match", default="", metavar="REGEX")
     arguments = parser.parse_args()
     options, rows = (
@@ -60,7 +61,7 @@ def main() -> int:
             right, broken = (
                 session.submit(each, "c", options, path=str(path)).result() for each in (text, wrong)
             )
-            accepted = arguments.frama_c and is_accepted(path, arguments.timeout)
+            accepted = arguments.frama_c and is_accepted(path, arguments.timeout, arguments.provers)
             rows.append([path.stem, right.verdict, f"{right.seconds:.1f}", broken.verdict, accepted])
     print(sets.table(["Algorithm", "Verdict", "Seconds", "With its bug", "Accepted by WP"], rows))
     counts = [sum(row[n] == wanted for row in rows) for n, wanted in ((1, "safe"), (3, "unsafe"), (4, True))]
