@@ -147,18 +147,13 @@ class Execution:
         return value
 
     def forget(self, slot: Slot, site: Site, cause: str) -> Ranged:
-        bounded = slot.type if slot.term.sort is Sort.INT else None
-        low, high = (bounded.low, bounded.high) if bounded else (None, None)
-        return self.havoc(flow.Havoc(slot.term, cause, site, low, high, cause))
+        return self.havoc(flow.Havoc(slot.term, cause, site, *slot.bounds, cause))
 
     def _take(self, step: Step, key: CheckKey) -> None:
         match step:
             case flow.Set():
                 value = self.value(step.value)
-                self.paths.write(
-                    step.target,
-                    self._typed(value, step.type) if step.type else value,
-                )
+                self.paths.write(step.target, self._typed(value, step.type) if step.type else value)
             case flow.Compute():
                 self._compute(step, key)
             case flow.Wrap():
@@ -180,7 +175,7 @@ class Execution:
             case flow.Verify():
                 self._verify(step, key)
             case flow.Clobber():
-                self._clobber(step, step.cause, self.value(step.when).term)
+                self._clobber(step, self.value(step.when).term)
             case Skip():
                 self._skip(step)
             case Aimed():
@@ -325,27 +320,22 @@ class Execution:
             told = [t.ite(holds, new, old) for new, old in zip(own, told, strict=True)]
         return tuple(zip(FAULT, told, strict=True)) if faults else ()
 
-    def _clobber(self, step: flow.Clobber | Skip, cause: str, when: Term = TRUE) -> None:
+    def _clobber(self, step: flow.Clobber | Skip, when: Term = TRUE) -> None:
         for slot in self._setting.heads.clobbered(step) if when is not FALSE else ():
             value = self.paths.read(slot.term)
             if value and value.term is not self._unread.get(slot.term):
-                self._unread[slot.term] = (new := self.forget(slot, step.site, cause)).term
+                self._unread[slot.term] = (new := self.forget(slot, step.site, step.cause)).term
                 self.paths.write(slot.term, arithmetic.either(when, new, value))
 
     def _skip(self, step: Skip) -> None:
-        cause = f"the call of `{step.callee}`, which is not inlined"
-        self._clobber(step, cause)
+        self._clobber(step)
         if step.result is not None:
-            self.forget(self._slots[step.result], step.site, cause)
-        self.paths.restrict(self._unknown_truth("returns", step.site, cause))
+            self.forget(self._slots[step.result], step.site, step.cause)
+        self.paths.restrict(self._unknown_truth("returns", step.site, step.cause))
 
     def _unknown_truth(self, stem: str, site: Site, cause: str, hope: str | None = None) -> Term:
         inputs, when = self._setting.findings.inputs, self.paths.current.guard
         truth = t.var(f"{stem}!{len(inputs) + 1}", Sort.BOOL)
-        inputs.append(
-            (
-                Input(truth, self._source, cause, site.span, when=when, approximates=cause, hope=hope),
-                site.owner,
-            )
-        )
+        read = Input(truth, self._source, cause, site.span, when=when, approximates=cause, hope=hope)
+        inputs.append((read, site.owner))
         return truth

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.polynomial import as_term, difference, polynomial, spelt, without_constant
 from oasis_engine.data.terms import ONE, ZERO, Op, Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.arithmetic import ON_TERMS
 from oasis_engine.frontend.c.link.inlining import Inlined, Node, Step, target_of
 from oasis_engine.frontend.c.memory.naming import Written
 
 _MOST_STEPS, _DEEPEST = 600, 4
-_ARITHMETIC: dict[str, Callable[[Term, Term], Term]] = {"+": t.add, "-": t.sub, "*": t.mul, "/": t.quot}
 
 Values = dict[Term, Term]
 
@@ -70,8 +70,8 @@ class Footprint:
         value = target
         if isinstance(step, flow.Set | flow.Wrap):
             value = self._value(step.value, values)
-        elif isinstance(step, flow.Compute) and step.operator in _ARITHMETIC:
-            value = _ARITHMETIC[step.operator](*(self._value(x, values) for x in (step.left, step.right)))
+        elif isinstance(step, flow.Compute) and step.operator in ("+", "-", "*", "/"):
+            value = ON_TERMS[step.operator](*(self._value(x, values) for x in (step.left, step.right)))
         values[target] = value
         if target.sort is Sort.INT and (gain := _constant(t.sub(value, target))) is not None and gain < 0:
             self._falling.add(target)

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from oasis_engine.data.problem import FLAT, Location, Variable
-from oasis_engine.data.terms import TRUE, Sort, Term, add, mul, num, renamed, substitute_all, variables
+from oasis_engine.data.terms import TRUE, Term, add, mul, num, renamed, substitute_all, variables
 from oasis_engine.data.watches import Watch
 from oasis_engine.frontend.c.execute.footprints import Footprint
 from oasis_engine.frontend.c.flow import graph as flow
@@ -108,12 +108,10 @@ class Heads:
             else:
                 name = _unique(slot.name if slot in starts else alias(slot, graph), taken)
                 hidden = not name.startswith("\\at")
-            type = slot.type if slot.term.sort is Sort.INT else None
             own.append(
                 Variable(
                     renamed(slot.term, name),
-                    type.low if type else None,
-                    type.high if type else None,
+                    *slot.bounds,
                     changed=slot in changed,
                     hidden=hidden,
                     ghost=slot.ghost,

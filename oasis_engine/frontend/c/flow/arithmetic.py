@@ -11,12 +11,17 @@ from oasis_engine.data import terms as t
 from oasis_engine.data.polynomial import polynomial
 from oasis_engine.data.terms import FALSE, TRUE, Op, Term
 from oasis_engine.frontend.c.types.ctype import Int
+from oasis_engine.frontend.c.types.operators import LONGEST_SHIFT
 
 Bound = int | float  # The only floats are the two infinities.
 _HUGE = 1 << 400  # Finite bounds stay small enough to be added to an infinity.
 COMPARISONS: dict[str, Callable[[Term, Term], Term]] = {
     "==": t.eq, "!=": t.ne, "<": t.lt, "<=": t.le, ">": t.gt, ">=": t.ge,
 }  # fmt: skip
+ON_TERMS: dict[str, Callable[[Term, Term], Term]] = {
+    "+": t.add, "-": t.sub, "*": t.mul, "/": t.quot, "%": t.rem,
+}  # fmt: skip
+"""Over the mathematical integers, with no ranges."""
 
 
 class Ranged(NamedTuple):
@@ -180,7 +185,6 @@ def enclosure(operator: str, left: Ranged, right: Ranged) -> tuple[Bound, Bound]
 
 
 _ARITHMETIC = {"+": plus, "-": minus, "*": times, "/": quotient, "%": remainder}
-_LONGEST_SHIFT = 4096
 _DEEPEST = 6
 
 
@@ -190,7 +194,7 @@ def operate(operator: str, left: Ranged, right: Ranged, type: Int) -> Ranged | N
         return _ARITHMETIC[operator](left, right)
     if operator not in ("<<", ">>"):
         return _bitwise(operator, left, right)
-    if right.term.op is not Op.CONST or not 0 <= right.term.value < (type.bits or _LONGEST_SHIFT):
+    if right.term.op is not Op.CONST or not 0 <= right.term.value < (type.bits or LONGEST_SHIFT):
         return None
     factor = 1 << right.term.value
     if operator == ">>":

@@ -67,7 +67,6 @@ class Builder(Emitter, ABC):
         self.is_starting = False
         self.remembered: set[object] = set()
         self.initializers: dict[Slot, typed.Expression] = {}
-        self.lengths = graph.lengths
         self.checked: set[tuple[CheckKind, typed.Node]] = set()
         self.result_type: ctype.Type = ctype.VOID
         self.touched: list[Term | str] = []
@@ -129,8 +128,7 @@ class Builder(Emitter, ABC):
         return head.entries[slot].term
 
     def arbitrary(self, slot: Slot, span: Span) -> flow.Havoc:
-        low, high = (slot.type.low, slot.type.high) if slot.type else (None, None)
-        return flow.Havoc(slot.term, slot.name, self.site(span), low, high, is_free=True)
+        return flow.Havoc(slot.term, slot.name, self.site(span), *slot.bounds, is_free=True)
 
     def read_input(self, type: Int, label: str, span: Span, is_free: bool = False) -> Value:
         """A value that the program's environment is free to choose."""

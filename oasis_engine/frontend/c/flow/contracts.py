@@ -13,7 +13,7 @@ from oasis_engine.frontend.c.flow import clauses, logic, memory, places, pointer
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.graph import Slot
-from oasis_engine.frontend.c.flow.mentions import loaded, null_test
+from oasis_engine.frontend.c.flow.mentions import null_test, variable_read
 from oasis_engine.frontend.c.flow.operations import Unmodelled
 from oasis_engine.frontend.c.flow.values import Moment, Value
 from oasis_engine.frontend.c.flow.variables import modelled
@@ -56,7 +56,7 @@ def _unless_null(node: typed.Expression) -> typed.Expression:
             tested = null_test(node.left)
             while isinstance(operand := uncast(operand), typed.Binary):
                 operand = operand.left
-            if "valid" in valid.name and tested == (loaded(operand), node.operator == "||"):
+            if "valid" in valid.name and tested == (variable_read(operand), node.operator == "||"):
                 return valid
     return node
 

@@ -12,6 +12,7 @@ from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import logic, places, pointers
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.logic import HERE
+from oasis_engine.frontend.c.flow.mentions import has_range
 from oasis_engine.frontend.c.flow.operations import Unmodelled
 from oasis_engine.frontend.c.flow.values import as_number
 from oasis_engine.frontend.c.types import tree as typed
@@ -72,10 +73,10 @@ def _region(b: Builder, node: typed.Expression) -> Region:
     match node:
         case typed.Member(field=Field(width=int())):
             raise Unmodelled("a bit-field in an `assigns`")
-        case typed.Member(record=outer, field=Field(offset=int(bits))) if _has_range(outer):
+        case typed.Member(record=outer, field=Field(offset=int(bits))) if has_range(outer):
             start = t.num(bits // 8)
             return _inside(b, outer, start, t.add(start, _size(b, node.type, node)))
-        case typed.Index(base=outer) if _has_range(outer) and isinstance(outer.type, Array):
+        case typed.Index(base=outer) if has_range(outer) and isinstance(outer.type, Array):
             return _inside(b, outer, *_ends(b, node.index, node, outer.type))
         case typed.Index(base=base, index=typed.Range() as bounds) if isinstance(base.type, Array):
             return _cells(b, logic.address(b, base, HERE), bounds, node, base.type)
@@ -112,7 +113,3 @@ def _size(b: Builder, type: Type, node: typed.Expression) -> Term:
     if (size := pointers.stride(b, type, node.span)) is None:
         raise Unmodelled("a location whose size is not known")
     return size
-
-
-def _has_range(node: typed.Expression) -> bool:
-    return any(isinstance(part, typed.Range) for part in typed.walk(node))

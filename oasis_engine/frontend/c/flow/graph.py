@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from oasis_engine.data.problem import CheckKind, Signature, Span
-from oasis_engine.data.terms import TRUE, ZERO, Term, var
+from oasis_engine.data.terms import TRUE, ZERO, Sort, Term, var
 from oasis_engine.frontend.c.types.ctype import VOID, Function, Int, Length, Pointer, Type
 from oasis_engine.frontend.c.types.entities import Site
 from oasis_engine.frontend.c.types.tree import Expression
@@ -46,6 +46,11 @@ class Slot:
     ghost: bool = False
     initializer: Expression | None = None
     origin: Site | None = None
+
+    @property
+    def bounds(self) -> tuple[int | None, int | None]:
+        """Those of its type, if it holds one integer."""
+        return (self.type.low, self.type.high) if self.type and self.term.sort is Sort.INT else (None, None)
 
     @property
     def is_pointer(self) -> bool:
@@ -196,7 +201,7 @@ class Clobber(NamedTuple):
 
 
 class MemoryStep:
-    """One of the instructions of `memory.py`."""
+    """An instruction on memory, or a mark. Rewriting leaves only marks, which execution passes over."""
 
 
 class Moved(NamedTuple):

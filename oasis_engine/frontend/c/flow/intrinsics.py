@@ -138,13 +138,8 @@ class _Call:
     def _strnlen_(self, text: Term, most: Term) -> Term:
         length = pointers.string_length(self._b, text, self._node.span)
         self._check("reads", text, _least(t.add(length, ONE), most))
-        self._b.emit(
-            flow.Set(
-                target := self._b.temporary(self._b.file.machine.size_t),
-                _least(length, most),
-                self._b.file.machine.size_t,
-            )
-        )
+        type = self._b.file.machine.size_t
+        self._b.emit(flow.Set(target := self._b.temporary(type), _least(length, most), type))
         return target
 
     def _stpcpy_(self, to: Term, source: Term) -> Term:

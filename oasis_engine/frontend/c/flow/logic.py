@@ -129,9 +129,8 @@ def _view(b: Builder, pointer: Term, lane: Lane, at: object, span: Span) -> tupl
     type, size = lane.source.element, b.file.machine.size_of(lane.source.element)
     if not isinstance(size, int):
         raise Unmodelled("a pointer to a type of unknown size")
-    b.emit(
-        flow.Set(nowhere := b.temporary(), t.ZERO)
-    )  # A step that is no constant makes the object an array.
+    # A step that is no constant makes the object an array.
+    b.emit(flow.Set(nowhere := b.temporary(), t.ZERO))
     pointer = pointers.advance(b, pointer, nowhere, type, span)
     for field in lane.fields:
         pointer, type = pointers.enter(b, pointer, type, field, span), field.type

@@ -50,7 +50,7 @@ def root(node: typed.Expression) -> Variable | None:
     return node.variable if isinstance(node, typed.Named) else None
 
 
-def loaded(node: typed.Expression) -> Variable | None:
+def variable_read(node: typed.Expression) -> Variable | None:
     match uncast(node):
         case typed.Load(place=typed.Named(variable=variable)):
             return variable
@@ -63,8 +63,14 @@ def null_test(node: typed.Expression) -> tuple[Variable, bool] | None:
         case typed.Unary(operator="!", operand=operand):
             return (inner := null_test(operand)) and (inner[0], not inner[1])
         case typed.Binary(operator="==" | "!=" as sign, left=left, right=right):
-            pointer = loaded(left) if is_null(right) else loaded(right) if is_null(left) else None
+            pointer = (
+                variable_read(left) if is_null(right) else variable_read(right) if is_null(left) else None
+            )
             says_null = sign == "=="
         case _:
-            pointer, says_null = loaded(node), False
+            pointer, says_null = variable_read(node), False
     return (pointer, says_null) if pointer and isinstance(pointer.type, Pointer) else None
+
+
+def has_range(node: typed.Expression) -> bool:
+    return any(isinstance(part, typed.Range) for part in typed.walk(node))

@@ -54,11 +54,8 @@ def _clobber(b: Builder, cause: str, span: Span, everything: bool) -> None:
 def _may_jump(b: Builder, cause: str, span: Span) -> None:
     with b.perhaps(cause, span):
         if b.graph.result is not None:
-            b.emit(
-                flow.Set(
-                    b.graph.result, b.held(b.approximate(b.result_type, cause, span), b.result_type, span)
-                )
-            )
+            result = b.held(b.approximate(b.result_type, cause, span), b.result_type, span)
+            b.emit(flow.Set(b.graph.result, result))
         b.leave(b.graph.exit)
     for target in (*b.jumps.breaks[-1:], *b.jumps.continues[-1:]):
         with b.perhaps(cause, span):

@@ -7,7 +7,7 @@ from math import inf
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.terms import Sort, Term
-from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS, operate, ranged, wrapped
+from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS, ON_TERMS, operate, ranged, wrapped
 from oasis_engine.frontend.c.flow.values import Value, as_number, as_truth, obstacle
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import BOOL, UNBOUNDED, Int, Pointer
@@ -19,9 +19,6 @@ Reader = Callable[[typed.Expression], Term]
 
 _CONNECTIVES: dict[str, Callable[[Term, Term], Term]] = {
     "&&": t.and_, "||": t.or_, "==>": t.implies, "<==>": t.eq, "^^": t.ne,
-}  # fmt: skip
-_ARITHMETIC: dict[str, Callable[[Term, Term], Term]] = {
-    "+": t.add, "-": t.sub, "*": t.mul, "/": t.quot, "%": t.rem,
 }  # fmt: skip
 
 
@@ -76,7 +73,7 @@ def _binary(operator: str, left: Term, right: Term) -> Term:
     if operator in ("==", "!=") and left.sort is right.sort is Sort.BOOL:
         return COMPARISONS[operator](left, right)
     left, right = as_number(left), as_number(right)
-    if build := COMPARISONS.get(operator) or _ARITHMETIC.get(operator):
+    if build := COMPARISONS.get(operator) or ON_TERMS.get(operator):
         return build(left, right)
     result = operate(operator, ranged(left, -inf, inf), ranged(right, -inf, inf), UNBOUNDED)
     if result is None:

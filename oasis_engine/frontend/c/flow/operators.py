@@ -28,13 +28,8 @@ def with_sign(b: Builder, sign: Term, what: str, span: Span) -> Term:
     """An `int` of which nothing is known but how it compares with zero."""
     type = b.file.machine.int
     size = b.number(b.approximate(type, what, span, (1, type.high)), type, span)
-    b.emit(
-        flow.Set(
-            target := b.temporary(type),
-            t.ite(t.eq(sign, t.ZERO), t.ZERO, t.ite(t.lt(sign, t.ZERO), t.neg(size), size)),
-            type,
-        )
-    )
+    value = t.ite(t.eq(sign, t.ZERO), t.ZERO, t.ite(t.lt(sign, t.ZERO), t.neg(size), size))
+    b.emit(flow.Set(target := b.temporary(type), value, type))
     return target
 
 

@@ -31,9 +31,9 @@ def text(b: Builder, node: typed.Text) -> Term:
 def length_of(b: Builder, length: int | Length, span: Span) -> Term:
     if isinstance(length, int):
         return t.num(length)
-    if length not in b.lengths:
+    if length not in b.graph.lengths:
         return b.number(b.approximate(length.type, f"the length of `{length.name}`", span), length.type, span)
-    return b.lengths[length]
+    return b.graph.lengths[length]
 
 
 def size_of(b: Builder, type: ctype.Type, span: Span) -> Term | None:

@@ -9,6 +9,7 @@ from oasis_engine.data.terms import Sort, Term
 from oasis_engine.frontend.c.flow import logic, memory, moments, pointers
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.memory import Range
+from oasis_engine.frontend.c.flow.mentions import has_range
 from oasis_engine.frontend.c.flow.operations import Unmodelled
 from oasis_engine.frontend.c.flow.values import Moment, as_number
 from oasis_engine.frontend.c.types import tree as typed
@@ -31,13 +32,9 @@ def builtin(b: Builder, node: typed.Builtin, moment: Moment) -> Term:
         holds = b.temporary(sort=Sort.BOOL)
         b.emit(memory.Access(holds, _USES[name], pointer, count, site, b.visible, moment.stated, promised))
         is_null = t.eq(pointer, t.ZERO)
-        return (
-            t.or_(is_null, holds)
-            if "null" in name
-            else t.and_(t.not_(is_null), holds)
-            if "free" in name
-            else holds
-        )
+        if name == "valid_string_or_null":
+            return t.or_(is_null, holds)
+        return t.and_(t.not_(is_null), holds) if name == "\\freeable" else holds
     if name == "\\separated" or (name == "\\base_addr" and len(node.operands) == 2):
         ranges = [_range(b, each, moment) for each in node.operands]
         tests = []
@@ -87,15 +84,11 @@ def location(b: Builder, node: typed.Expression, moment: Moment) -> Range | None
                     b, node.base, moment
                 )
                 return _between(b, start, bounds, node.type, moment)
-            case typed.Member(record=inner) | typed.Index(base=inner) if _has_range(inner):
+            case typed.Member(record=inner) | typed.Index(base=inner) if has_range(inner):
                 return location(b, inner, moment)
         return Range(logic.address(b, node, moment), pointers.size_of(b, node.type, node.span))
     except Unmodelled:
         return None
-
-
-def _has_range(node: typed.Expression) -> bool:
-    return any(isinstance(part, typed.Range) for part in typed.walk(node))
 
 
 def _needed(b: Builder, node: typed.Builtin, moment: Moment) -> tuple[Term, Term]:
@@ -131,8 +124,8 @@ def _range(b: Builder, node: typed.Expression, moment: Moment) -> Range:
     match node:
         case typed.Binary(operator="+", right=typed.Range() as bounds, type=Pointer(target)):
             return _between(b, _pointer(b, node.left, moment), bounds, target, moment)
-        case typed.Address() if _has_range(node.place) and isinstance(node.place, typed.Index):
-            if not _has_range(node.place.base) and (found := location(b, node.place, moment)):
+        case typed.Address() if has_range(node.place) and isinstance(node.place, typed.Index):
+            if not has_range(node.place.base) and (found := location(b, node.place, moment)):
                 return found
     pointer, target = _pointer(b, node, moment), node.type.target if isinstance(node.type, Pointer) else VOID
     size = pointers.size_of(b, target, node.span)

@@ -121,11 +121,16 @@ def divides(node: typed.Call) -> bool:
 
 def is_indirect(place: typed.Expression) -> bool:
     """Whether it is reached through a pointer."""
+    return isinstance(outermost(place), typed.Dereference | typed.Index)
+
+
+def outermost(place: typed.Expression) -> typed.Expression:
+    """The struct or the array that it lies in, or else itself."""
     while isinstance(place, typed.Member) or (
         isinstance(place, typed.Index) and isinstance(place.base.type, Array)
     ):
         place = place.record if isinstance(place, typed.Member) else place.base
-    return isinstance(place, typed.Dereference | typed.Index)
+    return place
 
 
 def is_checked_division(node: typed.Binary | typed.Update) -> bool:

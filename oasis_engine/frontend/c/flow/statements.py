@@ -19,6 +19,7 @@ from oasis_engine.frontend.c.flow import (
     vocabulary,
 )
 from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.arithmetic import ON_TERMS
 from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.graph import Block, Head, Visible
 from oasis_engine.frontend.c.flow.values import NOTHING, Value
@@ -97,7 +98,7 @@ def _measure(b: Builder, node: typed.Measure) -> None:
     block, count, length = b.block, len(b.block.instructions), node.length
     term = b.number(b.value(node.value), length.type, node.span)
     source = _unfolded(term, block.instructions[count:]) if block is b.block else None
-    b.lengths[length] = b.snapshot(f"{length.name or 'array'}::length", term, length.type, source)
+    b.graph.lengths[length] = b.snapshot(f"{length.name or 'array'}::length", term, length.type, source)
 
 
 def _unfolded(term: Term, instructions: list[flow.Instruction]) -> Term | None:
@@ -105,8 +106,7 @@ def _unfolded(term: Term, instructions: list[flow.Instruction]) -> Term | None:
     for step in reversed(instructions):
         if not (isinstance(step, flow.Compute) and step.type.signed and step.operator in ("+", "-", "*")):
             return None
-        build = t.add if step.operator == "+" else t.sub if step.operator == "-" else t.mul
-        term = t.substitute(term, {step.target: build(step.left, step.right)})
+        term = t.substitute(term, {step.target: ON_TERMS[step.operator](step.left, step.right)})
     return term
 
 

@@ -35,18 +35,8 @@ def read_line(b: Builder, routine: Routine, values: list[Value], result: Term, s
         b.emit(memory.Scramble(to, most, cause, b.site(span)))
     with b.given(t.ne(result, ZERO)):
         high = most.value if most.op is t.Op.CONST and most.value > 0 else None
-        b.emit(
-            flow.Havoc(
-                length,
-                label,
-                b.site(span),
-                0,
-                high,
-                None if routine.input else cause,
-                routine.input,
-                is_free=True,
-            )
-        )
+        guess = None if routine.input else cause
+        b.emit(flow.Havoc(length, label, b.site(span), 0, high, guess, consumed=routine.input, is_free=True))
         b.emit(flow.Assume(t.and_(t.le(length, most), t.or_(t.lt(ZERO, length), t.eq(most, ZERO)))))
         put(b, to, length, cause, span, routine.input)
         if routine.input:

@@ -84,8 +84,7 @@ class _Merged:
                 continue
             value, copy = given.get(position), self._temporary(slot)
             if value is None or (slot.is_pointer and self._has_objects):
-                low, high = (slot.type.low, slot.type.high) if slot.type else (None, None)
-                jump.instructions.append(flow.Havoc(copy, _STALE, call.site, low, high, _STALE))
+                jump.instructions.append(flow.Havoc(copy, _STALE, call.site, *slot.bounds, _STALE))
             else:
                 jump.instructions.append(flow.Set(copy, value))
             passed.append(flow.Set(slot.term, copy))

@@ -41,6 +41,10 @@ class Skip(NamedTuple):
     arguments: tuple[Term | None, ...] = ()
     slots: tuple[flow.Slot, ...] = ()
 
+    @property
+    def cause(self) -> str:
+        return f"the call of `{self.callee}`, which is not inlined"
+
 
 class Summary:
     """What a graph does by itself."""

@@ -108,18 +108,10 @@ def store(s: Storage, step: memory.Store) -> None:
         lane = None if isinstance(type, Float) else lane_at(object, target.path, type)
         if object.punned:
             cause = "floating-point arithmetic" if lane is None else "the bytes of a pointer"
+            cause = "a bit-field" if step.is_bit_field else cause
             for other in object.live_lanes:
                 if other != lane or lane == POINTERS or step.is_bit_field:
-                    _cover(
-                        s,
-                        address,
-                        object,
-                        other,
-                        size,
-                        None,
-                        "a bit-field" if step.is_bit_field else cause,
-                        site,
-                    )
+                    _cover(s, address, object, other, size, None, cause, site)
         if lane not in object.lanes or lane is None or (lane.is_raw and step.is_bit_field):
             continue
         cell, arrays = index(s, address, object, lane), s.read(object, lane, site)

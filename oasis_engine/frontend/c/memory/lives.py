@@ -10,7 +10,7 @@ from oasis_engine.data.terms import ONE, ZERO, Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.memory import contents, naming, overlap
-from oasis_engine.frontend.c.memory.objects import MAX_OBJECTS, UNKNOWN, UNSET, Lane, Object
+from oasis_engine.frontend.c.memory.objects import MAX_OBJECTS, NOT_FOLLOWED, UNKNOWN, UNSET, Lane, Object
 from oasis_engine.frontend.c.memory.prelude import Arrive
 from oasis_engine.frontend.c.memory.storage import Role, Storage
 from oasis_engine.frontend.c.types import ctype
@@ -21,7 +21,7 @@ LENGTH = ctype.integer("length", 9, 90, False)
 
 
 def number(s: Storage, object: Object, site: Site) -> Term:
-    return s.unknown("a pointer that is not followed", site) if object is UNKNOWN else t.num(object.number)
+    return s.unknown(NOT_FOLLOWED, site) if object is UNKNOWN else t.num(object.number)
 
 
 def _indeterminate(s: Storage, object: Object, lane: Lane, site: Site) -> list[Term]:
@@ -73,7 +73,7 @@ def free(s: Storage, step: memory.Free) -> None:
             when = address.is_in(object)
             if other is not object:
                 is_same = (
-                    s.doubt("a pointer that is not followed", step.site)
+                    s.doubt(NOT_FOLLOWED, step.site)
                     if object is UNKNOWN or object.is_standard_stream
                     else overlap.overlaps(s, object, other, step.site, is_whole=True)
                 )
@@ -82,16 +82,10 @@ def free(s: Storage, step: memory.Free) -> None:
                 s.settle("alive", other, address.object, ZERO, when)
             else:
                 slot = s.slot(Role("alive", other)).term
-                s.set(
-                    slot,
-                    t.ite(
-                        when,
-                        s.unknown("a pointer that is not followed", step.site, ctype.BOOL, Sort.ARRAY),
-                        slot,
-                    ),
-                )
+                any_alive = s.unknown(NOT_FOLLOWED, step.site, ctype.BOOL, Sort.ARRAY)
+                s.set(slot, t.ite(when, any_alive, slot))
     if not step.closes:
-        contents.stray(s, address, "a pointer that is not followed", step.site)
+        contents.stray(s, address, NOT_FOLLOWED, step.site)
 
 
 def note_extent(s: Storage, step: memory.Access) -> None:
@@ -135,11 +129,7 @@ def start(s: Storage) -> None:
             _outside(s, object, site)
         is_given = object.kind == "outside" or (object.slot in s.world.unstarted and not object.is_slot)
         for lane in object.live_lanes if is_given or object.is_many else ():
-            s.write(
-                object,
-                lane,
-                _given(s, object, lane, site) if is_given else _indeterminate(s, object, lane, site),
-            )
+            s.write(object, lane, (_given if is_given else _indeterminate)(s, object, lane, site))
 
 
 def _outside(s: Storage, object: Object, site: Site) -> None:
@@ -163,6 +153,6 @@ def _given(s: Storage, object: Object, lane: Lane, site: Site) -> list[Term]:
         return s.scrambled(lane, cause, site, naming.label(s, object, lane))
     child, [others, offsets] = (
         s.world.child(object, lane.path),
-        s.scrambled(lane, "a pointer that is not followed", site),
+        s.scrambled(lane, NOT_FOLLOWED, site),
     )
     return [others if child is UNKNOWN else t.store(others, ZERO, t.num(child.number)), offsets]

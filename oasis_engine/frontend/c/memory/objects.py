@@ -117,6 +117,8 @@ class Object:
 
 
 NULL, UNSET, UNKNOWN = Object(0, "null"), Object(1, "unset"), Object(2, "unknown")
+NOT_FOLLOWED = "a pointer that is not followed"
+"""What messages call a pointer to `UNKNOWN`."""
 
 
 class Target(NamedTuple):

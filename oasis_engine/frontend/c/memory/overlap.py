@@ -14,6 +14,7 @@ from oasis_engine.frontend.c.memory import naming
 from oasis_engine.frontend.c.memory.effects import frees_some, may_free
 from oasis_engine.frontend.c.memory.objects import (
     MAX_OBJECTS,
+    NOT_FOLLOWED,
     UNKNOWN,
     Lane,
     Object,
@@ -163,7 +164,7 @@ def apart(s: Storage, step: memory.Apart) -> Term:
 
     def of_pair(one: Object, other: Object) -> Term:
         if UNKNOWN in (one, other):
-            return TRUE if is_given else s.doubt("a pointer that is not followed", step.site)
+            return TRUE if is_given else s.doubt(NOT_FOLLOWED, step.site)
         if one is other:
             return t.or_(t.ne(left.object, right.object) if one.is_many else FALSE, disjoint)
         own, theirs = s.separations.get((one, other), (None, None))

@@ -162,7 +162,7 @@ class Permits:
             case flow.Write():
                 return "what the library, or code elsewhere, writes"
             case Skip() if step.effects.clobbers or step.effects.wild or step.effects.writes:
-                return f"the call of `{step.callee}`, which is not inlined"
+                return step.cause
             case naming.Written(address=None):
                 return f"what is written to {naming.phrase(step.object).replace('{line}', 'this function')}"
             case flow.Clobber():

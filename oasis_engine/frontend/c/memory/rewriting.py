@@ -106,15 +106,8 @@ def _step(s: Storage, step: Step) -> None:
     is_pointer = s.pointing.is_pointer
     for slot in s.pointing.statics_set(step):
         holder = s.world.variable(slot, None)
-        site = s.pointing.node.frame.graph.site
-        overlap.disturb(
-            s,
-            Address([Target(holder)], ZERO, ZERO),
-            holder,
-            holder.live_lanes[0],
-            t.num(holder.size or 1),
-            site,
-        )
+        whole, site = Address([Target(holder)], ZERO, ZERO), s.pointing.node.frame.graph.site
+        overlap.disturb(s, whole, holder, holder.live_lanes[0], t.num(holder.size or 1), site)
     match step:
         case flow.Set() if is_pointer(step.target):
             s.point(step.target, *s.address(step.value)[1:])
@@ -143,11 +136,7 @@ def _step(s: Storage, step: Step) -> None:
             gives_pointer = step.result is not None and is_pointer(step.result)
             overlap.clobber(s, step._replace(result=None) if gives_pointer else step)
             if step.result is not None and gives_pointer:
-                s.point(
-                    step.result,
-                    s.unknown(f"the call of `{step.callee}`, which is not inlined", step.site),
-                    ZERO,
-                )
+                s.point(step.result, s.unknown(step.cause, step.site), ZERO)
         case flow.MemoryStep():
             _access(s, _with_plain_terms(s, step))
         case _:

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from oasis_engine.data import terms as t
 from oasis_engine.data.terms import TRUE, ZERO, Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
+from oasis_engine.frontend.c.flow.arithmetic import ON_TERMS
 from oasis_engine.frontend.c.flow.graph import Slot
 from oasis_engine.frontend.c.link.inlining import Inlined, Step, target_of
 from oasis_engine.frontend.c.memory.objects import (
@@ -158,7 +159,7 @@ class Storage:
         node, graph = self.pointing.node, self.pointing.node.frame.graph
         for step in reversed(node.steps[: self.position]):
             if isinstance(step, flow.Compute) and step.operator in ("+", "*"):
-                value = (t.add if step.operator == "+" else t.mul)(step.left, step.right)
+                value = ON_TERMS[step.operator](step.left, step.right)
             elif isinstance(step, flow.Wrap) and step.type == self.machine.size_t:
                 value = step.value
             else:

@@ -9,12 +9,19 @@ from oasis_engine.frontend.c.flow import memory
 from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS
 from oasis_engine.frontend.c.flow.graph import Fault
 from oasis_engine.frontend.c.memory import naming, overlap
-from oasis_engine.frontend.c.memory.objects import NULL, UNKNOWN, UNSET, Object, Target, element, lane_at
+from oasis_engine.frontend.c.memory.objects import (
+    NOT_FOLLOWED,
+    NULL,
+    UNKNOWN,
+    UNSET,
+    Object,
+    Target,
+    element,
+    lane_at,
+)
 from oasis_engine.frontend.c.memory.storage import Address, Storage
 from oasis_engine.frontend.c.types.ctype import Array
 from oasis_engine.frontend.c.types.entities import Site
-
-_NOT_FOLLOWED = "a pointer that is not followed"
 
 
 def truth(s: Storage, pointer: Term, site: Site) -> Term:
@@ -126,7 +133,7 @@ def _hedged(s: Storage, step: memory.Access, object: Object, holds: Term) -> Ter
     if step.use == "writes" and (is_writable := _is_writable(s, object)) is not TRUE:
         return t.and_(holds, t.or_(is_writable, s.doubt(f"whether `{name}` may be written", site)))
     if object is UNKNOWN:
-        return t.and_(holds, s.doubt(_NOT_FOLLOWED, site))
+        return t.and_(holds, s.doubt(NOT_FOLLOWED, site))
     if object.reused and not object.is_many:
         return t.and_(
             holds, s.doubt(f"whether a pointer is to the `{object.name}` of an earlier round", site)
@@ -288,7 +295,7 @@ def measure(s: Storage, step: memory.Measure) -> Term:
         if object is NULL:
             own = ZERO
         elif own is None or not object.has_contents:
-            own = s.unknown(_NOT_FOLLOWED, step.site)
+            own = s.unknown(NOT_FOLLOWED, step.site)
         cases.append(
             (object, t.add(own, s.fact("before", object, ZERO)) if object.kind == "outside" else own)
         )

@@ -6,19 +6,18 @@ It goes by syntax alone, and may be wrong. The variables of its terms are named 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
 from itertools import islice, product
 from typing import NamedTuple
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.polynomial import polynomial
 from oasis_engine.data.terms import ZERO, Op, Term
+from oasis_engine.frontend.c.flow.arithmetic import ON_TERMS
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.ctype import Int, Pointer, Type
 from oasis_engine.frontend.c.types.entities import Routine, Variable
 
 _MOST, _DEEPEST = 4, 4
-_ARITHMETIC: dict[str, Callable[[Term, Term], Term]] = {"+": t.add, "-": t.sub, "*": t.mul}
 
 
 class Origin(NamedTuple):
@@ -89,12 +88,12 @@ class Estimates:
                 return t.num(node.value)
             case typed.Convert():
                 return self.term(node.operand)
-            case typed.Binary() if node.operator in _ARITHMETIC:
+            case typed.Binary() if node.operator in ("+", "-", "*"):
                 left, right = self.term(node.left), self.term(node.right)
-                return left and right and _ARITHMETIC[node.operator](left, right)
+                return left and right and ON_TERMS[node.operator](left, right)
             case typed.Update(operator="+" | "-") if isinstance(node.type, Int):
                 old, step = self._value(node.target), ZERO if node.postfix else self.term(node.operand)
-                return old and step and _ARITHMETIC[node.operator](old, step)
+                return old and step and ON_TERMS[node.operator](old, step)
             case typed.Load() if isinstance(node.type, Int):
                 return self._value(node.place)
             case typed.Call(callee=Routine(name="strlen"), arguments=[text]):
@@ -163,7 +162,7 @@ class Estimates:
     ) -> Origin | None:
         origin, distance = self.origin(pointer, depth), self.term(count)
         return origin and origin._replace(
-            offset=origin.offset and distance and _ARITHMETIC[sign](origin.offset, distance)
+            offset=origin.offset and distance and ON_TERMS[sign](origin.offset, distance)
         )
 
     def extremes(self, term: Term, first: bool = False, depth: int = 0) -> list[Term]:

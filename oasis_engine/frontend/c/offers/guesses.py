@@ -14,7 +14,7 @@ from oasis_engine.data.program import RESULT, Clauses, Promise
 from oasis_engine.data.terms import ONE, ZERO, Op, Term
 from oasis_engine.frontend.c.flow.arithmetic import COMPARISONS
 from oasis_engine.frontend.c.flow.mentions import null_test
-from oasis_engine.frontend.c.flow.sites import is_indirect
+from oasis_engine.frontend.c.flow.sites import is_indirect, outermost
 from oasis_engine.frontend.c.offers.estimates import Estimates, Origin, operand, tidy
 from oasis_engine.frontend.c.types import library
 from oasis_engine.frontend.c.types import tree as typed
@@ -116,12 +116,8 @@ class Guesses:
 
     def _used(self, node: typed.Expression) -> Iterator[tuple[Origin, bool, Term | None]]:
         """The caller's pointers that it goes through, whether it writes, and to how many elements."""
-        place = node
         if isinstance(node, typed.Place) and is_indirect(node):
-            while isinstance(place, typed.Member) or (
-                isinstance(place, typed.Index) and isinstance(place.base.type, Array)
-            ):
-                place = place.record if isinstance(place, typed.Member) else place.base
+            place = outermost(node)
             origin = self._known.origin(place.pointer) if isinstance(place, typed.Dereference) else None
             if isinstance(place, typed.Index):
                 origin = self._known.moved(place.base, place.index, "+")

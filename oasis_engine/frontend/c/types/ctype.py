@@ -161,6 +161,11 @@ VOID = Void()
 ADDRESS = Pointer(VOID)
 
 
+def incomplete(kind: Literal["struct", "union"], tag: str | None) -> Record:
+    unknown = Unknown(f"the layout of `{kind} {tag}`, which the file does not define")
+    return Record(kind, tag, unknown, unknown)
+
+
 def decayed(type: Type, qualifiers: Qualifiers = PLAIN) -> Type:
     if isinstance(type, Array):
         return Pointer(type.element, qualifiers)

@@ -43,8 +43,7 @@ def _allow_for_macro(c: Context, node: tree.Declaration) -> None:
 def _declare_tag(c: Context, node: tree.Record) -> None:
     """`struct s;` begins a new type in an inner block."""
     if c.blocks and f"tag {node.tag}" not in c.innermost:
-        unknown = Unknown(f"the layout of `{node.kind} {node.tag}`, which the file does not define")
-        c.declare(f"tag {node.tag}", Qualified(ctype.Record(node.kind, node.tag, unknown, unknown)))
+        c.declare(f"tag {node.tag}", Qualified(ctype.incomplete(node.kind, node.tag)))
 
 
 def _declare(c: Context, node: tree.Declaration, declarator: tree.Declarator) -> None:

@@ -228,19 +228,13 @@ def _size_of(c: Context, node: tree.SizeOf) -> tuple[Expression, Type]:
     if not isinstance(node.operand, tree.Expression):
         with c.collecting() as prelude:
             type = c.resolve(node.operand).type
-        size, steps = (
-            builtins.size_of(c, type, span),
-            tuple(s for s in prelude if not isinstance(s, typed.Hide)),
-        )
-        if (
-            steps
-            and not isinstance(type, Array)
-            and any(map(has_effects, (n for s in steps for n in typed.children(s))))
-        ):
+        size = builtins.size_of(c, type, span)
+        steps = tuple(step for step in prelude if not isinstance(step, typed.Hide))
+        if steps and isinstance(type, Array):
+            return typed.Sequence(span, size.type, steps, size), type
+        if any(has_effects(part) for step in steps for part in typed.children(step)):
             raise c.refuse(span, "C leaves open whether the length in this `sizeof` is evaluated")
-        return typed.Sequence(span, size.type, steps, size) if steps and isinstance(
-            type, Array
-        ) else size, type
+        return size, type
     operand = c.expression(node.operand)
     is_function = isinstance(operand, typed.FunctionAddress) and isinstance(node.operand, tree.Name)
     type = Unknown("a function or a bit-field") if is_function or width_of(operand) else operand.type

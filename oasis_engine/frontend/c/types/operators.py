@@ -29,7 +29,7 @@ _ON_NUMBERS: dict[str, Callable[[int, int], int]] = {
     "==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt,
     ">=": operator.ge,
 }  # fmt: skip
-_LONGEST_SHIFT = 4096
+LONGEST_SHIFT = 4096
 _MOST_BITS = 1 << 16
 
 
@@ -81,7 +81,7 @@ def _value(sign: str, left: int, right: int, type: Int) -> int | None:
     """None where C leaves it undefined, so that it stays for the checks to see."""
     if sign in ("/", "%") and (right == 0 or (left, right) == (type.low, -1)):
         return None
-    if sign in SHIFTS and not 0 <= right < (type.bits or _LONGEST_SHIFT):
+    if sign in SHIFTS and not 0 <= right < (type.bits or LONGEST_SHIFT):
         return None
     if max(left.bit_length(), right.bit_length()) > _MOST_BITS:
         return None

@@ -141,8 +141,7 @@ def _record(c: Context, node: tree.Record) -> Type:
     if node.fields is None and record and not (isinstance(record, Record) and record.members is None):
         return record
     if not isinstance(record, Record) or record.members is not None:
-        incomplete = Unknown(f"the layout of `{node.kind} {node.tag}`, which the file does not define")
-        record = Record(node.kind, node.tag, incomplete, incomplete)
+        record = ctype.incomplete(node.kind, node.tag)
         if node.tag:
             c.declare(tag, Qualified(record))
     if node.fields is None:
