@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from oasis_engine.certify.proofs import state_of
 from oasis_engine.data.evaluate import Unknown, compiled
 from oasis_engine.data.problem import Problem
 from oasis_engine.data.system import Path
@@ -43,7 +42,7 @@ def _leans_on(problem: Problem, path: Path, index: int) -> bool:
     values: list[Any] = []
     for move in path.moves:
         step = problem.edges[move.edge][1]
-        free, results = (*state_of(problem, step.source), suspect.term), (step.guard, *step.updates)
+        free, results = (*problem.state(step.source), suspect.term), (step.guard, *step.updates)
         names = set(variables(*results)).difference(free)
         given = {name: move.inputs.get(name) or constant(0, name.sort) for name in names}
         advance = compiled(free, substitute_all(results, given))

@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from oasis_engine.certify.proofs import state_of
 from oasis_engine.data.problem import ENTRY, Problem, Transition, within
 from oasis_engine.data.system import Path
 from oasis_engine.data.terms import (
@@ -97,7 +96,7 @@ def _returns(problem: Problem, loop: int, arrival: Transition, hopes: dict[Term,
     """The run goes round the loop, and gets to the check again. A loop with no way out may be meant to."""
     if loop == ENTRY or not problem.locations[loop].has_exit:
         return FALSE
-    state, again = state_of(problem, loop), or_(arrival.guard, _stopped(problem, loop))
+    state, again = problem.state(loop), or_(arrival.guard, _stopped(problem, loop))
     fresh = {name: renamed(name, f"{name.name}'") for name in variables(again)} | hopes
     ways = []
     for step in (step for step in problem.transitions if step.source == step.target == loop):
@@ -108,7 +107,7 @@ def _returns(problem: Problem, loop: int, arrival: Transition, hopes: dict[Term,
 
 def _steady(problem: Problem, loop: int) -> Term:
     """What is known at a loop's head of the variables that it leaves alone."""
-    state = state_of(problem, loop)
+    state = problem.state(loop)
     rounds = [step for step in problem.transitions if step.source == step.target == loop]
     kept = [n for n, name in enumerate(state) if all(step.updates[n] is name for step in rounds)]
     ways = []

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from oasis_engine.certify.proofs import Rejected, certify, state_of
+from oasis_engine.certify.proofs import Rejected, certify
 from oasis_engine.certify.runs import Run, replay
 from oasis_engine.data.evaluate import compiled
 from oasis_engine.data.outcome import Proved, Undecided, Violated
@@ -98,7 +98,7 @@ def run_on(problem: Problem, loop: int, path: Path, choices: Sequence[Move], smt
         (
             move,
             step,
-            compiled(state_of(problem, step.source), (and_(step.guard, step.assumed), *step.updates)),
+            compiled(problem.state(step.source), (and_(step.guard, step.assumed), *step.updates)),
         )
         for move, step in steps
     ]

@@ -58,8 +58,7 @@ def certify(
 
 
 def _keeps(problem: Problem, invariants: Invariants, step: Transition, smt: Smt, is_brief: bool) -> bool:
-    assigned = dict(zip(state_of(problem, step.target), step.updates, strict=True))
-    after = substitute(holding_at(invariants, step.target), assigned)
+    after = substitute(holding_at(invariants, step.target), problem.assigned(step))
     if after is TRUE:
         return True
     premises = premises_of(problem, holding_at(invariants, step.source), step)
@@ -86,10 +85,6 @@ def premises_of(problem: Problem, invariant: Term, step: Transition) -> list[Ter
     return list(dict.fromkeys([easy, and_(before, step.assumed, *map(within, typed))]))
 
 
-def state_of(problem: Problem, location: int) -> tuple[Term, ...]:
-    return problem.locations[location].terms if location >= 0 else ()
-
-
 def exhaust(problem: Problem) -> Generator[None, None, dict[int, Proved]]:
     """Follow every run to its end, with each input unknown. The checks that none can fail are proved.
 
@@ -97,7 +92,7 @@ def exhaust(problem: Problem) -> Generator[None, None, dict[int, Proved]]:
     """
     steps: dict[int, list[tuple[int, int, Any]]] = {}
     for check, step in problem.edges:
-        run = compiled(state_of(problem, step.source), (step.guard, *step.updates))
+        run = compiled(problem.state(step.source), (step.guard, *step.updates))
         steps.setdefault(step.source, []).append((check, step.target, run))
     doubted, forks = set(), 0
     pending: list[tuple[int, Sequence[Any]]] = [(ENTRY, ())]

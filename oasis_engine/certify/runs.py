@@ -11,7 +11,7 @@ from typing import Any
 from oasis_engine.certify.blame import blamed, mishaps
 from oasis_engine.certify.breach import Breach
 from oasis_engine.certify.certainty import is_certain
-from oasis_engine.certify.proofs import Rejected, state_of
+from oasis_engine.certify.proofs import Rejected
 from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import Unknown, compiled
 from oasis_engine.data.moves import typed_inputs
@@ -88,7 +88,7 @@ class Run:
         self._last = deque(self._first, maxlen=_WHOLE_TRACE - _TRACE_END)
 
     def take(self, step: Transition, move: Move) -> Undecided | None:
-        state = state_of(self.problem, step.source)
+        state = self.problem.state(step.source)
         inputs = [(i, entry) for i, entry in enumerate(self.problem.inputs) if entry.source == step.source]
         exact = [(i, entry) for i, entry in inputs if entry.approximates is None]
         unknown = {entry.term: Unknown(i) for i, entry in inputs if entry.approximates and entry.hope is None}

@@ -6,7 +6,6 @@ proved if all the facts that it leads back to are shown so: together they are in
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
@@ -44,9 +43,7 @@ class Supports:
         for place, (location, own) in enumerate(zip(problem.locations, pool, strict=True)):
             state = set(location.terms)
             self._pool[place] = {fact: None for fact in own if state.issuperset(variables(fact))}
-        self._entering = defaultdict(list)
-        for step in problem.transitions:
-            self._entering[step.target].append(step)
+        self._entering = problem.entering()
         self._grounds: dict[Fact, Grounds | None] = {}
 
     def of(self, check: int, prover: str) -> Support | None:

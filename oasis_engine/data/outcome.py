@@ -60,11 +60,22 @@ class Stretch(NamedTuple):
     after: tuple[str, ...] = ()
 
 
+class Conjunct(NamedTuple):
+    """Its `text` is to show, and its `acsl` is what was certified, over mathematical integers.
+
+    One on an array may have plain `words`, and a `stretch`.
+    """
+
+    text: str
+    variables: tuple[str, ...]
+    acsl: str
+    words: str
+    stretch: Stretch | None
+
+
 @dataclass(frozen=True, slots=True)
 class Invariant:
-    """A formula at a loop head: as the `text` to show, and as it was `certified`, over mathematical
-    integers. `facts` are its conjuncts: the text of each, its variables, its certified text, and
-    for one on an array, its plain words and its stretch.
+    """A formula at a loop head, with its `text` to show.
 
     `proves` lists the checks whose proof it is part of; it is empty if it only describes the loop.
     `missing` lists the certified facts that the loop's written invariants do not imply.
@@ -73,9 +84,8 @@ class Invariant:
     """
 
     text: str
-    certified: str
     relevant: tuple[str, ...]
-    facts: tuple[tuple[str, tuple[str, ...], str, str, Stretch | None], ...]
+    facts: tuple[Conjunct, ...]
     proves: tuple[int, ...]
     missing: tuple[str, ...] = ()
     formula: Term = TRUE

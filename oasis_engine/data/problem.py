@@ -8,6 +8,7 @@ whose primed variables are inputs, with the updates `x := x!`.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -192,6 +193,14 @@ class Location:
     def terms(self) -> tuple[Term, ...]:
         return tuple(variable.term for variable in self.variables)
 
+    @property
+    def changed(self) -> set[Term]:
+        return {variable.term for variable in self.variables if variable.changed}
+
+    @property
+    def hidden(self) -> set[Term]:
+        return {variable.term for variable in self.variables if variable.hidden}
+
 
 @dataclass(frozen=True, slots=True)
 class Transition:
@@ -254,6 +263,11 @@ class Check:
     loop: int | None = None
     given: tuple[Term, Term] = (TRUE, TRUE)
 
+    @property
+    def site(self) -> tuple[CheckKind, Span, str]:
+        """It is the same in each lowering of the function. A call's buffers share one."""
+        return self.kind, self.span, self.function
+
     def faults(self, failure: Transition) -> list[Term]:
         """The conjuncts of a failure's guard that the way to the check lacks."""
         ways = [step.guard for step in self.arrivals or () if step.source == failure.source]
@@ -303,6 +317,21 @@ class Problem:
     notes: tuple[Message, ...] = ()
     unbounded: Problem | None = None
     descent: Problem | None = None
+
+    def state(self, location: int) -> tuple[Term, ...]:
+        """The variables at a location. ENTRY and FAIL have none."""
+        return self.locations[location].terms if location >= 0 else ()
+
+    def assigned(self, step: Transition) -> dict[Term, Term]:
+        """The variables at the step's target, with their new values."""
+        return dict(zip(self.state(step.target), step.updates, strict=True))
+
+    def entering(self) -> dict[int, list[Transition]]:
+        """The transitions by their target. Any location may be looked up."""
+        found = defaultdict(list)
+        for step in self.transitions:
+            found[step.target].append(step)
+        return found
 
     def typed(self, source: int) -> list[Variable | Input]:
         """All that has bounds in a transition from `source`."""

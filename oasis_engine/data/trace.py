@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from oasis_engine.data.cells import Cells
 from oasis_engine.data.evaluate import UNSET, compiled, evaluate_all
 from oasis_engine.data.outcome import Reading, State, Visit
-from oasis_engine.data.problem import ENTRY, FAIL, Problem, Transition
+from oasis_engine.data.problem import FAIL, Problem, Transition
 from oasis_engine.data.subscripts import numbered, row_name
 from oasis_engine.data.terms import Sort, Term, substitute_all, variables
 from oasis_engine.data.watches import Contents, Loaded, Pointer, Row, Spelt, Watch
@@ -55,7 +55,7 @@ def _cells_read(problem: Problem, taken: Sequence[Taken]) -> list[Reading]:
             for i, read in arrays
             if read.source == step.source and read.term in given
         }
-        state = problem.locations[step.source].terms if step.source != ENTRY else ()
+        state = problem.state(step.source)
         results = (*(when for _, when in own.values()), step.guard, *step.updates)
         scalars = {name: value for name, value in given.items() if name not in own}
         advance = compiled((*state, *own), substitute_all(results, scalars))
@@ -173,7 +173,7 @@ def _deciding(problem: Problem, taken: Sequence[Taken]) -> set[str]:
     pending = [(step.source, name) for step in steps for name in variables(step.guard)]
     updates: dict[tuple[int, Term], list[tuple[int, Term]]] = defaultdict(list)
     for step in (step for step in steps if step.target != FAIL):
-        for name, update in zip(problem.locations[step.target].terms, step.updates, strict=True):
+        for name, update in problem.assigned(step).items():
             updates[step.target, name].append((step.source, update))
     read = set(pending)
     while pending:

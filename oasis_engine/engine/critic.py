@@ -82,8 +82,7 @@ class Critic:
             steps = [s for s in problem.transitions if s.target == place and self._is_written(s.source)]
             before = outside(problem, place)
             for step in sorted(steps, key=lambda step: (step.source != place, step.source in before)):
-                assigned = dict(zip(problem.locations[place].terms, step.updates, strict=True))
-                yield step, not_(substitute(claim_of(check), assigned))
+                yield step, not_(substitute(claim_of(check), problem.assigned(step)))
 
     def _critique(self, number: int, is_proved: bool) -> Critique | None:
         problem, shown = self._problem, self._ledger.shown
@@ -104,13 +103,13 @@ class Critic:
 
     def _unwritable(self, place: int) -> list[Term]:
         """The certified facts that have no words at the loop."""
-        hidden = {each.term for each in self._problem.locations[place].variables if each.hidden}
+        hidden = self._problem.locations[place].hidden
         unsaid = self._ledger.worded[place].unspoken if self._ledger.worded else []
         return unsaid + [fact for fact in self._said(place) if hidden.intersection(variables(fact))]
 
     def _granted(self, place: int) -> list[Term]:
         """Those, and the ones on what the loop leaves alone. Nobody writes them."""
-        changed = {each.term for each in self._problem.locations[place].variables if each.changed}
+        changed = self._problem.locations[place].changed
         return self._unwritable(place) + [f for f in self._said(place) if changed.isdisjoint(variables(f))]
 
     def _said(self, place: int) -> dict[Term, str]:

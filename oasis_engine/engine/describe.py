@@ -51,7 +51,7 @@ def _add_facts(
 
 def _telling(pool: list[Term], known: list[Term], location: Location, smt: Smt) -> list[Term]:
     """The simplest facts about changing variables, none of which follows from the others and the types."""
-    changed = {variable.term for variable in location.variables if variable.changed}
+    changed = location.changed
     read = set(variables(*pool))
     solver = Solver(smt, *known, *(within(each) for each in location.variables if each.term in read))
 

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 from oasis_engine.certify import Rejected, Support, certify
-from oasis_engine.data.outcome import Invariant, Proved, Stretch, Task
+from oasis_engine.data.outcome import Conjunct, Invariant, Proved, Stretch, Task
 from oasis_engine.data.problem import Location, within
 from oasis_engine.data.program import Notation
 from oasis_engine.data.system import Invariants, System
@@ -218,9 +218,8 @@ class Ledger:
         words, stretches = [each.words for each in told], [self._placed(each, told, place) for each in told]
         return Invariant(
             whole if facts or self._task.language == "sygus" else "",
-            with_pointers(text),
             worded.names(and_(*facts)),
-            tuple(zip(shown, map(worded.names, facts), parts, words, stretches, strict=True)),
+            tuple(map(Conjunct, shown, map(worded.names, facts), parts, words, stretches)),
             tuple(check for check, places in sorted((self._settles | proves).items()) if place in places),
             tuple(
                 part

@@ -14,7 +14,7 @@ from itertools import product
 
 from oasis_engine.certify import Rejected, certify
 from oasis_engine.data.outcome import Need, Task, hoped
-from oasis_engine.data.problem import Check, Problem, Transition
+from oasis_engine.data.problem import Problem, Transition
 from oasis_engine.data.program import RESULT, Offers, Promise
 from oasis_engine.data.system import Path
 from oasis_engine.data.terms import Term, and_, substitute, substitute_all
@@ -39,7 +39,7 @@ class NeedSearch:
         self._problem, self._offers, self._recall, self._smt = problem, offers, recall, smt
         self._places: dict[Hashable, list[int]] = {}
         for check in open:
-            self._places.setdefault(_place(problem.checks[check]), []).append(check)
+            self._places.setdefault(problem.checks[check].site, []).append(check)
         self._doubted = sum(1 << check for check in open)
         self._lowered: dict[tuple[str, ...], Problem | None] = {}
         self._found: dict[int, Needs] = {}
@@ -109,7 +109,7 @@ class NeedSearch:
         if clauses not in self._lowered:
             self._smt.seconds_left()
             own = self._offers.under(clauses) if clauses else self._problem
-            is_alike = own and list(map(_place, own.checks)) == list(map(_place, self._problem.checks))
+            is_alike = own and [c.site for c in own.checks] == [c.site for c in self._problem.checks]
             self._lowered[clauses] = (
                 own.loosened(self._doubted) if own and is_alike and own.loosened else None
             )
@@ -155,10 +155,6 @@ class NeedSearch:
             except StopIteration as end:
                 found: Found | None = end.value[1]
                 return found
-
-
-def _place(check: Check) -> Hashable:
-    return check.kind, check.span, check.function
 
 
 def _merged(needs: Needs) -> Needs:

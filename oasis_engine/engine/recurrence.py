@@ -100,7 +100,7 @@ class Recurrence:
         except Rejected:
             return None
         steps, head = [problem.transitions[move.edge] for move in choices], problem.locations[self._loop]
-        pairs = [p for s in steps for p in zip(problem.locations[s.target].terms, s.updates, strict=True)]
+        pairs = [p for s in steps for p in problem.assigned(s).items()]
         read = t.variables(*(s.guard for s in steps), *(u for n, u in pairs if n in self._relevant))
         waits = any(each.term in read and each.approximates is None for each in problem.inputs)
         condition = self._trials.texts(t.conjuncts(short[self._loop]), head)

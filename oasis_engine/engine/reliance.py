@@ -7,7 +7,6 @@ needs the switches of all the facts that it leads back to.
 from __future__ import annotations
 
 import contextlib
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -54,9 +53,7 @@ class _Proof:
     def __init__(self, problem: Problem, doubted: int, facts: Sequence[Sequence[Term]], smt: Smt) -> None:
         self._problem, self._smt = problem, smt
         self._switches = {switch(number): number for number in members(doubted)}
-        self._entering = defaultdict(list)
-        for step in problem.transitions:
-            self._entering[step.target].append(step)
+        self._entering = problem.entering()
         system = with_bounds(system_of(problem, ()), problem, overflow=True)
         search = inductive_part(system, [TRUE] * len(facts), facts, smt)
         try:
@@ -93,9 +90,8 @@ class _Proof:
 
     def _support_of_fact(self, fact: _Fact) -> Support | None:
         if fact not in self._supports:
-            state = self._problem.locations[fact.place].terms
             self._supports[fact] = self._support_of_all(
-                (step, not_(substitute(fact.formula, dict(zip(state, step.updates, strict=True)))))
+                (step, not_(substitute(fact.formula, self._problem.assigned(step))))
                 for step in self._entering[fact.place]
             )
         return self._supports[fact]

@@ -195,7 +195,7 @@ class Rounds:
             facts[place] = self._trials.texts(
                 [fact for fact in own if not is_said(fact, location, self._smt)], location
             )
-            changed = {each.term for each in location.variables if each.changed}
+            changed = location.changed
             is_kept = place not in self._inner or changed.isdisjoint(t.variables(*ranks))
             is_whole &= is_kept and self._can_name(own, place)
         texts = tuple(with_pointers(text) for text, _ in spelt)
@@ -203,5 +203,5 @@ class Rounds:
         return replace(proved, variant=Variant(texts, said, is_whole))
 
     def _can_name(self, terms: Sequence[Term], place: int) -> bool:
-        hidden = {each.term for each in self._whole.locations[place].variables if each.hidden}
+        hidden = self._whole.locations[place].hidden
         return hidden.isdisjoint(t.variables(*terms))

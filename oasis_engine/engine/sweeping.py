@@ -12,11 +12,8 @@ from oasis_engine.smt.context import Smt
 from oasis_engine.smt.sliced import Linear
 from oasis_engine.sweep.causes import Causes
 from oasis_engine.sweep.guesses import guesses
-from oasis_engine.sweep.needs import swept_needs
 from oasis_engine.sweep.weeding import weeded
 from oasis_engine.transform.rounds import body_of
-
-__all__ = ["sweep", "swept_needs", "unranked"]
 
 
 def unranked(problem: Problem, checks: Iterable[int]) -> Iterator[tuple[int, Verdict]]:

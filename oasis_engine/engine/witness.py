@@ -68,7 +68,7 @@ class Witnesses:
     def _taken(self, step: Transition) -> Term:
         read = set(t.variables(step.guard, step.assumed, *step.updates))
         typed = self._problem.typed(step.source)
-        state = self._problem.locations[step.source].terms if step.source != ENTRY else ()
+        state = self._problem.state(step.source)
         return and_(
             step.guard, step.assumed, *(within(e) for e in typed if e.term in read or e.term in state)
         )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 from oasis_engine.data import terms as t
@@ -19,9 +18,7 @@ class Causes:
         self._problem = problem
         self._approximated = {each.term: n for n, each in enumerate(problem.inputs) if each.approximates}
         self._has_contract = any(each.role in ("requires", "ensures") for each in problem.premises)
-        self._entering = defaultdict(list)
-        for step in problem.transitions:
-            self._entering[step.target].append(step)
+        self._entering = problem.entering()
         self._states = [{name: i for i, name in enumerate(place.terms)} for place in problem.locations]
         self._read: dict[Term, list[Term]] = {}
 

@@ -10,7 +10,7 @@ from functools import cache
 from oasis_engine.certify.supports import Supports
 from oasis_engine.data import terms as t
 from oasis_engine.data.outcome import Need, hoped
-from oasis_engine.data.problem import ENTRY, Check, Problem, switch
+from oasis_engine.data.problem import ENTRY, Problem, switch
 from oasis_engine.data.program import Clauses, Offers
 from oasis_engine.data.terms import Term
 from oasis_engine.smt.context import Smt
@@ -36,7 +36,7 @@ def swept_needs(
     clauses = tuple(offered)[:_MOST_CLAUSES]
     if (switched := offers.switched(clauses, held)) is None:
         return
-    if [*map(_place, switched.checks)] != [*map(_place, problem.checks)]:
+    if [c.site for c in switched.checks] != [c.site for c in problem.checks]:
         return
     linear, open = Linear(smt), list(checks)
     solver, weakest = (
@@ -81,7 +81,7 @@ def _served(
         """The pool may not know that a loop never gets going. Do the givens rule out its first round?"""
         ways = [step for step in problem.transitions if step.target == loop and step.source < loop]
         for step in ways:
-            first = t.substitute(guard, dict(zip(problem.locations[loop].terms, step.updates, strict=True)))
+            first = t.substitute(guard, problem.assigned(step))
             facts = pool[step.source] if step.source != ENTRY else givens[ENTRY]
             if solver.ask(step.source, first, step.guard, facts) is not Status.UNSAT:
                 return False
@@ -94,7 +94,7 @@ def _served(
                 reached.append(step.target)
     places = defaultdict(list)
     for check in checks:
-        places[_place(problem.checks[check])].append(check)
+        places[problem.checks[check].site].append(check)
     for together in places.values():
         proofs = [support for check in together if (support := supports.of(check, "sweep"))]
         needed = {need for support in proofs for given in support.givens for need in meanings[given]}
@@ -115,10 +115,6 @@ def _reading(clause: str) -> str:
 
 def _rank(need: Need, clauses: Clauses) -> int:
     return clauses.index(need.text) if need.text in clauses else len(clauses)
-
-
-def _place(check: Check) -> object:
-    return check.kind, check.span, check.function
 
 
 def _offered(choices: list[Clauses]) -> dict[str, Clauses]:

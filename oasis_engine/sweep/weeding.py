@@ -35,8 +35,7 @@ def weeded(
     @cache
     def after(number: int) -> dict[Term, Term]:
         step, sums = steps[number], list(bounds[steps[number].target])
-        image = dict(zip(problem.locations[step.target].terms, step.updates, strict=True))
-        return dict(zip(sums, t.substitute_all(sums, image), strict=True))
+        return dict(zip(sums, t.substitute_all(sums, problem.assigned(step)), strict=True))
 
     def doubts(step: Transition, values: dict[Term, Term]) -> dict[Term, Term]:
         """For each sum that arithmetic on the limits does not settle, that it breaks its own."""

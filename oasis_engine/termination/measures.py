@@ -11,7 +11,7 @@ from oasis_engine.arrays.spelling import unwrapped
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import tidied
 from oasis_engine.data.polynomial import as_term, polynomial, without_constant
-from oasis_engine.data.problem import Problem
+from oasis_engine.data.problem import Problem, Transition
 from oasis_engine.data.terms import MINUS_ONE, ZERO, Op, Sort, Term
 from oasis_engine.transform.rounds import body_of
 
@@ -27,18 +27,14 @@ class Measures:
         self._going = [step.guard for step in self._steps if step.source == loop]
         self._conditions = [each for step in self._steps for each in (step.guard, step.assumed)]
         self._state = set(self._head.terms)
-        self._changed = {each.term for each in self._head.variables if each.changed}
+        self._changed = self._head.changed
         self._problem = problem
 
     @cached_property
     def relevant(self) -> list[Term]:
         """The variables that have a say in whether a round is followed by another."""
         read = dict.fromkeys(t.variables(*self._conditions))
-        pairs = [
-            p
-            for s in self._steps
-            for p in zip(self._problem.locations[s.target].terms, s.updates, strict=True)
-        ]
+        pairs = [pair for step in self._steps for pair in self._problem.assigned(step).items()]
         while new := [v for v in t.variables(*(u for name, u in pairs if name in read)) if v not in read]:
             read |= dict.fromkeys(new)
         return [name for name in read if name in self._state]
@@ -52,11 +48,7 @@ class Measures:
     def _tests(self) -> list[Term]:
         """The loop's own come first, with the truth that they have when it goes on."""
         own = [part for guard in self._going for each in t.conjuncts(guard) for part in t.disjuncts(each)]
-        texts = [
-            term
-            for step in self._steps
-            for term in (step.guard, *self._relevant_updates(step.target, step.updates))
-        ]
+        texts = [term for step in self._steps for term in (step.guard, *self._relevant_updates(step))]
         found = [
             test
             for test in (*own, *t.subterms(*texts))
@@ -65,9 +57,8 @@ class Measures:
         found = [each for test in found for each in (unwrapped(test), test)]
         return [test for test in dict.fromkeys(found) if self._is_usable(test)][:_MOST_TESTS]
 
-    def _relevant_updates(self, place: int, updates: tuple[Term, ...]) -> list[Term]:
-        pairs = zip(self._problem.locations[place].terms, updates, strict=True)
-        return [update for name, update in pairs if name in self.relevant]
+    def _relevant_updates(self, step: Transition) -> list[Term]:
+        return [update for name, update in self._problem.assigned(step).items() if name in self.relevant]
 
     @cached_property
     def guards(self) -> list[Term]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from oasis_engine.data.evaluate import compiled
 from oasis_engine.data.machine import Values
 from oasis_engine.data.moves import with_inputs
-from oasis_engine.data.problem import ENTRY, Problem
+from oasis_engine.data.problem import Problem
 from oasis_engine.data.system import Move, Path, System
 from oasis_engine.data.terms import Term
 from oasis_engine.provers.walks import Step, Walker
@@ -58,7 +58,7 @@ def last_round(problem: Problem, loop: int, path: Path) -> Round | None:
     visits = [values, values]
     for move in path.moves:
         step = steps[move.edge]
-        state = problem.locations[step.source].terms if step.source != ENTRY else ()
+        state = problem.state(step.source)
         advance = compiled(state, with_inputs(step.updates, move, state))
         for _ in range(move.times):
             values = advance(*values)

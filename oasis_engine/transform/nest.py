@@ -29,10 +29,9 @@ class Nests:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._inputs = {read.term: read for read in problem.inputs}
-        self._entering: dict[int, list[Transition]] = defaultdict(list)
+        self._entering = problem.entering()
         self._leaving: dict[int, list[Transition]] = defaultdict(list)
         for step in problem.transitions:
-            self._entering[step.target].append(step)
             self._leaving[step.source].append(step)
 
     def system(self, place: int, facts: Sequence[Sequence[Term]], ghosts: bool) -> System | None:
@@ -52,7 +51,7 @@ class Nests:
         )
         edges = []
         for step in (step for target in nest for step in self._entering[target]):
-            pairs = zip(places[step.target].terms, step.updates, strict=True)
+            pairs = self._problem.assigned(step).items()
             updates = tuple(update for name, update in pairs if name in kept[step.target])
             known = facts[step.source] if step.source != ENTRY else ()
             source = step.source if step.source in nest else ENTRY

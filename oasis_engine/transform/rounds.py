@@ -116,7 +116,7 @@ def ranked(problem: Problem, loop: int, ranks: Sequence[Term]) -> Problem:
     ]
     failures = []
     for step in returns(problem, loop):
-        after = t.substitute_all(ranks, dict(zip(head.terms, step.updates, strict=True)))
+        after = t.substitute_all(ranks, problem.assigned(step))
         guard = t.and_(step.guard, *begun(step), t.not_(falls(start(step), after)))
         watched = tuple(zip(SLIP, (*start(step)[:1], *after[:1]), strict=False))
         failures.append(Transition(step.source, FAIL, guard, (), step.assumed, watched))

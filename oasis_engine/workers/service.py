@@ -155,8 +155,8 @@ class Service:
 
     def _sweep_needs(self, request: Suppose, proved: tuple[int, ...], stop: threading.Event) -> Supposed:
         """The text may have moved since they were found, so an allocation is remembered by its input."""
-        from oasis_engine.engine.sweeping import swept_needs
         from oasis_engine.smt.context import OutOfTime, Smt
+        from oasis_engine.sweep.needs import swept_needs
 
         function = self._function(request.function)
         if function.offers is None:
