@@ -174,10 +174,11 @@ def _is_call(evidence: Evidence, site: Site) -> bool:
 
 
 def _variant(finding: Finding) -> tuple[str, ...]:
-    """None serves a loop that ends for different reasons in different calls."""
+    """None serves a loop that ends for different reasons in different calls, or for one that has no name."""
     verdicts = (attempt.verdict(check) for attempt, check in finding.grounds)
     ranks = {each.variant.ranks for each in verdicts if isinstance(each, Proved) and each.variant}
-    return ranks.pop() if len(ranks) == 1 else ()
+    only = ranks.pop() if len(ranks) == 1 else ()
+    return () if outcome.UNNAMED_RANK in only else only
 
 
 def _vacuity(finding: Finding) -> Vacuity | None:

@@ -121,6 +121,10 @@ class Reading:
     strides: tuple[int, ...] = ()
 
 
+UNNAMED_RANK = "memory::measure"
+"""Stands for a rank that has no name at its loop."""
+
+
 class Variant(NamedTuple):
     """In each round one of the `ranks` falls from zero or more, and those before it do not rise unless
     they stay below zero. `facts` are the invariants that this rests on, by location, but for those that the

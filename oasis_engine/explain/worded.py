@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import SUM, tidied, unfolded
+from oasis_engine.data.outcome import UNNAMED_RANK
 from oasis_engine.data.problem import FLAT, Location, Shape, Signature, Variable
 from oasis_engine.data.program import Notation
 from oasis_engine.data.subscripts import cell_name, flat, subscripts
@@ -79,7 +80,7 @@ class Worded:
             named = term if term.is_plain else tidied(self._named(term))
             text = self._notation.show(with_macros(named, self._macros))
         except Nameless:
-            return "memory::measure", term
+            return UNNAMED_RANK, term
         return text, self._read_number(text)
 
     def names(self, formula: Term) -> tuple[str, ...]:

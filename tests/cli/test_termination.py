@@ -79,3 +79,12 @@ def test_annotate_writes_a_variant_that_stands_by_itself(program, written):
     again = run(annotated, "c")
     assert again.annotated() == annotated
     assert all(check.status == "proved" for check in again.tried if check.kind == "variant")
+
+
+def test_a_variant_with_no_name_is_not_shown():
+    output = said(
+        """static void copy(char *to, const char *from) { while (*from) *to++ = *from++; }
+        void f(void) { char name[] = "Ada", buffer[3]; copy(buffer, name); }""",
+        checks=("termination",),
+    )
+    assert "this loop always ends" in output and "memory::" not in output
