@@ -3,7 +3,7 @@ import * as path from "node:path";
 import { expect, test } from "@playwright/test";
 import { checkout, checkoutServer } from "./support/codeServer";
 import { Editor } from "./support/editor";
-import { paper } from "./support/programs";
+import { example, paper } from "./support/programs";
 import { screenshot } from "./support/screenshot";
 
 let editor: Editor;
@@ -49,6 +49,22 @@ test("with Python, the bundled wheel is installed and proves the loop", async ()
   await screenshot(editor, "installing");
   await expect(editor.status).not.toContainText("installing", { timeout: 25 * 60_000 });
   await expect(editor.status).toContainText("1 proved");
+});
+
+test("it proves an invariant of an array, without a C compiler on PATH and with one", async () => {
+  const program = `#include <stdlib.h>\n${example("largest.c")}`;
+  const proves = async (name: string) => {
+    await editor.reset();
+    await editor.open(name, program);
+    await editor.hover(editor.token("for"), "Every cell of a before i is at most best");
+    await expect(editor.status).toContainText("1 proved");
+  };
+  await proves("without.c");
+  await expect(editor.status).toHaveAttribute("aria-label", /built-in headers/);
+  symlinkSync(realpathSync("/usr/bin/cc"), at("bin/cc"));
+  await editor.run("OASIS: Restart Server");
+  await proves("with.c");
+  await expect(editor.status).not.toHaveAttribute("aria-label", /built-in headers/);
 });
 
 test("the workspace's own server runs only once the workspace is trusted", async () => {
