@@ -45,6 +45,14 @@ def test_a_condition_on_what_a_missing_header_may_define_decides_nothing(text):
     assert run(f'#include "config.h"\n{text}', "c").verdict == "unknown"
 
 
+@pytest.mark.parametrize(
+    ("version", "verdict"), [("201710L", "safe"), ("202000L", "unknown"), ("202311L", "unsafe")]
+)
+def test_true_is_one_in_a_condition_since_c23(version, verdict):
+    text = "#define FAST true\nvoid f(void) {\n#if FAST\nassert(0);\n#endif\nassert(1);\n}"
+    assert run(text, "c", defines=(f"__STDC_VERSION__={version}",)).verdict == verdict
+
+
 def test_the_reason_names_the_flag_and_the_flag_settles_it():
     text = '#include "config.h"\nvoid f(void) {\n#ifdef FAST\nassert(0);\n#endif\n}'
     assert "-DFAST or -UFAST" in run(text, "c").checks[0].reason

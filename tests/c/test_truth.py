@@ -37,6 +37,10 @@ PROGRAMS = {
         #include <time.h>
         void f(void) { srand((unsigned)time(0) + 1); assert(rand() % 2); }     // violated
     """,
+    "`auto` alone is `int` only before C23": """
+        void f(void) { auto n = 1L << 40; assert(n == 0); }                    // unknown
+        void g(void) { auto long n = 1L << 40; assert(n != 0); }               // proved
+    """,
     # The order of operands
     "an operand keeps its value while a later one assigns": """
         void f(void) { int i = 0, a[2] = { i, i++ }; assert(!a[0]); assert(a[0]); }         // proved violated

@@ -20,6 +20,7 @@ from oasis_engine.frontend.c.target.choose import Toolchain
 from oasis_engine.frontend.source import REMOTE, is_remote
 
 _COUNT = "#counter"
+_DRAFT = "`#if` reads `true`, in which compilers differ for the drafts of C23; write 1"
 
 
 class Operators:
@@ -46,6 +47,7 @@ class Operators:
         finally:
             self._in_condition = None
             del self.macros.defined["defined"]
+        words = [self._truth() if word == "true" else word for word in words]
         try:
             value = evaluate(words, self.doubts.of, span)
         except ReadError:
@@ -53,6 +55,14 @@ class Operators:
                 return False, doubts[0]
             raise
         return value.number != 0, None if self.is_system else next(iter(doubts), value.doubt)
+
+    def _truth(self) -> str:
+        """What `true` is in a condition, where it is no macro. C23 made it a keyword."""
+        version = ((self.macros.look_up("__STDC_VERSION__") or Macro()).body or ("",))[0]
+        if version <= "201710L":
+            return "true"
+        is_draft = version < "202311L"
+        return answer(True, _DRAFT if is_draft else None)
 
     def header(self, tokens: list[Token], span: Span, goes_on: bool) -> tuple[str, Found | None]:
         if tokens and is_word(tokens[0][0]):

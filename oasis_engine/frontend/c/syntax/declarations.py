@@ -108,6 +108,9 @@ class Declarations(Expressions):
 
     def declare_first(self, specifiers: Specifiers, shape: Shape, value: Expression | None) -> Declaring:
         base = self.base(specifiers)
+        is_untyped = all(isinstance(each, int) and self.tokens.kinds[each] != "BASIC" for each in specifiers)
+        if value and is_untyped and "auto" in base.words:  # It is `int` in C89, and the value's type in C23.
+            base = base._replace(type=tree.Named("auto", self.span()))
         return self.declare_next(Declaring(base, self.of_specifiers(base, shape)), shape, value)
 
     def declare_untyped(self, shape: Shape, value: Expression | None = None) -> Declaring:
