@@ -225,6 +225,8 @@ class Check:
     A violated division, index, access or overflow check `is_certain` if it was shown that no choice of
     arguments, globals and results of undefined functions gets a run safely through it.
 
+    A run that reads more than 10,000 values has the first of them as `inputs`, and counts the `more_inputs`.
+
     A `critique` tells how a written invariant is false, or why the written ones do not prove the check.
 
     One that is not proved is `silenced` if a comment says to ignore it. It then has no say in the verdict.
@@ -257,6 +259,7 @@ class Check:
     critique: Critique | None = None
     silenced: bool = False
     is_certain: bool = False
+    more_inputs: int = 0
 
 
 @dataclass(frozen=True, slots=True)

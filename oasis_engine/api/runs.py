@@ -25,7 +25,7 @@ def violated(document: Document, site: Site, check: Check, run: Violated, host: 
         inputs.append(Input(name, at, reading.value, reading.step, reading.times, header))
     fault = _slip(*run.slip) if run.slip else _fault(document, host, run.visits[-1].values)
     endless = run.endless and _endless(document, host, run.endless)
-    check = replace(check, endless=endless, is_certain=run.is_certain)
+    check = replace(check, endless=endless, is_certain=run.is_certain, more_inputs=run.unlisted)
     return replace(
         check, prover=run.prover, trace=tuple(trace), steps=run.steps, inputs=tuple(inputs), fault=fault
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from oasis_engine.api.files import shortened
@@ -127,7 +127,7 @@ def ending(check: Check) -> str:
 
 def circumstances(check: Check) -> str:
     """What follows the words that a check fails: ` when n = 3: it writes ...`."""
-    inputs = f" when {listing(map(reading, check.inputs))}" * bool(check.inputs)
+    inputs = f" when {inputs_of(check)}" * bool(check.inputs)
     if (endless := check.endless) is None:
         return inputs + f": {check.fault}" * bool(check.fault)
     kept = list(dict.fromkeys(f"`{each}`" for each in (endless.test, endless.condition) if each))
@@ -250,12 +250,12 @@ def count(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
-def listing(items: Iterable[str], most: int = _MOST_NAMED) -> str:
-    """`a, b, c`, or `a, b and 7 more`."""
+def listing(items: Iterable[str], most: int = _MOST_NAMED, others: int = 0) -> str:
+    """`a, b, c`, or `a, b and 7 more`. The `others` are only counted."""
     listed = list(items)
-    if len(listed) <= most + 1:
+    if len(listed) <= most + 1 and not others:
         return ", ".join(listed)
-    return f"{', '.join(listed[:most])} and {len(listed) - most} more"
+    return f"{', '.join(listed[:most])} and {len(listed[most:]) + others:,} more"
 
 
 def value(number: int | str) -> str:
@@ -278,6 +278,10 @@ def with_rows(step: Step) -> dict[str, int | str]:
         cells = ", ".join("?" if each is None else value(each) for each in values)
         state[form.replace("[]", f"[{first} .. {first + len(values) - 1}]")] = f"{{{cells}}}"
     return state
+
+
+def inputs_of(check: Check, quoted: Callable[[str], str] = str) -> str:
+    return listing((quoted(reading(read)) for read in check.inputs), others=check.more_inputs)
 
 
 def reading(read: Input) -> str:

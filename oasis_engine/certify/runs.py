@@ -81,6 +81,7 @@ class Run:
         self.location = ENTRY
         self.steps = 0
         self.readings: list[list[int]] = []
+        self._unlisted = 0
         self._latest: dict[int, list[int]] = {}
         self.values: Sequence[Any] = ()
         self._taken: list[Taken] = []
@@ -146,6 +147,8 @@ class Run:
         elif len(self.readings) < _MOST_READINGS:
             self._latest[index] = [self.steps, index, value, 1]
             self.readings.append(self._latest[index])
+        else:
+            self._unlisted += 1
 
     def violated(self, prover: str) -> Violated:
         last = list(self._last)[-_TRACE_END:] if self.steps > _WHOLE_TRACE else self._last
@@ -155,7 +158,9 @@ class Run:
             key=lambda r: (r.step, r.input),
         )
         critique = self._breach.critique() if self._breach else None
-        return Violated(prover, shown, self.steps, tuple(readings), critique=critique)
+        return Violated(
+            prover, shown, self.steps, tuple(readings), critique=critique, unlisted=self._unlisted
+        )
 
 
 def _leaning_on(unknown: Unknown) -> Undecided:

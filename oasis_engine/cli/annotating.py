@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from oasis_engine.api.options import Options
-from oasis_engine.api.results import Loop, Result
+from oasis_engine.api.results import Loop, Message, Result
+from oasis_engine.frontend.annotate import keywords_in
 
 
 def annotated(result: Result, options: Options, check: Callable[[str, Options], Result]) -> str:
@@ -29,6 +30,21 @@ def annotated(result: Result, options: Options, check: Callable[[str, Options], 
         loops = tuple(
             replace(loop, framings=loop.framings[n:]) for loop, n in zip(loops, failed, strict=True)
         )
+
+
+def left_out(result: Result, options: Options) -> tuple[Message, ...]:
+    """A warning wherever an annotation would have to name a variable that is a keyword of ACSL."""
+    wanted = [(loop.range, (*loop.relevant, *loop.irrelevant, *loop.variant)) for loop in result.loops]
+    for check in (*result.checks, *result.tried) if options.contracts else ():
+        wanted.append((check.range, tuple(need.text for need in check.needs if need.kind == "requires")))
+    return tuple(
+        Message(
+            place, f"`{word}` is a keyword of ACSL, so all that names it is left out: rename the variable"
+        )
+        for place, terms in wanted
+        for word in keywords_in(*terms)
+        if result.language == "c"
+    )
 
 
 def _framed(loop: Loop) -> Loop:

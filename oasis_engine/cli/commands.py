@@ -139,7 +139,8 @@ def solve(session: Session, arguments: Arguments) -> int:
 def annotate(session: Session, arguments: Arguments) -> int:
     otherwise = "`oasis annotate` reads C: use `oasis solve` for this file"
     opened, result = _check_one(session, arguments, "c", otherwise)
-    _complain(result, arguments, "unknown", "violated")
+    warnings = result.warnings + annotating.left_out(result, arguments.options)
+    _complain(replace(result, warnings=warnings), arguments, "unknown", "violated")
 
     def check_again(text: str, options: Options) -> Result:
         job = session.submit(text, opened.language, options, path=opened.name)

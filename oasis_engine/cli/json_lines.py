@@ -123,6 +123,7 @@ def _check(result: Result, check: Check) -> Object:
                 for step in check.trace
             ],
             steps=check.steps,
+            more_inputs=check.more_inputs,
         ),
         **({"inputs": inputs} if check.status == "violated" else {}),
     }

@@ -178,7 +178,8 @@ class Violated:
 
     A run that is `endless` is shown for a few of the rounds that it then makes. One in whose last round a
     written variant does not fall has the two values of that as its `slip`. A written invariant may have a
-    `critique`. The failure of a check that nobody wrote may be shown to be certain.
+    `critique`. The failure of a check that nobody wrote may be shown to be certain. A run that reads very
+    many values leaves the last ones `unlisted`.
     """
 
     prover: str
@@ -189,6 +190,7 @@ class Violated:
     slip: tuple[int, int] | None = None
     critique: Critique | None = None
     is_certain: bool = False
+    unlisted: int = 0
 
 
 @dataclass(frozen=True, slots=True)

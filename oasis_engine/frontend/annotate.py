@@ -45,7 +45,8 @@ _OF_STRINGS = re.compile(r"\b(?:strlen|valid_string|valid_read_string)\(")
 _STRING_HEADER = re.compile(r"(?m)^[ \t]*#[ \t]*include\s*[<\"](?:string|__fc_string_axiomatic)\.h")
 # Frama-C knows of strings only from this header, which its <string.h> includes.
 _STRING_LOGIC = ("#ifdef __FRAMAC__", "#include <__fc_string_axiomatic.h>", "#endif")
-_RESERVED = re.compile(r"\b(?:integer|real|boolean)\b")  # Frama-C aborts on a variable of such a name.
+# Frama-C aborts on a variable of such a name. It takes a member, and a variable named like any other keyword.
+_RESERVED = re.compile(r"(?<![\w$.])(?<!->)(?:integer|real|boolean)(?![\w$])")
 _SYGUS_BRACKET = re.compile(r'[()]|;[^\r\n]*|\|[^|]*\||"[^"]*"')
 _DEFINITION = re.compile(r"\(\s*define-fun\s+(\|[^|]*\||[^\s()]+)")
 
@@ -65,6 +66,13 @@ def apply(text: str, edits: Iterable[Insertion]) -> str:
         pieces += (text[done:start], new)
         done = end
     return "".join(pieces) + text[done:]
+
+
+def keywords_in(*terms: str) -> list[str]:
+    """The variables that ACSL cannot name."""
+    return list(
+        dict.fromkeys(word for term in terms for word in _RESERVED.findall(re.sub(_BINDER, "", term)))
+    )
 
 
 class Annotator:
@@ -100,7 +108,11 @@ class Annotator:
             clauses.append("loop assigns " + (", ".join(assigns or ()) or "\\nothing"))
         clauses = [f"{clause};" for clause in dict.fromkeys(clauses) if _squeezed(clause) not in said]
         has_variant = any(clause[1] == "variant" for clause in _CLAUSE.finditer(written))
-        last = [f"loop variant {variant};"] if variant and not has_variant else []
+        last = (
+            [f"loop variant {variant};"]
+            if variant and not has_variant and self._can_say(variant, _FORMULA)
+            else []
+        )
         defined = [*dict.fromkeys(self._defined(*each) for _, needed in sayable for each in needed)]
         if not comments:
             return [*defined, self._comment(span[0], clauses + last)] if clauses or last else []
@@ -161,8 +173,7 @@ class Annotator:
         return Insertion(offset, offset, gap.join(clauses) + gap)
 
     def _can_say(self, text: str, form: re.Pattern[str]) -> bool:
-        is_reserved = self._language == "c" and _RESERVED.search(re.sub(_BINDER, "", text))
-        return bool(form.fullmatch(text)) and not is_reserved
+        return bool(form.fullmatch(text)) and not (self._language == "c" and keywords_in(text))
 
     def _opens_loop(self, offset: int) -> bool:
         """Is a loop's keyword here, or a macro that is one loop's head, such as `FOR(i, n)`?"""

@@ -13,6 +13,7 @@ from oasis_engine.api.wording import (
     ending,
     falling,
     in_lines,
+    inputs_of,
     is_conditional,
     listing,
     reading,
@@ -221,7 +222,7 @@ class _Page:
         if not self._is_new((check.range, check.kind)):
             return ""
         readings = [reading(read) for read in check.inputs]
-        inputs = "" if one_line(listing(readings)) in self._above else listing(map(markup.code, readings))
+        inputs = "" if one_line(inputs_of(check)) in self._above else inputs_of(check, markup.code)
         is_only_inputs = len(check.trace) == 1 and all(
             f"{name} = {held}" in readings for name, held in check.trace[0].state.items()
         )
@@ -270,9 +271,7 @@ class _Page:
 
     def _assumed(self, subject: Loop | Check) -> str:
         assumed = [self._markup.prose(message.text) for message in subject.assumptions]
-        assumed += ["that signed arithmetic does not overflow"] * assumes_no_overflow(
-            self._report.result, subject
-        )
+        assumed += ["signed arithmetic does not overflow"] * assumes_no_overflow(self._report.result, subject)
         assumed += filter(None, [built_in_headers(self._report.result)])
         listed = self._labelled("Assumed", [*filter(self._is_new, assumed)])
         return self._markup.paragraphs(listed, self._called_from(subject.callers))
@@ -286,7 +285,7 @@ class _Page:
         if len(items) < 2:
             return "".join(f"{self._markup.strong(label)} {item}" for item in items)
         if len(items) > _MOST_ITEMS + 1:
-            items = [*items[:_MOST_ITEMS], f"and {len(items) - _MOST_ITEMS} more"]
+            items = [*items[:_MOST_ITEMS], f"and {len(items) - _MOST_ITEMS:,} more"]
         return f"{self._markup.strong(label)}\n{self._markup.bullets(items)}"
 
     def _names(self, names: Sequence[str]) -> str:

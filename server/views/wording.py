@@ -10,8 +10,8 @@ from oasis_engine.api.wording import (
     bindings,
     circumstances,
     count,
+    inputs_of,
     listing,
-    reading,
     resting,
     safe_if,
     where,
@@ -76,7 +76,7 @@ def fault(check: Check) -> str:
 def failure(report: Report, check: Check) -> str:
     """What goes wrong, and for which inputs. If no caller can avoid it, they are only an example."""
     if check.is_certain and check.kind in IMPLICIT and check.inputs and not check.endless:
-        example = listing(map(reading, check.inputs))
+        example = inputs_of(check)
         return f"{failure(report, replace(check, inputs=()))} {sentence(f'One such run has {example}')}"
     if said := circumstances(check):
         return sentence(fails(report, check) + said)

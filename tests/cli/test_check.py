@@ -163,3 +163,10 @@ def test_a_closed_pipe_ends_the_run(folder):
 def test_help_has_examples_and_version_the_solvers():
     assert b"oasis check ring_buffer.c" in oasis("--help").stdout
     assert all(name in oasis("--version").stdout for name in (b"z3 ", b"OR-Tools"))
+
+
+def test_all_the_inputs_of_a_long_run_are_counted():
+    text = b"i = 0; s = 0; while (i < 40000) { if (i % 2) s += unknown(); i++; } assert(i < 0 && s > 0);"
+    [check] = reports("-", stdin=text)[0]["checks"]
+    assert (len(check["inputs"]), check["more_inputs"]) == (10_000, 10_000)
+    assert b" and 19,990 more" in oasis("check", "-", stdin=text).stdout

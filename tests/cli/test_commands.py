@@ -91,3 +91,9 @@ def test_names_never_become_code(tmp_path):
         (define-fun post ((x Int)) Bool (< x 30)) (inv-constraint inv pre trans post) (check-synth)"""
     [report] = reports("-", stdin=text.encode(), cwd=tmp_path)
     assert report["verdict"] == "unsafe" and not list(tmp_path.iterdir())
+
+
+def test_annotate_says_that_a_keyword_of_acsl_keeps_facts_out():
+    text = b"void f(void) { int real = 0;\n  while (real < 9) real++;\n  assert(real == 9); }\n"
+    done = oasis("annotate", "-", stdin=text)
+    assert done.stdout == text and b":2:3: warning: `real` is a keyword of ACSL" in done.stderr

@@ -56,6 +56,16 @@ PROGRAMS = {
             for (int i = 0; i < n; i++) total -= a[i];
             //@ assert total == 0;
         }""",
+    "names that are keywords of ACSL": """
+        struct complex { int real; };
+        void f(int loop) {
+            struct complex assigns = {0};
+            int variant = 0, ghost = 0, Pre = 0, real = 0;
+            if (loop < 0) return;
+            while (assigns.real < loop) { assigns.real++; variant++; ghost++; Pre++; }
+            //@ assert variant == loop && ghost == loop && Pre == loop;
+            while (real < 9) real++;
+        }""",
     "a variable-length array": """
         void f(int n) { if (n < 1) return; int a[n]; for (int i = 0; i < n; i++) a[i] = 0; }""",
     "a block from malloc": """

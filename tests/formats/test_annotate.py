@@ -112,3 +112,13 @@ def test_a_sygus_solution_is_added_once_and_leaves_the_problem_readable():
     assert not read_sygus(first).errors
     assert solved(first, "(>= x 0)") == first
     assert solved(first, "(> x 1)") == solved(text, "(> x 1)")
+
+
+@pytest.mark.parametrize("word", ["integer", "real", "boolean"])
+def test_a_keyword_of_acsl_is_written_only_as_a_member(word):
+    members = f"s.{word} < p->{word} + {word}ly + a${word}"
+    facts = (f"{word} > 0", f"i > {word}", f"\\forall integer k; {word}[k] == 0", members)
+    assert annotated("; ^do ;", facts, ("i", f"a[0 .. {word}]")) == f"; /*@ loop invariant {members}; */ do ;"
+    annotator = Annotator("void f(void) { do ; }", "c")
+    assert not annotator.edits((15, 17), (15, 19), (), None, f"n - {word}")
+    assert annotator.contracts([(0, [f"\\valid({word})"])]) == [[]]

@@ -14,6 +14,15 @@ MAX_DEPTH = 1000
 """Of a syntax tree: the length of an `else if` chain or of a sum, for instance."""
 MAX_DIGITS = 4000
 
+# Past these, a value is approximated, and the checks that need it are undecided.
+MAX_QUANTIFIED = 10
+"""Variables of the quantifiers around a term, those of the predicates that it stands in included."""
+MAX_FOLDS = 4
+"""Of `\\sum` and its kin, one within another."""
+MAX_SPELT = 4096
+"""Characters of a string literal whose contents are followed."""
+TOO_QUANTIFIED = f"quantifiers that are nested past the limit of {MAX_QUANTIFIED} variables"
+
 
 class ReadError(Exception):
     """An item cannot be read. The others still are."""

@@ -13,6 +13,7 @@ from oasis_engine.data.terms import ONE, ZERO, Sort, Term
 from oasis_engine.frontend.c.flow.arithmetic import Ranged, fits
 from oasis_engine.frontend.c.flow.operations import MOST_INLINED, Unmodelled, described, operation
 from oasis_engine.frontend.c.flow.values import as_number, as_truth
+from oasis_engine.frontend.c.limits import MAX_QUANTIFIED, TOO_QUANTIFIED
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.conversions import loaded
 from oasis_engine.frontend.c.types.ctype import BOOL, Array, Field, Int, Pointer, Type
@@ -205,6 +206,9 @@ class Abstraction:
                 return self._value(node.body, scope._replace(bound=bound))
             case typed.Quantified():
                 names = {each: self.fresh(each) for each in node.variables}
+                around = [e for e in scope.bound.values() if isinstance(e, Term) and e.op is t.Op.BOUND]
+                if len({*around, *names.values()}) > MAX_QUANTIFIED:
+                    raise Unmodelled(TOO_QUANTIFIED)
                 sign = as_truth if node.is_universal else t.not_
                 body = sign(self.formula(node.body, scope._replace(bound={**scope.bound, **names})))
                 return sign(closed(names.values(), t.implies(in_range(names), body)))

@@ -75,7 +75,7 @@ class Builder(Emitter, ABC):
         self.contracts: Sequence[typed.Contract] = ()
         self.theory = globals.theory
         self.applied: dict[Function, None] = {}
-        self.applications = 0
+        self.applications = self.quantified = 0
 
     # Expressions and statements contain each other. These let their modules be apart.
 

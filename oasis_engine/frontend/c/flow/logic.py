@@ -15,6 +15,7 @@ from oasis_engine.frontend.c.flow.builder import Builder
 from oasis_engine.frontend.c.flow.mentions import root
 from oasis_engine.frontend.c.flow.operations import MOST_INLINED, Unmodelled, described, operation
 from oasis_engine.frontend.c.flow.values import Moment, Place, as_number, as_truth
+from oasis_engine.frontend.c.limits import MAX_QUANTIFIED, TOO_QUANTIFIED
 from oasis_engine.frontend.c.types import tree as typed
 from oasis_engine.frontend.c.types.conversions import is_null
 from oasis_engine.frontend.c.types.ctype import Array, Int, Pointer
@@ -77,8 +78,12 @@ def _quantified(b: Builder, node: typed.Quantified, moment: Moment) -> Term:
     types = tuple((name, each.type) for each, name in names.items() if isinstance(each.type, Int))
     if len(types) < len(names):
         raise Unmodelled("a quantifier over what is no integer")
+    if b.quantified + len(names) > MAX_QUANTIFIED:
+        raise Unmodelled(TOO_QUANTIFIED)
     b.emit(flow.Bind())
+    b.quantified += len(names)
     body = formula(b, node.body, moment._replace(bound={**moment.bound, **names}))
+    b.quantified -= len(names)
     holds, sign = b.temporary(sort=Sort.BOOL), as_truth if node.is_universal else t.not_
     b.emit(flow.Quantify(holds, types, sign(body), b.site(node.span)))
     return sign(holds)

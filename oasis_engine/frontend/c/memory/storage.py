@@ -11,6 +11,7 @@ from oasis_engine.data.terms import TRUE, ZERO, Sort, Term
 from oasis_engine.frontend.c.flow import graph as flow
 from oasis_engine.frontend.c.flow.arithmetic import ON_TERMS
 from oasis_engine.frontend.c.flow.graph import Slot
+from oasis_engine.frontend.c.limits import MAX_SPELT
 from oasis_engine.frontend.c.link.inlining import Inlined, Step, target_of
 from oasis_engine.frontend.c.memory.objects import (
     BYTES,
@@ -166,8 +167,8 @@ class Storage:
                 continue
             size = t.substitute(size, {step.target: value})
         size = t.substitute(size, self.inlined.aliases)
-        changed = self._assigned_from_here()
         slots = [self.inlined.slots[name] for name in t.variables(size)]
+        changed = self._assigned_from_here() if slots else ()
         if all(s.kind == "local" and s.term not in graph.escaped and s.term not in changed for s in slots):
             self.extents.setdefault(object, size)
 
@@ -265,6 +266,8 @@ class Storage:
 
     def read(self, object: Object, lane: Lane, site: Site, at: Hashable = None) -> list[Term]:
         """The lane as arrays, even if it has one cell."""
+        if object.kind == "text" and len(object.codes) - 1 > MAX_SPELT:
+            return self.scrambled(lane, f"a string that is longer than the limit of {MAX_SPELT:,}", site)
         if object.kind == "text" and isinstance(lane.type, Int):
             return [_spelt(object, lane, self.machine.model.big_endian)]
         if at is not None and (object.is_slot or self.world.may_change(object, lane)):

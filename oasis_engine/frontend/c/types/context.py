@@ -63,6 +63,7 @@ class Context(ABC):
         self.result: ctype.Type = ctype.VOID
         self.switched: list[ctype.Type] = []
         self.logic = False
+        self.folds = 0  # Those around the term that is being typed.
         self.is_ghost = item is not None and item.is_ghost
         self.prelude: list[typed.Statement] = []
         self.implicit: list[typed.Named] = []

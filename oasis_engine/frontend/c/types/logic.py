@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from oasis_engine.data.problem import Span
+from oasis_engine.frontend.c.limits import MAX_FOLDS
 from oasis_engine.frontend.c.syntax import tree
 from oasis_engine.frontend.c.syntax.standard import FOLDS, OF_MEMORY
 from oasis_engine.frontend.c.types import operators
@@ -127,8 +128,16 @@ def _fold(c: Context, node: tree.Application) -> typed.Expression:
         isinstance(function, tree.Binder) and function.word == "\\lambda" and len(function.variables) == 1
     ):
         return _opaque(span, f"this use of `{word}`")
-    with c.block():
-        [index], part = variables(c, function.variables), value(c, function.body)
+    if c.folds == MAX_FOLDS:
+        return _opaque(span, f"`{word}` and its kin, nested past the limit of {MAX_FOLDS}")
+    c.folds += 1
+    try:
+        with c.block():
+            [index], part = variables(c, function.variables), value(c, function.body)
+    finally:
+        c.folds -= 1
+    if isinstance(part.type, Unknown):
+        return _opaque(span, part.type.reason)
     if not (isinstance(part.type, Int) and isinstance(index.type, Int)):
         return _opaque(span, f"`{word}` over what is no integer")
     named = [each.label for each in typed.walk(part) if isinstance(each, typed.At)]

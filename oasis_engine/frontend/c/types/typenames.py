@@ -88,6 +88,9 @@ def _array(c: Context, element: Type, written: tree.Expression | None, name: str
         return Array(element, ctype.NO_LENGTH)
     length = value(c, written)
     if isinstance(length, typed.Constant):
+        size = c.machine.size_of(element)
+        if isinstance(size, int) and size * length.value >= 1 << 8 * c.machine.model.pointer.size:
+            return Array(element, Unknown("an array that is larger than the target's memory"))
         return Array(element, length.value, bool(c.blocks) and not is_compile_time(length))
     if c.blocks and isinstance((length := promoted(c, length)).type, Int):
         variable = ctype.Length(name, length.type)
