@@ -6,13 +6,15 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from lsprotocol.types import DiagnosticSeverity as Level
+
 from oasis_engine.api.results import Check, Loop, Result
 
 from .diff import Diff
 from .reach import Reach
 from .text import Text
-from .views import wording
-from .views.findings import Level, findings
+from .views import sentences
+from .views.findings import findings
 from .views.report import Outdated, Report
 
 
@@ -89,7 +91,7 @@ def _shown(report: Report) -> Iterator[tuple[str, Outdated]]:
     for loop in report.result.loops:
         yield (
             loop.function,
-            Outdated(loop.range, True, wording.formula(report, loop) if loop.invariant else ""),
+            Outdated(loop.range, True, sentences.formula(report, loop) if loop.invariant else ""),
         )
 
 

@@ -15,6 +15,7 @@ from pathlib import Path
 
 from oasis_engine.api.results import START, Message, Result
 from oasis_engine.api.session import Session
+from oasis_engine.api.wording import capital
 
 from .client import Client
 from .documents import Document
@@ -220,7 +221,7 @@ class Scheduler:
             )
             document.finish(result := await asyncio.wrap_future(job))
             for lack in result.lacking:
-                self._client.warn_once(f"{lack[0].upper()}{lack[1:]}.")
+                self._client.warn_once(f"{capital(lack)}.")
 
     def _show(self, document: Document) -> None:
         self.watcher.wake()

@@ -94,6 +94,16 @@ def as_called(function: str, callers: tuple[str, ...]) -> str:
     return f", as {function} is called from {listing(callers)}" if callers else ""
 
 
+def name_of(result: Result, checks: Sequence[Check]) -> str:
+    """`the assertion`, or `3 checks`."""
+    return f"the {words(result, checks[0]).noun}" if len(checks) == 1 else count(len(checks), "check")
+
+
+def capital(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the names in the rest alone."""
+    return text[:1].upper() + text[1:]
+
+
 def is_conditional(proof: Check | Loop) -> bool:
     return bool(proof.rests_on or proof.rests_on_tried)
 
@@ -171,10 +181,9 @@ def resting(result: Result, proof: Check | Loop) -> str | None:
         "violated" if c.status == "violated" else "not decided yet" if c.pending else "undecided"
         for c in checks
     }
-    what = f"the {words(result, checks[0]).noun}" if len(checks) == 1 else count(len(checks), "check")
     verb = "is" if len(checks) == 1 else "are"
     silenced = ", and silenced" * all(check.silenced for check in checks)
-    return f"rests on {what} {where(*checks)}, which {verb} {' or '.join(sorted(states))}{silenced}"
+    return f"rests on {name_of(result, checks)} {where(*checks)}, which {verb} {' or '.join(sorted(states))}{silenced}"
 
 
 def safe_if(check: Check) -> str | None:

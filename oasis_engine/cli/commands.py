@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import Future
 from dataclasses import replace
 
@@ -188,12 +188,7 @@ def _complain(result: Result, arguments: Arguments, *statuses: str) -> None:
 
 
 def run(session: Session, arguments: Arguments) -> int:
-    commands: dict[str, Callable[[Session, Arguments], int]] = {
-        "check": check,
-        "solve": solve,
-        "annotate": annotate,
-        "lower": lower,
-    }
+    commands = {"check": check, "solve": solve, "annotate": annotate, "lower": lower}
     try:
         return commands[arguments.command](session, arguments)
     except InputError as error:

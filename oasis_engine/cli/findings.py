@@ -7,15 +7,18 @@ import json
 import os
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from operator import eq, gt
 from typing import Any, Literal
 
 from oasis_engine.api.results import Check, Message, Result
 from oasis_engine.api.wording import is_quiet
 
 FINGERPRINT = "oasis/v1"
+State = Literal["new", "unchanged", "updated"]
+_MATCHES: list[tuple[State, Callable[[int, int], bool]]] = [("unchanged", eq), ("updated", gt)]
 Baseline = Mapping[str, Sequence[int]]
 """For each identity, the gravity of each finding that had it."""
 
@@ -35,7 +38,7 @@ class Finding:
     level: Literal["error", "warning"]
     identity: str
     occurrence: int
-    state: Literal["new", "unchanged", "updated"] | None = None
+    state: State | None = None
 
     @property
     def is_silenced(self) -> bool:
@@ -93,13 +96,13 @@ def _compared(found: list[Finding], baseline: Baseline) -> list[Finding]:
     """Each old finding stands for one of now: an equal one first, or else one that is less grave."""
     left = {each.identity: sorted(baseline.get(each.identity, ())) for each in found}
     compared = [replace(each, state="new") for each in found]
-    for state in ("unchanged", "updated"):
+    for state, fits in _MATCHES:
         for number, each in enumerate(compared):
             own, old = _gravity(each.level, each.is_silenced), left[each.identity]
-            fitting = [other for other in old if (other == own if state == "unchanged" else other > own)]
+            fitting = [other for other in old if fits(other, own)]
             if fitting and not each.is_known:
                 old.remove(fitting[0])
-                compared[number] = replace(each, state="unchanged" if state == "unchanged" else "updated")
+                compared[number] = replace(each, state=state)
     return compared
 
 

@@ -18,6 +18,7 @@ from oasis_engine.api.wording import (
     NO_OVERFLOW,
     WORDS,
     bindings,
+    capital,
     headline,
     in_header,
     last_state,
@@ -164,4 +165,4 @@ def _message(text: str) -> Object:
     """In SARIF, braces mark placeholders and brackets mark links."""
     for special, escaped in (("{", "{{"), ("}", "}}"), ("[", "\\["), ("]", "\\]")):
         text = text.replace(special, escaped)
-    return {"text": f"{text[:1].upper()}{text[1:]}{'' if text.endswith(('.', '?')) else '.'}"}
+    return {"text": f"{capital(text)}{'' if text.endswith(('.', '?')) else '.'}"}

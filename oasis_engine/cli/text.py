@@ -24,6 +24,7 @@ from oasis_engine.api.wording import (
     is_quiet,
     line,
     listing,
+    name_of,
     qualified,
     resting,
     safe_if,
@@ -127,8 +128,7 @@ def _loop(result: Result, loop: Loop, options: Options) -> _Remark:
     if loop.callers:
         notes.append(f"it holds{as_called(loop.function, loop.callers).removeprefix(',')}")
     if checks := result.proved_by(loop):
-        what = f"the {words(result, checks[0]).noun}" if len(checks) == 1 else count(len(checks), "check")
-        notes.append(f"proves {what} {where(*checks)}")
+        notes.append(f"proves {name_of(result, checks)} {where(*checks)}")
         notes.append(f"relevant: {listing(loop.relevant) or 'none'}")
         notes += [f"irrelevant: {listing(loop.irrelevant)}"] * bool(loop.irrelevant)
     notes += filter(None, [resting(result, loop)])

@@ -11,7 +11,7 @@ from oasis_engine.api.results import Check, Edit, Loop, Range
 
 from .. import protocol
 from ..settings import more_time
-from . import fixes, wording
+from . import fixes, sentences
 from .findings import findings
 from .fixes import Fix
 from .markup import label
@@ -50,7 +50,7 @@ def code_actions(report: Report, selected: types.Range, *, versioned: bool) -> I
     elif any(check.pending for check in nearby):
         yield _command("Check now", protocol.CHECK, report.uri)
     elif any(is_undecided(check) and check.timed_out for check in nearby):
-        title = f"Try again with more time ({wording.seconds(more_time(report.seconds))})"
+        title = f"Try again with more time ({sentences.seconds(more_time(report.seconds))})"
         yield _command(title, protocol.RETRY, report.uri, kind=Kind.QuickFix)
     yield _command("Show Pre/Trans/Post", protocol.SHOW_SYSTEM, report.uri, selected.start)
 

@@ -9,9 +9,9 @@ from itertools import groupby
 from typing import Literal
 
 from oasis_engine.api.results import Check, Input, Range, Step
-from oasis_engine.api.wording import last_state, line, listing, value, with_rows
+from oasis_engine.api.wording import capital, last_state, line, listing, value, with_rows
 
-from . import wording
+from . import sentences
 from .markup import Markup
 from .report import Report
 
@@ -43,27 +43,19 @@ def stops(report: Report, check: Check) -> Iterator[Stop]:
             reads = list(group)
             values = {read.name: read.value for read in reads}
             yield Stop(
-                reads[0].range, "input", f"Input{wording.header(reads[0])}", values, tuple(values), skipped
+                reads[0].range, "input", f"Input{sentences.header(reads[0])}", values, tuple(values), skipped
             )
             skipped = 0
-        state, before = with_rows(step), with_rows(previous or step)
-        changed = tuple(name for name, own in state.items() if before.get(name, own) != own)
-        if step is check.trace[-1] and check.endless:
-            label = last_state(report.result, check).capitalize() + wording.header(step)
-            yield Stop(step.range, "loop", label, state, changed, skipped)
-        elif step is check.trace[-1]:
-            yield Stop(
-                step.range, "failure", wording.fails(report, check), step.state | state, changed, skipped
-            )
+        state = with_rows(step)
+        changed = _changed(with_rows(previous or step), state)
+        if step is check.trace[-1] and not check.endless:
+            label = sentences.fails(report, check)
+            yield Stop(step.range, "failure", label, step.state | state, changed, skipped)
         else:
-            yield Stop(
-                step.range,
-                "loop",
-                f"State {step.index + 1:,}{wording.header(step)}",
-                state,
-                changed,
-                skipped,
+            label = (
+                last_state(report.result, check) if step is check.trace[-1] else f"state {step.index + 1:,}"
             )
+            yield Stop(step.range, "loop", capital(label) + sentences.header(step), state, changed, skipped)
         previous = step
 
 
@@ -81,7 +73,7 @@ def table(check: Check, markup: Markup) -> str:
     for step in trace:
         if _skipped(previous, step):
             rows.append(["⋮", *[""] * (len(shown) + 1)])
-        changed = _changed(previous, step)
+        changed = _changed((previous or step).state, step.state)
         values = {
             name: markup.cell(text) if isinstance(text, str) else value(text)
             for name, text in step.state.items()
@@ -110,6 +102,5 @@ def _skipped(previous: Step | None, step: Step) -> int:
     return step.index - previous.index - 1 if previous else 0
 
 
-def _changed(previous: Step | None, step: Step) -> tuple[str, ...]:
-    before = previous.state if previous else {}
-    return tuple(name for name, value in step.state.items() if before.get(name, value) != value)
+def _changed(before: Mapping[str, int | str], now: Mapping[str, int | str]) -> tuple[str, ...]:
+    return tuple(name for name, own in now.items() if before.get(name, own) != own)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from oasis_engine.api.critiques import said_of
 from oasis_engine.api.results import Check
-from oasis_engine.api.wording import bindings, with_rows
+from oasis_engine.api.wording import bindings, capital, with_rows
 
-from . import wording
+from . import sentences
 from .markup import Markup
 from .report import Report
 
@@ -18,7 +18,7 @@ def message(report: Report, check: Check) -> str:
     said = said_of(report.result, check, check.critique)
     if said.remedy:
         return _sentence(f"{said.flaw}: {said.remedy}")
-    first = wording.failure(report, check) if check.status == "violated" else said.flaw
+    first = sentences.failure(report, check) if check.status == "violated" else said.flaw
     states = "; ".join(f"{label}: {bindings(with_rows(step))}" for label, step in said.states)
     return " ".join(_sentence(each) for each in (first, states) if each)
 
@@ -41,4 +41,4 @@ def section(report: Report, check: Check, markup: Markup, above: str) -> str:
 
 
 def _sentence(text: str) -> str:
-    return wording.sentence(text[:1].upper() + text[1:])
+    return sentences.sentence(capital(text))

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from lsprotocol.types import DiagnosticSeverity as Level
 from lsprotocol.types import DiagnosticTag, Position
 
 from oasis_engine.api.results import Loop, Range
 from oasis_engine.api.wording import bindings, count, is_conditional, listing
 
 from ..settings import Settings
-from . import counterexample, wording
-from .findings import Finding, Level, findings
+from . import counterexample, sentences
+from .findings import Finding, findings
 from .markup import one_line
 from .report import Report
 
@@ -59,11 +60,11 @@ def covers(diagnostic: Diagnostic, at: Position) -> bool:
 
 
 def _invariant(report: Report, loop: Loop) -> str:
-    message = f"Invariant: {wording.formula(report, loop)}"
+    message = f"Invariant: {sentences.formula(report, loop)}"
     if loop.relevant:
         message += f"\nRelevant variables: {one_line(listing(loop.relevant))}"
     if is_conditional(loop):
-        message += f"\n{wording.rests(report, loop)}"
+        message += f"\n{sentences.rests(report, loop)}"
     return message
 
 
@@ -75,7 +76,7 @@ def _related(report: Report, finding: Finding, steps: bool) -> Iterator[tuple[Ra
         values = one_line(bindings(stop.values))
         yield stop.range, f"{stop.label}{gap}: {values}" if values else f"{stop.label}{gap}"
     for check in others[:_MOST_RELATED]:
-        yield check.range, f"Also this {wording.noun(report, check)}{wording.header(check)}"
+        yield check.range, f"Also this {sentences.noun(report, check)}{sentences.header(check)}"
 
 
 def _diagnostic(report: Report, at: Range, level: Level, code: str, message: str) -> Diagnostic:

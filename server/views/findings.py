@@ -12,10 +12,8 @@ from oasis_engine.api.results import START, Check
 from oasis_engine.api.wording import count, where
 from oasis_engine.data.problem import IMPLICIT
 
-from . import critique, wording
+from . import critique, sentences
 from .report import Report, is_undecided
-
-__all__ = ["Finding", "Level", "findings"]
 
 _MOST_OPEN = 3  # With more written checks undecided than these, one warning stands for all.
 
@@ -63,26 +61,26 @@ def _finding(report: Report, checks: tuple[Check, ...]) -> Finding:
     first, others = checks[0], checks[1:]
     more = f" The same goes for {count(len(others), 'more check')}, {where(*others)}." if others else ""
     if report.is_avoidable(first):
-        return Finding("needs", Level.Warning, wording.needing(report, first) + more, checks)
+        return Finding("needs", Level.Warning, sentences.needing(report, first) + more, checks)
     if first.status == "violated":
-        message = critique.message(report, first) or wording.failure(report, first)
+        message = critique.message(report, first) or sentences.failure(report, first)
         code, level = ("endless", Level.Warning) if first in report.hanging else ("violated", Level.Error)
         return Finding(code, level, message, checks)
     if first.status == "unknown" and first.range == START and first.kind == "assert":
         # It stands for all the checks of a text that was not read.
         return Finding(
-            "undecided", Level.Information, f"This file is not checked: {wording.reason(first)}", checks
+            "undecided", Level.Information, f"This file is not checked: {sentences.reason(first)}", checks
         )
     if first.status == "unknown" and first.needs and others:
-        return Finding("undecided", Level.Hint, wording.all_needing(checks), checks)
+        return Finding("undecided", Level.Hint, sentences.all_needing(checks), checks)
     if first.status == "unknown":
-        subject = wording.noun(report, first) + wording.header(first)
-        message = f"This {subject} is undecided: {wording.reason(first)} {wording.needs(first)}".rstrip()
+        subject = sentences.noun(report, first) + sentences.header(first)
+        message = f"This {subject} is undecided: {sentences.reason(first)} {sentences.needs(first)}".rstrip()
         return Finding(
             "undecided", Level.Hint if first.kind in IMPLICIT else Level.Warning, message + more, checks
         )
-    said = [wording.sentence(wording.holds(report, first))] if first.vacuous else []
-    message = " ".join(filter(None, [*said, wording.rests(report, first)])) + more
+    said = [sentences.sentence(wording.holds(report, first))] if first.vacuous else []
+    message = " ".join(filter(None, [*said, sentences.rests(report, first)])) + more
     # A contradiction makes every later proof worthless, while dead code may well be meant.
     level = Level.Information if first.vacuous in (None, "unreachable") else Level.Warning
     return Finding("vacuous" if first.vacuous else "conditional", level, message, checks)

@@ -10,7 +10,7 @@ from oasis_engine.api.needs import requiring
 from oasis_engine.api.results import Check, Edit, Loop, Need
 from oasis_engine.api.wording import all_of
 
-from . import wording
+from . import sentences
 from .markup import one_line
 from .report import Report
 
@@ -29,7 +29,7 @@ class Fix(NamedTuple):
 def for_loop(report: Report, loop: Loop) -> Fix:
     verb = "Strengthen" if loop.written else "Insert"
     if report.result.language == "sygus":
-        return Fix(f"{verb} invariant: {wording.formula(report, loop)}", loop.edits)
+        return Fix(f"{verb} invariant: {sentences.formula(report, loop)}", loop.edits)
     clauses = _clauses(loop.edits)
     parts = [f"{kind}: {all_of(texts)}" for kind, texts in clauses.items()]
     return Fix(f"{verb if 'invariant' in clauses else 'Insert'} {'; '.join(parts)}", loop.edits)

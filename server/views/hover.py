@@ -10,6 +10,7 @@ from oasis_engine.api.results import Check, Fact, Loop, Range, Symbol
 from oasis_engine.api.wording import (
     assumes_no_overflow,
     built_in_headers,
+    capital,
     ending,
     falling,
     in_lines,
@@ -23,7 +24,7 @@ from oasis_engine.api.wording import (
 from oasis_engine.data.problem import ENDINGS
 
 from ..text import touches
-from . import counterexample, critique, wording
+from . import counterexample, critique, sentences
 from .diagram import diagram
 from .markup import Markup, one_line
 from .report import Report, is_undecided
@@ -89,8 +90,8 @@ class _Page:
         markup = self._markup
         if loop.invariant is None:
             return self._loop_without_invariant(loop)
-        proved = self._report.proved_by(loop)
-        is_told = f"Invariant: {wording.formula(self._report, loop)}" in self._above
+        proved = self._report.result.proved_by(loop)
+        is_told = f"Invariant: {sentences.formula(self._report, loop)}" in self._above
         roles = [("Relevant", () if is_told else loop.relevant), ("Irrelevant", loop.irrelevant)]
         return markup.paragraphs(
             markup.strong("✓ Loop invariant")
@@ -106,12 +107,12 @@ class _Page:
     def _loop_without_invariant(self, loop: Loop) -> str:
         report, markup = self._report, self._markup
         if failing := report.failing_through(loop):
-            heading = markup.strong("✗ No invariant can prove") + f" {wording.located(report, failing[:1])}"
+            heading = markup.strong("✗ No invariant can prove") + f" {sentences.located(report, failing[:1])}"
             return markup.paragraphs(heading, self._run(failing[0]))
         unknown = report.open_beside(loop)
         if undecided := [check for check in unknown if is_undecided(check)]:
-            heading = markup.strong("? No invariant found") + f" for {wording.located(report, undecided)}"
-            return f"{heading}: {markup.prose(wording.reason(undecided[0]))}"
+            heading = markup.strong("? No invariant found") + f" for {sentences.located(report, undecided)}"
+            return f"{heading}: {markup.prose(sentences.reason(undecided[0]))}"
         if unknown or report.phase != "done":
             return self._waiting()
         return markup.strong("No invariant") + ": no check needs one, and no simple fact was found."
@@ -155,7 +156,7 @@ class _Page:
         heading = f"{subject} is {markup.strong('irrelevant')} to {where}"
         if not loop.is_needed:
             return f"{heading}: the invariant does not mention it."
-        proved = wording.located(self._report, self._report.proved_by(loop))
+        proved = sentences.located(self._report, self._report.result.proved_by(loop))
         return f"{heading}: the invariant proves {proved} without it."
 
     def check(self, check: Check) -> str:
@@ -164,7 +165,7 @@ class _Page:
             sign = "∞" if check.endless.is_meant else "✗"
             return markup.paragraphs(
                 markup.strong(f"{sign} {ending(check).capitalize()}"),
-                self._news(wording.failure(report, check)),
+                self._news(sentences.failure(report, check)),
                 self._run(check),
             )
         if check.status == "violated":
@@ -172,18 +173,18 @@ class _Page:
                 "⚠ Counterexample, for some inputs" if report.is_avoidable(check) else "✗ Counterexample"
             )
             return markup.paragraphs(
-                markup.strong(markup.prose(f"{verdict}{wording.header(check)}")),
-                self._news(wording.fault(check), check.fault or ""),
+                markup.strong(markup.prose(f"{verdict}{sentences.header(check)}")),
+                self._news(sentences.fault(check), check.fault or ""),
                 self._run(check),
                 self._needs(check),
             )
         if check.pending:
             return self._waiting()
         if check.status == "unknown":
-            subject = markup.prose(wording.noun(report, check) + wording.header(check))
+            subject = markup.prose(sentences.noun(report, check) + sentences.header(check))
             chances = "may or may not end" if check.kind == "termination" else "may be true or false"
             return markup.paragraphs(
-                ": ".join(filter(None, [markup.strong("? Undecided"), self._news(wording.reason(check))])),
+                ": ".join(filter(None, [markup.strong("? Undecided"), self._news(sentences.reason(check))])),
                 self._needs(check),
                 f"The {subject} {chances}." + self._next_step(check),
             )
@@ -191,7 +192,7 @@ class _Page:
         heading = markup.strong(f"✓ {standing(check).capitalize()}.")
         why = f": {falling(check.variant)}" * bool(check.variant)
         return markup.paragraphs(
-            f"{heading} {markup.prose(wording.holds(report, check) + why)}.",
+            f"{heading} {markup.prose(sentences.holds(report, check) + why)}.",
             self._rests(check),
             *map(self._by, loops),
             "" if loops or check.header or check.kind in ENDINGS else self._once(_NO_INVARIANT),
@@ -199,7 +200,7 @@ class _Page:
         )
 
     def _needs(self, check: Check) -> str:
-        return self._news(wording.needs(check), *(need.text for need in check.needs))
+        return self._news(sentences.needs(check), *(need.text for need in check.needs))
 
     def _by(self, loop: Loop) -> str:
         cited, block = f"By the invariant on line {loop.range.line}", self._invariant(loop)
@@ -207,7 +208,7 @@ class _Page:
 
     def _rests(self, proof: Loop | Check) -> str:
         is_new = self._is_new((proof.rests_on, proof.rests_on_tried))
-        return self._news(wording.rests(self._report, proof)) * is_new
+        return self._news(sentences.rests(self._report, proof)) * is_new
 
     def _next_step(self, check: Check) -> str:
         if check.silenced:
@@ -245,7 +246,7 @@ class _Page:
         """A long invariant gets a line for each conjunct."""
         if not self._is_new(loop.range):
             return ""
-        formula = wording.formula(self._report, loop)
+        formula = sentences.formula(self._report, loop)
         facts = [one_line(fact.text) for fact in loop.facts]
         if len(formula) <= _WIDTH or len(facts) < 2:
             return "" if f"Invariant: {formula}" in self._above else self._block([formula])
@@ -257,7 +258,7 @@ class _Page:
     def _explained(self, facts: Sequence[Fact]) -> str:
         """What they say of arrays, in words and as a drawing."""
         markup, lines = self._markup, diagram(facts)
-        words = [markup.prose(f"{fact.words[0].upper()}{fact.words[1:]}.") for fact in facts if fact.words]
+        words = [markup.prose(f"{capital(fact.words)}.") for fact in facts if fact.words]
         return markup.paragraphs(markup.lines(words), markup.block(lines, "text") if lines else "")
 
     def _block(self, lines: Sequence[str]) -> str:
@@ -265,9 +266,9 @@ class _Page:
 
     def _cite(self, check: Check) -> str:
         if check.header:
-            return self._markup.prose(wording.located(self._report, [check]))
+            return self._markup.prose(sentences.located(self._report, [check]))
         quoted = self._markup.code(one_line(self._report.text.excerpt(check.range), _WIDTH))
-        return f"{wording.located(self._report, [check])}: {quoted}"
+        return f"{sentences.located(self._report, [check])}: {quoted}"
 
     def _assumed(self, subject: Loop | Check) -> str:
         assumed = [self._markup.prose(message.text) for message in subject.assumptions]

@@ -10,7 +10,7 @@ from oasis_engine.api.results import Check, Loop, Range
 from oasis_engine.api.wording import ending, listing
 
 from .. import protocol
-from . import wording
+from . import sentences
 from .markup import label, one_line
 from .report import Report, is_undecided
 
@@ -29,7 +29,7 @@ def inlay_hints(report: Report, visible: types.Range) -> Iterator[types.InlayHin
     lines = range(visible.start.line + 1, visible.end.line + 2)
     for loop in (loop for loop in report.result.loops if loop.range.line in lines):
         if loop.invariant and (loop.is_needed or not report.failing_through(loop)):
-            yield hint(loop.range, "invariant", wording.formula(report, loop))
+            yield hint(loop.range, "invariant", sentences.formula(report, loop))
     for old in (each for each in report.outdated if each.is_loop and each.range.line in lines):
         if old.said:
             yield hint(old.range, "outdated:", old.said)
@@ -66,18 +66,18 @@ def _status(report: Report, loop: Loop) -> str:
     if failing := report.failing_through(loop):
         is_bug = not all(map(report.is_avoidable, failing))
         verdict = "✗ Counterexample to" if is_bug else "⚠ Some inputs fail"
-        parts.append(f"{verdict} {wording.located(report, failing)}")
-    if proved := report.proved_by(loop):
-        parts.append(f"✓ Proves {wording.located(report, proved)}")
+        parts.append(f"{verdict} {sentences.located(report, failing)}")
+    if proved := report.result.proved_by(loop):
+        parts.append(f"✓ Proves {sentences.located(report, proved)}")
         if vacuous := sum(check.vacuous is not None for check in proved):
             parts[-1] += " (never reached)" if vacuous == len(proved) else f" ({vacuous} never reached)"
-    proofs: list[Check | Loop] = [loop, *report.proved_by(loop)]
+    proofs: list[Check | Loop] = [loop, *report.result.proved_by(loop)]
     assumed = list({id(check): check for p in proofs for check in report.result.assumed_by(p)}.values())
     if assumed := [check for check in assumed if not check.pending and (proved or check not in failing)]:
-        parts.append(f"{'' if proved else 'Invariant '}rests on {wording.located(report, assumed)}")
+        parts.append(f"{'' if proved else 'Invariant '}rests on {sentences.located(report, assumed)}")
     unknown = report.open_beside(loop)
     if undecided := [check for check in unknown if is_undecided(check)]:
-        parts.append(f"? Undecided: {wording.located(report, undecided)}")
+        parts.append(f"? Undecided: {sentences.located(report, undecided)}")
     if report.phase == "running" and (len(undecided) < len(unknown) or not (parts or loop.invariant)):
         so_far = listing(report.result.relevant)
         parts.append(f"{_CHECKING} relevant so far: {so_far}" if so_far and unknown else _CHECKING)

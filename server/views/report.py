@@ -138,9 +138,6 @@ class Report:
     def is_in_function(self, place: Range, function: str) -> bool:
         return function not in self._functions or touches(self._functions[function], place.start)
 
-    def proved_by(self, loop: Loop) -> list[Check]:
-        return self.result.proved_by(loop)
-
     def is_qualified(self, proof: Check | Loop) -> bool:
         """Is there more to say than "proved"? A check that is still being worked on is no news yet."""
         if any(not (check.pending and self.phase == "running") for check in self.result.assumed_by(proof)):

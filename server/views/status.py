@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from oasis_engine.api.results import Check, Loop
+from oasis_engine.api.results import Check, Loop, Range
 from oasis_engine.api.wording import (
     also_tried,
     built_in_headers,
@@ -16,7 +16,7 @@ from oasis_engine.api.wording import (
 )
 
 from .. import protocol
-from . import counterexample, wording
+from . import counterexample, sentences
 from .markup import label, one_line
 from .report import Report, is_undecided, mentions
 
@@ -61,7 +61,7 @@ def plot(report: Report, loop: Loop) -> protocol.Plot | None:
         "version": report.version,
         "range": report.text.plain_range(loop.range),
         "title": f"States at the loop on line {loop.range.line}",
-        "invariant": wording.formula(report, loop) if loop.invariant else None,
+        "invariant": sentences.formula(report, loop) if loop.invariant else None,
         "axes": list(loop.plot.axes),
         "fixed": [{"name": one_line(name), "value": str(held)} for name, held in loop.plot.fixed],
         "reachable": [list(point) for point in loop.plot.reachable],
@@ -85,7 +85,7 @@ def _overview(report: Report) -> tuple[protocol.FileState, str, str]:
         return "running", "checking", f"Checking: {progress(report)[0]}."
     if result.errors:
         first = result.errors[0]
-        detail = f"Line {first.range.line}: {wording.sentence(first.text)}"
+        detail = f"Line {first.range.line}: {sentences.sentence(first.text)}"
         return "error", count(len(result.errors), "error"), detail
     if report.phase == "cancelled":
         return "unchecked", "cancelled", "The run was cancelled before it was complete."
@@ -93,15 +93,13 @@ def _overview(report: Report) -> tuple[protocol.FileState, str, str]:
         kept = " The results that the edit cannot have changed are kept." * any(not c.pending for c in checks)
         return "unchecked", "not checked", f"This text has not been checked yet.{kept}"
     if bugs := [check for check in report.violated if not report.is_avoidable(check)]:
-        detail = f"Line {bugs[0].range.line}: {wording.failure(report, bugs[0])}"
+        detail = f"Line {bugs[0].range.line}: {sentences.failure(report, bugs[0])}"
         return "violated", f"{len(bugs)} of {total} violated", detail
     if needy := report.violated:
-        detail = f"Line {needy[0].range.line}: {wording.needing(report, needy[0])}"
+        detail = f"Line {needy[0].range.line}: {sentences.needing(report, needy[0])}"
         return "violated", f"{len(needy)} of {total} can fail", detail
     if undecided := [check for check in checks if is_undecided(check)]:
-        detail = (
-            f"Line {undecided[0].range.line}{wording.header(undecided[0])}: {wording.reason(undecided[0])}"
-        )
+        detail = f"Line {undecided[0].range.line}{sentences.header(undecided[0])}: {sentences.reason(undecided[0])}"
         return "undecided", f"{len(undecided)} of {total} undecided", detail
     if silenced := len(result.checks) - total:
         said = f"Not proved, and silenced by a comment: {count(silenced, 'check')}."
@@ -113,29 +111,27 @@ def _overview(report: Report) -> tuple[protocol.FileState, str, str]:
             f"This file has no assertion and no other check{' that is asked' * bool(result.tried)}.",
         )
     caveat = qualified(result.checks)
-    return "proved", f"{total} proved{caveat}", f"Proved: {wording.located(report, result.checks)}{caveat}."
+    return "proved", f"{total} proved{caveat}", f"Proved: {sentences.located(report, result.checks)}{caveat}."
 
 
 def _marks(report: Report) -> Iterator[protocol.Mark]:
+    def mark(at: Range, state: protocol.MarkState) -> protocol.Mark:
+        return {"range": report.text.plain_range(at), "state": state}
+
     for check in (check for check in report.marked if check not in report.hanging):
         if report.is_qualified(check):
-            yield {"range": report.text.plain_range(check.range), "state": "qualified"}
+            yield mark(check.range, "qualified")
         elif report.is_avoidable(check):
-            yield {"range": report.text.plain_range(check.range), "state": "needs"}
+            yield mark(check.range, "needs")
         elif check.status != "unknown":
-            yield {"range": report.text.plain_range(check.range), "state": check.status}
+            yield mark(check.range, check.status)
         elif not check.pending:
-            yield {"range": report.text.plain_range(check.range), "state": "undecided"}
+            yield mark(check.range, "undecided")
         elif report.phase == "running":
-            yield {"range": report.text.plain_range(check.range), "state": "running"}
-    for old in (each for each in report.outdated if each.said or not each.is_loop):
-        yield {"range": report.text.plain_range(old.range), "state": "outdated"}
-    for loop in report.result.loops:
-        if loop.is_needed:
-            yield {
-                "range": report.text.plain_range(loop.range),
-                "state": "qualified" if report.is_qualified(loop) else "proved",
-            }
+            yield mark(check.range, "running")
+    yield from (mark(old.range, "outdated") for old in report.outdated if old.said or not old.is_loop)
+    for loop in (loop for loop in report.result.loops if loop.is_needed):
+        yield mark(loop.range, "qualified" if report.is_qualified(loop) else "proved")
 
 
 def _loop(report: Report, loop: Loop, dimming: bool) -> protocol.Loop:
@@ -146,7 +142,7 @@ def _loop(report: Report, loop: Loop, dimming: bool) -> protocol.Loop:
     return {
         "range": report.text.plain_range(loop.range),
         "extent": report.text.plain_range(loop.extent),
-        "invariant": wording.formula(report, loop) if loop.invariant else None,
+        "invariant": sentences.formula(report, loop) if loop.invariant else None,
         "relevant": list(loop.relevant),
         "irrelevant": list(irrelevant),
         "dimmed": [
@@ -171,6 +167,6 @@ def _counterexample(report: Report, check: Check) -> protocol.Counterexample:
     ]
     return {
         "range": report.text.plain_range(check.range),
-        "message": wording.failure(report, check),
+        "message": sentences.failure(report, check),
         "steps": steps,
     }

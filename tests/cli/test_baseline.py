@@ -1,6 +1,7 @@
 """Fingerprints, `--baseline`, and whether a SARIF log calls its run successful."""
 
 import json
+import re
 
 import pytest
 
@@ -8,7 +9,7 @@ from oasis_engine import Options, Session
 from oasis_engine.cli import sarif
 from oasis_engine.cli.findings import findings_of, read_baseline
 from oasis_engine.workers.slot import Slot
-from tests.support import PATIENCE, run
+from tests.support import PATIENCE, ROOT, run
 
 from .support import oasis, reports
 
@@ -90,6 +91,18 @@ def test_an_old_finding_excuses_one_that_is_no_graver(before, after, expected, t
     (tmp_path / "old.sarif").write_text(sarif.log([(old, findings_of(old))]))
     found = findings_of(run(after, "c"), read_baseline(tmp_path / "old.sarif"))
     assert [each.state for each in found] == expected
+
+
+def test_the_manuals_recipe(tmp_path):
+    manual = (ROOT / "docs/command-line.md").read_text()
+    commands = re.findall(r"(?m)^(?: +- run: )?oasis (check .*) > (\S+\.sarif)", manual)
+    checkout(tmp_path, OLD)
+    statuses = []
+    for words, output in commands:
+        done = oasis(*words.split(), cwd=tmp_path)
+        (tmp_path / output).write_bytes(done.stdout)
+        statuses.append(done.returncode)
+    assert statuses == [2, 0]
 
 
 def test_a_run_that_opens_nothing_is_neither_successful_nor_excused(tmp_path):

@@ -194,3 +194,15 @@ async def test_closing_clears_the_diagnostics(editor):
     await editor.state("violated")
     editor.client.text_document_did_close(types.DidCloseTextDocumentParams(editor.document))
     await editor.until(lambda: not editor.diagnostics)
+
+
+async def test_a_library_that_does_not_load_is_told_of_once(unstarted, tmp_path, monkeypatch):
+    for name in ("ortools", "flint"):
+        (tmp_path / f"{name}.py").write_text("raise ImportError('no such DLL')\n")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    editor = await unstarted.start(engine="oasis")
+    for name in ("a.loop", "b.loop"):
+        editor.open(name, SAFE)
+        assert "no such DLL" in (await editor.state("undecided")).detail
+    told = [each.message for each in editor.client.messages]
+    assert told and len(told) == len(set(told)) and all("cannot be loaded" in each for each in told)

@@ -1,4 +1,4 @@
-"""The phrases that more than one feature uses, in plain text."""
+"""Whole sentences for the editor, in plain text and on one line. The words are those of `api/wording.py`."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from oasis_engine.api.wording import (
     count,
     inputs_of,
     listing,
+    name_of,
     resting,
     safe_if,
     where,
@@ -49,9 +50,8 @@ def fails(report: Report, check: Check) -> str:
 
 def located(report: Report, checks: Sequence[Check]) -> str:
     """`the assertion on line 8`, or `3 checks`."""
-    if len(checks) > 1:
-        return f"{len(checks)} checks"
-    return f"the {noun(report, checks[0])} {one_line(where(checks[0]))}"
+    named = name_of(report.result, checks)
+    return named if len(checks) > 1 else f"{named} {one_line(where(checks[0]))}"
 
 
 def sentence(text: str) -> str:
