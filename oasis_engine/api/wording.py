@@ -183,7 +183,8 @@ def resting(result: Result, proof: Check | Loop) -> str | None:
     }
     verb = "is" if len(checks) == 1 else "are"
     silenced = ", and silenced" * all(check.silenced for check in checks)
-    return f"rests on {name_of(result, checks)} {where(*checks)}, which {verb} {' or '.join(sorted(states))}{silenced}"
+    state = " or ".join(sorted(states))
+    return f"rests on {name_of(result, checks)} {where(*checks)}, which {verb} {state}{silenced}"
 
 
 def safe_if(check: Check) -> str | None:

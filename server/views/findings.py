@@ -79,7 +79,7 @@ def _finding(report: Report, checks: tuple[Check, ...]) -> Finding:
         return Finding(
             "undecided", Level.Hint if first.kind in IMPLICIT else Level.Warning, message + more, checks
         )
-    said = [sentences.sentence(wording.holds(report, first))] if first.vacuous else []
+    said = [sentences.sentence(sentences.holds(report, first))] if first.vacuous else []
     message = " ".join(filter(None, [*said, sentences.rests(report, first)])) + more
     # A contradiction makes every later proof worthless, while dead code may well be meant.
     level = Level.Information if first.vacuous in (None, "unreachable") else Level.Warning

@@ -99,7 +99,8 @@ def _overview(report: Report) -> tuple[protocol.FileState, str, str]:
         detail = f"Line {needy[0].range.line}: {sentences.needing(report, needy[0])}"
         return "violated", f"{len(needy)} of {total} can fail", detail
     if undecided := [check for check in checks if is_undecided(check)]:
-        detail = f"Line {undecided[0].range.line}{sentences.header(undecided[0])}: {sentences.reason(undecided[0])}"
+        check = undecided[0]
+        detail = f"Line {check.range.line}{sentences.header(check)}: {sentences.reason(check)}"
         return "undecided", f"{len(undecided)} of {total} undecided", detail
     if silenced := len(result.checks) - total:
         said = f"Not proved, and silenced by a comment: {count(silenced, 'check')}."
