@@ -32,7 +32,8 @@ def ends(text, **options):
 @pytest.mark.parametrize("text", ENDING.values(), ids=ENDING)
 def test_ends(text):
     [check] = ends(f"{text} // proved").checks
-    assert check.is_recursive and check.variant
+    assert check.is_recursive
+    assert bool(check.variant) != ("char *" in text)  # What is left of a string has no name there.
 
 
 @pytest.mark.parametrize("text", OPEN.values(), ids=OPEN)

@@ -60,4 +60,4 @@ def test_the_race_goes_on_without_the_papers_method(monkeypatch):
     with pytest.raises(StopIteration) as end:
         while True:
             next(race)
-    assert end.value.value == portfolio.Claim("other", "a proof")
+    assert end.value.value == portfolio.Winner("other", "a proof")
