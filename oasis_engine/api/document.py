@@ -102,6 +102,10 @@ class Document:
             self._header_lines[header.base] = Lines(header.text)
         return HeaderPlace(header.name, *self._header_lines[header.base].position(offsets[0] - header.base))
 
+    def header_code(self, offsets: Offsets) -> str:
+        header = self._header_at(offsets[0])
+        return header.text[offsets[0] - header.base : offsets[1] - header.base] if header else ""
+
     def _header_at(self, offset: int) -> Header | None:
         if not self._headers or offset < self._headers[0].base:
             return None

@@ -260,6 +260,7 @@ class Check:
     silenced: bool = False
     is_certain: bool = False
     more_inputs: int = 0
+    _header_code: str = field(default="", repr=False, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -308,6 +309,7 @@ class Result:
     failures: tuple[str, ...] = ()
     lacking: tuple[str, ...] = ()
     _symbols: Callable[[], tuple[Symbol, ...]] = field(default=tuple, repr=False, compare=False)
+    _functions: tuple[tuple[int, int], ...] = field(default=(), repr=False, compare=False)
 
     @property
     def symbols(self) -> tuple[Symbol, ...]:

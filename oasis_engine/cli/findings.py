@@ -17,6 +17,7 @@ from oasis_engine.api.results import Check, Message, Result
 from oasis_engine.api.wording import is_quiet
 
 FINGERPRINT = "oasis/v1"
+_QUOTE_OR_COMMENT = re.compile(r'"(?:\\.|[^"\\\n])*"?|(//(?!@)[^\n]*)|/\*(?:@|.*?(?:(\*/)|\Z))', re.DOTALL)
 State = Literal["new", "unchanged", "updated"]
 _MATCHES: list[tuple[State, Callable[[int, int], bool]]] = [("unchanged", eq), ("updated", gt)]
 Baseline = Mapping[str, Sequence[int]]
@@ -52,7 +53,7 @@ class Finding:
 def findings_of(result: Result, baseline: Baseline | None = None) -> list[Finding]:
     file, found, seen = _portable(result.file), [], Counter[str]()
     for field, index, subject in _subjects(result):
-        named = json.dumps([file, *_likeness(result, subject)])
+        named = json.dumps([file, *_likeness(result, field, subject)])
         identity = hashlib.sha256(named.encode()).hexdigest()[:32]
         seen[identity] += 1
         fails = field == "checks" and result.checks[index].status == "violated"
@@ -72,12 +73,24 @@ def _subjects(result: Result) -> Iterator[tuple[str, int, Check | Message]]:
     yield from (each for each in tried if not is_quiet(each[2]))
 
 
-def _likeness(result: Result, subject: Check | Message) -> list[str]:
+def _likeness(result: Result, field: str, subject: Check | Message) -> list[str]:
     """No position, no spacing, and nothing that a solver chose."""
-    code = "".join(result.text[subject.range.start : subject.range.end].split())
+    code = result.text[subject.range.start : subject.range.end]
+    if isinstance(subject, Check) and subject.header:
+        code = subject._header_code
+    elif field == "errors" or (isinstance(subject, Check) and not subject.function and code[:1] in "#"):
+        code += _unread(result, subject.range.start)
+    code = "".join(code.split())
     if isinstance(subject, Check):
         return [subject.kind, subject.function, subject.header.file if subject.header else "", code]
     return [re.sub(r"\d+", "", subject.text.replace(os.path.join(os.getcwd(), ""), "")), code]
+
+
+def _unread(result: Result, at: int) -> str:
+    """What an error, or a check of a directive or of the whole file, stands for: it may hide new checks."""
+    start = max((end for _, end in result._functions if end <= at), default=0)
+    end = min((start for start, _ in result._functions if start > at), default=None)
+    return _QUOTE_OR_COMMENT.sub(lambda found: "" if found.lastindex else found[0], result.text[start:end])
 
 
 def _portable(file: str) -> str:

@@ -86,15 +86,16 @@ def _details(result: Result, check: Check) -> Object:
 
 def _invocation(results: Sequence[Result]) -> Object:
     """Code scanning drops the whole log of a run that was not successful. That is right only if we failed,
-    or opened nothing: it would close the alerts that such a run misses."""
+    or read nothing: it would close the alerts that such a run misses."""
     failures = [(result, failure) for result in results for failure in result.failures]
     notes = [
         {"level": "error", "message": _message(failure), "locations": [_location(result, START)]}
         for result, failure in failures
     ]
     lacking = dict.fromkeys(each for result in results for each in result.lacking)
+    refused = (any(error.range == START for error in result.errors) for result in results)
     return {
-        "executionSuccessful": not failures and not all(result.is_refused for result in results),
+        "executionSuccessful": not failures and not all(refused),
         "toolExecutionNotifications": notes + [{"level": "warning", "message": _message(t)} for t in lacking],
     }
 

@@ -73,6 +73,8 @@ def test_only_a_new_finding_fails_in_each_format(baseline, tmp_path):
 
 FAILS, OPEN = "assert(i != 1);", "void f(float x) { int i = x; assert(i != 1); }"
 ONCE, TWICE = f"void f(int i) {{ i++; {FAILS} }}", f"void f(int i) {{ i++; {FAILS} i--; {FAILS} }}"
+BROKEN = "int g(int x) { return x }"
+UNSEEN = '#include "gone.h"\n#ifdef FAST\nvoid g(void) { assert(1); }\n#endif'
 
 
 @pytest.mark.parametrize(
@@ -84,6 +86,11 @@ ONCE, TWICE = f"void f(int i) {{ i++; {FAILS} }}", f"void f(int i) {{ i++; {FAIL
         (ONCE, OPEN, ["updated"]),
         (f"{ONCE} // oasis: ignore", ONCE, ["new"]),
         (ONCE, ONCE.replace("1", "2"), ["new"]),
+        (f"{ONCE}\n{BROKEN}", f"{TWICE}\n// A comment.\n{BROKEN}", ["unchanged", "unchanged", "new"]),
+        (BROKEN, BROKEN.replace("return", "assert(0); return"), ["new"]),
+        (BROKEN, BROKEN.replace("g", "h"), ["new"]),
+        (UNSEEN, UNSEEN.replace("1", "0"), ["unchanged", "new"]),
+        ("/* never closed", f"/* never closed\n{ONCE}", ["new"]),
     ],
 )
 def test_an_old_finding_excuses_one_that_is_no_graver(before, after, expected, tmp_path):
@@ -91,6 +98,15 @@ def test_an_old_finding_excuses_one_that_is_no_graver(before, after, expected, t
     (tmp_path / "old.sarif").write_text(sarif.log([(old, findings_of(old))]))
     found = findings_of(run(after, "c"), read_baseline(tmp_path / "old.sarif"))
     assert [each.state for each in found] == expected
+
+
+def test_a_check_in_a_header_is_known_by_its_own_text(tmp_path):
+    (tmp_path / "g.h").write_text("static void g(int x) { assert(x != 1); assert(x != 2); }")
+    (tmp_path / "a.c").write_text('#include "g.h"\nint main(void) { g(1); }')
+    (tmp_path / "old.sarif").write_bytes(logged(tmp_path, "a.c")[0].stdout)
+    assert logged(tmp_path, "--baseline", "old.sarif", "a.c")[0].returncode == 0
+    (tmp_path / "a.c").write_text('#include "g.h"\nint main(void) { g(2); }')
+    assert logged(tmp_path, "--baseline", "old.sarif", "a.c")[0].returncode == 1
 
 
 def test_the_manuals_recipe(tmp_path):
@@ -110,6 +126,12 @@ def test_a_run_that_opens_nothing_is_neither_successful_nor_excused(tmp_path):
     assert not log["invocations"][0]["executionSuccessful"]
     (tmp_path / "old.sarif").write_bytes(done.stdout)
     assert reports("--baseline", "old.sarif", "gone.c", cwd=tmp_path)[0]["errors"][0]["baseline"] == "new"
+
+
+def test_a_run_whose_compiler_cannot_be_used_is_not_successful(tmp_path):
+    (tmp_path / "a.c").write_text(ONCE)
+    _, log = logged(tmp_path, "--compiler", tmp_path / "gone", "a.c")
+    assert not log["invocations"][0]["executionSuccessful"]
 
 
 def test_a_crash_is_a_failure_of_the_run_and_of_that_file_alone(monkeypatch):
