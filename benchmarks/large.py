@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -47,14 +48,12 @@ def _states(result: Result) -> Counter[str]:
     return found
 
 
-def whole(engine: str) -> None:
+def whole(options: Options) -> None:
     rows: list[list[object]] = []
     for name in _EDITED:
         (path, defines), peak, me = _header(name), 0, psutil.Process()
         with Session() as session:
-            job = session.submit_file(
-                str(path), Options(timeout=60, checks=_KINDS, defines=defines, engine=engine)
-            )
+            job = session.submit_file(str(path), replace(options, defines=defines))
             while not job.done():
                 time.sleep(0.1)
                 peak = max(peak, sum(each.memory_info().rss for each in (me, *me.children())))
@@ -116,8 +115,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=("whole", "save", "growth"))
     parser.add_argument("--engine", choices=("auto", "oasis"), default="auto", help="for `whole`")
+    parser.add_argument("--without", nargs="+", default=(), metavar="PROVER", help="for `whole`")
     arguments = parser.parse_args()
-    {"whole": lambda: whole(arguments.engine), "save": save, "growth": growth}[arguments.what]()
+    options = Options(timeout=60, checks=_KINDS, engine=arguments.engine, without=arguments.without)
+    {"whole": lambda: whole(options), "save": save, "growth": growth}[arguments.what]()
 
 
 if __name__ == "__main__":

@@ -12,22 +12,26 @@ import sets
 from oasis_engine import Options, Session
 
 _DECIDED = ("safe", "unsafe")
+_FIXED = ("", "z3", "written")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("rows", type=Path, nargs="+")
     parser.add_argument("--provers", nargs="+", metavar="PROVER")
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="take every N-th of those files")
     arguments = parser.parse_args()
     saved = [json.loads(line) for path in arguments.rows for line in path.read_text().splitlines()]
     rows = [row for row in saved if row["solver"] == "oasis" and row["verdict"] in _DECIDED]
-    found = Counter(prover for row in rows for prover in row["prover"].split("+") if prover not in ("", "z3"))
+    found = Counter(prover for row in rows for prover in row["prover"].split("+") if prover not in _FIXED)
     print(sets.table(["Prover", "Found", "Seconds", "Seconds without it", "Lost without it"], []))
     with Session(remember=False) as session:
         for prover in arguments.provers or [name for name, _ in found.most_common()]:
-            own = [row for row in rows if prover in row["prover"].split("+")]
-            options = Options(checks=("assert",), without=(prover,))
-            results = [session.check_file(row["file"], options) for row in own]
+            own = [row for row in rows if prover in row["prover"].split("+")][:: arguments.every]
+            results = [
+                session.check_file(row["file"], Options(checks=row["checks"], without=(prover,)))
+                for row in own
+            ]
             lost = Counter(
                 row["set"] for row, r in zip(own, results, strict=True) if r.verdict not in _DECIDED
             )

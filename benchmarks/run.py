@@ -45,13 +45,14 @@ class Row(NamedTuple):
     prover: str = ""
     judged: str = ""
     stray: bool = False
+    checks: tuple[str, ...] = ()
 
 
 def ours(
     session: Session, name: str, case: sets.Case, options: Options, arguments: argparse.Namespace
 ) -> Row:
     result = session.check_file(case.path, options)
-    row = Row(name, str(case.path), "oasis", result.verdict, result.seconds)
+    row = Row(name, str(case.path), "oasis", result.verdict, result.seconds, checks=options.checks)
     provers = sorted({check.prover for check in result.checks if check.prover})
     row = row._replace(wrong=contradicts(row.verdict, case), prover="+".join(provers))
     if result.language != "sygus" or result.verdict != "safe":

@@ -211,7 +211,8 @@ class _Work:
     def _is_run(self) -> bool:
         """Whether proofs by running are tried: on memory, and not when the paper's method is to be alone."""
         names = (name for place in self.task.problem.locations for name in place.terms)
-        return self.task.engine == "auto" and any(name.sort is Sort.ARRAY for name in names)
+        is_wanted = self.task.engine == "auto" and "run" not in self.task.without
+        return is_wanted and any(name.sort is Sort.ARRAY for name in names)
 
     def _by_every_run(self, check: int, most: int | None) -> Generator[bool, None, Proved | None]:
         """One search serves all the checks."""
