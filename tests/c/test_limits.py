@@ -39,11 +39,10 @@ def sized(length):
     return f"int a[{length}ULL]; int main(void) {{ assert(sizeof a > 0); }}"
 
 
-def crowded(count):
-    """The last variable is written through a pointer, so the assertion is false."""
-    names = [f"g{n}" for n in range(count)]
+def crowded(rest):
+    names = [f"g{n}" for n in range(MAX_OBJECTS)]
     taken = "".join(f"p = &{name};" for name in names)
-    return f"int {', '.join(names)}; int main(void) {{ int *p; {taken} *p = 1; assert({names[-1]} == 0); }}"
+    return f"int {', '.join(names)}; int main(void) {{ int *p; {taken} {rest} }}"
 
 
 WITHIN = {
@@ -66,7 +65,7 @@ PAST = {
     "string": (spelt(MAX_SPELT + 1), "longer than the limit"),
     "initialiser": (listed(MOST_PARTS + 1), "too long"),
     "array": (sized(2**62), "larger than the target's memory"),
-    "objects": (crowded(MAX_OBJECTS + 1), "not followed"),
+    "objects": (crowded('char *s = "a"; assert(*s == 0);'), "not followed"),
 }
 
 
@@ -83,3 +82,8 @@ def test_past_a_limit_a_check_is_undecided_with_the_reason(name):
     [check] = result.checks
     assert not result.errors and check.status == "unknown" and not check.timed_out
     assert reason in check.reason
+
+
+def test_a_variable_is_followed_past_the_limit_on_objects():
+    text = crowded("int x = 0; p = &x; *p = 2; assert(x == 2); assert(x == 0);")
+    assert [check.status for check in run(text, "c", checks=("assert",)).checks] == ["proved", "violated"]

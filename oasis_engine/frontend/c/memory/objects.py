@@ -19,7 +19,7 @@ from oasis_engine.frontend.c.types.entities import Site
 from oasis_engine.frontend.c.types.machine import Machine
 
 MAX_OBJECTS = 4096
-"""Past it, a new object is one that is not known."""
+"""Past it, a new object is one that is not known. A variable cannot be, as it is also reached by its name."""
 
 Path = tuple[Field, ...]
 Kind = Literal[

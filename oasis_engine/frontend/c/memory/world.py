@@ -57,9 +57,11 @@ class World:
 
     def object(self, key: Hashable, kind: Kind, **fields: Any) -> Object:
         if key not in self.objects:
-            if len(self.objects) + 3 >= MAX_OBJECTS:
-                return UNKNOWN
-            self.objects[key] = Object(len(self.objects) + 3, kind, **fields)
+            if (number := len(self.objects) + 3) >= MAX_OBJECTS:
+                if kind != "variable":
+                    return UNKNOWN
+                number = number * MAX_OBJECTS + UNKNOWN.number  # Unlike that of any one of many.
+            self.objects[key] = Object(number, kind, **fields)
             self.version += 1
         return self.objects[key]
 
