@@ -272,7 +272,7 @@ def _names(facts: Iterable[Fact]) -> tuple[str, ...]:
 def _edits(document: Document, shown: _Shown, assigns: Sequence[str] | None) -> tuple[Edit, ...]:
     head = shown.head
     edits = document.annotator.edits(
-        head.span, head.extent, shown.writable or (), assigns, shown.variant, head.cells
+        head.span, head.extent, shown.writable or (), assigns, shown.variant, head.cells, head.positions
     )
     return tuple(Edit(document.range((start, end)), text) for start, end, text in edits)
 

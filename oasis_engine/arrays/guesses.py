@@ -96,7 +96,8 @@ class Guesses(Scene):
         if count:
             others = [*INDICES[:count], *self.values, *self.positions, *self.cells(0)]
             others = self._distinct([*self._numbers, *others], table)
-            pairs = [*combinations(reversed(cells), 2), *product(filter(is_centred, cells), others)]
+            pairs = [(a, b) for a, b in combinations(reversed(cells), 2) if _is_centred_pair(a, b)]
+            pairs += product(filter(is_centred, cells), others)
         else:
             limits = [end for end in self.ends if end not in self._names and end.op is not Op.CONST]
             own = [*self.values, *reversed(self.positions)]
@@ -268,6 +269,10 @@ class Guesses(Scene):
                 )
         for guard in self._guards(0):
             yield from self._somewhere(guard)
+
+
+def _is_centred_pair(one: Term, other: Term) -> bool:
+    return one.args[1:] != other.args[1:] or is_centred(one)
 
 
 def _at_bound(test: Test) -> Test:

@@ -62,7 +62,7 @@ class Shape(NamedTuple):
 
     `cell` is the name of the cells' type. It is reached through a pointer, unless it `is_array` by its type.
     One that is at a label has the name `here` outside it. If its cells are the objects that pointers point
-    into, its `targets` give those numbers in words.
+    into, its `targets` give those numbers in words. A pointer's position tells if its start `is_array`.
     """
 
     strides: tuple[Term, ...] = ()

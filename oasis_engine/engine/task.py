@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 
 from oasis_engine.certify import Rejected, exhaust, replay, unroll
 from oasis_engine.data.outcome import Outcome, Proved, Task, Undecided, Verdict, Violated, is_rough
+from oasis_engine.data.problem import IMPLICIT
 from oasis_engine.data.program import Notation
 from oasis_engine.data.system import Path
 from oasis_engine.data.terms import Sort, Term
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 
 _HEARTBEAT = 0.25
 _FIRST_TURN = 0.5
-_SHORT_RUN = 2
+_SHORT_RUN, _EXPLAINING = 2, 1.5
 _SEARCH_LEAD, _HEAD_START = 6, 1.0  # An invariant is worth more than a proof by running.
 _FEW = 6  # With more loops and checks, describing the loops first proves many of the checks at once.
 
@@ -66,6 +67,7 @@ class _Work:
         self._reach = Reach(task.problem, self.ledger.shown, smt)
         self._runs = exhaust(task.problem)
         self._exhausted: dict[int, Proved] | None = None
+        self._hastily_run: list[int] = []
         self._vacuous, self._looked_at = dict(settled.vacuous), set(self.verdicts)
         self._critic: Critic | None = None
         if any(place.written for place in task.problem.locations):
@@ -127,11 +129,28 @@ class _Work:
                     yield from self._finish()
                 else:
                     turns.append((check, 2 * seconds))
+            yield from self._explain_runs()
         finally:
             for search in attempts.values():
                 search.close()
             if "_endings" in vars(self):
                 self._endings.close()
+
+    def _explain_runs(self) -> Iterator[None]:
+        """A proof by running shows no reason, and Frama-C cannot follow it. So seek an invariant too."""
+        end = time.monotonic() + _EXPLAINING
+        for check in self._hastily_run:
+            with contextlib.closing(
+                attempt(self.task, check, self.smt, lambda: self.ledger.shown, lambda _: None)
+            ) as search:
+                try:
+                    while time.monotonic() < end:
+                        next(search)
+                        yield
+                except StopIteration as stop:
+                    if isinstance(verdict := self._judge(check, stop.value), Proved):
+                        self.verdicts[check] = verdict
+                        yield from self._finish()
 
     def _sweep(self) -> None:
         """What the user wrote invariants for is left to the provers that use them, and to the critic."""
@@ -189,6 +208,7 @@ class _Work:
             verdict = self._judge(check, found) if ended else None
             is_open = self._is_run and (verdict is None or isinstance(verdict, Undecided))
             if is_open and (proved := (yield from self._by_every_run(check, _SHORT_RUN))):
+                self._hastily_run += [check] * (not ended and task.problem.checks[check].kind not in IMPLICIT)
                 return proved
             if verdict is None:
                 yield True

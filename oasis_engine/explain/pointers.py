@@ -14,6 +14,10 @@ _COMPARED = [
     re.compile(rf"(?:^|(?<=&& )|(?<=\|\| )){form}(?=$| &&| \|\|)")
     for form in (f"{_POSITION} {_SIGN} {_COUNT}", f"{_COUNT} {_SIGN} {_POSITION}")
 ]
+_BOTH = re.compile(
+    rf"(?:^|(?<=&& )|(?<=\|\| )){_POSITION} (?P<sign>-|<=?|>=?|[=!]=) "
+    r"\((?P<other>\w+) - (?P=start)\)(?=$| &&| \|\|)"
+)
 _REST = re.compile(r"strlen\((?P<start>\w+|\\at\(\w+, Pre\)) \+ \((?P<pointer>\w+) - (?P=start)\)\)")
 _LEADING = [
     re.compile(rf"(?:^|(?<=&& )|(?<=\|\| )|(?<=[<>=!]= )|(?<=[<>] )|(?<=[\[(])){form}(?! [*/%])")
@@ -29,7 +33,8 @@ def with_pointers(text: str) -> str:
         sides = (found["pointer"], end) if found[0][0] == "(" else (end, found["pointer"])
         return f"{sides[0]} {found['sign']} {sides[1]}"
 
-    text = _REST.sub(r"strlen(\g<pointer>)", without_brackets(text))
+    text = _REST.sub(r"strlen(\g<pointer>)", without_brackets(text, is_conclusion=False))
+    text = _BOTH.sub(r"\g<pointer> \g<sign> \g<other>", text)
     for pattern in _COMPARED:
         text = pattern.sub(moved, text)
     for pattern in _LEADING:

@@ -97,9 +97,9 @@ def is_loose(text: str) -> bool:
     return any(word in text for word in ("\\forall", "\\exists", "==>"))
 
 
-def without_brackets(text: str) -> str:
-    """A quantifier or an implication that is all of the text needs none."""
-    if not text.startswith("(") or not is_loose(text):
+def without_brackets(text: str, is_conclusion: bool = True) -> str:
+    """A quantifier or an implication that is all of the text needs none. `<==>` is looser than `==>`."""
+    if not text.startswith("(") or not is_loose(text) or (is_conclusion and "<==>" in text):
         return text
     depth = 0
     for position, character in enumerate(text):

@@ -148,10 +148,10 @@ class Worded:
         if fact.is_plain:
             return fact
         image: dict[Term, Term] = {}
-        for term in reversed([term for term in t.subterms(fact) if term.op is Op.FORALL]):
+        for term in reversed([each for each in t.subterms(fact) if each.op is Op.FORALL or _is_iff(each)]):
             if term not in image and term.free <= fact.free and term in t.subterms(fact, skip=image):
-                is_denied = t.not_(term) in t.subterms(fact, skip=image)
-                named = self._quantifier(term, is_denied)
+                is_denied = term.op is Op.FORALL and t.not_(term) in t.subterms(fact, skip=image)
+                named = self._quantifier(term, is_denied) if term.op is Op.FORALL else self._iff(term)
                 image[term] = t.not_(named) if is_denied else named
         atoms = {
             term: None for term in t.subterms(fact, skip=image) if term.op in ATOMS or term.op is Op.APPLY
@@ -198,6 +198,10 @@ class Worded:
         links = [f"{a} {link.op} {b}" for (a, b), link in zip(premises, sentence.links, strict=True)]
         meaning = sentence.closed(t.and_(*map(self._read, [*links, others[0]])), self._read(others[1]))
         return self._variable(f"({sentence.text(premises, *others)})", meaning)
+
+    def _iff(self, term: Term) -> Term:
+        sides = [f"({self._show(side)})" if side.op is Op.ITE else self._show(side) for side in term.args]
+        return self._variable(f"({' <==> '.join(sides)})", t.eq(*map(self._read, sides)))
 
     def _atom(self, term: Term) -> Term:
         if term.op is Op.APPLY:
@@ -305,6 +309,11 @@ class Worded:
         every = [labels.get(label) or "Here" for label in range(signature.labels)]
         named = f"{{{', '.join(every)}}}" * (every != ["Here"])
         return f"{signature.function.name}{named}" + f"({', '.join(texts)})" * bool(texts)
+
+
+def _is_iff(term: Term) -> bool:
+    """ACSL has no `==` between a quantifier or a predicate and something else."""
+    return term.op is Op.EQ and term.args[0].sort is Sort.BOOL and term.is_logical
 
 
 def _conditional(fact: Term) -> tuple[Term, Term]:

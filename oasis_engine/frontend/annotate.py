@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from oasis_engine.data.problem import Language
+from oasis_engine.frontend.positions import Positions, anchors, is_measurable, with_addresses
 from oasis_engine.frontend.sums import Cells, after_includes, without_sums
 
 Offsets = tuple[int, int]
@@ -87,6 +88,7 @@ class Annotator:
         assigns: Sequence[str] | None,
         variant: str | None = None,
         cells: Cells = (),
+        positions: Positions = (),
     ) -> list[Insertion]:
         """For the loop whose keyword is at `span`. In SyGuS, the one fact is the whole `define-fun`.
 
@@ -101,18 +103,19 @@ class Annotator:
         written = " ".join(_code(self._text[start:end]) for start, end in comments)
         said = {_squeezed(clause) for clause in _CLAUSE_END.split(written)}
         sayable = [without_sums(f, cells, self._text) for f in facts if self._can_say(f, _FORMULA)]
-        clauses = [f"loop invariant {_in_acsl(fact)}" for fact, _ in sayable]
+        has_variant = any(clause[1] == "variant" for clause in _CLAUSE.finditer(written))
+        variants = [variant] if variant and not has_variant and self._can_say(variant, _FORMULA) else []
+        variants = [each for each in variants if is_measurable(each, positions)]
+        texts = [fact for fact, _ in sayable]
+        nameable_positions = [each for each in positions if self._can_say(" ".join(each[:2]), _FORMULA)]
+        texts[:0] = anchors(texts + variants, nameable_positions)
+        clauses = [f"loop invariant {_in_acsl(with_addresses(text, positions))}" for text in texts]
         frame_is_written = any(clause[1] == "assigns" for clause in _CLAUSE.finditer(written))
         nameable = assigns is not None and all(self._can_say(each, _LOCATION) for each in assigns)
         if self._language == "c" and nameable and not frame_is_written:
             clauses.append("loop assigns " + (", ".join(assigns or ()) or "\\nothing"))
         clauses = [f"{clause};" for clause in dict.fromkeys(clauses) if _squeezed(clause) not in said]
-        has_variant = any(clause[1] == "variant" for clause in _CLAUSE.finditer(written))
-        last = (
-            [f"loop variant {variant};"]
-            if variant and not has_variant and self._can_say(variant, _FORMULA)
-            else []
-        )
+        last = [f"loop variant {with_addresses(each, positions)};" for each in variants]
         defined = [*dict.fromkeys(self._defined(*each) for _, needed in sayable for each in needed)]
         if not comments:
             return [*defined, self._comment(span[0], clauses + last)] if clauses or last else []

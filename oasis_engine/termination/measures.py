@@ -77,7 +77,7 @@ class Measures:
         gaps = [gap for gap in found if gap.is_plain]
         is_divided = any(part.op in (Op.DIV, Op.QUOT) for part in t.subterms(*gaps[:1]))
         dividends = [name for name in t.variables(*gaps[:1]) if is_divided and name in self._changed][:1]
-        return list(dict.fromkeys(map(tidied, [*dividends, *gaps[:1], *lengths, *found])))
+        return list(dict.fromkeys(map(_lowest, [*dividends, *gaps[:1], *lengths, *found])))
 
     @cached_property
     def gaps(self) -> list[Term]:
@@ -85,7 +85,7 @@ class Measures:
         tests = (unwrapped(test) for guard in self._going[:1] for test in t.conjuncts(guard)[:2])
         pairs = [test.args[0].args for test in tests if test.op is Op.NOT and test.args[0].op is Op.EQ]
         gaps = [t.sub(*each) for a, b in pairs if a.sort is Sort.INT for each in ((b, a), (a, b))]
-        return [tidied(gap) for gap in gaps if gap.is_plain and self._is_usable(gap)]
+        return [_lowest(gap) for gap in gaps if gap.is_plain and self._is_usable(gap)]
 
     @cached_property
     def _numbers(self) -> list[Term]:
@@ -134,6 +134,13 @@ class Measures:
     @cached_property
     def _constants(self) -> set[Term]:
         return {t.num(abs(n)) for step in self._steps for n in t.constants(*step.updates)}
+
+
+def _lowest(term: Term) -> Term:
+    """The distance between two pointers is then in elements, and not in bytes."""
+    summands = polynomial(term)
+    factor = gcd(*summands.values())
+    return tidied(as_term({p: c // factor for p, c in summands.items()}) if factor > 1 else term)
 
 
 def _without_constants(terms: list[Term]) -> list[Term]:

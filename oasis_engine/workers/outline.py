@@ -20,7 +20,7 @@ class Head(NamedTuple):
     """A loop head. `names` are the variables that can be named there, modelled or not.
 
     `test` is the place of the loop's condition.
-    `cells` has each array with the type of its cells, and whether it is no pointer.
+    `cells` and `positions` are as `Annotator.edits` takes them.
     """
 
     span: Offsets
@@ -34,6 +34,7 @@ class Head(NamedTuple):
     test: Offsets | None
     has_variant: bool
     cells: tuple[tuple[str, str, bool], ...]
+    positions: tuple[tuple[str, str, bool, bool], ...]
 
 
 class Site(NamedTuple):
@@ -183,6 +184,11 @@ def _head(location: Location, host: str) -> Head:
         if not (variable.hidden or variable.ghost or variable.is_memory)
     ]
     arrays = [variable for variable in location.variables if variable.shape.cell]
+    positions = [
+        (v.pointer, v.term.name.partition(" - ")[2][:-1], v.shape.is_array, v.changed)
+        for v in location.variables
+        if v.pointer and not (v.hidden or v.ghost)
+    ]
     return Head(
         _offsets(location.span),
         _offsets(location.extent),
@@ -195,6 +201,7 @@ def _head(location: Location, host: str) -> Head:
         location.test and _offsets(location.test),
         bool(location.variant),
         tuple([((v.shape.here or v.term.name)[:-2], v.shape.cell, v.shape.is_array) for v in arrays]),
+        tuple(positions),
     )
 
 

@@ -127,7 +127,8 @@ class Footprint:
                 return None
             offset, count = self._bytes[write]
             low = _in_elements(self._extreme(offset, False), size)
-            high = _in_elements(self._extreme(t.add(offset, count, t.neg(ONE)), True), size)
+            last = offset if count is t.num(size) else t.add(offset, count, t.neg(ONE))
+            high = _in_elements(self._extreme(last, True), size)
             if low is None or high is None:
                 return None
             for other in list(found):

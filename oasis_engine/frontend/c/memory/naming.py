@@ -283,6 +283,7 @@ class Names:
             type = slot.declared.target if isinstance(slot.declared, Pointer) else None
             base = f"({type.name} *){base}" if isinstance(type, Int) else None
         if name and base and own == step == width and len(every) == 1 and not object.is_many:
-            return Naming(f"({name} - {base})", start, step, name)
+            is_own = object.slot and isinstance(object.slot.declared, Array) and base == object.name
+            return Naming(f"({name} - {base})", start, step, name, Shape(is_array=bool(path or is_own)))
         is_plain = name and (start, step) == (0, 1) and object.kind != "outside"
         return Naming(f"\\offset({name})" if is_plain else None, start, step)
