@@ -1,6 +1,6 @@
 """Quantifiers in annotations."""
 
-from tests.support import check_c
+from tests.support import check_c, run
 
 
 def test_quantifiers_speak_of_cells_now_and_before():
@@ -40,3 +40,17 @@ def test_what_is_not_known_may_differ_from_cell_to_cell():
             //@ assert !\forall integer k; 1 <= k < 3 ==> rows[k][0] == k;  // unknown
         }
     """)
+
+
+def test_an_equivalence_keeps_its_meaning_as_a_conclusion():
+    text = r"""
+        /*@ ensures \result <==> \exists integer k; 0 <= k < n && a[k] == v; */  // proved
+        _Bool has(const int *a, int n, int v) {
+            _Bool seen = 0;
+            for (int i = 0; i < n; i++) if (a[i] == v) seen = 1;
+            return seen;
+        }
+    """
+    annotated = check_c(text).annotated()
+    assert ") == (\\" not in annotated
+    assert {check.status for check in run(annotated, "c").checks} == {"proved"}

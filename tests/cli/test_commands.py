@@ -97,3 +97,12 @@ def test_annotate_says_that_a_keyword_of_acsl_keeps_facts_out():
     text = b"void f(void) { int real = 0;\n  while (real < 9) real++;\n  assert(real == 9); }\n"
     done = oasis("annotate", "-", stdin=text)
     assert done.stdout == text and b":2:3: warning: `real` is a keyword of ACSL" in done.stderr
+
+
+@pytest.mark.parametrize(
+    "loop", ["for (int *p = a; p < a + n; p++) *p = 0;", "for (int *p = a + n; p > a;) *--p = 0;"]
+)
+def test_annotate_frames_just_the_cells_that_a_pointer_walks_over(loop):
+    text = f"/*@ requires \\valid(a + (0 .. n - 1)); */ void f(int *a, int n) {{ {loop} }}"
+    written = oasis("annotate", "-", stdin=text.encode()).stdout
+    assert b"loop assigns p, a[0 .. n - 1];" in written and b"\\base_addr(p) == \\base_addr(a);" in written

@@ -66,6 +66,8 @@ def test_json_has_both_answers():
             "loop assigns i; loop variant 2 * (n - i); */",
         ),
         ("void f(int x, int y) { if (y > 0) while (x > 0) x -= y; }", "loop invariant y"),
+        ("void f(int *a, int n) { for (int *p = a; p < a + n; p++) *p = 0; }", "loop variant n - (p - a);"),
+        ("void f(void) { int a[4]; for (int *p = a; p < a + 4; p++) *p = 0; }", None),
         (PHASES, None),
         ("int more(int x) { return x > 0; } void f(int x) { while (more(x)) x--; }", None),
         ("void f(int x) { while (x > 0) { while (x % 8) x--; x--; } }", "while (x > 0) { /*@"),

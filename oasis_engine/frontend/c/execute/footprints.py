@@ -126,8 +126,10 @@ class Footprint:
             if write not in self._bytes:
                 return None
             offset, count = self._bytes[write]
-            low = _in_elements(self._extreme(offset, False), size)
-            last = offset if count is t.num(size) else t.add(offset, count, t.neg(ONE))
+            ends = [offset, t.add(offset, count, t.neg(ONE))]
+            # A whole element is written where one begins, though a pointer's limit is in bytes.
+            first, last = reversed(ends) if count is t.num(size) else ends
+            low = _in_elements(self._extreme(first, False), size)
             high = _in_elements(self._extreme(last, True), size)
             if low is None or high is None:
                 return None
