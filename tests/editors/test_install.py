@@ -54,7 +54,7 @@ def framed(message):
 def test_the_command(has_compiler):
     report = json.loads(check("--format", "json", "largest.c"))
     assert report["verdict"] == "safe" and "\\forall" in report["loops"][0]["invariant"]
-    assert bool(report["target"]["compiler"]) == has_compiler
+    assert ("compiler" in report["target"]) == has_compiler
 
 
 def test_the_server(has_compiler, tmp_path):
