@@ -167,7 +167,8 @@ export class Editor {
     await this.page.mouse.move(0, 0);
     await expect(this.page.locator(".monaco-hover:visible")).toHaveCount(0);
     // Not at its start, where the light bulb may be.
-    await this.line(line).click({ position: { x: 80, y: 5 }, force: true });
+    // A line is drawn anew when its results change, which may be in the midst of the click.
+    await expect(() => this.line(line).click({ position: { x: 80, y: 5 }, force: true })).toPass();
     await this.page.keyboard.press("End");
   }
 
