@@ -62,12 +62,19 @@ def whole(options: Options) -> None:
     print(sets.table(["File", "Checks", *_STATES, "Peak MB"], rows))
 
 
-def _save(session: Session, path: Path, text: str, at: int, options: Options, function: str) -> float:
-    """Seconds until the function's asked checks have their results. The rest of the file is given up."""
-    start, done = time.monotonic(), threading.Event()
+def _save(
+    session: Session, path: Path, text: str, at: int, options: Options, function: str
+) -> tuple[float, float]:
+    """Seconds until the edit's own check has its result, and all the function's asked checks have theirs.
+
+    The rest of the file is given up.
+    """
+    start, done, first = time.monotonic(), threading.Event(), list[float]()
 
     def on_update(result: Result) -> None:
         own = [check for check in result.checks if check.function == function]
+        if own and not own[0].pending:
+            first.append(time.monotonic() - start)
         if own and not any(check.pending for check in own):
             done.set()
 
@@ -79,7 +86,7 @@ def _save(session: Session, path: Path, text: str, at: int, options: Options, fu
     seconds = time.monotonic() - start
     time.sleep(2)
     job.cancel()
-    return seconds
+    return min([*first, seconds]), seconds
 
 
 def save() -> None:
@@ -94,8 +101,10 @@ def save() -> None:
                 f"{text[:at]} int edit[4], step = {n}; edit[step % 4] = 0;{text[at:]}" for n in range(_SAVES)
             )
             times = [_save(session, path, edited, at, options, function) for edited in edits]
-        rows.append([path.name, function, f"{statistics.median(times):.2f}", f"{max(times):.2f}"])
-    print(sets.table(["File", "Edited", "Median s", "Slowest s"], rows))
+        line, every = zip(*times, strict=True)
+        figures = statistics.median(line), statistics.median(every), max(every)
+        rows.append([path.name, function, *(f"{each:.2f}" for each in figures)])
+    print(sets.table(["File", "Edited", "The line, median s", "The function, median s", "Slowest s"], rows))
 
 
 def growth() -> None:
