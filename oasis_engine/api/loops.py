@@ -207,7 +207,7 @@ def _loop(
         proves_tried,
         rests_on_tried,
     )
-    is_idle = bool(own and all(map(_is_sign, conjuncts(own.formula))))
+    is_idle = bool(own and document.language != "sygus" and all(map(_is_sign, conjuncts(own.formula))))
     texts = [fact.acsl for fact in _facts(own)]
     meanings = tuple(zip(texts, own.meanings, strict=True)) if own and not callers else ()
     return _Shown(loop, head, writable, is_idle=is_idle, meanings=meanings)

@@ -106,3 +106,10 @@ def test_annotate_frames_just_the_cells_that_a_pointer_walks_over(loop):
     text = f"/*@ requires \\valid(a + (0 .. n - 1)); */ void f(int *a, int n) {{ {loop} }}"
     written = oasis("annotate", "-", stdin=text.encode()).stdout
     assert b"loop assigns p, a[0 .. n - 1];" in written and b"\\base_addr(p) == \\base_addr(a);" in written
+
+
+def test_solve_answers_a_problem_that_needs_no_invariant():
+    text = b"""(set-logic LIA) (synth-inv inv ((x Int)))
+        (define-fun pre ((x Int)) Bool (= x 0)) (define-fun trans ((x Int) (y Int)) Bool (= y (+ x 1)))
+        (define-fun post ((x Int)) Bool (or (< x 5) (> x 2))) (inv-constraint inv pre trans post)"""
+    assert b"(define-fun inv" in oasis("solve", "-", stdin=text + b"(check-synth)").stdout
