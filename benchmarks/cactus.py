@@ -21,14 +21,12 @@ def main() -> None:
     ]
     figure = Figure(figsize=(7, 3.8), dpi=130, layout="constrained")
     axes = figure.subplots()
-    for solver, label in _LABELS.items():
+    for solver in dict.fromkeys(row["solver"] for row in rows):
         own = [row for row in rows if row["solver"] == solver and not row["wrong"]]
         times = sorted(row["seconds"] for row in own if row["verdict"] in ("safe", "unsafe"))
-        axes.plot(range(1, len(times) + 1), times, label=f"{label}: {len(times)}")
-    names, total = dict.fromkeys(row["set"] for row in rows), len({row["file"] for row in rows})
-    axes.set(
-        yscale="log", xlabel=f"problems decided, of {total} ({', '.join(names)})", ylabel="seconds for each"
-    )
+        axes.plot(range(1, len(times) + 1), times, label=f"{_LABELS[solver]}: {len(times)}")
+    total = len({row["file"] for row in rows})
+    axes.set(yscale="log", xlabel=f"SyGuS problems decided, of {total}", ylabel="seconds for each")
     axes.grid(alpha=0.3)
     axes.legend()
     figure.savefig(arguments.picture)

@@ -5,6 +5,7 @@ import os
 import pty
 import signal
 import subprocess
+from functools import partial
 
 import psutil
 import pytest
@@ -142,7 +143,10 @@ def test_workers_end_with_the_command(tmp_path, number, status):
     (tmp_path / "a.loop").write_text(SAFE)
     (tmp_path / "b.loop").write_text(HARD)
     command = [BIN / "oasis", "check", "--timeout", "600", tmp_path]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # A shell's background jobs ignore it.
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, preexec_fn=heed
+    ) as process:
         process.stdout.readline()
         workers = psutil.Process(process.pid).children()
         process.send_signal(number)
