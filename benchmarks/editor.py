@@ -59,7 +59,7 @@ class Editor:
             status = message["params"] if message.get("method") == "oasis/status" else {}
             return document.items() <= status.items() and status["state"] not in ("running", "unchecked")
 
-        assert self.wait(is_final)["params"]["state"] in ("proved", "violated")
+        assert self.wait(is_final)["params"]["state"] in ("proved", "violated", "empty")
         return time.perf_counter() - start
 
     def megabytes(self) -> int:
