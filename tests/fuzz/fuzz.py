@@ -66,6 +66,8 @@ def within(text, spans):
 
 
 def placed(text, program):
+    """Positions in the user's headers follow those of the file."""
+    text = " ".join([text, *(header.text for header in program.headers)])
     problems = [function.problem for function in program.functions]
     items = [item for problem in problems for item in (*problem.locations, *problem.checks, *problem.inputs)]
     within(text, [(item.span.start, item.span.end) for item in (*program.errors, *program.warnings, *items)])
