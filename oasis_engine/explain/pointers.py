@@ -10,14 +10,12 @@ _START = r"(?:\([\w ]+ \*\))?(?:\\at\(\w+, Pre\)|[\w.]+(?:->[\w.]+)*)"
 _POSITION = rf"\((?P<pointer>\w+) - (?P<start>{_START})\)"
 _ROOM = rf"\((?P<pointer>\\block_length\({_START}\)) - (?P<start>\\offset\({_START}\))\)"
 _SIGN, _COUNT = r"(?P<sign><=?|>=?|[=!]=)", r"(?P<count>[\w]+)"
+_OPENS, _CLOSES = r"(?:^|(?<=&& )|(?<=\|\| ))", r"(?=$| &&| \|\|)"
 _COMPARED = [
-    re.compile(rf"(?:^|(?<=&& )|(?<=\|\| )){form}(?=$| &&| \|\|)")
+    re.compile(f"{_OPENS}{form}{_CLOSES}")
     for form in (f"{_POSITION} {_SIGN} {_COUNT}", f"{_COUNT} {_SIGN} {_POSITION}")
 ]
-_BOTH = re.compile(
-    rf"(?:^|(?<=&& )|(?<=\|\| )){_POSITION} (?P<sign>-|<=?|>=?|[=!]=) "
-    r"\((?P<other>\w+) - (?P=start)\)(?=$| &&| \|\|)"
-)
+_BOTH = re.compile(rf"{_OPENS}{_POSITION} (?P<sign>-|<=?|>=?|[=!]=) \((?P<other>\w+) - (?P=start)\){_CLOSES}")
 _REST = re.compile(r"strlen\((?P<start>\w+|\\at\(\w+, Pre\)) \+ \((?P<pointer>\w+) - (?P=start)\)\)")
 _LEADING = [
     re.compile(rf"(?:^|(?<=&& )|(?<=\|\| )|(?<=[<>=!]= )|(?<=[<>] )|(?<=[\[(])){form}(?! [*/%])")

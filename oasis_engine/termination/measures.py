@@ -10,7 +10,7 @@ from math import gcd
 from oasis_engine.arrays.spelling import unwrapped
 from oasis_engine.data import terms as t
 from oasis_engine.data.binders import tidied
-from oasis_engine.data.polynomial import as_term, polynomial, without_constant
+from oasis_engine.data.polynomial import Polynomial, as_term, polynomial, without_constant
 from oasis_engine.data.problem import Problem, Transition
 from oasis_engine.data.terms import MINUS_ONE, ZERO, Op, Sort, Term
 from oasis_engine.transform.rounds import body_of
@@ -139,11 +139,14 @@ class Measures:
 def _lowest(term: Term) -> Term:
     """The distance between two pointers is then in elements, and not in bytes."""
     summands = polynomial(term)
-    factor = gcd(*summands.values())
-    return tidied(as_term({p: c // factor for p, c in summands.items()}) if factor > 1 else term)
+    return tidied(_reduced(summands) if gcd(*summands.values()) > 1 else term)
 
 
 def _without_constants(terms: list[Term]) -> list[Term]:
     found = [without_constant(polynomial(term)) for term in terms]
-    lowest = [{p: c // gcd(*each.values()) for p, c in each.items()} for each in found if each]
-    return list(dict.fromkeys(map(as_term, lowest)))
+    return list(dict.fromkeys(_reduced(each) for each in found if each))
+
+
+def _reduced(summands: Polynomial) -> Term:
+    factor = gcd(*summands.values())
+    return as_term({product: c // factor for product, c in summands.items()})
